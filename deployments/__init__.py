@@ -1,0 +1,1 @@
+"""What serves and deploys the flows."""

@@ -1,0 +1,1 @@
+"""The SQL files that windsieve.engine runs."""

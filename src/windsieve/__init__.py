@@ -1,0 +1,1 @@
+"""Find, explain and correct outliers in wind-turbine SCADA data."""

@@ -1,0 +1,1 @@
+"""Validated settings: for reading files, for cleaning a turbine, and for running a fleet."""

@@ -1,0 +1,47 @@
+"""What all settings share: they are frozen, strict about names, and fail in plain words."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+
+from windsieve.errors import InputError
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"{name!r} is not an IANA time zone, such as Europe/Paris") from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
+
+
+class Model(BaseModel):
+    """A group of settings."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], where: str = "settings") -> Self:
+        """Validate `values`, or raise an `InputError` that names each wrong one."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            lines = []
+            for fault in error.errors():
+                name = ".".join(str(part) for part in fault["loc"])
+                cause = fault["msg"].removeprefix("Value error, ")
+                if fault["type"] == "extra_forbidden":
+                    cause = "there is no such setting"
+                lines.append(": ".join(filter(None, [where, name, cause])))
+            raise InputError("\n".join(lines)) from None
+
+    def given(self) -> dict[str, Any]:
+        """The values that were set, without the defaults."""
+        return self.model_dump(mode="json", exclude_unset=True)

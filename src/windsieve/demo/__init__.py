@@ -1,0 +1,1 @@
+"""An excerpt of La Haute Borne for the demo."""

@@ -1,0 +1,153 @@
+"""DuckDB: runs the files in `sql/` on frames and Parquet files. No other module imports it."""
+
+import errno
+import json
+import re
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+_OFFLINE: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+_READ_ATTEMPTS = 4
+
+
+@dataclass(frozen=True)
+class Parquet:
+    """Parquet files of one schema, to be read as one table."""
+
+    paths: Sequence[Path]
+
+
+@dataclass(frozen=True)
+class View:
+    """The result of another SQL file, which may read the tables given before it."""
+
+    name: str
+
+
+Table = pd.DataFrame | pa.Table | Parquet | View
+Parameters = Mapping[str, Any]
+
+
+def query(name: str, parameters: Parameters | None = None, /, **tables: Table) -> pd.DataFrame:
+    """Run `sql/<name>.sql`, in which each of `tables` goes by its keyword. NaN is NULL there."""
+    return to_frame(query_arrow(name, parameters, **tables))
+
+
+def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Table) -> pa.Table:
+    """Like `query`, for a result that pandas need not see."""
+    # A file that is replaced while it is read fails the query, and is whole at the next try.
+    attempts = _READ_ATTEMPTS if any(isinstance(t, Parquet) for t in tables.values()) else 1
+    while True:
+        try:
+            with _cursor(tables) as cursor:
+                return cursor.execute(sql(name), parameters).to_arrow_table()
+        except duckdb.Error:
+            attempts -= 1
+            if not attempts:
+                raise
+            time.sleep(0.1)
+
+
+def write_parquet(
+    target: Path,
+    name: str,
+    parameters: Parameters | None = None,
+    footer: Mapping[str, Any] | None = None,
+    /,
+    **tables: Table,
+) -> None:
+    """Write the result of `sql/<name>.sql` to `target`, with `footer` as JSON in its metadata."""
+    options = (
+        "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, USE_TMP_FILE false, "
+        f"KV_METADATA {{windsieve: {_literal(json.dumps(footer or {}))}}}"
+    )
+    with _cursor(tables) as cursor:
+        cursor.execute(f"COPY ({sql(name)}) TO {_literal(str(target))} ({options})", parameters)
+
+
+def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
+    """Write a database of `views` that every DuckDB since 1.0 opens."""
+    with _disk_errors(), duckdb.connect(config=_OFFLINE) as connection:
+        connection.execute(
+            f"ATTACH {_literal(str(target))} AS windsieve (STORAGE_VERSION 'v1.0.0'); USE windsieve"
+        )
+        for name, definition in views.items():
+            connection.execute(f"CREATE VIEW {name} AS {definition}")
+
+
+def scan(*patterns: tuple[Path, str]) -> str:
+    """SQL that reads the Parquet files at each path, followed by its glob."""
+    escaped = (re.sub(r"([*?\[])", r"[\1]", path.as_posix()) + glob for path, glob in patterns)
+    files = ", ".join(map(_literal, escaped))
+    return f"SELECT * FROM read_parquet([{files}], hive_partitioning = false)"
+
+
+@cache
+def sql(name: str) -> str:
+    """The text of `sql/<name>.sql`."""
+    return resources.files("windsieve.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def to_frame(table: pa.Table) -> pd.DataFrame:
+    """Convert to pandas. Maps stay in Arrow, where they are compact."""
+    frame: pd.DataFrame = table.to_pandas(
+        types_mapper=lambda kind: pd.ArrowDtype(kind) if pa.types.is_map(kind) else None,
+        ignore_metadata=True,
+    )
+    return frame
+
+
+def to_arrow(frame: pd.DataFrame) -> pa.Table:
+    """Convert from pandas, with NaN as null."""
+    return pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+
+
+@cache
+def _database() -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(config=_OFFLINE)
+    # Cursors ignore a plain SET. The cache would serve a file's old bytes after its rename.
+    connection.execute("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL enable_external_file_cache = false")
+    return connection
+
+
+@contextmanager
+def _cursor(tables: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
+    with _disk_errors(), _database().cursor() as cursor:
+        cursor.execute("SET enable_progress_bar = false")
+        for name, table in tables.items():
+            if isinstance(table, Parquet):
+                files = scan(*((path, "") for path in table.paths))
+                cursor.execute(f"CREATE TEMP VIEW {name} AS {files}")
+            elif isinstance(table, View):
+                cursor.execute(f"CREATE TEMP VIEW {name} AS {sql(table.name)}")
+            else:
+                cursor.register(name, to_arrow(table) if isinstance(table, pd.DataFrame) else table)
+        yield cursor
+
+
+@contextmanager
+def _disk_errors() -> Iterator[None]:
+    """Report a full disk as Python does, so that callers need not know DuckDB's errors."""
+    try:
+        yield
+    except duckdb.Error as error:
+        if "No space left" in str(error):
+            raise OSError(errno.ENOSPC, "No space left on device") from error
+        raise
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"

@@ -1,0 +1,1 @@
+"""Metrics, baselines, the simulator and the forecast. The pipeline never imports this."""

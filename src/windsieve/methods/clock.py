@@ -1,0 +1,110 @@
+"""The time grid: a turbine's step, and the slot that each reading falls in.
+
+Times are whole seconds since 1970, UTC.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Seconds = NDArray[np.int64]
+
+HOUR_S = 3600
+DAY_S = 86400
+#: The steps that loggers use. Each divides a day, and those under an hour divide an hour.
+STEPS_S = np.array(
+    [1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800]
+    + [hours * HOUR_S for hours in (1, 2, 3, 4, 6, 12, 24)]
+)
+#: With a single reading there is nothing to infer from, so SCADA's usual step is assumed.
+USUAL_STEP_S = 600
+#: Another step is believed after this many equal intervals. Lost rows can mimic a longer step,
+#: which would invent energy, so that takes more evidence than a shorter one.
+RUN_FOR_SHORTER_STEP = 6
+RUN_FOR_LONGER_STEP = 12
+#: A changed step is carried this many hours into a stretch of too few readings.
+CARRY_HOURS = 3
+#: The grid at any time depends only on the readings this close to it.
+REACH_S = (RUN_FOR_LONGER_STEP + CARRY_HOURS + 2) * HOUR_S
+
+
+class Clock(NamedTuple):
+    """A logger's usual step, and how far its slots lie from whole multiples of that."""
+
+    step_s: int
+    offset_s: int
+
+
+def fit_clock(times: Seconds) -> Clock:
+    """The step that covers most of the time, given readings in any order."""
+    distinct = np.unique(times)
+    intervals = np.diff(distinct)
+    step = USUAL_STEP_S
+    if len(intervals):
+        nearest = _nearest_step(intervals)
+        # A step shows as a repeated interval; a lone long one is a gap.
+        repeated = nearest[1:][(nearest[1:] == nearest[:-1]) & (intervals[1:] < 2 * DAY_S)]
+        steps, counts = np.unique(repeated, return_counts=True)
+        common = counts >= 0.05 * counts.sum()
+        if common.any():
+            cover = np.where(steps <= 1800, counts * steps, counts) * common
+            step = int(steps[np.argmax(cover)])
+        else:
+            step = min(int(nearest.min()), USUAL_STEP_S)
+    if not len(distinct):
+        return Clock(step, 0)
+    # An offset is whole minutes, as from a time zone. Anything less is jitter.
+    unit = min(step, 60)
+    offsets = np.rint(distinct % step / unit).astype(np.int64) * unit % step
+    values, counts = np.unique(offsets, return_counts=True)
+    steady = counts.max() >= 0.8 * len(distinct)
+    return Clock(step, int(values[np.argmax(counts)]) if steady else 0)
+
+
+def slots(times: Seconds, clock: Clock, start: int, end: int) -> tuple[Seconds, Seconds]:
+    """The start and length of each slot, from the one nearest `start` to that nearest `end`."""
+    block = max(HOUR_S, clock.step_s)
+    first, last = (start - clock.offset_s) // block, (end - clock.offset_s) // block + 1
+    blocks = np.arange(first, last + 1)
+    steps = np.full(len(blocks), clock.step_s)
+    if clock.step_s <= HOUR_S:
+        steps = _hourly_steps(np.unique(times) - clock.offset_s, blocks, clock.step_s)
+    counts = block // steps
+    lengths = np.repeat(steps, counts)
+    starts = first * block + clock.offset_s + np.cumsum(lengths) - lengths
+    low, high = nearest_slot(np.array([start, end]), starts)
+    return starts[low : high + 1], lengths[low : high + 1]
+
+
+def nearest_slot(times: Seconds, starts: Seconds) -> NDArray[np.intp]:
+    """The index of the slot that starts nearest each time."""
+    return np.searchsorted((starts[:-1] + starts[1:]) // 2, times, side="left")
+
+
+def _nearest_step(intervals: Seconds) -> Seconds:
+    steps: Seconds = STEPS_S[np.searchsorted(np.sqrt(STEPS_S[:-1] * STEPS_S[1:]), intervals)]
+    return steps
+
+
+def _hourly_steps(times: Seconds, hours: Seconds, usual: int) -> Seconds:
+    """Each hour's step: the shortest that a run of readings shows in it, else the usual one."""
+    intervals = np.diff(times)
+    nearest = _nearest_step(intervals)
+    if (nearest == usual).all():
+        return np.full(len(hours), usual)
+    nearest[(nearest > HOUR_S) | (np.abs(intervals - nearest) > 0.2 * nearest)] = 0
+    run = np.cumsum(np.r_[0, nearest[1:] != nearest[:-1]])
+    needed = np.where(nearest > usual, RUN_FOR_LONGER_STEP, RUN_FOR_SHORTER_STEP)
+    hour = (times[:-1] + intervals // 2) // HOUR_S - hours[0]
+    shown = (nearest > 0) & (np.bincount(run)[run] >= needed) & (hour >= 0) & (hour < len(hours))
+    unknown = 2 * HOUR_S
+    seen = np.full(len(hours), unknown)
+    np.minimum.at(seen, hour[shown], nearest[shown])
+    steps = seen.copy()
+    for distance in range(1, CARRY_HOURS + 1):
+        padded = np.pad(seen, distance, constant_values=unknown)
+        nearby = np.minimum(padded[: len(seen)], padded[2 * distance :])
+        # Only a shorter step is carried: a longer one would merge readings.
+        steps = np.where((steps == unknown) & (nearby <= usual), nearby, steps)
+    return np.where(steps == unknown, usual, steps)

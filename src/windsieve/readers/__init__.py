@@ -1,0 +1,1 @@
+"""Files in, one standard frame out."""

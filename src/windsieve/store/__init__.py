@@ -1,0 +1,1 @@
+"""The workspace on disk: files, locks, references and the catalogue."""

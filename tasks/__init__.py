@@ -1,0 +1,1 @@
+"""Prefect tasks: thin, named steps that call the library."""
