@@ -53,7 +53,7 @@ def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Ta
     while True:
         try:
             with _cursor(tables) as cursor:
-                return cursor.execute(sql(name), parameters).to_arrow_table()
+                return cursor.sql(sql(name), params=parameters).to_arrow_table()
         except duckdb.Error:
             attempts -= 1
             if not attempts:
