@@ -1,1 +1,18 @@
-"""Files in, one standard frame out."""
+"""Files and frames in, one standard frame out."""
+
+from windsieve.readers.description import Description
+from windsieve.readers.paths import expand, named_turbine
+from windsieve.readers.scada import Rating, read_file, standardise, stream_file
+from windsieve.readers.status_log import is_status_log, read_status_log
+
+__all__ = [
+    "Description",
+    "Rating",
+    "expand",
+    "is_status_log",
+    "named_turbine",
+    "read_file",
+    "read_status_log",
+    "standardise",
+    "stream_file",
+]

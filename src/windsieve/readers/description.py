@@ -1,0 +1,111 @@
+"""The account of how a file was read, for people and for the `files` table."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+#: A longer list of turbines or members is cut short in text.
+_LISTED = 6
+
+
+@dataclass(frozen=True)
+class Description:
+    """How a file was read. Where its sheets or members differ, each way is listed."""
+
+    container: str
+    members: tuple[str, ...] = ()
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    layout: str = "long"
+    columns: dict[str, str] = field(default_factory=dict)
+    """The file's column for each standard one."""
+    wind_unit: str = "m/s"
+    power_unit: str = "kW"
+    date_order: str | None = None
+    zone: str | None = None
+    stamped_at: str = "start"
+    rows: int = 0
+    bad_lines: int = 0
+    turbines: tuple[str, ...] = ()
+    turbine_from_stem: bool = False
+    """Whether the turbine's id is merely the file's stem."""
+    first_time: str | None = None
+    last_time: str | None = None
+    step_s: int | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def has_time(self) -> bool:
+        return "timestamp" in self.columns
+
+    def lines(self) -> list[str]:
+        """Every fact, one a line, aligned."""
+        units = {"wind_speed_ms": f", in {self.wind_unit}", "power_kw": f", in {self.power_unit}"}
+        facts = {
+            "container": self.container,
+            "members": listed(self.members),
+            "encoding": self.encoding,
+            "separator": self.separator,
+            "decimal mark": self.decimal,
+            "header line": self.header_line,
+            "layout": self.layout,
+            **{role: f'"{name}"{units.get(role, "")}' for role, name in self.columns.items()},
+            "dates": self.date_order if self.has_time else "none: the file has no time",
+            "time zone": self.zone,
+            "stamped at": self.stamped_at if self.has_time else None,
+            "rows": f"{self.rows:,}",
+            "bad lines": f"{self.bad_lines:,}",
+            "turbines": listed(self.turbines) + " (the file's name)" * self.turbine_from_stem,
+            "first time": self.first_time,
+            "last time": self.last_time,
+            "step": self._step(),
+        }
+        shown = [(name, value) for name, value in facts.items() if value]
+        shown += [("warning", warning) for warning in self.warnings]
+        width = max(len(name) for name, _ in shown)
+        return [printable(f"{name:<{width}}  {value}") for name, value in shown]
+
+    def summary(self) -> str:
+        """What was read and what was inferred, in two lines. The warnings are not among them."""
+        count = len(self.turbines)
+        found = [
+            f"{self.rows:,} row{'s' * (self.rows != 1)}"
+            + (f" ({self.bad_lines:,} bad)" if self.bad_lines else ""),
+            f"turbine {self.turbines[0]}" if count == 1 else f"{count} turbines",
+            f"{self.first_time} to {self.last_time}" if self.first_time else "no time",
+            self.step_s and f"every {self._step()}",
+        ]
+        chosen = [
+            f'wind "{self.columns.get("wind_speed_ms")}" in {self.wind_unit}',
+            f'power "{self.columns.get("power_kw")}" in {self.power_unit}',
+            self.has_time
+            and f'time "{self.columns["timestamp"]}" ({self.date_order}, {self.zone})',
+            self.stamped_at == "end" and "stamped at the end",
+        ]
+        return "\n".join(
+            printable(", ".join(str(part) for part in parts if part)) for parts in (found, chosen)
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        """The facts as JSON's types."""
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in asdict(self).items()
+        }
+
+    def _step(self) -> str | None:
+        if not self.step_s:
+            return None
+        return f"{self.step_s} s" if self.step_s % 60 else f"{self.step_s // 60} min"
+
+
+def listed(names: tuple[str, ...] | list[str], most: int = _LISTED) -> str:
+    """The first few names, and how many more there are."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def printable(text: str) -> str:
+    """A file's text without the control characters that would steer a terminal."""
+    return "".join(char if char.isprintable() else " " for char in text)

@@ -1,0 +1,68 @@
+"""Which files to read, and what their names say."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePath
+
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+
+_LITTER = {"__macosx", "thumbs.db", "desktop.ini", "icon\r", "$recycle.bin"}
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart", "~")
+_COMPRESSED = (".gz", ".bz2", ".xz")
+
+
+def expand(paths: Iterable[Path]) -> list[Path]:
+    """The files that `paths` name or hold, each once, a folder's in natural order."""
+    files: dict[Path, Path] = {}
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file or folder.")
+        for file in _walk(path, set()) if path.is_dir() else [path]:
+            files.setdefault(file.resolve(), file)
+    return list(files.values())
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    if folder.resolve() in seen:  # links can form a loop
+        return
+    seen.add(folder.resolve())
+    try:
+        entries = sorted(folder.iterdir(), key=lambda entry: natural_key(entry.name))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be listed: {error.strerror}.") from None
+    for entry in entries:
+        if is_litter(entry.name):
+            continue
+        if entry.is_dir():
+            yield from _walk(entry, seen)
+        elif entry.is_file():
+            yield entry
+
+
+def is_litter(name: str) -> bool:
+    """Whether a file or folder is hidden, a system's own, or still being written."""
+    name = name.lower()
+    return name.startswith((".", "~$")) or name in _LITTER or name.endswith(_UNFINISHED)
+
+
+def natural_key(name: str) -> tuple[list[str | int], str]:
+    """Sorts WT2 before WT10."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
+
+
+def stem(name: str) -> str:
+    """A file's name without its endings: `T1` for `T1.csv.gz`."""
+    path = PurePath(os.fsencode(name).decode(errors="replace"))
+    return (path.with_suffix("") if path.suffix.lower() in _COMPRESSED else path).stem
+
+
+def named_turbine(path: PurePath, options: ReadOptions) -> str | None:
+    """The turbine that `turbine_id` gives, or that `turbine_pattern` finds in the file's name."""
+    if options.turbine_id:
+        return options.turbine_id
+    if options.turbine_pattern and (found := re.search(options.turbine_pattern, path.name)):
+        return found[1 if found.re.groups else 0] or None
+    return None
