@@ -1,1 +1,28 @@
-"""Find, explain and correct outliers in wind-turbine SCADA data."""
+"""Find, explain and correct outliers in wind-turbine SCADA data.
+
+The names in `__all__` are the public interface. Every module is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from windsieve.errors import InputError, WindsieveError
+
+if TYPE_CHECKING:
+    from windsieve.api import clean, read
+    from windsieve.result import Result
+
+__all__ = ["InputError", "Result", "WindsieveError", "clean", "read"]
+
+# Loaded on first use, so that the command line starts without pandas.
+_HOMES = {"clean": "api", "read": "api", "Result": "result"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'windsieve' has no attribute {name!r}")
+    return getattr(import_module(f"windsieve.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

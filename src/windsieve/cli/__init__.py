@@ -1,1 +1,43 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from windsieve.cli import files
+from windsieve.errors import WindsieveError
+
+
+class _Commands(click.Group):
+    """Turns the errors that a user can act on into plain lines and an exit status."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except WindsieveError as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(error.exit_status)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+            click.echo(f"Error: {place}{error.strerror or error}", err=True)
+            sys.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="windsieve")
+def main() -> None:
+    """Find, explain and correct outliers in wind-turbine SCADA data.
+
+    Start with `windsieve demo`, or with `windsieve clean FILE --out cleaned.csv`.
+    """
+
+
+for _command in (files.clean, files.inspect):
+    main.add_command(_command)

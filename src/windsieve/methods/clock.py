@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from windsieve.days import DAY_S
+
 Seconds = NDArray[np.int64]
 
 HOUR_S = 3600
-DAY_S = 86400
 #: The steps that loggers use. Each divides a day, and those under an hour divide an hour.
 STEPS_S = np.array(
     [1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800]

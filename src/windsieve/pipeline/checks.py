@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from windsieve import engine
 from windsieve.columns import MEASURED, NUMERIC_CHANNELS, PROVENANCE
+from windsieve.days import Span, epoch_seconds
 from windsieve.errors import InputError
-from windsieve.methods.clock import Clock, Seconds, nearest_slot, slots
+from windsieve.methods.clock import Clock, nearest_slot, slots
 from windsieve.reasons import REASON_TYPE, STAGE_TYPE
 
 #: Forty years at one minute. More than this comes from a wrong date, not from a logger.
@@ -29,14 +30,7 @@ class Checked(NamedTuple):
     """How many steps had readings that differ."""
 
 
-def epoch_seconds(times: "pd.Series[pd.Timestamp]") -> Seconds:
-    """Whole seconds since 1970."""
-    return times.to_numpy("datetime64[s]").astype(np.int64)
-
-
-def check(
-    readings: pd.DataFrame, clock: Clock | None, span: tuple[int, int] | None = None
-) -> Checked:
+def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None) -> Checked:
     """Collapse duplicates, and flag gaps and missing values.
 
     With a `clock`, every reading has a time, and the grid covers them or the wider `span`.
@@ -48,7 +42,7 @@ def check(
         lengths = np.full(count, np.nan)
     else:
         times = epoch_seconds(readings["timestamp"])
-        start, end = span or (int(times.min()), int(times.max()))
+        start, end = (span.start, span.end - 1) if span else (int(times.min()), int(times.max()))
         _refuse_endless_grid(start, end, clock)
         starts, steps = slots(times, clock, start, end)
         slot, lengths = nearest_slot(times, starts), steps.astype(float)

@@ -1,0 +1,110 @@
+"""The commands that need no workspace: `clean` and `inspect`."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from windsieve.cli import options
+from windsieve.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from windsieve.config.fleet import FleetSettings
+
+
+@click.command()
+@click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=options.EXISTING_PATH)
+@options.out
+@click.option("--report", type=options.FILE, help="Also write a report, as one .html file.")
+@click.option("--events", type=options.FILE, help="Also write the table of episodes.")
+@click.option("--regular-grid", is_flag=True, help="One row for each time step, not each line.")
+@options.cleaning
+@options.reading
+@options.status_log
+def clean(
+    paths: tuple[Path, ...],
+    out: Path,
+    report: Path | None,
+    events: Path | None,
+    regular_grid: bool,
+    status_log: Path | None,
+    **given: Any,
+) -> None:
+    """Clean files, with no workspace and no Prefect."""
+    from windsieve import readers, writers
+    from windsieve.pipeline.in_memory import clean_turbines
+    from windsieve.result import Result
+
+    settings = options.fleet_settings(given)
+    files = readers.expand(paths)
+    refuse_overwriting([*files, status_log], [out, report, events])
+    for target in filter(None, [out, events]):
+        writers.check_target(target)
+    log = readers.read_status_log(status_log, settings.reading) if status_log else None
+    readings, refused = read_files(files, settings)
+    turbines = clean_turbines(readings, settings, log)
+    result = Result(readings, turbines, settings.report_timezone)
+    click.echo(repr(result))
+
+    writers.write_table([result.grid if regular_grid else result.rows], out)
+    if events:
+        writers.write_table([result.events], events)
+    if report:
+        from windsieve.reports import write_report
+
+        write_report(turbines, settings.report_timezone, report)
+    click.echo("Wrote " + ", ".join(str(path) for path in (out, events, report) if path))
+    if refused:
+        sys.exit(InputError.exit_status)
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=options.EXISTING_FILE)
+@options.rated_power
+@options.reading
+def inspect(path: Path, **given: Any) -> None:
+    """Show how a file would be read."""
+    from windsieve import readers
+
+    settings = options.fleet_settings(given)
+    description = readers.stream_file(
+        path, settings.reading, settings.rated_power_kw, lambda _: None
+    )
+    click.echo("\n".join(description.lines()))
+
+
+def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.DataFrame", int]:
+    """The rows of the files that can be read, and how many cannot. Says how each went."""
+    import pandas as pd
+
+    from windsieve import readers
+
+    frames, errors = [], []
+    for path in files:
+        try:
+            frame, description = readers.read_file(path, settings.reading, settings.rated_power_kw)
+        except InputError as error:
+            errors.append(str(error))
+            continue
+        frames.append(frame)
+        click.echo(description.summary())
+        for warning in description.warnings:
+            click.echo(f"Warning: {warning}", err=True)
+    if not frames:
+        raise InputError("\n".join(errors) or "there are no files to read")
+    for message in errors:
+        click.echo(f"Error: {message}", err=True)
+    return pd.concat(frames, ignore_index=True), len(errors)
+
+
+def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
+    """No output may take the place of an input, or of another output."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path} would be overwritten. Give the output a name of its own.")
+        taken.add(path.resolve())

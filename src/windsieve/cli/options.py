@@ -1,0 +1,115 @@
+"""The options that commands share, and the settings that they stand for."""
+
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from windsieve.config.fleet import FleetSettings
+    from windsieve.config.reading import ReadOptions
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+EXISTING_PATH = click.Path(exists=True, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
+    def decorate(command: _Command) -> _Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _as_date(
+    _context: click.Context, _option: click.Parameter, time: datetime | None
+) -> date | None:
+    return time.date() if time else None
+
+
+def day(*names: str, help: str) -> Callable[[_Command], _Command]:
+    """An option that takes a date."""
+    kind = click.DateTime(["%Y-%m-%d"])
+    return click.option(*names, type=kind, callback=_as_date, metavar="YYYY-MM-DD", help=help)
+
+
+def _choice(*values: str) -> "click.Choice[str]":
+    return click.Choice(values)
+
+
+workspace = click.option(
+    "-w",
+    "--workspace",
+    "folder",
+    type=FOLDER,
+    default=".",
+    envvar="WINDSIEVE_WORKSPACE",
+    help="The workspace. By default $WINDSIEVE_WORKSPACE, or this folder.",
+)
+turbine = click.option("--turbine", metavar="ID", help="Only this turbine.")
+span = _together(day("--start", help="The first day."), day("--end", help="The last day."))
+out = click.option("--out", required=True, type=FILE, help="A .csv, .parquet or .xlsx file.")
+status_log = click.option("--status-log", type=EXISTING_FILE, help="The turbine's status log.")
+rated_power = click.option(
+    "--rated-power", "rated_power_kw", type=float, metavar="KW", help="Nameplate power."
+)
+
+cleaning = _together(
+    rated_power,
+    click.option("--cut-in", "cut_in_ms", type=float, metavar="MS", help="Cut-in wind speed."),
+    click.option("--cut-out", "cut_out_ms", type=float, metavar="MS", help="Cut-out wind speed."),
+    click.option("--method", type=_choice("robust", "paper"), help="By default robust."),
+    click.option("--seed", type=int, metavar="N", help="Seeds every random draw."),
+    day("--fit-start", help="The first day to fit the power curve on."),
+    day("--fit-end", help="The last day to fit the power curve on."),
+    click.option("--report-timezone", metavar="IANA_NAME", help="Where days begin. Default UTC."),
+)
+
+reading = _together(
+    click.option("--time-col", metavar="NAME", help="The time column."),
+    click.option("--wind-col", metavar="NAME", help="The wind speed column."),
+    click.option("--power-col", metavar="NAME", help="The active power column."),
+    click.option("--turbine-col", metavar="NAME", help="The turbine column."),
+    click.option("--turbine-id", metavar="ID", help="The turbine of a file that names none."),
+    click.option("--turbine-pattern", metavar="REGEX", help="Finds the turbine in a file's name."),
+    click.option("--power-unit", type=_choice("kW", "W", "MW", "percent"), help="Default kW."),
+    click.option("--wind-unit", type=_choice("m/s", "km/h", "knots", "mph"), help="Default m/s."),
+    click.option("--timezone", metavar="IANA_NAME", help="The zone of times without an offset."),
+    click.option("--day-first/--month-first", default=None, help="How to read 01/02/2024."),
+    click.option("--stamped-at", type=_choice("start", "end"), help="Which end a time marks."),
+    click.option(
+        "--missing-value",
+        "missing_values",
+        multiple=True,
+        metavar="TEXT",
+        help="Another spelling of a missing value. May be repeated.",
+    ),
+)
+
+
+def read_options(given: Mapping[str, Any]) -> "ReadOptions":
+    """The `reading` options that were given."""
+    from windsieve.config.reading import ReadOptions
+
+    return ReadOptions.parse(_pick(given, ReadOptions.model_fields), "option")
+
+
+def fleet_settings(given: Mapping[str, Any]) -> "FleetSettings":
+    """The `cleaning` and `reading` options that were given, as the fleet's defaults."""
+    from windsieve.config.cleaning import CleanSettings
+    from windsieve.config.fleet import FleetSettings
+
+    defaults = CleanSettings.parse(_pick(given, CleanSettings.model_fields), "option")
+    groups = {"defaults": defaults, "reading": read_options(given)}
+    return FleetSettings.parse(groups | _pick(given, FleetSettings.model_fields), "option")
+
+
+def _pick(given: Mapping[str, Any], names: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: given[name] for name in names if given.get(name) not in (None, ())}

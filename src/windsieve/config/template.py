@@ -1,0 +1,74 @@
+"""The commented `windsieve.toml` that `init` writes. The comments are the settings' own docs."""
+
+import textwrap
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import tomlkit
+
+from windsieve.config.base import Model
+from windsieve.config.fleet import FleetSettings
+
+#: Shown, commented out, for the settings that have no default.
+_EXAMPLES: dict[str, Any] = {
+    "rated_power_kw": 2050.0,
+    "cut_in_ms": 3.5,
+    "cut_out_ms": 25.0,
+    "fit_start": date(2024, 1, 1),
+    "fit_end": date(2024, 12, 31),
+    "time_col": "Timestamp",
+    "wind_col": "Wind speed",
+    "power_col": "Active power",
+    "turbine_col": "Turbine",
+    "turbine_id": "WT07",
+    "turbine_pattern": "^(WT[0-9]+)_",
+    "power_unit": "kW",
+    "wind_unit": "m/s",
+    "timezone": "Europe/Paris",
+    "day_first": True,
+    "stamped_at": "start",
+    "refit_days": 365,
+    "webhook_url": "http://127.0.0.1:8080/alerts",
+    "notification_block": "slack-webhook/operations",
+}
+
+_EXCEPTIONS = """
+# A vendor whose files differ. Any setting of [reading] can go here.
+# [[sources]]
+# path = "vendor-a/*.csv"
+# timezone = "Europe/Berlin"
+# turbine_pattern = "^(WT[0-9]+)_"
+
+# A turbine that differs. Any setting of [defaults] can go here.
+# [turbines."WT07"]
+# rated_power_kw = 3600.0
+# aliases = ["Turbine 7"]
+# retired = 2030-06-30
+# farm = "North"
+"""
+
+
+def render(settings: FleetSettings) -> str:
+    """`settings` as TOML, with every setting that was left out shown as a comment."""
+    lines = [
+        "# Settings of a windsieve workspace. A changed setting applies from the next run.",
+        "",
+    ]
+    lines += _entries(settings)
+    for table in ("defaults", "reading", "schedule", "alerts"):
+        group: Model = getattr(settings, table)
+        lines += ["", f"# {type(group).__doc__}", f"[{table}]", *_entries(group)]
+    return "\n".join(lines) + "\n" + _EXCEPTIONS
+
+
+def _entries(group: Model) -> Iterator[str]:
+    for name, field in type(group).model_fields.items():
+        value = getattr(group, name)
+        shown = _EXAMPLES.get(name) if value is None else value
+        if shown is None or isinstance(value, Model) or not field.description:
+            continue
+        yield from textwrap.wrap(field.description, 98, initial_indent="# ", subsequent_indent="# ")
+        entry = tomlkit.dumps({name: shown}).strip()
+        given = name in group.model_fields_set and value is not None
+        yield entry if given else f"# {entry}"

@@ -1,0 +1,73 @@
+"""What surrounds the stages for one turbine, whether its rows are in memory or in a workspace."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from windsieve.columns import CHANNELS, CLEANED
+from windsieve.config.cleaning import CleanSettings
+from windsieve.config.overrides import Override
+from windsieve.days import DAY_S, Span, epoch_seconds
+from windsieve.methods.clock import fit_clock
+from windsieve.pipeline import stages
+from windsieve.pipeline.checks import Checked, check
+from windsieve.pipeline.overrides import apply_overrides
+from windsieve.pipeline.reference import Reference
+
+#: Without `fit_start`, a reference sees the latest two years: every season twice, and a turbine
+#: as it is today.
+FIT_DAYS = 731
+
+_TEXT = ("log_message", "log_category", "override_note")
+
+
+def extent(readings: pd.DataFrame) -> Span:
+    """From the first reading to the last."""
+    times = epoch_seconds(readings["timestamp"])
+    return Span(int(times.min()), int(times.max()) + 1)
+
+
+def fit_window(available: Span, settings: CleanSettings, zone: str) -> Span:
+    """The part of the `available` readings that a reference is fitted on. It may be empty."""
+    window = available.within(Span.of_dates(settings.fit_start, settings.fit_end, zone))
+    if settings.fit_start:
+        return window
+    return window.within(Span(start=window.end - FIT_DAYS * DAY_S))
+
+
+def fit(
+    readings: pd.DataFrame, window: Span | None, settings: CleanSettings
+) -> tuple[Reference, Checked]:
+    """Fit a reference on the readings in `window`, and return their grid with it.
+
+    Without a window the readings have no times, and all of them count.
+    """
+    clock = None
+    if window is not None:
+        inside = window.holds(readings["timestamp"])
+        times = epoch_seconds(readings["timestamp"])
+        clock = fit_clock(times[inside] if inside.any() else times)
+        readings = readings if inside.all() else readings[inside]
+    checked = check(readings, clock if len(readings) else None)
+    return stages.fit_reference(checked.rows, clock, settings), checked
+
+
+def finish(
+    rows: pd.DataFrame, reference: Reference, turbine_id: str, overrides: Sequence[Override] = ()
+) -> pd.DataFrame:
+    """Apply the overrides, correct what is flagged, and put the columns in their order."""
+    rows = stages.correct(apply_overrides(rows, reference, overrides), reference)
+    no_text = pd.Series(None, index=[0], dtype="str").array.repeat(len(rows))
+    rows = rows.drop(columns="logged_stop").assign(
+        turbine_id=pd.Series([turbine_id], dtype="str").array.repeat(len(rows)),
+        farm_wide=False,
+        **{name: no_text for name in _TEXT if name not in rows},
+    )
+    known = [name for name in (*CLEANED, *CHANNELS) if name in rows]
+    return rows[known + [name for name in rows if name not in known]]
+
+
+def with_days(rows: pd.DataFrame, zone: str) -> pd.DataFrame:
+    """Add the day that each row is accounted to, so that no query depends on a client's zone."""
+    local = rows["timestamp"].dt.tz_convert(zone).dt.tz_localize(None)
+    return rows.assign(day=local.dt.floor("D"), report_timezone=zone)

@@ -1,0 +1,128 @@
+"""The whole pipeline on a frame of readings, with no workspace."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windsieve.columns import NUMERIC_CHANNELS
+from windsieve.config.fleet import FleetSettings
+from windsieve.days import Span
+from windsieve.errors import InputError
+from windsieve.pipeline import chain, stages
+from windsieve.pipeline.checks import Checked, check
+from windsieve.pipeline.logs import mark_logged
+from windsieve.pipeline.reference import Reference
+
+
+@dataclass(frozen=True)
+class CleanedTurbine:
+    """One turbine's cleaned grid, and what leads from it back to the input."""
+
+    grid: pd.DataFrame
+    reference: Reference
+    window: Span | None
+    checked: Checked
+    positions: pd.Index
+    """The input rows that went into the grid."""
+
+
+def clean_turbines(
+    readings: pd.DataFrame, settings: FleetSettings, log: pd.DataFrame | None = None
+) -> dict[str, CleanedTurbine]:
+    """Clean each turbine of a standard frame, leaving out rows with no turbine or usable time."""
+    if readings.empty:
+        raise InputError("there are no rows to clean")
+    groups = readings.groupby("turbine_id", sort=True).indices
+    groups.pop("", None)
+    logs = {} if log is None else _logs_by_turbine(log, [str(name) for name in groups])
+    turbines = {}
+    for name, positions in groups.items():
+        own = readings if len(positions) == len(readings) else readings.take(positions)
+        turbines[str(name)] = _clean_turbine(str(name), own, settings, logs.get(str(name)))
+    if not turbines:
+        raise InputError("no row names a turbine. Give --turbine-col or --turbine-id.")
+    return turbines
+
+
+def grid_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd.DataFrame:
+    """One row for each turbine and time step."""
+    grid = pd.concat([turbine.grid for turbine in turbines.values()], ignore_index=True)
+    return _presented(grid, readings)
+
+
+def input_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd.DataFrame:
+    """One row for each reading, in the order of the input."""
+    parts = [_readings_of(turbine, readings) for turbine in turbines.values()]
+    if sum(map(len, parts)) < len(readings):
+        unplaced = readings.index.difference(pd.Index(np.concatenate([p.index for p in parts])))
+        parts.append(_set_aside(readings.loc[unplaced], "missing", parts[0]))
+    rows = pd.concat(parts).sort_index()
+    if readings["problem"].notna().any():
+        rows = rows.assign(problem=readings["problem"], raw_line=readings["raw_line"])
+    return _presented(rows, readings)
+
+
+def _clean_turbine(
+    turbine_id: str, readings: pd.DataFrame, fleet: FleetSettings, log: pd.DataFrame | None
+) -> CleanedTurbine:
+    settings = fleet.cleaning(turbine_id)
+    timed = readings["timestamp"].notna()
+    window = None
+    if timed.any():
+        readings = readings if timed.all() else readings[timed]
+        window = chain.fit_window(chain.extent(readings), settings, fleet.report_timezone)
+    reference, checked = chain.fit(readings, window, settings)
+    if len(checked.slot) < len(readings):
+        checked = check(readings, reference.clock)
+    rows = mark_logged(checked.rows, log)
+    for stage in (stages.apply_rules, stages.apply_regression, stages.apply_morphology):
+        rows = stage(rows, reference)
+    grid = chain.finish(rows, reference, turbine_id)
+    return CleanedTurbine(grid, reference, window, checked, readings.index)
+
+
+def _logs_by_turbine(log: pd.DataFrame, turbine_ids: list[str]) -> dict[str, pd.DataFrame]:
+    logs = {str(name): entries for name, entries in log.groupby("turbine_id")}
+    if len(logs) == len(turbine_ids) == 1:
+        return {turbine_ids[0]: log}
+    if logs and not logs.keys() & set(turbine_ids):
+        raise InputError(
+            f"the status log is for {', '.join(name or 'no named turbine' for name in logs)}, "
+            f"but the readings are of {', '.join(turbine_ids)}. Give the log a turbine column."
+        )
+    return logs
+
+
+def _readings_of(turbine: CleanedTurbine, readings: pd.DataFrame) -> pd.DataFrame:
+    slot, stands = turbine.checked.slot, turbine.checked.stands
+    rows = turbine.grid.take(slot[stands]).set_axis(turbine.positions[stands])
+    if stands.all():
+        return rows
+    repeats = readings.loc[turbine.positions[~stands]]
+    times = turbine.grid[["timestamp", "step_s"]].take(slot[~stands]).set_axis(repeats.index)
+    repeats = repeats.assign(timestamp=times["timestamp"], step_s=times["step_s"])
+    return pd.concat([rows, _set_aside(repeats, "duplicate", rows)])
+
+
+def _set_aside(readings: pd.DataFrame, reason: str, like: pd.DataFrame) -> pd.DataFrame:
+    """Readings that are not on the grid: flagged, and with no clean values to add to a sum."""
+    rows = readings.assign(
+        flagged=True,
+        stage="checks",
+        reason=reason,
+        category="measurement",
+        correction="not_estimable",
+        lost_energy_kwh=0.0,
+        power_sound=False,
+        down=False,
+        farm_wide=False,
+    )
+    return rows.reindex(columns=like.columns).astype(like.dtypes.to_dict())
+
+
+def _presented(rows: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
+    """Codes as plain text, and only the channels that the input had."""
+    absent = [name for name in NUMERIC_CHANNELS if name not in readings]
+    codes = {name: rows[name].astype("str") for name in ("stage", "reason", "correction")}
+    return rows.drop(columns=absent).assign(**codes)

@@ -1,0 +1,52 @@
+"""What a cleaning found, counted by reason."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Rows in all, and the rows flagged and the energy lost for each reason."""
+
+    rows: int = 0
+    flagged: dict[str, int] = field(default_factory=dict)
+    lost_energy_kwh: dict[str, float] = field(default_factory=dict)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        flagged = Counter(self.flagged) + Counter(other.flagged)
+        lost = {
+            reason: self.lost_energy_kwh.get(reason, 0) + other.lost_energy_kwh.get(reason, 0)
+            for reason in flagged
+        }
+        return Tally(self.rows + other.rows, dict(flagged.most_common()), lost)
+
+    def lines(self, turbine_id: str) -> list[str]:
+        """A headline, then a line for each reason."""
+        flagged, lost = sum(self.flagged.values()), sum(self.lost_energy_kwh.values())
+        share = flagged / max(self.rows, 1)
+        lines = [
+            f"{turbine_id}: {self.rows:,} rows, {flagged:,} flagged ({share:.1%}){_lost(lost)}"
+        ]
+        for reason, count in self.flagged.items():
+            lines.append(f"  {reason:<22}{count:>9,}{_lost(self.lost_energy_kwh[reason])}")
+        return lines
+
+
+def tally(rows: pd.DataFrame) -> Tally:
+    """Count cleaned rows."""
+    groups = rows.groupby("reason", observed=True)["lost_energy_kwh"]
+    counts = groups.size().sort_values(ascending=False)
+    return Tally(
+        len(rows),
+        {str(reason): int(count) for reason, count in counts.items()},
+        {str(reason): float(lost) for reason, lost in groups.sum().items()},
+    )
+
+
+def _lost(energy_kwh: float) -> str:
+    if not energy_kwh:
+        return ""
+    amount = f"{energy_kwh / 1000:,.1f} MWh" if energy_kwh >= 1000 else f"{energy_kwh:,.1f} kWh"
+    return f", {amount} lost"

@@ -1,0 +1,87 @@
+"""What `windsieve.clean` returns."""
+
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from windsieve import engine
+from windsieve.columns import CLEANED
+from windsieve.pipeline import chain, in_memory
+from windsieve.pipeline.in_memory import CleanedTurbine
+from windsieve.pipeline.tally import tally
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """Cleaned rows, and the tables derived from them. Those are worked out when first asked for."""
+
+    def __init__(
+        self, readings: pd.DataFrame, turbines: dict[str, CleanedTurbine], zone: str
+    ) -> None:
+        self._readings = readings
+        self._turbines = turbines
+        self._zone = zone
+        #: One row for each row of the input, in its order.
+        self.rows: pd.DataFrame = in_memory.input_rows(readings, turbines)
+
+    @cached_property
+    def grid(self) -> pd.DataFrame:
+        """One row for each turbine and time step: duplicates collapsed, gaps filled."""
+        return in_memory.grid_rows(self._readings, self._turbines)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """One row for each episode, with its cause, span, cap and lost energy."""
+        return self._derive("events")
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        """Each turbine's power curve by the method of bins."""
+        return self._derive("power_curves")
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        """Energy, availability and coverage for each turbine and day."""
+        return self._derive("daily")
+
+    @cached_property
+    def monthly(self) -> pd.DataFrame:
+        """Energy, availability and coverage for each turbine and month."""
+        return self._derive("monthly")
+
+    @property
+    def notes(self) -> dict[str, tuple[str, ...]]:
+        """For each turbine, what was inferred and what limited the cleaning."""
+        return {
+            name: turbine.reference.notes + _conflict_note(turbine.checked.conflicts)
+            for name, turbine in self._turbines.items()
+        }
+
+    def plot(self, turbine_id: str | None = None) -> "Figure":
+        """Draw the scatter, coloured by reason: one panel for each turbine, or for the one named."""
+        from windsieve.reports import plot_scatter
+
+        return plot_scatter(self._turbines, turbine_id)
+
+    def __repr__(self) -> str:
+        lines = []
+        for name, notes in self.notes.items():
+            lines += tally(self.rows[self.rows["turbine_id"] == name]).lines(name)
+            lines += [f"  {note}" for note in notes]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(repr(self))}</pre>"
+
+    def _derive(self, table: str) -> pd.DataFrame:
+        cleaned = chain.with_days(self.grid[list(CLEANED)], self._zone)
+        return engine.query(table, cleaned=cleaned, accounts=engine.View("accounts"))
+
+
+def _conflict_note(conflicts: int) -> tuple[str, ...]:
+    note = f"{conflicts:,} time steps have readings that differ; the last with values stands."
+    return (note,) if conflicts else ()
