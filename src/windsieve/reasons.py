@@ -26,6 +26,14 @@ REASONS = {
     "derated": Reason("operation", "Power follows the wind, but under the curve"),
     "icing": Reason("operation", "Power is lost in freezing weather"),
     "storm_shutdown": Reason("operation", "Shut down by high wind"),
+    # The published method names the test that failed, not the cause.
+    "negative_wind": Reason("measurement", "Paper, rule 1: wind under zero"),
+    "negative_power": Reason("operation", "Paper, rule 2: power under zero, above cut-in"),
+    "negative_power_in_calm": Reason("measurement", "Paper, rule 2: the same, up to cut-in"),
+    "zero_power": Reason("operation", "Paper, rule 3: no power above cut-in"),
+    "power_below_cut_in": Reason("measurement", "Paper, rule 4: power below cut-in"),
+    "beyond_fences": Reason("measurement", "Paper, stage 2: on or beyond an IQR fence"),
+    "outside_envelope": Reason("measurement", "Paper, stage 3: outside the opened image"),
 }
 
 CORRECTIONS = {

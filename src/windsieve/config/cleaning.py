@@ -8,6 +8,32 @@ from pydantic import Field, model_validator
 from windsieve.config.base import Model
 
 
+class PaperSettings(Model):
+    """The published method's parameters. The defaults are the paper's."""
+
+    strata: int = Field(10, ge=1, le=100)
+    """Power levels of equal width, from each of which the same share is drawn for training."""
+    training_share: float = Field(0.8, gt=0, le=1)
+    """The share of each stratum that the cubic is trained on."""
+    ransac_trials: int = Field(1000, ge=1, le=100_000)
+    """How many cubics RANSAC tries."""
+    inlier_factor: float = Field(1.43, gt=0, le=100)
+    """An inlier's residual is under this many mean absolute deviations."""
+    iqr_k: float = Field(1.5, gt=0, le=100)
+    """The paper's k: the fences lie this many interquartile ranges outside the quartiles."""
+    image_size: int = Field(100, ge=10, le=2000)
+    """The paper's q: the image has one more pixel than this on each side."""
+    disc_diameter: int = Field(6, ge=1, le=50)
+    """The paper's d: the diameter, in pixels, of the disc that opens the image."""
+
+
+class RobustSettings(Model):
+    """The default method's parameters."""
+
+    iqr_k: float = Field(3.0, ge=1, le=20)
+    """A lone row is an outlier this many interquartile ranges outside its wind's quartiles."""
+
+
 class CleanSettings(Model):
     """A turbine's ratings, and the method that cleans it."""
 
@@ -25,6 +51,12 @@ class CleanSettings(Model):
     """The first day that the reference is fitted on."""
     fit_end: date | None = None
     """The last day that the reference is fitted on."""
+    max_spline_gap_minutes: float = Field(30, ge=0, le=360)
+    """The longest gap that is interpolated in time. Over an hour the error is 5% of rated."""
+    paper: PaperSettings = PaperSettings()
+    """The parameters of `method = "paper"`."""
+    robust: RobustSettings = RobustSettings()
+    """The parameters of `method = "robust"`."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -1,0 +1,60 @@
+"""A curve over wind speed: a cubic spline that never overshoots its knots."""
+
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windsieve.config.base import Model
+from windsieve.methods.arrays import Floats
+from windsieve.methods.spline import monotone_spline
+
+#: The spline is tabulated at this spacing, which is finer than any anemometer resolves.
+_TABLE_STEP_MS = 0.02
+#: Outside these shares of its peak a power curve is too flat to tell the wind from.
+_INVERTIBLE = (0.01, 0.97)
+
+
+class Curve(Model):
+    """A quantity in kW at each wind speed, held level past the first and last knot."""
+
+    wind_ms: tuple[float, ...]
+    """The knots, rising."""
+    kw: tuple[float, ...]
+    """The value at each knot."""
+
+    @classmethod
+    def through(cls, wind_ms: Floats, kw: Floats) -> Self:
+        """The curve through these knots."""
+        return cls(wind_ms=tuple(wind_ms.tolist()), kw=tuple(kw.tolist()))
+
+    def at(self, wind_ms: ArrayLike) -> Floats:
+        """The value at each wind speed, NaN where that is NaN."""
+        winds, values = _table(self)
+        position = (
+            np.asarray(wind_ms, float).clip(winds[0], winds[-1]) - winds[0]
+        ) / _TABLE_STEP_MS
+        below = np.fmax(position, 0).astype(np.intp)
+        rise = np.diff(values, append=values[-1])
+        return np.asarray(values[below] + rise[below] * (position - below))
+
+    def wind_for(self, power_kw: ArrayLike) -> Floats:
+        """The least wind that gives each power. NaN at the foot and on the plateau."""
+        power = np.asarray(power_kw, float)
+        low, high = (share * max(self.kw) for share in _INVERTIBLE)
+        steep = (power > max(low, self.kw[0])) & (power < high)
+        return np.where(steep, self.least_wind_for(power), np.nan)
+
+    def least_wind_for(self, power_kw: ArrayLike) -> Floats:
+        """The least wind that gives each power, or that gives the most if none does."""
+        winds, values = _table(self)
+        record = np.r_[True, values[1:] > np.maximum.accumulate(values)[:-1]]
+        return np.asarray(np.interp(np.asarray(power_kw, float), values[record], winds[record]))
+
+
+@lru_cache(maxsize=32)
+def _table(curve: Curve) -> tuple[Floats, Floats]:
+    knots, values = np.array(curve.wind_ms), np.array(curve.kw)
+    winds = knots[0] + _TABLE_STEP_MS * np.arange((knots[-1] - knots[0]) // _TABLE_STEP_MS + 2)
+    return winds, monotone_spline(knots, values, winds)

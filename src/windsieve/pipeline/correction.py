@@ -1,0 +1,138 @@
+"""The last stage: clean values for the flagged rows, and what each row cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from windsieve.methods.arrays import Floats, Mask
+from windsieve.methods.clock import HOUR_S
+from windsieve.methods.correction import local_residual, time_spline
+from windsieve.methods.density import density_factor
+from windsieve.methods.timeline import shift
+from windsieve.pipeline.flags import column, has_reason, time_s, unflagged
+from windsieve.pipeline.reference import Reference
+from windsieve.reasons import CORRECTION_TYPE, REASONS
+
+#: A turbine stands still when it makes no more than this share of rated power.
+STANDSTILL_SHARE = 0.005
+
+_OPERATION = [name for name, reason in REASONS.items() if reason.category == "operation"]
+#: The reasons that cast no doubt on a channel, as long as its value is there and is possible.
+_SPARE_WIND = [
+    *_OPERATION,
+    *("missing", "out_of_range", "scatter", "frozen"),
+    *("negative_power_in_calm", "power_below_cut_in", "beyond_fences", "outside_envelope"),
+]
+_SPARE_POWER = [*_OPERATION, "missing", "out_of_range", "wind_sensor", "negative_wind"]
+
+
+class _Sound(NamedTuple):
+    """The rows whose measured wind, and whose measured power, is right."""
+
+    wind: Mask
+    power: Mask
+
+
+def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+    """Add the clean values and all that follows from each row's reason."""
+    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    healthy = unflagged(rows)
+    sound = _sound(rows, reference)
+    normal_power = sound.power & ~has_reason(rows, *_OPERATION)
+    clean_wind, clean_power, correction = _estimate(
+        rows, np.where(sound.wind, wind, np.nan), np.where(normal_power, power, np.nan), reference
+    )
+    standing = power <= STANDSTILL_SHARE * (reference.rated_power_kw or 0)
+    in_working_wind = (clean_wind > reference.cut_in_ms) & (clean_wind < reference.cut_out_ms)
+    density = density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
+    corrected = rows.drop(columns=[name for name in rows if str(name).startswith("_")]).assign(
+        flagged=~healthy,
+        wind_speed_clean_ms=clean_wind,
+        power_clean_kw=clean_power,
+        correction=correction,
+        power_sound=sound.power,
+        down=sound.power & standing & in_working_wind & ~healthy,
+        wind_speed_normalised_ms=clean_wind * density,
+    )
+    return account(corrected)
+
+
+def account(rows: pd.DataFrame) -> pd.DataFrame:
+    """Set `category` and `lost_energy_kwh` from the reason and the clean power."""
+    operation = has_reason(rows, *_OPERATION)
+    shortfall_kw = column(rows, "power_clean_kw") - column(rows, "power_kw")
+    category = pa.array(["measurement", "operation"], pa.large_string()).take(
+        pa.array(operation.astype(np.int8), mask=unflagged(rows))
+    )
+    return rows.assign(
+        category=pd.array(category, dtype="str"),
+        lost_energy_kwh=np.where(operation, shortfall_kw * column(rows, "step_s") / HOUR_S, 0.0),
+    )
+
+
+def _sound(rows: pd.DataFrame, reference: Reference) -> _Sound:
+    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    possible_wind = _within(wind, reference.wind_limits_ms)
+    possible_power = _within(power, reference.power_limits_kw)
+    sound_wind = has_reason(rows, *_SPARE_WIND) & possible_wind
+    sound_power = has_reason(rows, *_SPARE_POWER) & possible_power
+    sound_power &= ~(has_reason(rows, "out_of_range") & possible_wind)
+    # A logger that freezes may take the wind with it, or only the power.
+    repeated_wind = (wind == shift(wind, 1)) | (wind == shift(wind, -1))
+    sound_wind &= ~(has_reason(rows, "frozen") & repeated_wind)
+    healthy = unflagged(rows)
+    return _Sound(sound_wind | healthy, sound_power | healthy)
+
+
+def _estimate(
+    rows: pd.DataFrame, wind: Floats, power: Floats, reference: Reference
+) -> tuple[Floats, Floats, "pd.Categorical[str]"]:
+    """Fill the NaNs in `wind` and `power` where that can be done, and say how."""
+    times, steps = time_s(rows), column(rows, "step_s")
+    longest_gap_s = 60 * reference.settings.max_spline_gap_minutes
+    splined_wind = time_spline(wind, times, steps, longest_gap_s)
+    splined_power = time_spline(power, times, steps, longest_gap_s)
+    curve_power = _power_from_curve(wind, power, times, reference)
+    curve_wind = _wind_from_curve(wind, power, times, reference)
+    clean_wind = _first(wind, _first(splined_wind, curve_wind).clip(*reference.wind_limits_ms))
+    estimate = _first(curve_power, splined_power).clip(*reference.power_limits_kw)
+    # A turbine that was held back would have made no less than it did.
+    measured = column(rows, "power_kw")
+    held_back = has_reason(rows, *_OPERATION) & _within(measured, reference.power_limits_kw)
+    clean_power = _first(power, np.where(held_back, np.maximum(estimate, measured), estimate))
+    ways = {
+        "not_estimable": np.isnan(clean_power) | np.isnan(clean_wind),
+        "power_curve": ~np.isnan(curve_power),
+        "time_spline": ~np.isnan(splined_wind) | ~np.isnan(splined_power),
+        "inverse_curve": ~np.isnan(curve_wind),
+    }
+    codes = np.select(list(ways.values()), CORRECTION_TYPE.categories.get_indexer(list(ways)), -1)
+    return clean_wind, clean_power, pd.Categorical.from_codes(codes, dtype=CORRECTION_TYPE)
+
+
+def _power_from_curve(wind: Floats, power: Floats, times: Floats, reference: Reference) -> Floats:
+    """The curve's power plus the local residual, where only the power is wanting."""
+    estimate = np.full(len(wind), np.nan)
+    rows = np.flatnonzero(np.isnan(power) & ~np.isnan(wind))
+    expected = reference.expected_power_kw(wind)
+    estimate[rows] = expected[rows] + local_residual(power - expected, times, rows)
+    return estimate
+
+
+def _wind_from_curve(wind: Floats, power: Floats, times: Floats, reference: Reference) -> Floats:
+    """The inverse curve's wind plus the local residual, where only the wind is wanting."""
+    estimate = np.full(len(wind), np.nan)
+    rows = np.flatnonzero(np.isnan(wind) & ~np.isnan(power))
+    implied = reference.wind_for_power_ms(power)
+    estimate[rows] = implied[rows] + local_residual(wind - implied, times, rows)
+    return estimate
+
+
+def _first(preferred: Floats, otherwise: Floats) -> Floats:
+    return np.where(np.isnan(preferred), otherwise, preferred)
+
+
+def _within(values: Floats, limits: tuple[float, float]) -> Mask:
+    return (values >= limits[0]) & (values <= limits[1])

@@ -1,0 +1,67 @@
+"""The published method's stages, on a frame of rows."""
+
+import numpy as np
+import pandas as pd
+
+from windsieve import engine
+from windsieve.columns import MEASURED
+from windsieve.methods.bins import method_of_bins
+from windsieve.methods.curve import Curve
+from windsieve.methods.paper import CUBIC_POINTS, PaperFit, training_rows
+from windsieve.pipeline.flags import column, flag, unflagged
+from windsieve.pipeline.reference import Reference
+
+#: With fewer rows than this the quartiles, and so the fences, are mostly chance.
+MIN_ROWS = 30
+
+
+def fit(rows: pd.DataFrame, reference: Reference) -> Reference:
+    """Add the cubic, the envelope and the curve to a reference that has only its ratings."""
+    left = unflagged(apply_rules(rows, reference))
+    wind, power = column(rows, "wind_speed_ms")[left], column(rows, "power_kw")[left]
+    settings = reference.settings
+    training = training_rows(power, settings.paper, settings.seed)
+    if len(wind) < MIN_ROWS or len(np.unique(wind[training])) < CUBIC_POINTS:
+        return reference
+    paper = PaperFit.of(wind, power, training, settings.paper, settings.seed)
+    kept = ~paper.outliers(wind, power)
+    if not kept.any():
+        return reference
+    bins = method_of_bins(wind[kept], power[kept])
+    erased = ("The opening erased the whole image, so the morphology stage flags nothing.",)
+    return reference.model_copy(
+        update={
+            "paper": paper,
+            "curve": Curve.through(bins.wind_speed_ms, bins.power_kw),
+            "notes": reference.notes + (() if paper.envelope else erased),
+        }
+    )
+
+
+def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+    """Stage 1: the four rules, after a check for values that no turbine gives."""
+    parameters = {
+        "cut_in_ms": reference.cut_in_ms,
+        "most_wind_ms": reference.wind_limits_ms[1],
+        "most_power_kw": reference.power_limits_kw[1],
+    }
+    found = engine.query_arrow("rules_paper", parameters, readings=rows[list(MEASURED)])
+    return flag(rows, "rules", {name: found[name].to_numpy() for name in found.column_names})
+
+
+def apply_regression(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+    """Stage 2: the fences about the cubic."""
+    if reference.paper is None:
+        return rows.copy(deep=False)
+    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    outliers = reference.paper.regression.outliers(wind.clip(*reference.wind_limits_ms), power)
+    return flag(rows, "regression", {"beyond_fences": outliers})
+
+
+def apply_morphology(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+    """Stage 3: the envelope of the opened image."""
+    if reference.paper is None or reference.paper.envelope is None:
+        return rows.copy(deep=False)
+    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    outliers = reference.paper.envelope.outliers(wind, power)
+    return flag(rows, "morphology", {"outside_envelope": outliers})
