@@ -1,83 +1,55 @@
-"""Links between turbines: what one's wind and power say of another's.
+"""Links between turbines: what one's wind and power say of another's."""
 
-Nothing here sums along time, so no result depends on where a span starts.
-"""
-
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from windsieve.config.base import Model
 from windsieve.methods.arrays import Floats, Indices
-from windsieve.methods.clock import Seconds
+from windsieve.methods.clock import HOUR_S, Seconds
+
+PowerCurve = Callable[[Floats], Floats]
 
 #: A link needs this many hours in which both turbines were healthy: four days of weather.
 MIN_COMMON_HOURS = 96
-#: Turbines of one farm correlate by over 0.95 in hourly wind. Under this, an estimate is a guess.
+#: La Haute Borne's turbines correlate by over 0.96 in hourly wind. Under this, estimates mislead.
 MIN_CORRELATION = 0.8
 #: Unrelated winds can rise and fall together for days by chance, but not from hour to hour.
 MIN_CORRELATION_OF_CHANGES = 0.3
-#: A wake is some 20 degrees wide, so sectors of 10 resolve it.
-SECTORS = 36
-#: A sector of this many hours is believed by half, so that a few odd hours do not make a wake.
-_HALF_BELIEF_HOURS = 4
-#: In less wind than this a ratio of two readings is mostly noise.
-STEADY_WIND_MS = 3.0
-_QUANTILES = np.array([0.02, *np.arange(0.1, 0.85, 0.1), 0.9, 0.95, 0.98, 0.995])
 
-
-class Slots(NamedTuple):
-    """Periods of time, in order and not overlapping."""
-
-    start_s: Seconds
-    step_s: Seconds
-
-
-class Alignment:
-    """Carries values from one set of slots to another, which may have any step and offset."""
-
-    def __init__(self, source: Slots, target: Slots) -> None:
-        middles = source.start_s + source.step_s // 2
-        first = np.searchsorted(middles, target.start_s)
-        counts = np.searchsorted(middles, target.start_s + target.step_s) - first
-        # A target with no middle in it may lie inside a longer slot.
-        bare = np.flatnonzero(counts == 0)
-        middle = target.start_s[bare] + target.step_s[bare] // 2
-        holder = np.searchsorted(source.start_s, middle, side="right") - 1
-        first[bare] = holder
-        counts[bare] = np.r_[source.start_s + source.step_s, np.iinfo(np.int64).min][holder] > middle
-        self._counts = counts
-        self._central = np.where(counts > 0, first + counts // 2, -1)
-        self._target = np.repeat(np.arange(len(counts)), counts)
-        offsets = first - (np.cumsum(counts) - counts)
-        self._source: Indices = np.arange(len(self._target)) + offsets[self._target]
-        self._seconds = source.step_s[self._source]
-        self._needed_s = target.step_s / 2
-
-    def mean(self, values: Floats) -> Floats:
-        """The mean in each target. NaN unless values cover half of it."""
-        taken, size = values[self._source], len(self._counts)
-        known = ~np.isnan(taken)
-        total = np.bincount(self._target, np.where(known, taken * self._seconds, 0), size)
-        covered_s = np.bincount(self._target, known * self._seconds, size)
-        return total / np.where(covered_s >= self._needed_s, covered_s, np.nan)
-
-    def central(self, values: Floats) -> Floats:
-        """The value in the middle of each target, for what cannot be averaged."""
-        return np.append(values, np.nan)[self._central]
+#: A wake is some 20 degrees wide, so sectors of 10 resolve it. One more stands for no direction.
+_SECTORS = 36
+#: Wakes fade as the wind nears rated, and last longer in the stable air of the night.
+_WIND_CLASSES_MS = (5.0, 6.5, 8.0, 10.5)
+_PARTS_OF_DAY = 6
+_CELLS = (_SECTORS + 1) + (_SECTORS // 2 + 1) * (len(_WIND_CLASSES_MS) + 1 + _PARTS_OF_DAY)
+#: A cell of this many hours is believed by half, so that a few odd hours do not make a wake.
+_HALF_BELIEF_HOURS = 8
+#: One hour moves a cell's factor by no more than this share of the wind would.
+_LARGEST_PULL = 0.15
+_QUANTILES = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995])
 
 
 class Signals(NamedTuple):
     """What a turbine shows of the weather. NaN where it shows nothing."""
 
+    time_s: Seconds
     wind_ms: Floats
     power_kw: Floats
     direction_deg: Floats
 
 
+class Estimate(NamedTuple):
+    """A turbine's wind and power as its neighbours imply them."""
+
+    wind_ms: Floats
+    power_kw: Floats
+    weight: Floats
+
+
 class Transfer(Model):
-    """A rising map between two quantities, which matches their quantiles.
+    """A rising map from a neighbour's values to this turbine's, which matches their quantiles.
 
     Unlike a regression it does not shrink towards the mean, so it keeps a series' energy.
     """
@@ -93,9 +65,9 @@ class Transfer(Model):
         return cls(theirs=knots.tolist(), ours=np.sort(ours)[ranks][first].tolist())
 
     def at(self, values: Floats) -> Floats:
-        """Level under the first knot and proportional over the last."""
+        """Level under the first knot, and proportional over the last."""
         mapped = np.interp(values, self.theirs, self.ours)
-        beyond = np.maximum(values / self.theirs[-1], 1) if self.theirs[-1] > 0 else 1 + 0 * values
+        beyond = np.maximum(values / (self.theirs[-1] if self.theirs[-1] > 0 else np.inf), 1)
         return np.asarray(mapped * beyond)
 
 
@@ -107,21 +79,28 @@ class Link(Model):
     """Of the two turbines' hourly wind."""
     wind: Transfer
     power: Transfer
-    wake: tuple[float, ...]
-    """For each sector of the neighbour's wind direction, the factor on this turbine's wind."""
+    wind_wake: tuple[float, ...]
+    """For each cell of direction, wind and time of day, the share of wind that is added."""
+    power_wake: tuple[float, ...]
+    """The same, as the rotor feels it."""
     error_ms: tuple[float, ...]
-    """For each sector, the usual error of the hourly wind. The last is for no direction."""
+    """For each sector of direction, the usual error of the hourly wind."""
 
-    def wake_at(self, direction_deg: Floats) -> Floats:
-        """The factor on the wind, or 1 without a direction."""
-        return np.array([*self.wake, 1.0])[_sector(direction_deg)]
+    def estimate(self, seen: Signals, curve: PowerCurve) -> Estimate:
+        """This turbine's wind and power, given the neighbour's and this turbine's `curve`."""
+        wind = self.wind.at(seen.wind_ms)
+        cells = _cells(seen, wind)
+        wind_wake, power_wake = np.array(self.wind_wake), np.array(self.power_wake)
+        return Estimate(
+            wind * (1 + sum(wind_wake[cell] for cell in cells)),
+            self.power.at(seen.power_kw)
+            + _sensitivity_kw(wind, curve) * sum(power_wake[cell] for cell in cells),
+            # Neighbours' errors are much alike, so the best deserves more than 1/variance.
+            (1 / np.square(np.square(self.error_ms)))[cells[0]],
+        )
 
-    def weight_at(self, direction_deg: Floats) -> Floats:
-        """How much this neighbour counts among others."""
-        return (1 / np.square(self.error_ms))[_sector(direction_deg)]
 
-
-def fit_link(turbine_id: str, own: Signals, other: Signals) -> Link | None:
+def fit_link(turbine_id: str, own: Signals, other: Signals, curve: PowerCurve) -> Link | None:
     """From healthy hourly means. Nothing if the two turbines are not shown to share the wind."""
     common = ~np.isnan(own.wind_ms + own.power_kw + other.wind_ms + other.power_kw)
     if common.sum() < MIN_COMMON_HOURS:
@@ -130,50 +109,75 @@ def fit_link(turbine_id: str, own: Signals, other: Signals) -> Link | None:
     of_changes = _correlation(np.diff(own.wind_ms), np.diff(other.wind_ms))
     if correlation < MIN_CORRELATION or of_changes < MIN_CORRELATION_OF_CHANGES:
         return None
-    measured, sector = own.wind_ms[common], _sector(other.direction_deg[common])
-    wind = Transfer.fit(other.wind_ms[common], measured)
-    predicted = wind.at(other.wind_ms[common])
-    wake = _wake(measured, predicted, sector)
+    own, other = (Signals._make(part[common] for part in each) for each in (own, other))
+    wind = Transfer.fit(other.wind_ms, own.wind_ms)
+    power = Transfer.fit(other.power_kw, own.power_kw)
+    free_ms = wind.at(other.wind_ms)
+    cells = _cells(other, free_ms)
+    wind_wake, left_ms = _fit_wake(own.wind_ms - free_ms, free_ms, cells)
+    power_wake, _ = _fit_wake(
+        own.power_kw - power.at(other.power_kw), _sensitivity_kw(free_ms, curve), cells
+    )
     return Link(
         turbine_id=turbine_id,
-        correlation=correlation,
+        correlation=round(correlation, 4),
         wind=wind,
-        power=Transfer.fit(other.power_kw[common], own.power_kw[common]),
-        wake=wake.tolist(),
-        error_ms=_errors(measured - predicted * np.append(wake, 1)[sector], sector).tolist(),
+        power=power,
+        wind_wake=wind_wake.round(4).tolist(),
+        power_wake=power_wake.round(4).tolist(),
+        error_ms=_errors_ms(left_ms, cells[0]).round(4).tolist(),
     )
 
 
-def weighted_mean(values: Sequence[Floats], weights: Sequence[Floats]) -> Floats:
-    """Across series, skipping NaN. NaN where all are."""
-    total, weight_sum = np.zeros(len(values[0])), np.zeros(len(values[0]))
-    for value, weight in zip(values, weights, strict=True):
-        known = ~np.isnan(value)
-        total += np.where(known, value * weight, 0)
-        weight_sum += known * weight
-    return total / np.where(weight_sum > 0, weight_sum, np.nan)
+def combine(estimates: Sequence[Estimate]) -> Estimate:
+    """The weighted mean of those that have values. NaN where none has."""
+    wind, power, total = np.zeros((3, len(estimates[0].weight)))
+    for each in estimates:
+        known = ~np.isnan(each.wind_ms + each.power_kw)
+        wind += np.where(known, each.wind_ms * each.weight, 0)
+        power += np.where(known, each.power_kw * each.weight, 0)
+        total += known * each.weight
+    divisor = np.where(total > 0, total, np.nan)
+    return Estimate(wind / divisor, power / divisor, total)
 
 
-def _sector(direction_deg: Floats) -> Indices:
-    """`SECTORS` stands for no direction."""
-    known = np.abs(direction_deg) <= 720
-    sector = np.floor(np.where(known, direction_deg, 0) * (SECTORS / 360)).astype(np.intp)
-    return np.where(known, sector % SECTORS, SECTORS)
+def _cells(seen: Signals, wind_ms: Floats) -> tuple[Indices, Indices, Indices]:
+    """Each row's cell by direction, by direction and wind, and by direction and time of day."""
+    known = np.abs(seen.direction_deg) <= 720
+    sector = np.floor(np.where(known, seen.direction_deg, 0) * (_SECTORS / 360)).astype(np.intp)
+    sector = np.where(known, sector % _SECTORS, _SECTORS)
+    classes = len(_WIND_CLASSES_MS) + 1
+    first = _SECTORS + 1 + sector // 2 * (classes + _PARTS_OF_DAY)
+    wind_class = sum(wind_ms > edge for edge in _WIND_CLASSES_MS)
+    part_of_day = seen.time_s // (24 // _PARTS_OF_DAY * HOUR_S) % _PARTS_OF_DAY
+    return sector, first + wind_class, first + classes + part_of_day
 
 
-def _wake(measured: Floats, predicted: Floats, sector: Indices) -> Floats:
-    steady = (measured + predicted) / 2 > STEADY_WIND_MS
-    prior = _HALF_BELIEF_HOURS * max(float(measured.mean()), STEADY_WIND_MS)
-    seen = np.bincount(sector, measured * steady, SECTORS + 1) + prior
-    expected = np.bincount(sector, predicted * steady, SECTORS + 1) + prior
-    return np.asarray(seen / expected)[:SECTORS]
+def _sensitivity_kw(wind_ms: Floats, curve: PowerCurve) -> Floats:
+    """The power gained for each share of wind, over a stretch as wide as a wake is deep."""
+    return np.maximum(curve(1.15 * wind_ms) - curve(0.85 * wind_ms), 0) / 0.3
 
 
-def _errors(residual_ms: Floats, sector: Indices) -> Floats:
-    size = np.abs(residual_ms)
-    usual = max(float(size.mean()), 0.01)  # two copies of one series would divide by zero
-    total = np.bincount(sector, size, SECTORS + 1) + _HALF_BELIEF_HOURS * usual
-    return total / (np.bincount(sector, minlength=SECTORS + 1) + _HALF_BELIEF_HOURS)
+def _fit_wake(
+    residual: Floats, sensitivity: Floats, cells: Sequence[Indices]
+) -> tuple[Floats, Floats]:
+    """Each cell's share of `sensitivity` that explains the residual, and what is left of that."""
+    shares = np.zeros(_CELLS)
+    prior = _HALF_BELIEF_HOURS * float(np.square(sensitivity).mean()) or 1.0
+    limit = _LARGEST_PULL * sensitivity
+    # The sectors go twice: a deep wake takes more than one pull.
+    for cell in (cells[0], *cells):
+        pull = np.bincount(cell, sensitivity * residual.clip(-limit, limit), _CELLS)
+        step = pull / (np.bincount(cell, np.square(sensitivity), _CELLS) + prior)
+        shares += step
+        residual = residual - step[cell] * sensitivity
+    return shares, residual
+
+
+def _errors_ms(residual_ms: Floats, sector: Indices) -> Floats:
+    size = np.maximum(np.abs(residual_ms), 0.01)  # a logger resolves no less
+    total = np.bincount(sector, size, _SECTORS + 1) + _HALF_BELIEF_HOURS * size.mean()
+    return np.asarray(total / (np.bincount(sector, minlength=_SECTORS + 1) + _HALF_BELIEF_HOURS))
 
 
 def _correlation(one: Floats, other: Floats) -> float:

@@ -1,67 +1,150 @@
 """Telling a faulty anemometer from a turbine that underperforms.
 
-Three witnesses each give the ratio of the measured wind to the wind that they imply. Only a
-fault of the anemometer moves all three the same way:
+A turbine's *excess* is its measured wind over the wind that its power implies. Its *mismatch*
+is its excess over its neighbours', which cancels air density and turbulence. Its *lead* is its
+measured wind over that which the neighbours' anemometers imply. Only a fault of its own
+anemometer moves all three the same way:
 
-    cause                      own power   neighbours' wind   neighbours' power
-    this anemometer            moves       moves              moves
-    underperformance           moves
-    a wake                                 moves              moves
-    air density, farm icing    moves                          moves
-    a neighbour's anemometer               moves
+    cause                       excess   mismatch   lead
+    this anemometer             moves    moves      moves
+    underperformance            moves    moves
+    a neighbour's anemometer             moves      moves
+    a wake                                          moves
+    the season, farm-wide ice   moves
+
+Each is kept as the ratio less 1, for each hour, and is NaN without evidence.
 """
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from windsieve.methods.arrays import Floats
+from windsieve.methods.arrays import Floats, Indices, Mask
+from windsieve.methods.neighbours import Estimate
+
+#: An hour's verdict depends on this many hours on either side.
+REACH_HOURS = 46
+#: In less wind than this, a ratio of two readings is mostly noise.
+_STEADY_WIND_MS = 3.5
+#: The lead must show this share of the mismatch: a fault shows all of it, underperformance none.
+_LEAD_SHARE = 0.5
+#: So must the excess, less what a season can add to it or hide.
+_EXCESS_SHARE, _SEASONAL_EXCESS = 0.55, 0.03
+#: The window that places a fault's first and last hour, and the share of the error it must show.
+_LOCAL_HOURS, _LOCAL_SHARE = 2, 0.35
+#: A mismatch this far beyond the lead is underperformance on top of the fault.
+_UNEXPLAINED = 0.05
 
 
-class Witnesses(NamedTuple):
-    """For each hour, the measured wind over the implied wind, less 1. NaN without evidence."""
-
-    own_power: Floats
-    their_wind: Floats
-    their_power: Floats
-
-
-class Scale(NamedTuple):
-    """A window, and the least error of an anemometer that it can show."""
+class _Scale(NamedTuple):
+    """A window, the evidence that it needs, and the least error that it can show."""
 
     half_hours: int
     least_hours: int
     least_error: float
 
 
-#: Weather moves a median of four days by up to 4%, and one of half a day by twice that.
-SCALES = (Scale(46, 12, 0.05), Scale(6, 6, 0.12))
-#: The window that places a fault's first and last hour.
-LOCAL = Scale(3, 1, 0.0)
+#: The least errors lie just over what healthy turbines at La Haute Borne show in such a window.
+_SCALES = (_Scale(REACH_HOURS, 16, 0.06), _Scale(23, 16, 0.07), _Scale(6, 8, 0.14))
 
 
-def running_median(hourly: Floats, scale: Scale) -> Floats:
-    """The median about each hour, skipping NaN."""
-    padded = np.pad(hourly, scale.half_hours, constant_values=np.nan)
-    width = 2 * scale.half_hours + 1
-    so_far = np.r_[0, np.cumsum(~np.isnan(padded))]
-    counts = so_far[width:] - so_far[:-width]
-    ordered = np.sort(sliding_window_view(padded.astype(np.float32), width), axis=1)
-    hours = np.arange(len(hourly))
-    median = (ordered[hours, (counts - 1) // 2] + ordered[hours, counts // 2]) / 2
-    return np.where(counts >= scale.least_hours, median.astype(float), np.nan)
+class Evidence(NamedTuple):
+    """The three ratios, and how many neighbours stand behind the last two."""
+
+    excess: Floats
+    mismatch: Floats
+    lead: Floats
+    witnesses: Floats
 
 
-def anemometer_error(witnesses: Witnesses) -> Floats:
-    """For each hour, the share by which the anemometer reads high. NaN where it is not faulty."""
-    error = np.full(len(witnesses.own_power), np.nan)
-    local = running_median(witnesses.own_power, LOCAL)
-    for scale in SCALES:
-        own, wind, power = (running_median(hourly, scale) for hourly in witnesses)
-        sign = np.sign(own)
-        confirmed = np.minimum(sign * wind, sign * power) > 0.6 * np.abs(own)
-        denied = sign * local < 0.3 * np.abs(own)
-        faulty = (np.abs(own) > scale.least_error) & confirmed & ~denied
-        error = np.where(faulty & np.isnan(error), own, error)
-    return error
+class Verdict(NamedTuple):
+    """What is found of each hour."""
+
+    gain: Floats
+    """The measured wind over the true wind. NaN where the anemometer is not shown to be faulty."""
+    underperforming: Mask
+    """Power is short even of what the true wind would give."""
+
+
+def gather_evidence(
+    wind_ms: Floats,
+    power_kw: Floats,
+    estimates: Sequence[Estimate],
+    wind_for: Callable[[Floats], Floats],
+) -> Evidence:
+    """From a running turbine's hourly means, each neighbour's estimate, and the inverse curve."""
+    excess = _ratio(wind_ms, wind_for(power_kw))
+    leads = np.array([_ratio(wind_ms, each.wind_ms) for each in estimates])
+    their_excess = np.array([_ratio(each.wind_ms, wind_for(each.power_kw)) for each in estimates])
+    mismatches = excess / np.where(their_excess > 0, their_excess, np.nan)
+    witnesses = np.where(np.isnan(excess), np.nan, (~np.isnan(mismatches)).sum(axis=0))
+    return Evidence(excess - 1, _majority(mismatches - 1), _majority(leads - 1), witnesses)
+
+
+def judge(evidence: Evidence) -> Verdict:
+    """Find the hours of a faulty anemometer, whether it stepped or drifted, and by how much."""
+    hours = np.arange(len(evidence.excess))
+    local_mismatch = _median_about(evidence.mismatch, hours, _LOCAL_HOURS)
+    # On the plateau power says nothing of the wind, and only the lead is left.
+    local_lead = _median_about(evidence.lead, hours, _LOCAL_HOURS)
+    local = np.where(np.isnan(local_mismatch), local_lead, local_mismatch)
+    error = np.full(len(hours), np.nan)
+    for scale in _SCALES:
+        found = _confirmed_error(evidence, scale)
+        # A median loses a fault's edge where the evidence is uneven, so a finding also holds
+        # for the other hours of its window, if they show it themselves.
+        reach = min(scale.half_hours, REACH_HOURS - scale.half_hours)
+        nearby = _median_about(found, np.flatnonzero(_count_about(~np.isnan(found), reach)), reach)
+        found = np.where(np.isnan(found) & (local / nearby > 1 - _LOCAL_SHARE), nearby, found)
+        error = np.where(np.isnan(error) & ~(local / found < _LOCAL_SHARE), found, error)
+    return Verdict(1 + error, local_mismatch - np.fmax(error, local_lead) > _UNEXPLAINED)
+
+
+def _confirmed_error(evidence: Evidence, scale: _Scale) -> Floats:
+    """The error in each window in which all three ratios show one."""
+    known = _count_about(~np.isnan(evidence.mismatch), scale.half_hours)
+    beyond = _count_about(np.abs(evidence.mismatch) > scale.least_error, scale.half_hours)
+    # Counting is cheap and sorting is not, so only windows whose median can be large are sorted.
+    suspect = np.flatnonzero((known >= scale.least_hours) & (2 * beyond >= known))
+    excess, mismatch, lead, witnesses = (
+        _median_about(hourly, suspect, scale.half_hours) for hourly in evidence
+    )
+    size, sign = np.abs(mismatch), np.sign(mismatch)
+    # Two neighbours that agree clear each other's anemometer. A lone one is as suspect as ours.
+    needed_excess = _EXCESS_SHARE * size - np.where(witnesses >= 2, _SEASONAL_EXCESS, 0)
+    confirmed = (sign * lead > _LEAD_SHARE * size) & (sign * excess > needed_excess)
+    error = np.where(mismatch - lead > _UNEXPLAINED, lead, mismatch)
+    return np.where(confirmed & (size > scale.least_error) & (error > -1), error, np.nan)
+
+
+def _ratio(wind_ms: Floats, implied_ms: Floats) -> Floats:
+    return wind_ms / np.where(implied_ms > _STEADY_WIND_MS, implied_ms, np.nan)
+
+
+def _majority(values: Floats) -> Floats:
+    """For each column, the value furthest from 0 that more than half of its rows reach."""
+    low, high = _middles(values.T)
+    return np.asarray(np.clip(0, low, high))
+
+
+def _median_about(hourly: Floats, hours: Indices, half_hours: int) -> Floats:
+    """The median about each of `hours`, skipping NaN. NaN at the other hours."""
+    padded = np.pad(hourly, half_hours, constant_values=np.nan)
+    low, high = _middles(sliding_window_view(padded, 2 * half_hours + 1)[hours])
+    medians = np.full(len(hourly), np.nan)
+    medians[hours] = (low + high) / 2
+    return medians
+
+
+def _middles(values: Floats) -> tuple[Floats, Floats]:
+    """Each row's two middle values, skipping NaN."""
+    ordered, counts = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1)
+    rows = np.arange(len(values))
+    return ordered[rows, (counts - 1) // 2], ordered[rows, counts // 2]
+
+
+def _count_about(marked: Mask, half_hours: int) -> Indices:
+    so_far = np.cumsum(np.pad(marked, (half_hours + 1, half_hours)))
+    return so_far[2 * half_hours + 1 :] - so_far[: len(marked)]

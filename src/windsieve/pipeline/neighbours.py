@@ -9,25 +9,22 @@ import numpy as np
 import pandas as pd
 
 from windsieve.config.base import Model
-from windsieve.days import epoch_seconds
+from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.clock import HOUR_S
-from windsieve.methods.neighbours import (
-    Alignment,
-    Link,
-    Signals,
-    Slots,
-    fit_link,
-    weighted_mean,
-)
-from windsieve.pipeline.flags import column, unflagged
+from windsieve.methods.neighbours import Link, fit_link
+from windsieve.methods.neighbours_anemometer import REACH_HOURS, Verdict
+from windsieve.pipeline.correction import STANDSTILL_SHARE
+from windsieve.pipeline.flags import column, flag, has_reason, unflagged
+from windsieve.pipeline.neighbours_survey import HELD_BACK, Record, Survey, slots_of
 from windsieve.pipeline.reference import Reference
 from windsieve.pipeline.stages import account
+from windsieve.reasons import REASONS
 
 #: Raised whenever the same inputs would give another result.
 NEIGHBOURS_VERSION = 1
 #: A row's result depends only on the single-turbine rows this close to it.
-NEIGHBOURS_REACH_S = 48 * HOUR_S
-#: The columns that are read of a neighbour.
+NEIGHBOURS_REACH_S = (REACH_HOURS + 2) * HOUR_S
+#: The columns that are read of a neighbour. The direction may be absent.
 SHARED = (
     "timestamp",
     "step_s",
@@ -36,6 +33,14 @@ SHARED = (
     "power_clean_kw",
     "wind_direction_deg",
 )
+
+#: A shortfall under this share of rated power is within the error of a corrected wind.
+_NEGLIGIBLE_SHARE = 0.02
+#: A standstill is a stop when the neighbours imply this share of rated power, well over
+#: their error near cut-in.
+_SURELY_RUNNING_SHARE = 0.1
+
+_OPERATION = [name for name, reason in REASONS.items() if reason.category == "operation"]
 
 
 class Neighbourhood(Model):
@@ -52,15 +57,15 @@ class Neighbourhood(Model):
 def fit_neighbourhood(
     rows: pd.DataFrame, reference: Reference, others: Mapping[str, pd.DataFrame]
 ) -> Neighbourhood:
-    """Link the turbine to each of `others` that shares its wind."""
-    if not (_timed(rows) and reference.has_curve):
+    """Link a turbine to each of `others` that shares its wind."""
+    if not (_has_times(rows) and reference.has_curve):
         return Neighbourhood()
-    hours = _hours(rows)
-    own = _healthy(rows, hours)
+    hours = slots_of(rows).hours()
+    own = Record.of(rows).signals(hours)
     links = (
-        fit_link(name, own, _healthy(others[name], hours))
+        fit_link(name, own, Record.of(others[name]).signals(hours), reference.expected_power_kw)
         for name in sorted(others)
-        if _timed(others[name])
+        if _has_times(others[name])
     )
     return Neighbourhood(links=tuple(link for link in links if link))
 
@@ -72,68 +77,131 @@ def apply_neighbours(
     others: Mapping[str, pd.DataFrame],
 ) -> pd.DataFrame:
     """Revise a turbine's single-turbine result in the light of its neighbours'."""
-    linked = [
-        (link, others[link.turbine_id])
+    neighbours = [
+        (link, Record.of(others[link.turbine_id]))
         for link in neighbourhood.links
-        if link.turbine_id in others and _timed(others[link.turbine_id])
+        if link.turbine_id in others and _has_times(others[link.turbine_id])
     ]
-    if not (linked and _timed(rows) and reference.has_curve):
+    if not (neighbours and _has_times(rows) and reference.has_curve):
         return rows.copy()
-    return account(_fill(rows, reference, linked))
+    survey = Survey(reference, neighbours)
+    if reference.settings.method == "paper":
+        return account(_fill(rows, survey))
+    rows = _correct_anemometer(rows, reference, survey.anemometer(rows))
+    rows = _find_hidden_stops(_fill(rows, survey), survey)
+    return account(_mark_farm_wide(rows, survey))
 
 
-def _fill(rows, reference, linked):
-    wind, power = column(rows, "wind_speed_clean_ms").copy(), column(rows, "power_clean_kw").copy()
-    wanting = np.flatnonzero(np.isnan(wind + power) & ~unflagged(rows))
-    slots = Slots(*(part[wanting] for part in _slots(rows)))
-    their_wind, their_power = _translate(reference, [(k, _healthy(o, slots)) for k, o in linked])
-    filled = np.zeros(len(rows), bool)
-    for values, theirs, limits in (
-        (wind, their_wind, reference.wind_limits_ms),
-        (power, their_power, reference.power_limits_kw),
-    ):
-        take = np.isnan(values[wanting]) & ~np.isnan(theirs)
-        values[wanting[take]] = theirs[take].clip(*limits)
-        filled[wanting[take]] = True
+def _correct_anemometer(rows: pd.DataFrame, reference: Reference, verdict: Verdict) -> pd.DataFrame:
+    """Blame the anemometer for what its error explains, and take the error out of the wind."""
+    faulty = ~np.isnan(verdict.gain)
+    if not faulty.any():
+        return rows
+    power, clean_wind = column(rows, "power_kw"), column(rows, "wind_speed_clean_ms")
+    true_wind = column(rows, "wind_speed_ms") / verdict.gain
+    blamed = faulty & _explained(rows, reference, true_wind, verdict.underperforming)
+    rows = flag(rows, "regression", {"wind_sensor": blamed}, blamed)
+    rows = rows.assign(flagged=~unflagged(rows), power_sound=rows["power_sound"] | blamed)
+    # The other flagged rows were corrected from the wrong wind.
+    misled = faulty & ~unflagged(rows) & ~blamed & ~np.isnan(clean_wind)
+    wind = np.where(blamed, true_wind, clean_wind / verdict.gain)
+    from_wind = misled & (has_reason(rows, *_OPERATION) | (rows["correction"] == "power_curve"))
+    clean_power = np.where(from_wind, reference.expected_power_kw(wind), rows["power_clean_kw"])
+    return _revised(rows, reference, blamed | misled, wind, np.where(blamed, power, clean_power))
+
+
+def _explained(
+    rows: pd.DataFrame, reference: Reference, true_wind: Floats, underperforming: Mask
+) -> Mask:
+    """The rows whose turbine ran as it should in the true wind."""
+    power = column(rows, "power_kw")
+    low, high = reference.envelope_kw(true_wind)
+    shortfall_kw = reference.expected_power_kw(true_wind) - power
+    negligible = shortfall_kw < _NEGLIGIBLE_SHARE * (reference.rated_power_kw or 0)
+    logged = rows["log_message"].notna().to_numpy()
+    explained = (
+        unflagged(rows)
+        | (has_reason(rows, "scatter", "wind_sensor") & (power >= low) & (power <= high))
+        | (has_reason(rows, "derated", "icing") & ~underperforming)
+        | (has_reason(rows, "stopped", "curtailed") & negligible & ~logged)
+    )
+    least, most = reference.power_limits_kw
+    return np.asarray(explained & (power >= least) & (power <= most) & _revisable(rows))
+
+
+def _fill(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+    """Estimate the clean values that the turbine could not."""
+    wind, power = column(rows, "wind_speed_clean_ms"), column(rows, "power_clean_kw")
+    wanting = np.isnan(wind + power) & ~unflagged(rows)
+    their_wind, their_power = _estimate(rows, survey, wanting)
+    # A turbine's own anemometer says more of its power than any neighbour does.
+    estimate = np.where(np.isnan(wind), their_power, survey.reference.expected_power_kw(wind))
+    return _revised(
+        rows,
+        survey.reference,
+        ~np.isnan(their_power),
+        np.where(np.isnan(wind), their_wind, wind),
+        np.where(np.isnan(power), estimate, power),
+    )
+
+
+def _find_hidden_stops(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+    """A standstill with no sound wind reading is a stop if the neighbours have wind."""
+    reference = survey.reference
+    unsure = has_reason(rows, "missing", "out_of_range", "wind_sensor") & _revisable(rows)
+    wind, power = _estimate(rows, survey, unsure & _standing(rows, reference))
+    stopped = power > _SURELY_RUNNING_SHARE * (reference.rated_power_kw or 0)
+    stopped &= wind < reference.cut_out_ms
+    rows = flag(rows, "regression", {"stopped": stopped}, stopped)
+    return _revised(rows, reference, stopped, wind, power)
+
+
+def _mark_farm_wide(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+    held = has_reason(rows, *HELD_BACK)
+    farm_wide = np.zeros(len(rows), bool)
+    if held.any():
+        power = column(rows, "power_kw")[held]
+        farm_wide[held] = survey.held_back_too(slots_of(rows).take(held), power)
+    return rows.assign(farm_wide=farm_wide)
+
+
+def _estimate(rows: pd.DataFrame, survey: Survey, wanted: Mask) -> tuple[Floats, Floats]:
+    """The neighbours' wind and power for the `wanted` rows, and NaN for the others."""
+    wind, power = np.full((2, len(rows)), np.nan)
+    if wanted.any():
+        wind[wanted], power[wanted], _ = survey.estimate(slots_of(rows).take(wanted))
+    return wind, power
+
+
+def _revised(
+    rows: pd.DataFrame, reference: Reference, changed: Mask, wind: Floats, power: Floats
+) -> pd.DataFrame:
+    """Give the `changed` rows these clean values, and all that follows from them."""
+    if not changed.any():
+        return rows
+    # A turbine that was held back would have made no less than it did.
+    held = has_reason(rows, *_OPERATION) & rows["power_sound"].to_numpy()
+    power = np.where(held, np.maximum(power, column(rows, "power_kw")), power)
+    working_wind = (wind > reference.cut_in_ms) & (wind < reference.cut_out_ms)
+    revision = {
+        "wind_speed_clean_ms": wind.clip(*reference.wind_limits_ms),
+        "power_clean_kw": power.clip(*reference.power_limits_kw),
+        "down": _standing(rows, reference) & working_wind & ~has_reason(rows, "wind_sensor"),
+    }
     return rows.assign(
-        wind_speed_clean_ms=wind,
-        power_clean_kw=power,
-        correction=rows["correction"].mask(filled, "neighbours"),
+        correction=rows["correction"].mask(changed & ~np.isnan(wind + power), "neighbours"),
+        **{name: np.where(changed, values, rows[name]) for name, values in revision.items()},
     )
 
 
-def _translate(reference, seen):
-    winds, powers, weights = [], [], []
-    for link, signals in seen:
-        free = link.wind.at(signals.wind_ms)
-        wind = free * link.wake_at(signals.direction_deg)
-        wake_kw = reference.expected_power_kw(wind) - reference.expected_power_kw(free)
-        winds.append(wind)
-        powers.append(link.power.at(signals.power_kw) + wake_kw)
-        weights.append(link.weight_at(signals.direction_deg))
-    return weighted_mean(winds, weights), weighted_mean(powers, weights)
+def _standing(rows: pd.DataFrame, reference: Reference) -> Mask:
+    still = column(rows, "power_kw") <= STANDSTILL_SHARE * (reference.rated_power_kw or 0)
+    return np.asarray(still & rows["power_sound"].to_numpy())
 
 
-def _timed(rows: pd.DataFrame) -> bool:
-    return len(rows) > 0 and pd.notna(rows["timestamp"].iloc[0])
+def _revisable(rows: pd.DataFrame) -> Mask:
+    return rows["override_note"].isna().to_numpy()
 
 
-def _slots(rows: pd.DataFrame) -> Slots:
-    return Slots(epoch_seconds(rows["timestamp"]), rows["step_s"].to_numpy(np.int64))
-
-
-def _hours(rows: pd.DataFrame) -> Slots:
-    first, last = epoch_seconds(rows["timestamp"].iloc[[0, -1]]) // HOUR_S
-    return Slots(np.arange(first, last + 1) * HOUR_S, np.full(last + 1 - first, HOUR_S))
-
-
-def _healthy(rows: pd.DataFrame, slots: Slots) -> Signals:
-    alignment, healthy = Alignment(_slots(rows), slots), unflagged(rows)
-    direction = np.full(len(rows), np.nan)
-    if "wind_direction_deg" in rows:
-        direction = column(rows, "wind_direction_deg")
-    return Signals(
-        alignment.mean(np.where(healthy, column(rows, "wind_speed_clean_ms"), np.nan)),
-        alignment.mean(np.where(healthy, column(rows, "power_clean_kw"), np.nan)),
-        alignment.central(direction),
-    )
+def _has_times(rows: pd.DataFrame) -> bool:
+    return len(rows) > 0 and bool(pd.notna(rows["timestamp"].iloc[0]))

@@ -1,0 +1,131 @@
+"""What a turbine's neighbours say of its wind and power, read from their cleaned rows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from windsieve.days import epoch_seconds
+from windsieve.methods.arrays import Floats, Mask
+from windsieve.methods.clock import HOUR_S
+from windsieve.methods.neighbours import Estimate, Link, Signals, combine
+from windsieve.methods.neighbours_alignment import Alignment, Slots
+from windsieve.methods.neighbours_anemometer import REACH_HOURS, Verdict, gather_evidence, judge
+from windsieve.pipeline.flags import column, has_reason, unflagged
+from windsieve.pipeline.reference import Reference
+
+#: Reasons under which a turbine makes less than the wind allows, but still runs.
+HELD_BACK = ("curtailed", "derated")
+#: What a wrong wind speed can be mistaken for, while the rotor runs as it should.
+_MAYBE_THE_WIND = ("derated", "icing", "scatter", "wind_sensor")
+
+#: A gust takes minutes to cross a farm, so a part of each estimate is from a longer period.
+_GUST_TRAVEL_S, _LONGER_SHARE = 600, 0.45
+#: The part of the power that is from the neighbours' anemometers, whose errors are their own.
+_ANEMOMETER_SHARE = 0.2
+#: A healthy neighbour that implies this share of rated power over a limit is not under it.
+_FREE_SHARE = 0.05
+#: A farm is curtailed when this many neighbours are held back for each one that is free.
+_HELD_PER_FREE = 3
+
+
+def slots_of(rows: pd.DataFrame) -> Slots:
+    """The periods of a turbine's grid."""
+    return Slots(epoch_seconds(rows["timestamp"]), rows["step_s"].to_numpy(np.int64))
+
+
+class Record(NamedTuple):
+    """One turbine's single-turbine result, as its neighbours read it."""
+
+    slots: Slots
+    wind_ms: Floats
+    power_kw: Floats
+    direction_deg: Floats
+    healthy: Mask
+    held_back: Mask
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> Self:
+        """From the shared columns of a grid."""
+        has_vane = "wind_direction_deg" in rows
+        return cls(
+            slots_of(rows),
+            column(rows, "wind_speed_clean_ms"),
+            column(rows, "power_clean_kw"),
+            column(rows, "wind_direction_deg") if has_vane else np.full(len(rows), np.nan),
+            unflagged(rows),
+            has_reason(rows, *HELD_BACK),
+        )
+
+    def signals(self, slots: Slots, usable: Mask | None = None) -> Signals:
+        """The means of the `usable` rows in each slot. By default, those are the healthy ones."""
+        alignment = Alignment(self.slots, slots)
+        usable = self.healthy if usable is None else usable
+        wind, power = alignment.means(usable, self.wind_ms, self.power_kw)
+        middle_s = slots.start_s + slots.step_s // 2
+        return Signals(middle_s, wind, power, alignment.central(self.direction_deg))
+
+
+class Survey(NamedTuple):
+    """A turbine's reference, with the link to each neighbour and that neighbour's rows."""
+
+    reference: Reference
+    neighbours: Sequence[tuple[Link, Record]]
+
+    def estimate(self, slots: Slots) -> Estimate:
+        """The wind and power of normal operation in each slot."""
+        healthy = self._smoothed(slots, [record.healthy for _, record in self.neighbours])
+        # A stopped or curtailed neighbour still has a clean wind, but is asked last.
+        rest = np.isnan(healthy.power_kw)
+        if rest.any():
+            known = [~np.isnan(record.wind_ms + record.power_kw) for _, record in self.neighbours]
+            for values, more in zip(healthy, self._smoothed(slots.take(rest), known), strict=True):
+                values[rest] = more
+        from_wind = self.reference.expected_power_kw(healthy.wind_ms)
+        power = healthy.power_kw + _ANEMOMETER_SHARE * (from_wind - healthy.power_kw)
+        return healthy._replace(power_kw=power)
+
+    def anemometer(self, rows: pd.DataFrame) -> Verdict:
+        """The verdict on the turbine's anemometer, for each row."""
+        slots = slots_of(rows)
+        # Longer steps hold too few readings to judge by, and would widen the reach.
+        hours, fine = slots.hours(REACH_HOURS), slots.step_s <= HOUR_S
+        running = (unflagged(rows) | has_reason(rows, *_MAYBE_THE_WIND)) & fine
+        wind, power = Alignment(slots, hours).means(
+            running, column(rows, "wind_speed_ms"), column(rows, "power_kw")
+        )
+        usable = [each.healthy & (each.slots.step_s <= HOUR_S) for _, each in self.neighbours]
+        estimates = self._each(hours, usable)
+        verdict = judge(gather_evidence(wind, power, estimates, self.reference.wind_for_power_ms))
+        hour = (slots.start_s - hours.start_s[0]) // HOUR_S
+        return Verdict(np.where(fine, verdict.gain[hour], np.nan), verdict.underperforming[hour])
+
+    def held_back_too(self, slots: Slots, power_kw: Floats) -> Mask:
+        """Whether the farm is held back in each slot, in which this turbine makes `power_kw`.
+
+        A neighbour with too little wind to reach the limit speaks neither for nor against.
+        """
+        free_kw = power_kw + _FREE_SHARE * (self.reference.rated_power_kw or 0)
+        held, free, present = np.zeros((3, len(power_kw)), int)
+        for link, record in self.neighbours:
+            heard = record.healthy | record.held_back
+            [share] = Alignment(record.slots, slots).means(heard, record.held_back.astype(float))
+            held += share >= 0.5
+            free += (share < 0.5) & (link.power.at(record.signals(slots).power_kw) > free_kw)
+            present += ~np.isnan(share)
+        return np.asarray((held > 0) & (held >= _HELD_PER_FREE * free) & (2 * held >= present))
+
+    def _each(self, slots: Slots, usable: Sequence[Mask]) -> list[Estimate]:
+        return [
+            link.estimate(record.signals(slots, mask), self.reference.expected_power_kw)
+            for (link, record), mask in zip(self.neighbours, usable, strict=True)
+        ]
+
+    def _smoothed(self, slots: Slots, usable: Sequence[Mask]) -> Estimate:
+        now = combine(self._each(slots, usable))
+        longer = combine(self._each(slots.widened(_GUST_TRAVEL_S), usable))
+        return Estimate._make(
+            short + _LONGER_SHARE * np.nan_to_num(long - short)
+            for short, long in zip(now, longer, strict=True)
+        )
