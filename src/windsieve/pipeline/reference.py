@@ -59,7 +59,7 @@ class Reference(Model):
         """The least and the most power that a lone row may show. NaN without a curve."""
         wind = np.asarray(wind_ms, float)
         if self.band:
-            return self.band.low.at(wind), self.band.high.at(wind)
+            return self.band.fences_kw(wind, self.settings.robust.iqr_k)
         if self.paper is None:
             return np.full(wind.shape, np.nan), np.full(wind.shape, np.nan)
         if self.paper.envelope:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from windsieve.methods.robust.band import fit_band
+from windsieve.methods.robust.ridge import find_ridge, peak_power_kw
 from windsieve.pipeline.flags import column, flag, unflagged
 from windsieve.pipeline.reference import Reference
 
@@ -11,7 +12,9 @@ def fit(rows: pd.DataFrame, reference: Reference) -> Reference:
     """Add the healthy band to a reference that has only its ratings."""
     left = unflagged(apply_rules(rows, reference))
     wind, power = column(rows, "wind_speed_ms")[left], column(rows, "power_kw")[left]
-    band = fit_band(wind, power, reference.settings.robust.iqr_k)
+    peak = peak_power_kw(wind, power)
+    ridge = peak and find_ridge(wind, power, peak, 0)
+    band = fit_band(wind, power, ridge, peak) if ridge else None
     return reference.model_copy(update={"band": band, "curve": band and band.middle})
 
 
