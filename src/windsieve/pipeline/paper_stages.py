@@ -5,21 +5,24 @@ import pandas as pd
 
 from windsieve import engine
 from windsieve.columns import MEASURED
+from windsieve.config.cleaning import CleanSettings
 from windsieve.methods.bins import method_of_bins
+from windsieve.methods.clock import Clock
 from windsieve.methods.curve import Curve
 from windsieve.methods.paper import CUBIC_POINTS, PaperFit, training_rows
 from windsieve.pipeline.flags import column, flag, unflagged
+from windsieve.pipeline.ratings import possible_readings, rate, survey_readings
 from windsieve.pipeline.reference import Reference
 
 #: With fewer rows than this the quartiles, and so the fences, are mostly chance.
 MIN_ROWS = 30
 
 
-def fit(rows: pd.DataFrame, reference: Reference) -> Reference:
-    """Add the cubic, the envelope and the curve to a reference that has only its ratings."""
+def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
+    """Learn the cubic, the envelope, and the curve of the rows that they keep."""
+    reference = rate(survey_readings(*possible_readings(rows), clock, settings), clock, settings)
     left = unflagged(apply_rules(rows, reference))
     wind, power = column(rows, "wind_speed_ms")[left], column(rows, "power_kw")[left]
-    settings = reference.settings
     training = training_rows(power, settings.paper, settings.seed)
     if len(wind) < MIN_ROWS or len(np.unique(wind[training])) < CUBIC_POINTS:
         return reference

@@ -10,6 +10,9 @@ from windsieve.methods.clock import Clock
 from windsieve.methods.curve import Curve
 from windsieve.methods.paper import PaperFit
 from windsieve.methods.robust.band import Band
+from windsieve.methods.robust.channels import Controller
+from windsieve.methods.robust.habits import Habits
+from windsieve.methods.robust.stacks import Stacks
 
 
 class Reference(Model):
@@ -37,11 +40,24 @@ class Reference(Model):
     """The published method's cubic, fences and envelope."""
     band: Band | None = None
     """The robust method's healthy band."""
+    stacks: Stacks | None = None
+    """Where the outliers of the fit lay thick."""
+    habits: Habits | None = None
+    """How readings change from step to step, or nothing if time order cannot be used."""
+    controller: Controller = Controller()
+    """The usual pitch and rotor speed."""
+    usual_density_factor: float | None = None
+    """The (ρ/ρ₀)^⅓ that the curve holds for, or nothing if air density is not allowed for."""
 
     @property
     def has_curve(self) -> bool:
         """Whether there was enough data to fit on."""
         return self.curve is not None
+
+    @property
+    def scale_kw(self) -> float:
+        """The power that thresholds are shares of. Zero if the turbine was never seen to run."""
+        return self.band.peak_kw if self.band else self.rated_power_kw or 0.0
 
     def expected_power_kw(self, wind_ms: ArrayLike) -> Floats:
         """The power of normal operation. NaN without a curve."""

@@ -1,13 +1,11 @@
 """The stages of cleaning one turbine, in order. Each returns a new frame."""
 
-import numpy as np
 import pandas as pd
 
 from windsieve.config.cleaning import CleanSettings
 from windsieve.methods.clock import HOUR_S, Clock
 from windsieve.pipeline import paper_stages, robust_stages
 from windsieve.pipeline.correction import account, correct
-from windsieve.pipeline.flags import column, unflagged
 from windsieve.pipeline.reference import Reference
 
 __all__ = [
@@ -31,19 +29,7 @@ _METHODS = {"paper": paper_stages, "robust": robust_stages}
 
 def fit_reference(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
     """Learn what is normal from checked rows. Too few give a reference with only the rules."""
-    power = column(rows, "power_kw")[unflagged(rows)]
-    peak = float(np.quantile(power, 0.99)) if len(power) else 0.0
-    rated = settings.rated_power_kw or (peak if peak > 0 else None)
-    reference = Reference(
-        settings=settings,
-        clock=clock,
-        rated_power_kw=rated,
-        cut_in_ms=3.0 if settings.cut_in_ms is None else settings.cut_in_ms,
-        cut_out_ms=settings.cut_out_ms or 25.0,
-        power_limits_kw=(-0.1 * rated, 1.3 * rated) if rated else (-1e7, 1e7),
-        wind_limits_ms=(0.0, 75.0),
-    )
-    reference = _METHODS[settings.method].fit(rows, reference)
+    reference = _METHODS[settings.method].fit(rows, clock, settings)
     if not reference.has_curve:
         note = "Too little data for a power curve, so only the rules were applied."
         reference = reference.model_copy(update={"notes": (*reference.notes, note)})

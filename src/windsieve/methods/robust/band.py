@@ -15,7 +15,7 @@ from windsieve.methods.robust.ridge import Ridge
 STANDSTILL_SHARE = 0.005
 
 #: The winds at which the scatter is tabulated.
-_WINDS_MS = np.arange(0, 40.1, 0.25)
+WINDS_MS = np.arange(0, 40.1, 0.25)
 #: The least scatter, as shares of peak power, at a standstill and on the plateau. Healthy plateaus
 #: differ by 2% between seasons, and one that is 4% lower is a derating.
 _LEAST_SCATTER = (0.004, 0.011)
@@ -80,7 +80,7 @@ def fit_band(wind_ms: Floats, power_kw: Floats, ridge: Ridge, peak_kw: float) ->
     offset, _ = _wind_offsets(wind_ms, power_kw, first)
     calm_side = -offset[(offset < 0) & (offset > -0.25)]
     share = float(np.median(calm_side)) / QUARTILE_Z if len(calm_side) else 0.0
-    band = _band_around(first, share * _WINDS_MS)
+    band = _band_around(first, share * WINDS_MS)
     for _ in range(_REFITS):
         wind, power = _inliers(wind_ms, power_kw, band)
         if len(wind) < _QUARTILE_ROWS:
@@ -135,33 +135,33 @@ def _widen_to_quartiles(wind_ms: Floats, power_kw: Floats, band: Band) -> Band:
     if not len(winds):
         return band
     below, above = (
-        np.interp(_WINDS_MS, winds, running_median(quartile, 3), 0, 0) / QUARTILE_Z
+        np.interp(WINDS_MS, winds, running_median(quartile, 3), 0, 0) / QUARTILE_Z
         for quartile in (-lower, upper)
     )
-    return widen(band, below, above)
+    return widen(band, below, np.minimum(above, (band.peak_kw - band.middle.at(WINDS_MS)) / 2))
 
 
 def widen(band: Band, below_kw: Floats, above_kw: Floats) -> Band:
     """The band with at least this scatter at each of its tabulated winds."""
     return Band(
         middle=band.middle,
-        below=Curve.through(_WINDS_MS, np.maximum(band.below.kw, below_kw)),
-        above=Curve.through(_WINDS_MS, np.maximum(band.above.kw, above_kw)),
+        below=Curve.through(WINDS_MS, np.maximum(band.below.kw, below_kw)),
+        above=Curve.through(WINDS_MS, np.maximum(band.above.kw, above_kw)),
     )
 
 
 def _band_around(middle: Curve, wind_scatter_ms: Floats) -> Band:
     """The band that an error in the wind makes. It is rightly lopsided at the toe and the knee."""
-    power, peak = middle.at(_WINDS_MS), middle.kw[-1]
+    power, peak = middle.at(WINDS_MS), middle.kw[-1]
     least = peak * np.interp(power, [0, peak], _LEAST_SCATTER)
-    reach = _INLIER_Z * np.maximum(wind_scatter_ms, _LEAST_WIND_SCATTER * _WINDS_MS)
+    reach = _INLIER_Z * np.maximum(wind_scatter_ms, _LEAST_WIND_SCATTER * WINDS_MS)
     below, above = (
-        np.hypot((middle.at(_WINDS_MS + side * reach) - power) / _INLIER_Z, least)
+        np.hypot((middle.at(WINDS_MS + side * reach) - power) / _INLIER_Z, least)
         for side in (-1, 1)
     )
     above = np.minimum(above, (peak - power) / _INLIER_Z + 1.5 * least)
     return Band(
-        middle=middle, below=Curve.through(_WINDS_MS, below), above=Curve.through(_WINDS_MS, above)
+        middle=middle, below=Curve.through(WINDS_MS, below), above=Curve.through(WINDS_MS, above)
     )
 
 
@@ -169,11 +169,15 @@ def _wind_scatter_ms(wind_ms: Floats, power_kw: Floats, middle: Curve) -> Floats
     """The standard deviation of wind about the curve, at each tabulated wind."""
     offset, implied = _wind_offsets(wind_ms, power_kw, middle)
     member = implied.astype(np.intp)
-    (lower, upper), _ = group_quantiles(member, offset * implied, [0.25, 0.75], _QUARTILE_ROWS)
+    (lower, median, upper), _ = group_quantiles(
+        member, offset * implied, [0.25, 0.5, 0.75], _QUARTILE_ROWS
+    )
     (winds,), _ = group_quantiles(member, implied, [0.5], _QUARTILE_ROWS)
     if not len(winds):
-        return _WINDS_MS * (np.std(offset) if len(offset) else 0)
-    return np.interp(_WINDS_MS, winds, running_median(upper - lower, 3) / (2 * QUARTILE_Z))
+        return WINDS_MS * (np.std(offset) if len(offset) else 0)
+    # Faults stretch the windy side, so it counts only as far as the calm side bears it out.
+    quartile = np.minimum((upper - lower) / 2, 1.1 * (median - lower))
+    return np.interp(WINDS_MS, winds, running_median(quartile, 3) / QUARTILE_Z)
 
 
 def _wind_offsets(wind_ms: Floats, power_kw: Floats, middle: Curve) -> tuple[Floats, Floats]:
@@ -190,3 +194,32 @@ def _isotonic(values: Floats, weights: Floats) -> Floats:
     means = (total[1:] - total[:-1, None]) / np.where(span, weight[1:] - weight[:-1, None], 1)
     least = np.minimum.accumulate(np.where(span, means, np.inf)[:, ::-1], axis=1)[:, ::-1]
     return np.asarray(np.where(span, least, -np.inf).max(axis=0))
+
+
+def extend_to_rated(band: Band, rated_kw: float) -> Band:
+    """Carry on a curve that was never seen to reach rated power, with room for being wrong."""
+    seen = band.peak_kw
+    low, high = band.middle.least_wind_for([0.5 * seen, 0.85 * seen])
+    slope = 0.35 * seen / max(high - low, 0.1)
+    knots = np.array(band.middle.wind_ms)
+    knots = np.r_[knots[knots < high - 0.1], high]
+    rest = (rated_kw - 0.85 * seen) / slope
+    middle = Curve.through(
+        np.r_[knots, high + 0.7 * rest, high + 1.4 * rest],
+        np.r_[band.middle.at(knots), 0.85 * seen + 0.7 * rest * slope, rated_kw],
+    )
+    usual = float(band.below.at(low)) / slope / max(low, 1)
+    extended = _band_around(middle, np.where(WINDS_MS > high, 2, 1) * usual * WINDS_MS)
+    beyond = WINDS_MS > high
+    room = (1.1 * rated_kw - middle.at(WINDS_MS)) / _INLIER_Z
+    return widen(
+        extended,
+        np.where(beyond, 0.02 * rated_kw, band.below.kw),
+        np.where(beyond, room, band.above.kw),
+    )
+
+
+def allow_storm_control(band: Band, from_ms: float, cut_out_ms: float) -> Band:
+    """Make room for the ramp-down with which some types ride out a storm."""
+    lost = np.interp(WINDS_MS, [from_ms, max(cut_out_ms, from_ms + 1)], [0, 1]) * band.peak_kw
+    return widen(band, lost / 2, np.zeros(len(WINDS_MS)))

@@ -1,0 +1,128 @@
+"""What pitch, rotor speed and the setpoint say about curtailment. Each is optional."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from windsieve.config.base import Model
+from windsieve.methods.arrays import Floats, Mask
+from windsieve.methods.robust.band import Placed, fence_z
+from windsieve.methods.robust.quantiles import QUARTILE_Z, group_quantiles, running_median
+
+#: Each channel is compared with healthy rows of the same power, in levels of this share of peak.
+_LEVEL = 0.05
+_LEVEL_ROWS = 10
+#: Above this share of peak power a turbine rightly pitches.
+_FULL_LOAD = 0.95
+#: Where the curve gives less than this share of peak, it rightly starts, stops and idles.
+_LIGHT_LOAD = 0.04
+#: A rotor's speed may always differ by this share from what is usual for the power.
+_ROTOR_MARGIN = 0.04
+#: A setpoint binds when the power is within this share of peak of it.
+_SETPOINT_MARGIN = 0.02
+#: A setpoint that is near the power in this share of the best rows is a forecast, not a limit.
+_TRACKING_SHARE = 0.5
+_FEATHERED_DEG = 120
+
+
+class Signals(NamedTuple):
+    """The controller's channels, NaN where absent."""
+
+    pitch_deg: Floats
+    rotor_speed_rpm: Floats
+    power_setpoint_kw: Floats
+
+
+class Usual(Model):
+    """A channel's usual range at each power."""
+
+    power_kw: tuple[float, ...]
+    """The levels, rising."""
+    least: tuple[float, ...]
+    """The lower fence at each."""
+    most: tuple[float, ...]
+    """The upper fence at each."""
+
+    def exceeded(self, power_kw: Floats, values: Floats) -> Mask:
+        """The values over the range."""
+        return np.asarray(values > np.interp(power_kw, self.power_kw, self.most))
+
+    def undercut(self, power_kw: Floats, values: Floats) -> Mask:
+        """The values under the range."""
+        return np.asarray(values < np.interp(power_kw, self.power_kw, self.least))
+
+
+class Controller(Model):
+    """How the controller behaves in normal operation."""
+
+    pitch: Usual | None = None
+    """The blades' angle."""
+    rotor: Usual | None = None
+    """The rotor's speed."""
+    setpoint_is_limit: bool = True
+    """False if the setpoint merely tracks the power that the wind offers."""
+
+    @classmethod
+    def of(
+        cls,
+        signals: Signals,
+        power_kw: Floats,
+        placed: Placed,
+        peak_kw: float,
+        pitch_margin_deg: float,
+        iqr_k: float,
+    ) -> Self:
+        """Learn from the rows on and above the curve, where mild curtailment is rarest."""
+        best = (placed.z > -0.5) & (placed.z < 3) & _partial_load(power_kw, placed, peak_kw)
+        power, rotor = power_kw[best], signals.rotor_speed_rpm[best]
+        gap = np.abs(signals.power_setpoint_kw[best] - power)
+        tracking = np.sum(gap < _SETPOINT_MARGIN * peak_kw) > _TRACKING_SHARE * np.sum(gap >= 0)
+        turning = np.where((rotor > 0) & (rotor < 1e5), rotor, np.nan)
+        rotor_margin = _ROTOR_MARGIN * float(np.nanmedian(turning)) if (turning > 0).any() else 0
+        return cls(
+            pitch=_usual(power, _angle(signals.pitch_deg[best]), peak_kw, pitch_margin_deg, iqr_k),
+            rotor=_usual(power, turning, peak_kw, rotor_margin, iqr_k),
+            setpoint_is_limit=not tracking,
+        )
+
+    def spilling(self, signals: Signals, power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
+        """The rows in which the controller held the power back."""
+        found = np.zeros(len(power_kw), bool)
+        if self.pitch:
+            found |= self.pitch.exceeded(power_kw, _angle(signals.pitch_deg))
+        if self.rotor:
+            rotor = signals.rotor_speed_rpm
+            unusual = self.rotor.exceeded(power_kw, rotor) | self.rotor.undercut(power_kw, rotor)
+            found |= unusual & (rotor > 0) & (placed.z < -1)
+        if self.setpoint_is_limit:
+            gap = np.abs(signals.power_setpoint_kw - power_kw)
+            found |= (gap < _SETPOINT_MARGIN * peak_kw) & (placed.z < 0.5)
+        return found & _partial_load(power_kw, placed, peak_kw)
+
+
+def _partial_load(power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
+    return (placed.expected_kw > _LIGHT_LOAD * peak_kw) & (power_kw < _FULL_LOAD * peak_kw)
+
+
+def _angle(pitch_deg: Floats) -> Floats:
+    """Some loggers write −1° as 359°. What is still no blade angle is NaN."""
+    angle = np.where(pitch_deg > 330, pitch_deg - 360, pitch_deg)
+    return np.where((angle > -30) & (angle < _FEATHERED_DEG), angle, np.nan)
+
+
+def _usual(
+    power_kw: Floats, values: Floats, peak_kw: float, margin: float, iqr_k: float
+) -> Usual | None:
+    known = ~np.isnan(values) & (power_kw > 0)
+    level = (power_kw[known] / (_LEVEL * peak_kw)).astype(np.intp)
+    quartiles, _ = group_quantiles(level, values[known], [0.25, 0.5, 0.75], _LEVEL_ROWS)
+    (powers,), _ = group_quantiles(level, power_kw[known], [0.5], _LEVEL_ROWS)
+    if len(powers) < 0.5 / _LEVEL:
+        return None
+    lower, median, upper = (running_median(line, 3) for line in quartiles)
+    reach = np.maximum(fence_z(iqr_k) * (upper - lower) / (2 * QUARTILE_Z), margin)
+    return Usual(
+        power_kw=tuple(powers.tolist()),
+        least=tuple((median - reach).tolist()),
+        most=tuple((median + reach).tolist()),
+    )

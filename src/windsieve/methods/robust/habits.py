@@ -1,0 +1,61 @@
+"""How a turbine's readings usually change from one step to the next."""
+
+from typing import Self
+
+import numpy as np
+
+from windsieve.config.base import Model
+from windsieve.methods.arrays import Floats, Mask
+from windsieve.methods.robust.quantiles import QUARTILE_Z
+from windsieve.methods.timeline import shift
+
+#: A run of equal values is a stuck sensor when chance would give it less often than this.
+_CHANCE = 1e-6
+_FEWEST_REPEATS, _MOST_REPEATS = 2, 60
+#: A lone wind reading is a spike when it departs by this many usual gusts, and this share.
+_SPIKE_GUSTS, _SPIKE_SHARE = 8, 0.3
+_LIGHT_WIND_MS = 3.0
+
+
+class Habits(Model):
+    """Thresholds that follow from the logger's resolution and step, and the site's gustiness."""
+
+    wind_repeats: int
+    """So many repeats of the wind speed are no accident."""
+    power_repeats: int
+    """The same for power at partial load."""
+    joint_repeats: int
+    """The same for both at once."""
+    spike_share: float
+    """A wind speed this far from both its neighbours, as a share of them, is no gust."""
+    usual_jump_z: float
+    """The standard deviation of the change in a healthy row's distance from the curve."""
+
+    @classmethod
+    def of(cls, wind_ms: Floats, power_kw: Floats, partial_load: Mask, z: Floats) -> Self:
+        """Learn from rows in time order. `z` is each one's distance from the curve, or NaN."""
+        same_wind, same_power = wind_ms == shift(wind_ms, 1), power_kw == shift(power_kw, 1)
+        windy = wind_ms > _LIGHT_WIND_MS
+        between = (shift(wind_ms, 1) + shift(wind_ms, -1)) / 2
+        gusty = windy & (between > _LIGHT_WIND_MS) & ~same_wind
+        gust = _median(np.abs(wind_ms[gusty] / between[gusty] - 1), 0)
+        healthy = np.where(partial_load & ~same_wind & (np.abs(z) < 3), z, np.nan)
+        return cls(
+            wind_repeats=_repeats_needed(same_wind, windy),
+            power_repeats=_repeats_needed(same_power, partial_load),
+            joint_repeats=_repeats_needed(same_wind & same_power, windy),
+            spike_share=max(_SPIKE_GUSTS * gust, _SPIKE_SHARE),
+            usual_jump_z=max(_median(np.abs(np.diff(healthy)), 1) / QUARTILE_Z, 0.3),
+        )
+
+
+def _repeats_needed(repeat: Mask, counted: Mask) -> int:
+    """Only a run's first repeat counts towards the chance, so a long freeze does not raise it."""
+    fresh = counted[1:] & ~repeat[:-1]
+    chance = (np.sum(repeat[1:] & fresh) + 1) / (np.sum(fresh) + 10)
+    return int(np.clip(np.ceil(np.log(_CHANCE) / np.log(chance)), _FEWEST_REPEATS, _MOST_REPEATS))
+
+
+def _median(values: Floats, otherwise: float) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else otherwise

@@ -1,0 +1,97 @@
+"""The first step of a fit, for either method: the turbine's ratings and limits."""
+
+import numpy as np
+import pandas as pd
+
+from windsieve.config.cleaning import CleanSettings
+from windsieve.methods.arrays import Floats
+from windsieve.methods.clock import HOUR_S, Clock
+from windsieve.methods.robust.fitting import FEWEST_ROWS, Survey, survey
+from windsieve.pipeline.flags import column, unflagged
+from windsieve.pipeline.reference import Reference
+
+USUAL_CUT_IN_MS, USUAL_CUT_OUT_MS = 3.0, 25.0
+#: No mean wind at a turbine has been stronger.
+WIND_LIMITS_MS = (0.0, 75.0)
+#: As shares of rated power: a parked turbine's heating, and a small turbine's overshoot.
+POWER_LIMITS = (-0.1, 1.3)
+#: With nothing known of the turbine, the limit is more than the largest farm gives.
+_MOST_POWER_KW = 1e8
+#: The curve is this share of its peak at cut-in.
+_CUT_IN_SHARE = 0.007
+#: A curve needs readings over at least this time, however many there are.
+_SHORTEST_FIT_S = 36 * HOUR_S
+
+
+def in_time_order(clock: Clock | None) -> bool:
+    """Whether a row says anything about the next. Over an hour apart it says little."""
+    return clock is not None and clock.step_s <= HOUR_S
+
+
+def possible_readings(rows: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Wind and power, with NaN in the rows that no fit should see."""
+    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    possible = (
+        unflagged(rows) & ~rows["logged_stop"].to_numpy(bool) & (np.abs(power) < _MOST_POWER_KW)
+    )
+    possible &= (wind >= WIND_LIMITS_MS[0]) & (wind <= WIND_LIMITS_MS[1])
+    return np.where(possible, wind, np.nan), np.where(possible, power, np.nan)
+
+
+def survey_readings(
+    wind_ms: Floats, power_kw: Floats, clock: Clock | None, settings: CleanSettings
+) -> Survey:
+    """What these readings show of the turbine."""
+    least_rows = max(FEWEST_ROWS, _SHORTEST_FIT_S // clock.step_s if clock else 0)
+    return survey(
+        wind_ms, power_kw, settings.seed, in_order=in_time_order(clock), least_rows=least_rows
+    )
+
+
+def rate(seen: Survey, clock: Clock | None, settings: CleanSettings) -> Reference:
+    """A reference with only ratings and limits, inferred where the settings leave them out."""
+    rated, rated_notes = _rated_power_kw(seen, settings)
+    cut_in, cut_in_notes = _cut_in_ms(seen, settings)
+    scale = rated or seen.most_kw or _MOST_POWER_KW
+    return Reference(
+        settings=settings,
+        clock=clock,
+        rated_power_kw=rated,
+        cut_in_ms=cut_in,
+        cut_out_ms=settings.cut_out_ms or USUAL_CUT_OUT_MS,
+        power_limits_kw=(POWER_LIMITS[0] * scale, POWER_LIMITS[1] * scale),
+        wind_limits_ms=WIND_LIMITS_MS,
+        notes=(*rated_notes, *cut_in_notes),
+    )
+
+
+def _rated_power_kw(seen: Survey, settings: CleanSettings) -> tuple[float | None, list[str]]:
+    given = settings.rated_power_kw
+    if given and seen.band and seen.band.peak_kw > POWER_LIMITS[1] * given:
+        return given, [
+            f"The power reaches {_figures(seen.band.peak_kw):,g} kW, far over the rated {given:,g} kW. "
+            "Check --rated-power and --power-unit."
+        ]
+    if given:
+        return given, []
+    if seen.plateau_kw is None:
+        return None, ["Rated power is unknown, as the power never levels off. Give --rated-power."]
+    rated = _figures(seen.plateau_kw)
+    return rated, [f"Rated power inferred: {rated:,.10g} kW."]
+
+
+def _cut_in_ms(seen: Survey, settings: CleanSettings) -> tuple[float, list[str]]:
+    if settings.cut_in_ms is not None:
+        return settings.cut_in_ms, []
+    most = (settings.cut_out_ms or USUAL_CUT_OUT_MS) / 2
+    if seen.band is None:
+        cut_in = min(USUAL_CUT_IN_MS, most)
+        return cut_in, [f"Cut-in wind speed assumed: {cut_in:g} m/s."]
+    start = float(seen.band.middle.least_wind_for(_CUT_IN_SHARE * seen.band.peak_kw))
+    cut_in = min(max(np.ceil(2 * start - 0.25) / 2, 1.0), most)
+    return float(cut_in), [f"Cut-in wind speed inferred: {cut_in:g} m/s."]
+
+
+def _figures(power_kw: float) -> float:
+    """To three significant figures."""
+    return float(f"{power_kw:.3g}")
