@@ -15,7 +15,7 @@ from windsieve.methods.neighbours import Link, fit_link
 from windsieve.methods.neighbours_anemometer import REACH_HOURS, Verdict
 from windsieve.pipeline.correction import STANDSTILL_SHARE
 from windsieve.pipeline.flags import column, flag, has_reason, unflagged
-from windsieve.pipeline.neighbours_survey import HELD_BACK, Record, Survey, slots_of
+from windsieve.pipeline.neighbours_survey import HELD_BACK, Record, Survey, density_of, slots_of
 from windsieve.pipeline.reference import Reference
 from windsieve.pipeline.stages import account
 from windsieve.reasons import REASONS
@@ -34,7 +34,9 @@ SHARED = (
     "wind_direction_deg",
 )
 
-#: A shortfall under this share of rated power is within the error of a corrected wind.
+#: A corrected wind is right to about this share.
+_WIND_SCATTER = 0.04
+#: A shortfall under this share of rated power is what a turbine loses in starting up.
 _NEGLIGIBLE_SHARE = 0.02
 #: A standstill is a stop when the neighbours imply this share of rated power, well over
 #: their error near cut-in.
@@ -47,6 +49,8 @@ class Neighbourhood(Model):
     """The turbines that share one turbine's wind. It round-trips through JSON exactly."""
 
     links: tuple[Link, ...] = ()
+    usual_density: float | None = None
+    """The mean of the factor that normalises the wind, or nothing without a temperature."""
 
     @property
     def turbine_ids(self) -> tuple[str, ...]:
@@ -67,7 +71,11 @@ def fit_neighbourhood(
         for name in sorted(others)
         if _has_times(others[name])
     )
-    return Neighbourhood(links=tuple(link for link in links if link))
+    density = density_of(rows)
+    return Neighbourhood(
+        links=tuple(link for link in links if link),
+        usual_density=None if np.isnan(density).all() else round(float(np.nanmean(density)), 4),
+    )
 
 
 def apply_neighbours(
@@ -87,7 +95,8 @@ def apply_neighbours(
     survey = Survey(reference, neighbours)
     if reference.settings.method == "paper":
         return account(_fill(rows, survey))
-    rows = _correct_anemometer(rows, reference, survey.anemometer(rows))
+    verdict = survey.anemometer(rows, neighbourhood.usual_density or np.nan)
+    rows = _correct_anemometer(rows, reference, verdict)
     rows = _find_hidden_stops(_fill(rows, survey), survey)
     return account(_mark_farm_wide(rows, survey))
 
@@ -99,14 +108,17 @@ def _correct_anemometer(rows: pd.DataFrame, reference: Reference, verdict: Verdi
         return rows
     power, clean_wind = column(rows, "power_kw"), column(rows, "wind_speed_clean_ms")
     true_wind = column(rows, "wind_speed_ms") / verdict.gain
-    blamed = faulty & _explained(rows, reference, true_wind, verdict.underperforming)
+    blamed = faulty & _explained(
+        rows, reference, true_wind / verdict.weather, verdict.underperforming
+    )
     rows = flag(rows, "regression", {"wind_sensor": blamed}, blamed)
     rows = rows.assign(flagged=~unflagged(rows), power_sound=rows["power_sound"] | blamed)
     # The other flagged rows were corrected from the wrong wind.
     misled = faulty & ~unflagged(rows) & ~blamed & ~np.isnan(clean_wind)
     wind = np.where(blamed, true_wind, clean_wind / verdict.gain)
     from_wind = misled & (has_reason(rows, *_OPERATION) | (rows["correction"] == "power_curve"))
-    clean_power = np.where(from_wind, reference.expected_power_kw(wind), rows["power_clean_kw"])
+    expected = reference.expected_power_kw(wind / verdict.weather)
+    clean_power = np.where(from_wind, expected, rows["power_clean_kw"])
     return _revised(rows, reference, blamed | misled, wind, np.where(blamed, power, clean_power))
 
 
@@ -116,7 +128,7 @@ def _explained(
     """The rows whose turbine ran as it should in the true wind."""
     power = column(rows, "power_kw")
     low, high = reference.envelope_kw(true_wind)
-    shortfall_kw = reference.expected_power_kw(true_wind) - power
+    shortfall_kw = reference.expected_power_kw(true_wind * (1 - _WIND_SCATTER)) - power
     negligible = shortfall_kw < _NEGLIGIBLE_SHARE * (reference.rated_power_kw or 0)
     logged = rows["log_message"].notna().to_numpy()
     explained = (

@@ -9,6 +9,7 @@ import pandas as pd
 from windsieve.days import epoch_seconds
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.clock import HOUR_S
+from windsieve.methods.density import density_factor
 from windsieve.methods.neighbours import Estimate, Link, Signals, combine
 from windsieve.methods.neighbours_alignment import Alignment, Slots
 from windsieve.methods.neighbours_anemometer import REACH_HOURS, Verdict, gather_evidence, judge
@@ -18,7 +19,7 @@ from windsieve.pipeline.reference import Reference
 #: Reasons under which a turbine makes less than the wind allows, but still runs.
 HELD_BACK = ("curtailed", "derated")
 #: What a wrong wind speed can be mistaken for, while the rotor runs as it should.
-_MAYBE_THE_WIND = ("derated", "icing", "scatter", "wind_sensor")
+_MAYBE_THE_WIND = (*HELD_BACK, "icing", "scatter", "wind_sensor")
 
 #: A gust takes minutes to cross a farm, so a part of each estimate is from a longer period.
 _GUST_TRAVEL_S, _LONGER_SHARE = 600, 0.45
@@ -33,6 +34,11 @@ _HELD_PER_FREE = 3
 def slots_of(rows: pd.DataFrame) -> Slots:
     """The periods of a turbine's grid."""
     return Slots(epoch_seconds(rows["timestamp"]), rows["step_s"].to_numpy(np.int64))
+
+
+def density_of(rows: pd.DataFrame) -> Floats:
+    """The factor that normalises each row's wind for air density. NaN without a temperature."""
+    return density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
 
 
 class Record(NamedTuple):
@@ -86,20 +92,27 @@ class Survey(NamedTuple):
         power = healthy.power_kw + _ANEMOMETER_SHARE * (from_wind - healthy.power_kw)
         return healthy._replace(power_kw=power)
 
-    def anemometer(self, rows: pd.DataFrame) -> Verdict:
+    def anemometer(self, rows: pd.DataFrame, usual_density: float) -> Verdict:
         """The verdict on the turbine's anemometer, for each row."""
         slots = slots_of(rows)
         # Longer steps hold too few readings to judge by, and would widen the reach.
         hours, fine = slots.hours(REACH_HOURS), slots.step_s <= HOUR_S
         running = (unflagged(rows) | has_reason(rows, *_MAYBE_THE_WIND)) & fine
-        wind, power = Alignment(slots, hours).means(
-            running, column(rows, "wind_speed_ms"), column(rows, "power_kw")
+        wind, power, density, curtailed = Alignment(slots, hours).means(
+            running,
+            column(rows, "wind_speed_ms"),
+            column(rows, "power_kw"),
+            np.nan_to_num(density_of(rows) / usual_density, nan=1),
+            has_reason(rows, "curtailed").astype(float),
         )
         usable = [each.healthy & (each.slots.step_s <= HOUR_S) for _, each in self.neighbours]
         estimates = self._each(hours, usable)
-        verdict = judge(gather_evidence(wind, power, estimates, self.reference.wind_for_power_ms))
+        wind_for = self.reference.wind_for_power_ms
+        evidence = gather_evidence(wind, power, density, estimates, wind_for)
+        verdict = judge(evidence, curtailed > 0.5)
         hour = (slots.start_s - hours.start_s[0]) // HOUR_S
-        return Verdict(np.where(fine, verdict.gain[hour], np.nan), verdict.underperforming[hour])
+        gain, weather, underperforming = (part[hour] for part in verdict)
+        return Verdict(np.where(fine, gain, np.nan), weather, underperforming)
 
     def held_back_too(self, slots: Slots, power_kw: Floats) -> Mask:
         """Whether the farm is held back in each slot, in which this turbine makes `power_kw`.
