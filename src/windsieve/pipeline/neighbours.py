@@ -36,8 +36,8 @@ SHARED = (
 
 #: A corrected wind is right to about this share.
 _WIND_SCATTER = 0.04
-#: A shortfall under this share of rated power is what a turbine loses in starting up.
-_NEGLIGIBLE_SHARE = 0.02
+#: Where the curve gives under this share of rated power, a healthy turbine may not have started.
+_IDLING_SHARE = 0.03
 #: A standstill is a stop when the neighbours imply this share of rated power, well over
 #: their error near cut-in.
 _SURELY_RUNNING_SHARE = 0.1
@@ -97,7 +97,7 @@ def apply_neighbours(
         return account(_fill(rows, survey))
     verdict = survey.anemometer(rows, neighbourhood.usual_density or np.nan)
     rows = _correct_anemometer(rows, reference, verdict)
-    rows = _find_hidden_stops(_fill(rows, survey), survey)
+    rows = _find_hidden_stops(_fill(rows, survey), reference)
     return account(_mark_farm_wide(rows, survey))
 
 
@@ -108,9 +108,7 @@ def _correct_anemometer(rows: pd.DataFrame, reference: Reference, verdict: Verdi
         return rows
     power, clean_wind = column(rows, "power_kw"), column(rows, "wind_speed_clean_ms")
     true_wind = column(rows, "wind_speed_ms") / verdict.gain
-    blamed = faulty & _explained(
-        rows, reference, true_wind / verdict.weather, verdict.underperforming
-    )
+    blamed = faulty & _explained(rows, reference, verdict)
     rows = flag(rows, "regression", {"wind_sensor": blamed}, blamed)
     rows = rows.assign(flagged=~unflagged(rows), power_sound=rows["power_sound"] | blamed)
     # The other flagged rows were corrected from the wrong wind.
@@ -122,20 +120,19 @@ def _correct_anemometer(rows: pd.DataFrame, reference: Reference, verdict: Verdi
     return _revised(rows, reference, blamed | misled, wind, np.where(blamed, power, clean_power))
 
 
-def _explained(
-    rows: pd.DataFrame, reference: Reference, true_wind: Floats, underperforming: Mask
-) -> Mask:
+def _explained(rows: pd.DataFrame, reference: Reference, verdict: Verdict) -> Mask:
     """The rows whose turbine ran as it should in the true wind."""
     power = column(rows, "power_kw")
-    low, high = reference.envelope_kw(true_wind)
-    shortfall_kw = reference.expected_power_kw(true_wind * (1 - _WIND_SCATTER)) - power
-    negligible = shortfall_kw < _NEGLIGIBLE_SHARE * (reference.rated_power_kw or 0)
-    logged = rows["log_message"].notna().to_numpy()
+    wind = column(rows, "wind_speed_ms") / (verdict.gain * verdict.weather)
+    weaker, stronger = wind * (1 - _WIND_SCATTER), wind * (1 + _WIND_SCATTER)
+    low, high = reference.envelope_kw(weaker)[0], reference.envelope_kw(stronger)[1]
+    inside = (power >= low) & (power <= high)
+    idling = reference.expected_power_kw(weaker) < _IDLING_SHARE * (reference.rated_power_kw or 0)
     explained = (
         unflagged(rows)
-        | (has_reason(rows, "scatter", "wind_sensor") & (power >= low) & (power <= high))
-        | (has_reason(rows, "derated", "icing") & ~underperforming)
-        | (has_reason(rows, "stopped", "curtailed") & negligible & ~logged)
+        | (has_reason(rows, "scatter", "wind_sensor") & inside)
+        | (has_reason(rows, *HELD_BACK, "icing") & inside & ~verdict.underperforming)
+        | (has_reason(rows, "stopped") & idling & rows["log_message"].isna().to_numpy())
     )
     least, most = reference.power_limits_kw
     return np.asarray(explained & (power >= least) & (power <= most) & _revisable(rows))
@@ -145,7 +142,10 @@ def _fill(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     """Estimate the clean values that the turbine could not."""
     wind, power = column(rows, "wind_speed_clean_ms"), column(rows, "power_clean_kw")
     wanting = np.isnan(wind + power) & ~unflagged(rows)
-    their_wind, their_power = _estimate(rows, survey, wanting)
+    if not wanting.any():
+        return rows
+    their_wind, their_power = np.full((2, len(rows)), np.nan)
+    their_wind[wanting], their_power[wanting], _ = survey.estimate(slots_of(rows).take(wanting))
     # A turbine's own anemometer says more of its power than any neighbour does.
     estimate = np.where(np.isnan(wind), their_power, survey.reference.expected_power_kw(wind))
     return _revised(
@@ -157,12 +157,13 @@ def _fill(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     )
 
 
-def _find_hidden_stops(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+def _find_hidden_stops(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
     """A standstill with no sound wind reading is a stop if the neighbours have wind."""
-    reference = survey.reference
     unsure = has_reason(rows, "missing", "out_of_range", "wind_sensor") & _revisable(rows)
-    wind, power = _estimate(rows, survey, unsure & _standing(rows, reference))
-    stopped = power > _SURELY_RUNNING_SHARE * (reference.rated_power_kw or 0)
+    unsure &= (rows["correction"] == "neighbours").to_numpy() & _standing(rows, reference)
+    wind = column(rows, "wind_speed_clean_ms")
+    power = reference.expected_power_kw(wind)
+    stopped = unsure & (power > _SURELY_RUNNING_SHARE * (reference.rated_power_kw or 0))
     stopped &= wind < reference.cut_out_ms
     rows = flag(rows, "regression", {"stopped": stopped}, stopped)
     return _revised(rows, reference, stopped, wind, power)
@@ -175,14 +176,6 @@ def _mark_farm_wide(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
         power = column(rows, "power_kw")[held]
         farm_wide[held] = survey.held_back_too(slots_of(rows).take(held), power)
     return rows.assign(farm_wide=farm_wide)
-
-
-def _estimate(rows: pd.DataFrame, survey: Survey, wanted: Mask) -> tuple[Floats, Floats]:
-    """The neighbours' wind and power for the `wanted` rows, and NaN for the others."""
-    wind, power = np.full((2, len(rows)), np.nan)
-    if wanted.any():
-        wind[wanted], power[wanted], _ = survey.estimate(slots_of(rows).take(wanted))
-    return wind, power
 
 
 def _revised(
