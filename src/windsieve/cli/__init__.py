@@ -1,13 +1,12 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
-import os
 import sys
 from typing import Any
 
 import click
 
-from windsieve.cli import files
-from windsieve.errors import WindsieveError
+from windsieve.cli import evaluate, files, runs, status, workspace
+from windsieve.errors import WindsieveError, describe
 
 
 class _Commands(click.Group):
@@ -25,8 +24,7 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except OSError as error:
-            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-            click.echo(f"Error: {place}{error.strerror or error}", err=True)
+            click.echo(f"Error: {describe(error)}", err=True)
             sys.exit(1)
 
 
@@ -39,5 +37,20 @@ def main() -> None:
     """
 
 
-for _command in (files.clean, files.inspect):
+for _command in (
+    runs.demo,
+    files.clean,
+    files.inspect,
+    workspace.init,
+    workspace.ingest,
+    workspace.forget,
+    runs.nightly,
+    runs.backfill,
+    runs.serve,
+    status.status,
+    workspace.export,
+    workspace.report,
+    evaluate.evaluate,
+    evaluate.simulate,
+):
     main.add_command(_command)

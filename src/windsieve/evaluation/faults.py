@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from windsieve.errors import InputError
+from windsieve.evaluation.labels import NORMAL
 from windsieve.evaluation.weather import IDLE_SHARE, POWER_DECIMALS, WIND_DECIMALS, drift
 from windsieve.methods.arrays import Floats, Mask
 
-NORMAL = "normal"
 #: Episodes do not overlap, and many leave calm rows as they are, so more cannot be fitted in.
 MAX_FAULT_SHARE = 0.7
 
@@ -146,6 +147,17 @@ class Faulty:
                 owed -= changed
                 failures = 0 if changed else failures + 1
 
+    def columns(self, temperature_c: Floats) -> dict[str, object]:
+        """What the logger recorded, the labels, and what normal operation would have given."""
+        return {
+            "wind_speed_ms": self.wind_ms,
+            "power_kw": self.power_kw,
+            "temperature_c": temperature_c,
+            "label": self.label,
+            "true_wind_speed_ms": self._true.wind_ms,
+            "true_power_kw": self._true.power_kw,
+        }
+
     def _add_episode(self, fault: _Fault, start: int, most_rows: int, random: Generator) -> int:
         hours = fault.hours * random.lognormal(0, _LENGTH_SPREAD)
         # An episode ends where it meets another.
@@ -164,6 +176,12 @@ class Faulty:
             self.label[rows] = fault.label
             self._free[rows[0] : rows[-1] + 1] = False
         return len(changed)
+
+
+def check_share(fault_share: float) -> None:
+    """Refuse a share of faulty rows that cannot be made."""
+    if not 0 <= fault_share <= MAX_FAULT_SHARE:
+        raise InputError(f"--fault-share must be from 0 to {MAX_FAULT_SHARE}, not {fault_share}.")
 
 
 def _as_logged(values: Floats, true: Floats, decimals: int) -> Floats:

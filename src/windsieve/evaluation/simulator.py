@@ -1,10 +1,13 @@
 """Seeded SCADA data whose faults are known."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
+from windsieve.days import DAY_S
 from windsieve.errors import InputError
-from windsieve.evaluation.faults import MAX_FAULT_SHARE, Faulty, Series
+from windsieve.evaluation.faults import Faulty, Series, check_share
 from windsieve.evaluation.weather import (
     IDLE_SHARE,
     POWER_DECIMALS,
@@ -15,6 +18,8 @@ from windsieve.evaluation.weather import (
 
 #: The paper's data sets are said to hold over 30% outliers.
 FAULT_SHARE = 0.35
+#: The fleet is built in memory, and this many rows take over 10 GB.
+MAX_ROWS = 100_000_000
 
 
 def simulate(
@@ -22,7 +27,7 @@ def simulate(
     turbines: int = 1,
     seed: int = 0,
     *,
-    start: str = "2024-01-01",
+    start: date | str = "2024-01-01",
     step_minutes: float = 10,
     fault_share: float = FAULT_SHARE,
     rated_power_kw: float = 2000,
@@ -34,7 +39,9 @@ def simulate(
     """
     if not (days >= 1 and turbines >= 1 and step_minutes > 0 and 0 < rated_power_kw < np.inf):
         raise InputError("--days, --turbines, --step-minutes and --rated-power must be over zero.")
-    _check_share(fault_share)
+    if days * turbines * DAY_S / (60 * step_minutes) > MAX_ROWS:
+        raise InputError(f"that is over {MAX_ROWS:,} rows. Ask for fewer --days or --turbines.")
+    check_share(fault_share)
     step = pd.Timedelta(minutes=step_minutes)
     first = pd.to_datetime(start, utc=True)
     end = first + pd.Timedelta(days=days)
@@ -61,16 +68,4 @@ def _turbine(
     if fault_share:
         faulty.power_kw[healthy.in_storm] = round(IDLE_SHARE * rated_power_kw, POWER_DECIMALS)
         faulty.label[healthy.in_storm] = "storm_shutdown"
-    return {
-        "wind_speed_ms": faulty.wind_ms,
-        "power_kw": faulty.power_kw,
-        "temperature_c": weather.temperature_c,
-        "label": faulty.label,
-        "true_wind_speed_ms": true.wind_ms,
-        "true_power_kw": true.power_kw,
-    }
-
-
-def _check_share(fault_share: float) -> None:
-    if not 0 <= fault_share <= MAX_FAULT_SHARE:
-        raise InputError(f"--fault-share must be from 0 to {MAX_FAULT_SHARE}, not {fault_share}.")
+    return faulty.columns(weather.temperature_c)

@@ -59,7 +59,7 @@ def site_weather(times: pd.DatetimeIndex, step_h: float, random: np.random.Gener
     def wander(hours: float) -> Floats:
         return drift(len(times), hours / step_h, random)
 
-    winter = np.cos(2 * np.pi * (times.dayofyear.to_numpy() - 15) / 365.25)
+    winter = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 15) / 365.25)
     afternoon = np.cos(2 * np.pi * (times.hour.to_numpy() + times.minute.to_numpy() / 60 - 14) / 24)
     score = (
         np.sqrt(_FRONTS) * wander(24)

@@ -1,0 +1,182 @@
+"""The commands that test the methods: `evaluate compare|sweep|forecast` and `simulate`."""
+
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from windsieve.cli import options
+from windsieve.cli.files import read_files, refuse_overwriting
+from windsieve.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from windsieve.config.fleet import FleetSettings
+    from windsieve.evaluation.cases import Case
+
+_PLOT_FORMATS = (".png", ".svg", ".pdf")
+
+
+@click.group()
+def evaluate() -> None:
+    """Run the paper's experiments on a file."""
+
+
+def _experiment(function: Callable[..., None]) -> click.Command:
+    """A command of `evaluate`, with the options that they all take."""
+    shared = (
+        click.argument("path", metavar="FILE", type=options.EXISTING_FILE),
+        options.out,
+        click.option("--plot", type=options.FILE, help="A .png, .svg or .pdf. Default: OUT.png."),
+        click.option("--labels", metavar="COLUMN", help='Holds "normal", 0 or false, or a fault.'),
+        options.status_log,
+        options.turbine,
+        options.cleaning,
+        options.reading,
+    )
+    for option in reversed(shared):
+        function = option(function)
+    return evaluate.command()(function)
+
+
+@_experiment
+def compare(**given: Any) -> None:
+    """Score every method, baseline and ablation."""
+    from windsieve.evaluation import compare, plots
+
+    cases = _cases(*_inputs(given), given)
+    runs = [compare.run_methods(case, given["status_log"] is not None) for case in cases]
+    _write(compare.compare(cases, runs), plots.scatter_panel(cases[0], runs[0]), given)
+
+
+@_experiment
+def sweep(**given: Any) -> None:
+    """Score the paper's method for k from 0.5 to 3 and d from 3 to 8."""
+    from windsieve.evaluation import compare, plots
+
+    table = compare.sweep(_cases(*_inputs(given), given))
+    _write(table, plots.sweep_maps(table), given)
+
+
+@_experiment
+@click.option(
+    "--seeds", type=click.IntRange(1), default=3, show_default=True, help="Runs to average."
+)
+@click.option(
+    "--steps", type=click.IntRange(1), default=600, show_default=True, help="Batches to train on."
+)
+def forecast(seeds: int, steps: int, **given: Any) -> None:
+    """Train a three-day forecast on each method's corrected series.
+
+    Training ends with --fit-end, or after four fifths of the readings. The rest is the test.
+    """
+    if find_spec("torch") is None:
+        raise InputError(
+            "the forecast needs PyTorch. Install it: pip install 'windsieve[forecast]'"
+        )
+    from windsieve.evaluation import forecast, plots
+
+    readings, settings = _inputs(given)
+    settings = forecast.with_training_days(readings, settings)
+    click.echo(f"Training ends with {settings.defaults.fit_end}")
+    first = settings.defaults.seed
+    table = forecast.forecast(_cases(readings, settings, given), range(first, first + seeds), steps)
+    _write(table, plots.forecast_bars(table), given)
+
+
+@click.command()
+@click.argument("path", metavar="[FILE]", required=False, type=options.EXISTING_FILE)
+@options.out
+@click.option("--days", type=click.IntRange(1, 36_525), metavar="N", help="Default 365.")
+@click.option("--turbines", type=click.IntRange(1), metavar="N", help="Default 1.")
+@click.option("--seed", type=int, metavar="N", help="Default 0.")
+@click.option("--fault-share", type=float, metavar="SHARE", help="Of the rows. Default 0.35.")
+@options.day("--start", help="The first day. Default 2024-01-01.")
+@click.option("--step-minutes", type=click.IntRange(1, 1440), metavar="N", help="Default 10.")
+@options.rated_power
+@options.reading
+def simulate(path: Path | None, out: Path, fault_share: float | None, **given: Any) -> None:
+    """Make up a fleet with labelled faults, or add such faults to FILE."""
+    from windsieve import writers
+    from windsieve.evaluation import simulator
+
+    settings = options.fleet_settings(given)
+    refuse_overwriting([path], [out])
+    writers.check_target(out)
+    share = simulator.FAULT_SHARE if fault_share is None else fault_share
+    shape = {n: given[n] for n in ("days", "turbines", "start", "step_minutes") if given[n]}
+    if path is None:
+        rating = {"rated_power_kw": given["rated_power_kw"]} if given["rated_power_kw"] else {}
+        rows = simulator.simulate(seed=settings.defaults.seed, fault_share=share, **shape, **rating)
+    elif shape:
+        option = "--" + next(iter(shape)).replace("_", "-")
+        raise InputError(f"{path} has its own days and turbines. Leave out {option}, or the file.")
+    else:
+        from windsieve.evaluation.cases import prepare
+        from windsieve.evaluation.injection import add_faults
+
+        cases = prepare(read_files([path], settings)[0], settings)
+        rows = add_faults(cases, share, settings.defaults.seed)
+    writers.write_table([rows], out)
+    for label, count in rows["label"].value_counts().items():
+        click.echo(f"  {label:<16}{count:>12,}{count / len(rows):>8.1%}")
+    click.echo(f"Wrote {len(rows):,} rows to {out}")
+
+
+def _plot_path(given: dict[str, Any]) -> Path:
+    path: Path = given["plot"] or given["out"].with_suffix(".png")
+    if path.suffix.lower() not in _PLOT_FORMATS:
+        raise InputError(f"--plot {path}: the name must end in .png, .svg or .pdf.")
+    return path
+
+
+def _inputs(given: dict[str, Any]) -> tuple["pd.DataFrame", "FleetSettings"]:
+    """Check where the results go, and read the file."""
+    from windsieve import writers
+
+    path, turbine = given["path"], given["turbine"]
+    settings = options.fleet_settings(given)
+    writers.check_target(given["out"])
+    refuse_overwriting([path, given["status_log"]], [given["out"], _plot_path(given)])
+    if given["method"]:
+        click.echo("Warning: --method has no effect. Each experiment has its own.", err=True)
+    readings, _ = read_files([path], settings)
+    if turbine is None:
+        return readings, settings
+    names = readings["turbine_id"]
+    if not (names == turbine).any():
+        raise InputError(
+            f"{path} has no --turbine {turbine}, but {', '.join(names.unique()[:12])}."
+        )
+    return readings[names == turbine], settings
+
+
+def _cases(
+    readings: "pd.DataFrame", settings: "FleetSettings", given: dict[str, Any]
+) -> list["Case"]:
+    from windsieve import readers
+    from windsieve.evaluation.cases import prepare
+
+    log_path = given["status_log"]
+    log = readers.read_status_log(log_path, settings.reading) if log_path else None
+    try:
+        cases = prepare(readings, settings, given["labels"], log)
+    except InputError as error:
+        raise InputError(f"{given['path']}: {error}") from None
+    for case in cases:
+        click.echo(case.summary())
+    return cases
+
+
+def _write(table: "pd.DataFrame", figure: "Figure", given: dict[str, Any]) -> None:
+    from windsieve import writers
+    from windsieve.evaluation import plots
+
+    click.echo(table.round(4).to_string(index=False, na_rep="-"))
+    writers.write_table([table], given["out"])
+    plots.save(figure, _plot_path(given))
+    click.echo(f"Wrote {given['out']}, {_plot_path(given)}")

@@ -1,0 +1,155 @@
+"""A turbine made ready for the experiments, so that every method gets the same rows."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from windsieve.config.fleet import FleetSettings
+from windsieve.errors import InputError
+from windsieve.evaluation.labels import read_labels
+from windsieve.evaluation.metrics import Tally, Truth
+from windsieve.methods.arrays import Floats, Mask
+from windsieve.pipeline import stages
+from windsieve.pipeline.flags import column, unflagged
+from windsieve.pipeline.in_memory import CleanedTurbine, logs_by_turbine, clean_turbines
+from windsieve.pipeline.logs import mark_logged
+from windsieve.pipeline.reference import Reference
+
+#: With fewer rows than this to fit on, five folds of ten strata are mostly empty.
+MIN_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Case:
+    """One turbine. Its masks and values are for the time grid, unless they say otherwise."""
+
+    turbine_id: str
+    robust: CleanedTurbine
+    """What `windsieve clean` makes of it, without the status log."""
+    robust_seconds: float
+    readings: pd.DataFrame
+    """The input rows that are on the grid."""
+    truth: Truth
+    """For each of the readings."""
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The grid, with only its gaps and missing values flagged."""
+        return self.robust.checked.rows
+
+    @property
+    def wind_ms(self) -> Floats:
+        return column(self.rows, "wind_speed_ms")
+
+    @property
+    def power_kw(self) -> Floats:
+        return column(self.rows, "power_kw")
+
+    @property
+    def rated_kw(self) -> float:
+        return self.ratings.rated_power_kw or np.nan
+
+    @cached_property
+    def ratings(self) -> Reference:
+        """A reference for the paper's method that holds the ratings, and nothing that is fitted."""
+        reference = self.robust.reference
+        fitted = Reference.model_fields
+        ratings = {name: getattr(reference, name) for name in fitted if fitted[name].is_required()}
+        settings = reference.settings.model_copy(update={"method": "paper"})
+        return Reference(**ratings | {"settings": settings})
+
+    @cached_property
+    def training(self) -> Mask:
+        """The rows that a method may learn from."""
+        window = self.robust.window
+        return window.holds(self.rows["timestamp"]) if window else np.ones(len(self.rows), bool)
+
+    @cached_property
+    def possible(self) -> Mask:
+        """The rows with both values, each within what a turbine can give."""
+        wind = self.rows["wind_speed_ms"].between(*self.ratings.wind_limits_ms)
+        return (wind & self.rows["power_kw"].between(*self.ratings.power_limits_kw)).to_numpy(bool)
+
+    def summary(self) -> str:
+        """A line on what the scores rest on."""
+        counts = {
+            "labelled outliers": self.truth.outlier.sum(),
+            "labelled normal": self.truth.normal.sum(),
+            "in logged stops": self.truth.logged.sum(),
+        }
+        return (
+            f"{self.turbine_id}: {len(self.readings):,} rows, rated {self.rated_kw:g} kW, "
+            f"cut-in {self.ratings.cut_in_ms:g} m/s"
+        ) + "".join(f", {count:,} {words}" for words, count in counts.items() if count)
+
+    def left_by_rules(self) -> Mask:
+        """The rows that pass the checks and the paper's four rules."""
+        return unflagged(stages.apply_rules(self.rows, self.ratings))
+
+    def on_readings(self, flagged: Mask) -> Mask:
+        """Flags on the grid as flags on the readings, where a duplicate is flagged too."""
+        return flagged[self.robust.checked.slot] | ~self.robust.checked.stands
+
+    def on_grid(self, marked: Mask) -> Mask:
+        """The rows whose standing reading is `marked`."""
+        rows = np.zeros(len(self.rows), bool)
+        rows[self.robust.checked.slot[marked & self.robust.checked.stands]] = True
+        return rows
+
+    def tally(self, flagged_readings: Mask) -> Tally:
+        """Score a method's flags."""
+        wind, power = column(self.readings, "wind_speed_ms"), column(self.readings, "power_kw")
+        return Tally.of(flagged_readings, wind, power, self.rated_kw, self.truth)
+
+
+def prepare(
+    readings: pd.DataFrame,
+    settings: FleetSettings,
+    labels: str | None = None,
+    log: pd.DataFrame | None = None,
+) -> list[Case]:
+    """A case for each turbine. No method sees the `labels` column or the `log`."""
+    readings = readings.reset_index(drop=True)
+    outlier, normal = (
+        read_labels(readings, labels) if labels else np.zeros((2, len(readings)), bool)
+    )
+    # The reader takes a column of labels for the turbine's status if it is named like one.
+    blind = readings.drop(columns="status", errors="ignore") if labels else readings
+    defaults = settings.defaults.model_copy(update={"method": "robust"})
+    began = time.process_time()
+    turbines = clean_turbines(blind, settings.model_copy(update={"defaults": defaults}))
+    seconds = (time.process_time() - began) / len(turbines)
+    logs = {} if log is None else logs_by_turbine(log, list(turbines))
+    cases = []
+    for name, turbine in turbines.items():
+        own = turbine.positions
+        truth = Truth(outlier[own], normal[own], _logged(turbine, logs.get(name)))
+        cases.append(Case(name, turbine, seconds, readings.loc[own], truth))
+        _refuse_too_few(cases[-1])
+    if log is not None and not any(case.truth.logged.any() for case in cases):
+        raise InputError(
+            "--status-log: no logged stop covers a reading with wind over cut-in. Check that the "
+            "readings have times, and that the log is for their dates and in their --timezone."
+        )
+    return cases
+
+
+def _logged(turbine: CleanedTurbine, log: pd.DataFrame | None) -> Mask:
+    rows = mark_logged(turbine.checked.rows, log)
+    windy = column(rows, "wind_speed_ms") > turbine.reference.cut_in_ms
+    logged: Mask = (rows["logged_stop"].to_numpy(bool) & windy)[turbine.checked.slot]
+    return logged & turbine.checked.stands
+
+
+def _refuse_too_few(case: Case) -> None:
+    running = case.left_by_rules() & case.training & (case.power_kw > 0)
+    count = len(np.unique(np.column_stack([case.wind_ms, case.power_kw])[running], axis=0))
+    if count < MIN_ROWS or np.isnan(case.rated_kw):
+        raise InputError(
+            f"turbine {case.turbine_id} has {count} different rows of production to fit on, and "
+            f"{MIN_ROWS} are needed. Give more data, wider --fit-start and --fit-end, "
+            "or another --turbine."
+        )

@@ -1,0 +1,93 @@
+"""The pictures that go with the experiments' tables."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from windsieve.evaluation.cases import Case
+from windsieve.evaluation.compare import Run, compare
+from windsieve.evaluation.contenders import TITLES
+from windsieve.pipeline.flags import column
+
+#: Okabe and Ito's colours, which every kind of colour vision tells apart.
+_BLUE, _ORANGE = "#0072B2", "#E69F00"
+_PANELS_ACROSS = 3
+_SWEPT = {
+    "e_rmse": "E_rmse (share of rated power)",
+    "kept": "Rows kept (share)",
+    "f1": "F1",
+    "logged_found": "Logged rows found (share)",
+}
+
+
+def scatter_panel(case: Case, runs: dict[str, Run]) -> Figure:
+    """One turbine's scatter under each method. A method with folds shows its first."""
+    wind, power = column(case.readings, "wind_speed_ms"), column(case.readings, "power_kw")
+    scores = compare([case], [runs]).set_index("method")
+    down = math.ceil(len(runs) / _PANELS_ACROSS)
+    figure = Figure(figsize=(13, 3.3 * down + 0.6), layout="constrained")
+    # One wild value would squeeze the curve into a corner.
+    wind_range = (-0.5, 1.05 * case.wind_ms[case.possible].max())
+    power_range = (-0.06 * case.rated_kw, 1.06 * case.power_kw[case.possible].max())
+    for place, (name, run) in enumerate(runs.items(), 1):
+        axes = figure.add_subplot(down, _PANELS_ACROSS, place, xlim=wind_range, ylim=power_range)
+        flagged = run.folds[0]
+        for label, rows, colour in (("Flagged", flagged, _ORANGE), ("Kept", ~flagged, _BLUE)):
+            axes.plot(
+                wind[rows], power[rows], ".", ms=2, mew=0, c=colour, label=label, rasterized=True
+            )
+        error, kept = scores["e_rmse"][name], scores["kept"][name]
+        axes.set_title(f"{TITLES[name]}\nE_rmse {error:.3f}, {kept:.1%} kept", fontsize=10)
+        axes.set(xlabel="Wind speed (m/s)", ylabel="Power (kW)")
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, markerscale=8
+    )
+    figure.suptitle(f"Turbine {case.turbine_id}", parse_math=False)
+    return figure
+
+
+def sweep_maps(table: pd.DataFrame) -> Figure:
+    """Each score over k and d."""
+    scores = [name for name in _SWEPT if name in table]
+    figure = Figure(figsize=(4.6 * len(scores), 4.4), layout="constrained")
+    for axes, name in zip(figure.subplots(1, len(scores)), scores, strict=True):
+        grid = table.pivot(index="d", columns="k", values=name)
+        image = axes.imshow(grid, origin="lower", cmap="cividis", aspect="auto")
+        for (row, place), value in np.ndenumerate(grid):
+            ink = "black" if image.norm(value) > 0.55 else "white"
+            axes.text(place, row, f"{value:.3f}", ha="center", va="center", color=ink, size=9)
+        axes.set_xticks(range(grid.shape[1]), [f"{k:g}" for k in grid.columns])
+        axes.set_yticks(range(grid.shape[0]), [str(d) for d in grid.index])
+        axes.set(xlabel="k (interquartile ranges)", ylabel="d (pixels)", title=_SWEPT[name])
+    figure.suptitle("The paper's method, by the fences' k and the disc's diameter d")
+    return figure
+
+
+def forecast_bars(table: pd.DataFrame) -> Figure:
+    """Each method's two errors, with their standard deviation over the seeds."""
+    figure = Figure(figsize=(11, 4.6), layout="constrained")
+    places = np.arange(len(table))
+    tests = (
+        ("", -0.2, _ORANGE, "On its own corrected series, as in the paper"),
+        ("common_", 0.2, _BLUE, "On the common healthy rows"),
+    )
+    for axes, error in zip(figure.subplots(1, 2, sharey=True), ("mae", "rmse"), strict=True):
+        for prefix, offset, colour, label in tests:
+            mean, spread = table[prefix + error], table[f"{prefix}{error}_sd"].fillna(0)
+            axes.barh(places + offset, mean, 0.4, xerr=spread, color=colour, label=label)
+        axes.set_yticks(places, [TITLES[name] for name in table["method"]])
+        axes.xaxis.set_major_formatter(PercentFormatter(1, symbol=None))
+        axes.set(xlabel=f"{error.upper()} (% of rated power)", ylim=(len(table) - 0.4, -0.6))
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    figure.suptitle("Error of the three-day forecast")
+    return figure
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write the figure in the format that its name ends in."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=110)

@@ -1,0 +1,86 @@
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from windsieve.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs a command line in a folder that holds `sim.csv`."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        result = CliRunner().invoke(main, line, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result.output
+
+    run("simulate --out sim.csv --days 30 --turbines 2 --step-minutes 60")
+    return run
+
+
+def test_compare_writes_one_row_for_each_method_and_a_plot(run):
+    pd.read_csv("sim.csv").replace({"T01": r"$\oops{$"}).to_csv("sim.csv", index=False)
+    run("evaluate compare sim.csv --labels label --out scores/compare.csv")
+    table = pd.read_csv("scores/compare.csv")
+    assert len(table) == table["method"].nunique() == 9
+    promised = ["e_rmse", "kept", "seconds", "accuracy", "error_rate", "f1"]
+    assert table[promised].notna().all(axis=None)
+    assert Path("scores/compare.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_sweep_writes_the_grid_and_a_plot(run):
+    output = run("evaluate sweep sim.csv --turbine T02 --out sweep.parquet --plot sweep.svg")
+    assert "T02: 720 rows" in output
+    assert list(pd.read_parquet("sweep.parquet")) == ["k", "d", "e_rmse", "kept"]
+    assert "interquartile ranges" in Path("sweep.svg").read_text(encoding="utf-8")
+
+
+def test_forecast_writes_both_errors_and_a_plot(run):
+    pytest.importorskip("torch")
+    assert "ends with 2024-01-24" in run(
+        "evaluate forecast sim.csv --out f.csv --steps 2 --seeds 1"
+    )
+    assert (pd.read_csv("f.csv")[["mae", "rmse", "common_mae", "common_rmse"]] > 0).all(axis=None)
+    assert Path("f.png").exists()
+
+
+def test_forecast_says_how_to_get_pytorch(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    assert "windsieve[forecast]" in run("evaluate forecast sim.csv --out f.csv", 2)
+
+
+def test_simulate_adds_faults_to_a_file_that_clean_then_reads(run):
+    run("simulate --out healthy.csv --days 10 --fault-share 0")
+    run("simulate healthy.csv --out faulty.csv --fault-share 0.2")
+    run("clean faulty.csv --out cleaned.csv")
+    healthy, faulty, cleaned = (pd.read_csv(f"{n}.csv") for n in ("healthy", "faulty", "cleaned"))
+    assert faulty["true_power_kw"].equals(healthy["power_kw"])
+    assert cleaned["power_kw"].equals(faulty["power_kw"])
+    assert 0.15 < (faulty["power_kw"] != healthy["power_kw"]).mean() < 0.2
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("evaluate compare sim.csv --out sim.csv", "would be overwritten"),
+        ("evaluate compare sim.csv --out x.txt", ".csv, .parquet or .xlsx"),
+        ("evaluate compare sim.csv --out x.csv --plot x.gif", ".png, .svg or .pdf"),
+        ("evaluate compare sim.csv --out x.csv --labels truth", "sim.csv: --labels truth"),
+        ("evaluate sweep sim.csv --out x.csv --turbine T9", "T01, T02"),
+        ("evaluate sweep sim.csv --out x.csv --fit-end 2024-01-01", "--fit-end"),
+        ("simulate sim.csv --out sim.csv", "would be overwritten"),
+        ("simulate sim.csv --out x.csv --days 3", "Leave out --days"),
+        ("simulate --out x.csv --fault-share 35", "--fault-share"),
+        ("simulate --out x.csv --seed -1", "seed"),
+        ("simulate --out x.csv --days 36500 --turbines 1000", "fewer --days"),
+    ],
+)
+def test_wrong_usage_is_explained_and_writes_nothing(run, line, words):
+    before = Path("sim.csv").read_bytes()
+    assert words in run(line, 2)
+    assert [path.name for path in Path().iterdir()] == ["sim.csv"]
+    assert Path("sim.csv").read_bytes() == before
