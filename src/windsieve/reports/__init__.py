@@ -1,1 +1,7 @@
-"""HTML pages and plots."""
+"""HTML pages and plots: what was removed, why, and what it cost."""
+
+from windsieve.reports.scatter import plot_scatter
+from windsieve.reports.single_file import write_report
+from windsieve.reports.site import build_reports, refresh_reports
+
+__all__ = ["build_reports", "plot_scatter", "refresh_reports", "write_report"]

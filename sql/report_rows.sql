@@ -1,0 +1,12 @@
+-- One row for each of a turbine's time steps from $since on: what the charts draw.
+SELECT
+    "timestamp",
+    wind_speed_ms,
+    power_kw,
+    wind_speed_clean_ms,
+    power_clean_kw,
+    wind_speed_normalised_ms,
+    coalesce(list_position($reasons, reason::VARCHAR), 0)::UTINYINT AS reason_number
+FROM cleaned
+WHERE "timestamp" IS NULL OR "timestamp" >= $since
+ORDER BY "timestamp"

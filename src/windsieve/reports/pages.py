@@ -1,0 +1,147 @@
+"""Fills the templates. Every value is escaped, so a turbine's name is only ever text."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from windsieve.days import moment
+from windsieve.digest import digest
+from windsieve.reasons import REASONS
+from windsieve.reports import formats, palette
+from windsieve.reports.subject import Period
+from windsieve.reports.summary import Summary, fleet_totals
+from windsieve.reports.turbine import TurbinePage
+from windsieve.store.atomic import replacing
+
+
+class Run(NamedTuple):
+    """A turbine's latest run."""
+
+    at: datetime
+    outcome: str
+    succeeded: bool
+
+
+def turbine_article(
+    page: TurbinePage, anchor: str = "turbine", fleet: str | None = None, docs: str | None = None
+) -> str:
+    """One turbine. `fleet` and `docs` are the links to the fleet and to its Data Docs."""
+    reference, zone = page.subject.reference, ZoneInfo(page.subject.period.zone)
+    return _render(
+        "turbine.html",
+        **vars(page),
+        anchor=anchor,
+        fleet=fleet,
+        docs=docs,
+        settings=dict(_flatten(reference.settings.model_dump())) if reference else {},
+        day_at=lambda seconds: moment(seconds).astimezone(zone).date(),
+    )
+
+
+def fleet_article(
+    summaries: Sequence[Summary],
+    period: Period,
+    links: Mapping[str, str],
+    runs: Mapping[str, Run] | None = None,
+) -> str:
+    """The fleet, worst turbine first. Without a workspace there are no `runs`."""
+    ranked = sorted(summaries, key=lambda summary: (summary.health, summary.turbine_id))
+    lines = [
+        {"name": summary.turbine_id, "link": links[summary.turbine_id]}
+        | (summary.days.model_dump(mode="json") if summary.days else {})
+        for summary in ranked
+    ]
+    return _render(
+        "fleet.html",
+        turbines=ranked,
+        totals=fleet_totals(ranked),
+        period=period,
+        first_day=min((s.first_day for s in ranked if s.first_day), default=None),
+        last_day=max((s.last_day for s in ranked if s.last_day), default=None),
+        links=links,
+        runs=runs,
+        zone=ZoneInfo(period.zone),
+        charts={"days": lines},
+    )
+
+
+def write_page(path: Path, title: str, articles: Iterable[str], plotly: str | None = None) -> None:
+    """Write a page whole or not at all. It holds the plotting script, or links to it at `plotly`."""
+    page = (
+        _environment()
+        .get_template("page.html")
+        .stream(
+            title=title,
+            articles=articles,
+            plotly=plotly,
+            plotly_script=plotly_script,
+            version=_version("windsieve"),
+            now=datetime.now(UTC),
+            palette=_palette(),
+        )
+    )
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
+        file.writelines(page)
+
+
+def plotly_script() -> str:
+    """plotly.js, as its Python package ships it."""
+    return resources.files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
+
+
+def plotly_name() -> str:
+    return f"plotly-{_version('plotly')}.min.js"
+
+
+@cache
+def design_id() -> str:
+    """Changes with windsieve's version or the templates, either of which outdates every page."""
+    templates = resources.files("windsieve.reports").joinpath("templates").iterdir()
+    texts = sorted(file.read_text("utf-8") for file in templates if not file.name.startswith("."))
+    return digest(_version("windsieve"), texts)
+
+
+_version = cache(metadata.version)
+
+
+def _render(template: str, **context: Any) -> str:
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("windsieve.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= formats.FILTERS | {"label": palette.label, "style": palette.style}
+    environment.globals["REASONS"] = REASONS
+    return environment
+
+
+def _palette() -> list[dict[str, str]]:
+    styles = {"healthy": palette.HEALTHY} | {name: palette.style(name) for name in palette.NUMBERED}
+    return [
+        {"code": code, "label": palette.label(code), **style._asdict()}
+        for code, style in styles.items()
+    ]
+
+
+def _flatten(settings: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """The settings under their names in `windsieve.toml`, without the other method's."""
+    for name, value in settings.items():
+        if not isinstance(value, dict):
+            yield name, value
+        elif name == settings["method"] or name not in ("paper", "robust"):
+            yield from ((f"{name}.{inner}", part) for inner, part in value.items())

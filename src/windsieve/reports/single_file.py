@@ -1,0 +1,55 @@
+"""`clean --report`: the fleet and every turbine in one file that needs no other."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from windsieve import engine
+from windsieve.columns import CLEANED
+from windsieve.pipeline import chain
+from windsieve.pipeline.in_memory import CleanedTurbine
+from windsieve.reports import pages
+from windsieve.reports.charts import SERIES_POINTS
+from windsieve.reports.subject import Expectation, Period, Subject, expectations, log_span
+from windsieve.reports.turbine import turbine_page
+
+#: In a larger fleet the series share this many turbines' room, so that the file can be mailed.
+_FULL_SERIES = 6
+
+
+def write_report(turbines: Mapping[str, CleanedTurbine], zone: str, path: Path) -> None:
+    """Write the report on `turbines`, with days in `zone`."""
+    period = Period(zone)
+    if len(turbines) == 1:
+        [(name, turbine)] = turbines.items()
+        article = pages.turbine_article(turbine_page(_subject(name, turbine, period)))
+        pages.write_page(path, name, [article])
+        return
+    series_points = min(SERIES_POINTS, SERIES_POINTS * _FULL_SERIES // len(turbines))
+    anchors = {name: f"turbine-{number}" for number, name in enumerate(turbines, start=1)}
+    summaries, articles = [], []
+    for name, turbine in turbines.items():
+        page = turbine_page(_subject(name, turbine, period), series_points)
+        summaries.append(page.summary)
+        articles.append(pages.turbine_article(page, anchors[name], fleet="#fleet"))
+    links = {name: f"#{anchor}" for name, anchor in anchors.items()}
+    pages.write_page(path, "Fleet", [pages.fleet_article(summaries, period, links), *articles])
+
+
+def _subject(name: str, turbine: CleanedTurbine, period: Period) -> Subject:
+    return Subject(
+        turbine_id=name,
+        period=period,
+        cleaned=engine.to_arrow(chain.with_days(turbine.grid[list(CLEANED)], period.zone)),
+        reference=turbine.reference,
+        window=turbine.window,
+        expectations=_expectations(turbine),
+        logged=None if getattr(turbine, "log", None) is None else log_span(turbine.log),
+    )
+
+
+def _expectations(turbine: CleanedTurbine) -> tuple[Expectation, ...]:
+    from windsieve.quality import validate
+
+    raw = validate("raw", turbine.grid.take(turbine.checked.slot), turbine.reference)
+    cleaned = validate("cleaned", turbine.grid, turbine.reference)
+    return expectations(raw.results) + expectations(cleaned.results)

@@ -1,0 +1,65 @@
+"""What the pages read from a workspace, and cheap stamps that tell when it has changed."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from windsieve import engine
+from windsieve.days import moment
+from windsieve.digest import digest
+from windsieve.pipeline.references import current_reference
+from windsieve.reports.pages import Run
+from windsieve.reports.subject import Period, Subject, expectations, log_span
+from windsieve.store.journal import latest_runs
+from windsieve.store.tables import scan_table
+from windsieve.store.workspace import Workspace
+
+
+def subject(
+    workspace: Workspace, turbine_id: str, period: Period, chart_days: int | None
+) -> Subject:
+    """The turbine's rows stay in their files, where SQL sums them."""
+    span, stored = period.span, current_reference(workspace, turbine_id)
+    quality = engine.query(
+        "report_expectations",
+        {"start": moment(span.start), "end": moment(span.end)},
+        quality=scan_table(workspace, "quality", turbine_id),
+    )
+    return Subject(
+        turbine_id=turbine_id,
+        period=period,
+        cleaned=scan_table(workspace, "cleaned", turbine_id, span),
+        reference=stored.reference if stored else None,
+        reference_name=f"{stored.version} ({stored.id})" if stored else None,
+        window=stored.window if stored else None,
+        expectations=expectations(quality),
+        logged=log_span(scan_table(workspace, "status_log", turbine_id)),
+        chart_days=chart_days,
+    )
+
+
+def last_run(workspace: Workspace, turbine_id: str) -> Run | None:
+    """The latest run. A step that went well does not hide another that did not."""
+    runs = [
+        Run(run.started_at, run.status, run.status in ("published", "up_to_date"))
+        for run in latest_runs(workspace, turbine_id).values()
+    ]
+    return max(runs, key=lambda run: (not run.succeeded, run.at), default=None)
+
+
+def page_stamp(workspace: Workspace, turbine_id: str) -> str:
+    folder = workspace.turbine_folder(turbine_id)
+    parts = ("cleaned", "quality", "status_log", "references")
+    return digest([list(_file_stamps(folder / part)) for part in parts])
+
+
+def run_stamp(workspace: Workspace, turbine_id: str) -> str:
+    return digest(list(_file_stamps(workspace.turbine_folder(turbine_id) / "runs")))
+
+
+def _file_stamps(folder: Path) -> Iterator[tuple[str, int, int, int]]:
+    """The store only ever replaces whole files, so none need be opened to see a change."""
+    for path in sorted(folder.glob("[0-9]*")):
+        with suppress(FileNotFoundError):
+            status = path.stat()
+            yield path.name, status.st_ino, status.st_mtime_ns, status.st_size

@@ -1,0 +1,85 @@
+"""What a turbine's page is made from, whether the rows are in memory or in a workspace."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, Self
+
+import pandas as pd
+
+from windsieve import engine
+from windsieve.days import Span
+from windsieve.pipeline.reference import Reference
+
+
+class Period(NamedTuple):
+    """The inclusive days that a report was asked for. An open side follows the data."""
+
+    zone: str
+    first: date | None = None
+    last: date | None = None
+
+    @classmethod
+    def of(cls, zone: str, first: date | None, last: date | None) -> Self:
+        """Refuses a start that is after the end."""
+        Span.of_dates(first, last, zone)
+        return cls(zone, first, last)
+
+    @property
+    def span(self) -> Span:
+        return Span.of_dates(self.first, self.last, self.zone)
+
+
+class Expectation(NamedTuple):
+    """The result of one data-quality check."""
+
+    suite: str
+    expectation: str
+    success: bool
+    unexpected_rows: float | None
+    checked: Span | None
+    """The rows that it looked at."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One turbine, over one period."""
+
+    turbine_id: str
+    period: Period
+    cleaned: engine.Table | None
+    """Its rows in the period, with `day` and `report_timezone`. None if there is a `problem`."""
+    reference: Reference | None = None
+    reference_name: str | None = None
+    """The version and identity under which a workspace keeps the reference."""
+    window: Span | None = None
+    """What the reference was fitted on."""
+    expectations: tuple[Expectation, ...] = ()
+    logged: Span | None = None
+    """What its status log covers, if it has one."""
+    chart_days: int | None = None
+    """Draw single rows only for this many of the latest days. Tables always cover the period."""
+    problem: str | None = None
+    """Why its rows could not be read."""
+
+
+def expectations(results: pd.DataFrame) -> tuple[Expectation, ...]:
+    """Rows of the `quality` table, or of a validation."""
+    return tuple(
+        Expectation(
+            suite=row["suite"],
+            expectation=row["expectation"],
+            success=bool(row["success"]),
+            unexpected_rows=None if pd.isna(row["unexpected_rows"]) else row["unexpected_rows"],
+            checked=_span(row["first_timestamp"], row["last_timestamp"]),
+        )
+        for row in results.to_dict("records")
+    )
+
+
+def log_span(log: engine.Table) -> Span | None:
+    """From a status log's first entry to its last."""
+    return _span(*engine.query("report_log", status_log=log).iloc[0])
+
+
+def _span(first: pd.Timestamp, last: pd.Timestamp) -> Span | None:
+    return None if pd.isna(first) else Span(int(first.timestamp()), int(last.timestamp()) + 1)

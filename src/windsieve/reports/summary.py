@@ -1,0 +1,176 @@
+"""A turbine's headline figures: small enough to keep, and all that the fleet page needs."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+import pandas as pd
+from pydantic import BaseModel
+
+from windsieve.days import Span
+from windsieve.methods.clock import HOUR_S
+from windsieve.reasons import REASONS
+from windsieve.reports.packing import Packed, pack
+from windsieve.reports.subject import Period, Subject
+
+#: The columns of `daily` that the heat map can show.
+DAY_SHARES = ("energy_availability", "availability", "coverage", "flagged_share")
+#: Two years are as many days as the heat map has pixels for.
+HEAT_MAP_DAYS = 731
+_SUMS = (
+    "hours_with_data",
+    "hours_down",
+    "hours_not_estimated",
+    "energy_kwh",
+    "lost_energy_kwh",
+    "unaccounted_energy_kwh",
+)
+
+
+class Totals(BaseModel):
+    """Sums over a period, and the ratios of `daily` and `monthly`. No times, no hours or energy."""
+
+    rows: int = 0
+    flagged_rows: int = 0
+    hours: float | None = None
+    hours_with_data: float | None = None
+    hours_down: float | None = None
+    hours_not_estimated: float | None = None
+    energy_kwh: float | None = None
+    lost_energy_kwh: float | None = None
+    unaccounted_energy_kwh: float | None = None
+    farm_wide_kwh: float = 0
+    lost_by_reason_kwh: dict[str, float] = {}
+
+    @property
+    def flagged_share(self) -> float | None:
+        return _ratio(self.flagged_rows, self.rows)
+
+    @property
+    def coverage(self) -> float | None:
+        return _ratio(self.hours_with_data or 0, self.hours)
+
+    @property
+    def availability(self) -> float | None:
+        down = _ratio(self.hours_down or 0, self.hours_with_data)
+        return None if down is None else 1 - down
+
+    @property
+    def energy_availability(self) -> float | None:
+        made, lost = max(self.energy_kwh or 0, 0), max(self.lost_energy_kwh or 0, 0)
+        return _ratio(made, made + lost)
+
+
+class Days(BaseModel):
+    """A turbine's line of the heat map: each share, for every day from `first` on."""
+
+    first: date
+    shares: dict[str, Packed]
+
+
+class Summary(BaseModel):
+    """One line of the fleet page."""
+
+    turbine_id: str
+    first_day: date | None = None
+    last_day: date | None = None
+    totals: Totals = Totals()
+    days: Days | None = None
+    expectations: int = 0
+    expectations_met: int = 0
+    unreadable: bool = False
+
+    @property
+    def health(self) -> float:
+        """The share of the possible energy that is known to have been made. Lowest is worst."""
+        totals = self.totals
+        if not totals.rows:
+            return -1
+        if totals.coverage is None:
+            return 1 - totals.flagged_rows / totals.rows
+        made = totals.energy_availability
+        return totals.coverage * (1 if made is None else made)
+
+
+def summarise(subject: Subject, daily: pd.DataFrame, reasons: pd.DataFrame) -> Summary:
+    """Sum a turbine's days of `accounts.sql` and its rows of `report_reasons.sql`."""
+    first, last = (None, None) if daily.empty else (daily["begins"].min(), daily["begins"].max())
+    period = subject.period
+    return Summary(
+        turbine_id=subject.turbine_id,
+        first_day=first,
+        last_day=last,
+        totals=totals(daily, reasons, _hours(period.first or first, period.last or last, period)),
+        days=None if last is None else _days(daily, last),
+        expectations=len(subject.expectations),
+        expectations_met=sum(result.success for result in subject.expectations),
+        unreadable=subject.problem is not None,
+    )
+
+
+def months(monthly: pd.DataFrame, reasons: pd.DataFrame, period: Period) -> dict[date, Totals]:
+    """The rows of `monthly`, with the losses by cause. A month counts its hours in the period."""
+    by_month = dict(iter(reasons.groupby("month")))
+    result = {}
+    for index, first in enumerate(monthly["begins"]):
+        last = first.replace(day=pd.Timestamp(first).days_in_month)
+        hours = _hours(first, last, period)
+        result[first] = totals(monthly.iloc[[index]], by_month[first], hours)
+    return result
+
+
+def totals(accounts: pd.DataFrame, reasons: pd.DataFrame, hours: float | None) -> Totals:
+    """Sum rows of `accounts.sql`, and the rows of `report_reasons.sql` for the same time."""
+    rows, lost = Counter[str](), dict[str, float]()
+    for reason, count, energy_kwh in zip(
+        *(reasons[name].tolist() for name in ("reason", "rows", "lost_energy_kwh")), strict=True
+    ):
+        rows[reason] += count
+        if reason in REASONS and REASONS[reason].category == "operation" and len(accounts):
+            lost[reason] = lost.get(reason, 0) + energy_kwh
+    return Totals(
+        rows=rows.total(),
+        flagged_rows=sum(rows[reason] for reason in REASONS),
+        hours=hours,
+        farm_wide_kwh=sum(reasons["farm_wide_kwh"].tolist()),
+        lost_by_reason_kwh=_largest_first(lost),
+        **{name: sum(accounts[name].tolist()) for name in _SUMS if len(accounts)},
+    )
+
+
+def fleet_totals(summaries: Sequence[Summary]) -> Totals:
+    """The turbines' totals, added up."""
+    parts = [summary.totals for summary in summaries]
+    lost: dict[str, float] = {}
+    for part in parts:
+        for reason, energy_kwh in part.lost_by_reason_kwh.items():
+            lost[reason] = lost.get(reason, 0) + energy_kwh
+    sums = {}
+    for name in ("rows", "flagged_rows", "hours", "farm_wide_kwh", *_SUMS):
+        if known := [value for part in parts if (value := getattr(part, name)) is not None]:
+            sums[name] = sum(known)
+    return Totals(lost_by_reason_kwh=_largest_first(lost), **sums)
+
+
+def _days(daily: pd.DataFrame, last: date) -> Days:
+    calendar = pd.date_range(daily["begins"].min(), last)[-HEAT_MAP_DAYS:].date
+    days = daily.set_index("begins").reindex(calendar)
+    return Days(
+        first=calendar[0],
+        shares={name: pack(days[name].to_numpy(float), largest=1) for name in DAY_SHARES},
+    )
+
+
+def _hours(first: date | None, last: date | None, period: Period) -> float | None:
+    if first is None or last is None:
+        return None
+    span = Span.of_dates(first, last, period.zone).within(period.span)
+    return (span.end - span.start) / HOUR_S
+
+
+def _largest_first(values: dict[str, float]) -> dict[str, float]:
+    return dict(sorted(values.items(), key=lambda item: (-item[1], item[0])))
+
+
+def _ratio(part: float, whole: float | None) -> float | None:
+    return part / whole if whole else None

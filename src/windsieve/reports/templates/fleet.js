@@ -1,0 +1,60 @@
+// The heat map of turbines by day.
+
+// Each measure is turned so that more is worse.
+const MEASURES = {
+  energy_availability: { title: "Energy lost", worse: (share) => 1 - share },
+  availability: { title: "Time down", worse: (share) => 1 - share },
+  coverage: { title: "Data missing", worse: (share) => 1 - share },
+  flagged_share: { title: "Rows flagged", worse: (share) => share },
+};
+// It darkens steadily, so it reads in grey too. Most bad days lose little, hence the early stops.
+const HEAT = [[0, "#fffaf0"], [0.05, "#fee3a8"], [0.25, "#fb9a29"], [0.6, "#cc4c02"], [1, "#5c2005"]];
+const LONGEST_LABEL = 28;
+
+function drawDays(element, turbines) {
+  const dayOf = (turbine) => Date.parse(turbine.first) / DAY_MS;
+  const timed = turbines.filter((turbine) => turbine.first);
+  const first = Math.min(...timed.map(dayOf));
+  const end = Math.max(...timed.map((turbine) => dayOf(turbine) + unpack(turbine.shares.coverage).length));
+  const days = Array.from({ length: end - first }, (_, i) => timeText((first + i) * DAY_MS).slice(0, 10));
+  const short = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
+  const names = turbines.map(({ name }) => plain(short(name)));
+  const buttons = [...element.closest("section").querySelectorAll("[data-measure]")];
+  element.style.height = `${100 + turbines.length * Math.max(16, Math.min(36, 400 / turbines.length))}px`;
+
+  function show(measure) {
+    const { title, worse } = MEASURES[measure];
+    buttons.forEach((button) => button.setAttribute("aria-pressed", button.dataset.measure === measure));
+    const z = turbines.map((turbine) => {
+      const shares = turbine.first ? unpack(turbine.shares[measure]) : [];
+      const offset = dayOf(turbine) - first;
+      return days.map((_, i) => (shares[i - offset] == null ? null : 100 * worse(shares[i - offset])));
+    });
+    const trace = {
+      type: "heatmap", x: days, z, zmin: 0, zmax: 100, colorscale: HEAT, hoverongaps: false,
+      hovertemplate: `%{y}, %{x|%-d %b %Y}<br>${title}: %{z:.1f}%<extra></extra>`,
+      colorbar: {
+        title: { text: `${title} (%)`, side: "top", font: { size: 12, color: SOFT } },
+        orientation: "h", x: 1, xanchor: "right", xpad: 0, y: 0, yref: "container", yanchor: "bottom", ypad: 0,
+        len: 220, lenmode: "pixels", thickness: 9, outlinewidth: 0, tickfont: { size: 11, color: SOFT },
+      },
+    };
+    const rule = { type: "line", xref: "paper", x0: 0, x1: 1, line: { color: "#fff", width: 2 } };
+    const layout = {
+      xaxis: axis("", { type: "date", side: "top", showgrid: false, ...(days.length < 9 && { dtick: DAY_MS }) }),
+      yaxis: axis("", {
+        tickvals: [...names.keys()], ticktext: names, autorange: "reversed",
+        showgrid: false, zeroline: false, fixedrange: true, ticklabelstandoff: 6,
+      }),
+      shapes: names.slice(1).map((_, i) => ({ ...rule, y0: i + 0.5, y1: i + 0.5 })),
+      plot_bgcolor: "#cfd5dc",
+      margin: { l: 10, r: 10, t: 40, b: 60 },
+    };
+    return plot(element, [trace], layout, { displayModeBar: false });
+  }
+
+  buttons.forEach((button) => button.addEventListener("click", () => show(button.dataset.measure)));
+  return show(buttons[0].dataset.measure).then(() => {
+    element.on("plotly_click", ({ points }) => location.assign(turbines[points[0].y].link));
+  });
+}

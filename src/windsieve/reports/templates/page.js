@@ -1,0 +1,43 @@
+// Sorts the tables, and shows the article that the address names.
+
+const CHARTS = { scatter: drawScatter, months: drawMonths, series: drawSeries, curve: drawCurve, days: drawDays };
+
+function sortBy(heading) {
+  const body = heading.closest("table").tBodies[0];
+  const cells = [...body.rows].map((row) => row.cells[heading.cellIndex]);
+  const numeric = cells.every((cell) => "value" in cell.dataset);
+  const key = (cell) => (numeric ? cell.dataset.value : cell.textContent.trim());
+  const largestFirst = heading.ariaSort ? heading.ariaSort === "ascending" : heading.matches(".number");
+  const compare = numeric ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare;
+  // Empty cells go last, whichever way the rest runs.
+  cells.sort((a, b) => !key(a) - !key(b) || (largestFirst ? -1 : 1) * compare(key(a), key(b)));
+  body.append(...cells.map((cell) => cell.parentElement));
+  for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", largestFirst ? "descending" : "ascending");
+}
+
+async function drawCharts(article) {
+  article.dataset.state = "drawing";
+  const data = JSON.parse(article.querySelector("script").textContent);
+  const elements = [...article.querySelectorAll("[data-chart]")];
+  await Promise.all(elements.map((element) => CHARTS[element.dataset.chart](element, data[element.dataset.chart])));
+  article.dataset.state = "drawn";
+}
+
+function showArticle() {
+  const articles = [...document.querySelectorAll("article")];
+  const shown = articles.find((article) => `#${article.id}` === location.hash) ?? articles[0];
+  for (const article of articles) article.hidden = article !== shown;
+  if (!shown.dataset.state) drawCharts(shown);
+}
+
+for (const heading of document.querySelectorAll(".sortable thead th")) {
+  heading.tabIndex = 0;
+  heading.addEventListener("click", () => sortBy(heading));
+  heading.addEventListener("keydown", ({ key }) => key === "Enter" && sortBy(heading));
+}
+addEventListener("hashchange", () => {
+  showArticle();
+  scrollTo(0, 0);
+});
+showArticle();

@@ -1,0 +1,72 @@
+// A turbine's scatter, monthly losses and power curve.
+
+// IEC 61400-12-1 asks for half an hour in a bin before its mean is trusted.
+const FULL_BIN_ROWS = 3;
+
+function drawScatter(element, { frame, groups, lines }) {
+  const traces = groups.map(({ reason, rows, wind_ms, power_kw }) => ({
+    x: unpack(wind_ms),
+    y: unpack(power_kw),
+    name: `${PALETTE[reason].label} (${grouped(rows)})`,
+    mode: "markers",
+    marker: { color: PALETTE[reason].colour, symbol: PALETTE[reason].marker, size: reason ? 4.5 : 6 },
+    hovertemplate: `%{x:.1f} m/s, %{y:,.0f} kW<extra>${PALETTE[reason].label}</extra>`,
+  }));
+  if (lines) {
+    const shared = { mode: "lines", hoverinfo: "skip" };
+    traces.push(
+      { ...shared, name: "Power curve", x: lines.wind_ms, y: lines.curve_kw, line: { color: INK, width: 2 } },
+      {
+        ...shared,
+        name: "Envelope",
+        x: [...lines.wind_ms, null, ...lines.wind_ms],
+        y: [...lines.low_kw, null, ...lines.high_kw],
+        line: { color: INK, width: 1, dash: "5px,4px" },
+      },
+    );
+  }
+  const narrow = element.clientWidth < 700;
+  return plot(element, traces, {
+    xaxis: axis("Wind speed (m/s)", { range: frame.wind_ms }),
+    yaxis: axis("Power (kW)", { range: frame.power_kw }),
+    showlegend: true,
+    legend: { itemsizing: "constant", ...(narrow ? LEGEND_ABOVE : {}) },
+  });
+}
+
+function drawMonths(element, months) {
+  const losses = Object.values(months);
+  const traces = PALETTE.filter(({ code }) => losses.some((lost) => code in lost)).map((style) => ({
+    type: "bar",
+    x: Object.keys(months),
+    y: losses.map((lost) => (lost[style.code] ?? 0) / 1000),
+    name: style.label,
+    marker: { color: style.colour, line: { color: "#fff", width: 0.5 } },
+    hovertemplate: "%{x|%b %Y}: %{y:,.1f} MWh",
+  }));
+  const every = [1, 2, 3, 6, 12].find((step) => losses.length / step <= element.clientWidth / 80) ?? 24;
+  const layout = {
+    barmode: "relative",
+    xaxis: axis("", { type: "date", tickformat: "%b %Y", dtick: `M${every}`, fixedrange: true }),
+    yaxis: axis("Energy lost (MWh)", { fixedrange: true }),
+    showlegend: true,
+    legend: LEGEND_ABOVE,
+  };
+  return plot(element, traces, layout, { modeBarButtons: [["toImage"]] });
+}
+
+function drawCurve(element, bins) {
+  const of = (name) => bins.map((bin) => bin[name]);
+  const fill = of("rows").map((rows) => (rows < FULL_BIN_ROWS ? "#fff" : INK));
+  const trace = {
+    x: of("wind_speed_ms"),
+    y: of("power_kw"),
+    customdata: of("rows"),
+    error_y: { array: of("power_std_kw"), color: "#8d97a3", thickness: 1, width: 2 },
+    mode: "lines+markers",
+    line: { color: INK, width: 1.2 },
+    marker: { color: fill, size: 5, line: { color: INK, width: 1 } },
+    hovertemplate: "%{x:.2f} m/s, %{y:,.0f} kW<br>%{customdata:,} rows<extra></extra>",
+  };
+  return plot(element, [trace], { xaxis: axis("Wind speed (m/s)"), yaxis: axis("Power (kW)") });
+}

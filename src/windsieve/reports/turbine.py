@@ -1,0 +1,148 @@
+"""All that a turbine's page says, worked out with the same SQL as the published tables."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from windsieve import engine
+from windsieve.days import Span, moment
+from windsieve.methods.bins import e_rmse
+from windsieve.pipeline.flags import column
+from windsieve.pipeline.reference import Reference
+from windsieve.reasons import REASONS, STAGE_TYPE
+from windsieve.reports import charts, episodes
+from windsieve.reports.cloud import Cloud
+from windsieve.reports.palette import NUMBERED
+from windsieve.reports.subject import Subject
+from windsieve.reports.summary import Summary, Totals, months, summarise
+
+
+class Stage(NamedTuple):
+    """What one stage removed."""
+
+    name: str
+    rows_by_reason: dict[str, int]
+    rows: int
+    rows_left: int
+
+
+class Fit(NamedTuple):
+    """How closely the rows follow their own power curve, and what that took."""
+
+    e_rmse_before: float
+    e_rmse_after: float
+    kept_share: float
+
+
+class Drawn(NamedTuple):
+    """What the charts of single rows show."""
+
+    since: date | None
+    """Their first day, if that is later than the page's."""
+    rows: int
+    points: int
+    beyond_frame: int
+
+
+@dataclass
+class TurbinePage:
+    """The context of `templates/turbine.html`. What cannot be worked out stays empty."""
+
+    subject: Subject
+    summary: Summary
+    reasons: list[dict[str, Any]] = field(default_factory=list)
+    stages: list[Stage] = field(default_factory=list)
+    months: dict[date, Totals] = field(default_factory=dict)
+    curve: list[dict[Any, Any]] = field(default_factory=list)
+    events: episodes.Listing | None = None
+    log: episodes.LogFindings | None = None
+    fit: Fit | None = None
+    drawn: Drawn | None = None
+    charts: dict[str, Any] = field(default_factory=dict)
+
+
+def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) -> TurbinePage:
+    """Query one turbine's rows."""
+    cleaned, period = subject.cleaned, subject.period
+    if cleaned is None:
+        return TurbinePage(subject, summarise(subject, pd.DataFrame(), _NO_REASONS))
+    reasons = engine.query("report_reasons", cleaned=cleaned)
+    accounts = engine.query("accounts", cleaned=cleaned).sort_values("begins")
+    page = TurbinePage(subject, summarise(subject, accounts[accounts["period"] == "day"], reasons))
+    if reasons.empty:
+        return page
+    page.reasons, page.stages = _reasons(reasons), _stages(reasons)
+    page.curve = engine.query_arrow("power_curves", cleaned=cleaned).to_pylist()
+    page.charts["curve"] = page.curve
+    if page.summary.last_day:
+        page.months = months(accounts[accounts["period"] == "month"], reasons, period)
+        page.charts["months"] = {str(m): t.lost_by_reason_kwh for m, t in page.months.items()}
+        events = engine.query("events", cleaned=cleaned)
+        page.events = episodes.listing(events, period.zone)
+        page.log = subject.logged and episodes.against_log(events, subject.logged, period.zone)
+    if subject.reference:
+        _draw_rows(page, cleaned, subject.reference, series_points)
+    return page
+
+
+_NO_REASONS = pd.DataFrame(columns=["reason", "rows", "lost_energy_kwh", "farm_wide_kwh"])
+
+
+def _reasons(reasons: pd.DataFrame) -> list[dict[str, Any]]:
+    sums = reasons.groupby("reason")[["rows", "hours", "lost_energy_kwh"]].sum(min_count=1)
+    rows = [
+        {"reason": name, "rows": count, "hours": hours, "lost_energy_kwh": lost}
+        | REASONS[name]._asdict()
+        for name, count, hours, lost in sums.itertuples()
+    ]
+    return sorted(
+        rows, key=lambda r: (r["category"] != "operation", -r["lost_energy_kwh"], -r["rows"])
+    )
+
+
+def _stages(reasons: pd.DataFrame) -> list[Stage]:
+    stages, left = [], int(reasons["rows"].sum())
+    for name in STAGE_TYPE.categories:
+        own = reasons[reasons["stage"] == name].groupby("reason")["rows"].sum()
+        left -= int(own.sum())
+        if len(own) or name != "override":
+            counts = {str(r): int(n) for r, n in own.sort_values(ascending=False).items()}
+            stages.append(Stage(name, counts, int(own.sum()), left))
+    return stages
+
+
+def _draw_rows(
+    page: TurbinePage, cleaned: engine.Table, reference: Reference, series_points: int
+) -> None:
+    zone, since = page.subject.period.zone, _charts_begin(page)
+    parameters = {"since": moment(Span.of_dates(since, None, zone).start), "reasons": NUMBERED}
+    rows = engine.query("report_rows", parameters, cleaned=cleaned)
+    cloud = Cloud(rows, rows["reason_number"].to_numpy(), reference)
+    scatter = charts.scatter(cloud)
+    page.drawn = Drawn(since, len(cloud.wind_ms), scatter.points, cloud.beyond_frame)
+    page.fit = _fit(rows, reference)
+    page.charts["scatter"] = scatter.data
+    if page.summary.last_day:
+        page.charts["series"] = charts.series(rows, cloud.frame, zone, series_points).data
+
+
+def _charts_begin(page: TurbinePage) -> date | None:
+    first, last, days = page.summary.first_day, page.summary.last_day, page.subject.chart_days
+    if first and last and days and (last - first).days >= days:
+        return last - timedelta(days=days - 1)
+    return None
+
+
+def _fit(rows: pd.DataFrame, reference: Reference) -> Fit | None:
+    rows = rows.dropna(subset=["wind_speed_ms", "power_kw"])
+    if rows.empty or not reference.rated_power_kw:
+        return None
+    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    kept = rows["reason_number"].to_numpy() == 0
+    return Fit(
+        e_rmse(wind, power, reference.rated_power_kw),
+        e_rmse(wind[kept], power[kept], reference.rated_power_kw),
+        float(kept.mean()),
+    )
