@@ -1,7 +1,6 @@
-"""Ordinary CSV and Parquet files of readings, as standard frames."""
+"""Files and frames of readings, as standard frames."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,72 +10,164 @@ import pandas as pd
 from windsieve import columns
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers.description import Description
-from windsieve.readers.paths import named_turbine, stem
+from windsieve.readers.containers import Part, blamed, parts
+from windsieve.readers.convert import Batch, Rating, batches, ratings
+from windsieve.readers.description import Description, listed
+from windsieve.readers.plan import check_readings, make_plan
+from windsieve.readers.plausibility import Column
+from windsieve.readers.table import NotReadingsError, Table
+from windsieve.readers.tally import Tally, merged
+from windsieve.readers.turbines import Fallback, fallback
+from windsieve.readers.typed import frame_table
+from windsieve.readers.zones import as_floats
 
-Rating = Callable[[str], float | None]
-_NAMES = {
-    "turbine_id": r"turbine(_id|name)?$|wind_turbine_name|device|windnumber",
-    "timestamp": r"time|date",
-    "wind_speed_ms": r"wind.?speed|ws_avg",
-    "power_kw": r"(lv )?(active)?power|p_avg",
-    "pitch_deg": r"pitch|ba_avg|blade angle",
-    "rotor_speed_rpm": r"rotor.?speed",
-    "power_setpoint_kw": r"power_setpoint",
-    "temperature_c": r"temperature|ot_avg|ambienttemp",
-    "pressure_hpa": r"pressure",
-    "wind_direction_deg": r"wind.?direction|wa_avg",
-    "status": r"status$",
-}
+Sink = Callable[[pd.DataFrame], None]
+#: Standard frames, and after them their description.
+Items = Iterator[pd.DataFrame | Description]
+
+_KEYS = ("turbine_id", "timestamp")
+_STANDARD = (*_KEYS, *columns.MEASURED, *columns.CHANNELS, *columns.PROVENANCE)
+_TYPES = {"timestamp": "datetime64[us, UTC]", "line": "int64"} | dict.fromkeys(
+    (*columns.MEASURED, *columns.NUMERIC_CHANNELS), "float64"
+)
 
 
-def stream_file(
-    path: Path, options: ReadOptions, rating: Rating, sink: Callable[[pd.DataFrame], None]
-) -> Description:
-    frame, description = read_file(path, options, rating)
-    sink(frame)
-    return description
+def stream_file(path: Path, options: ReadOptions, rating: Rating, sink: Sink) -> Description:
+    """Hand a file's rows to `sink` as standard frames of bounded size, in the file's order.
+
+    The file may still be refused after some frames. Frames from different sheets or members
+    can differ in their optional columns.
+    """
+    frames = _frames(path, options, rating)
+    while True:
+        # The sink's own failures, such as a full disk, must not be blamed on the file.
+        with blamed(path):
+            item = next(frames)
+        if isinstance(item, Description):
+            return item
+        sink(item)
 
 
 def read_file(path: Path, options: ReadOptions, rating: Rating) -> tuple[pd.DataFrame, Description]:
-    raw = pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path)
-    named = named_turbine(path, options)
-    options = options.model_copy(update={"turbine_id": named or stem(path.name)})
-    frame, description = standardise(raw, options, rating)
-    from_stem = not named and "turbine_id" not in description.columns
-    return frame, replace(description, container=path.suffix[1:], turbine_from_stem=from_stem)
+    """All of a file's rows as one standard frame."""
+    frames: list[pd.DataFrame] = []
+    description = stream_file(path, options, rating, frames.append)
+    if len(frames) == 1:
+        return frames[0], description
+    frame = pd.concat(frames, ignore_index=True)
+    mixed = {name: "str" for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)}
+    ours = [name for name in _STANDARD if name in frame]
+    return frame.astype(mixed)[ours + [n for n in frame if n not in ours]], description
 
 
 def standardise(
     frame: pd.DataFrame, options: ReadOptions, rating: Rating
 ) -> tuple[pd.DataFrame, Description]:
-    frame = frame.reset_index(drop=not any(frame.index.names))
-    given = [options.turbine_col, options.time_col, options.wind_col, options.power_col]
-    chosen = {role: name for role, name in zip(_NAMES, given) if name}
-    for role, pattern in _NAMES.items():
-        for name in frame.columns:
-            if re.match(pattern, name.lower()):
-                chosen.setdefault(role, name)
-    if not set(columns.MEASURED) <= set(chosen):
-        raise InputError("No wind or power column was found. Give --wind-col and --power-col.")
-    out = pd.DataFrame(index=frame.index)
-    ids = frame[chosen["turbine_id"]] if "turbine_id" in chosen else options.turbine_id or "turbine"
-    out["turbine_id"] = pd.Series(ids, index=frame.index).astype("str")
-    times = frame[chosen["timestamp"]] if "timestamp" in chosen else pd.Series(pd.NaT, frame.index)
-    day_first = not str(times.iloc[0])[:4].isdigit() and options.day_first is not False
-    out["timestamp"] = pd.to_datetime(times, utc=True, dayfirst=day_first).dt.as_unit("us")
-    for role in (*columns.MEASURED, *columns.CHANNELS):
-        if role == "status" and role in chosen:
-            out[role] = frame[chosen[role]].astype("str")
-        elif role in chosen:
-            values = pd.to_numeric(frame[chosen[role]], errors="coerce").astype(float)
-            out[role] = values.where(np.isfinite(values))
-    for name in columns.PROVENANCE:
-        out[name] = frame.index + 2 if name == "line" else pd.Series(index=frame.index, dtype="str")
-    for name in frame.columns:
-        if name not in chosen.values() and name not in out and not name.startswith("Unnamed"):
-            numeric = pd.api.types.is_numeric_dtype(frame[name])
-            label = f"{name}_input" if name in columns.CLEANED else name
-            out[label] = frame[name].astype(float if numeric else "str")
-    turbines = tuple(out["turbine_id"].unique())
-    return out, Description("frame", columns=chosen, rows=len(out), turbines=turbines)
+    """A user's frame as a standard one, row for row. The frame itself is left as it is."""
+    with blamed("the frame"):
+        if _is_standard(frame, options):
+            return _passed_through(frame.reset_index(drop=True), rating)
+        if all(name in frame for name in (*_KEYS, *columns.MEASURED, *columns.PROVENANCE)):
+            # It was converted when it was read, and only its types have changed since.
+            done = dict.fromkeys(
+                ["power_unit", "wind_unit", "stamped_at", "time_col", "turbine_col"]
+            )
+            gone = {n: None for n in ("wind_col", "power_col") if getattr(options, n) not in frame}
+            options = options.model_copy(update=done | gone)
+        table = frame_table(frame)
+        check_readings(table.header, options)
+        turbine = Fallback(options.turbine_id or "turbine")
+        standard, description = _table_frames(table, Part(("frame",)), turbine, options, rating)
+    assert isinstance(standard, pd.DataFrame) and isinstance(description, Description)
+    return standard, description
+
+
+def _frames(path: Path, options: ReadOptions, rating: Rating) -> Items:
+    """A file's frames, and last its description."""
+    descriptions: list[Description] = []
+    passed_over: dict[str, NotReadingsError] = {}
+    for part, table, alone in _tables(path, options, passed_over):
+        try:
+            with blamed(part.member):
+                turbine = fallback(path, part, table.header, options, alone)
+                for item in _table_frames(table, part, turbine, options, rating):
+                    if isinstance(item, Description):
+                        descriptions.append(item)
+                    else:
+                        yield item
+        except NotReadingsError as error:
+            passed_over[part.member or ""] = error
+    if not sum(description.rows for description in descriptions):
+        errors = sorted(passed_over.values(), key=lambda error: "--" not in str(error))
+        raise errors[0] if errors else InputError("it holds no readings.")
+    names = [name for name, error in passed_over.items() if not str(error).endswith("is empty.")]
+    yield merged(descriptions, [f"no readings were found in {listed(names)}"] if names else [])
+
+
+def _tables(
+    path: Path, options: ReadOptions, passed_over: dict[str, NotReadingsError]
+) -> Iterator[tuple[Part, Table, bool]]:
+    """Each table that names wind and power, and whether it is the only one in its workbook."""
+    waiting: list[tuple[Part, Table]] = []
+    count = 0
+    for part, open_table in parts(path, options):
+        try:
+            with blamed(part.member):
+                table = open_table()
+                check_readings(table.header, options)
+            waiting.append((part, table))
+            count += 1
+        except NotReadingsError as error:
+            passed_over[part.member or ""] = error
+        last = not part.sheets or part.sheet == part.sheets[-1]
+        if last or count > 1:
+            yield from ((*each, count == 1) for each in waiting)
+            waiting, count = [], 0 if last else count
+
+
+def _table_frames(
+    table: Table, part: Part, turbine: Fallback, options: ReadOptions, rating: Rating
+) -> Items:
+    plan, tally = make_plan(table, options, turbine.turbine), Tally()
+    for batch in batches(plan, part.member, rating):
+        tally.add(batch)
+        yield batch.frame
+    yield replace(
+        tally.describe(plan, " in ".join(reversed(part.containers))),
+        members=(part.member,) if part.member else (),
+        turbine_from_stem=turbine.from_stem and not plan.names_turbines,
+    )
+
+
+def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
+    needed = (*_KEYS, *columns.MEASURED, *columns.PROVENANCE)
+    if not frame.columns.is_unique or not all(name in frame for name in needed):
+        return False
+    others = {options.time_col, options.wind_col, options.power_col, options.turbine_col}
+    if any(name in frame and name not in needed for name in others):
+        return False
+    for name, dtype in frame.dtypes.items():
+        allowed = [_TYPES.get(str(name), "str")] if name in _STANDARD else ["float64", "str"]
+        if str(dtype) not in allowed or (name not in _STANDARD and name in columns.CLEANED):
+            return False
+    finite = not any(np.isinf(frame[name].to_numpy()).any() for name in columns.MEASURED)
+    return finite and not frame["turbine_id"].hasnans
+
+
+def _passed_through(frame: pd.DataFrame, rating: Rating) -> tuple[pd.DataFrame, Description]:
+    codes, names = pd.factorize(frame["turbine_id"])
+    turbines, times = list(names), as_floats(frame["timestamp"])
+    tally = Tally()
+    tally.add(Batch(frame, times, codes, turbines, ratings(turbines, rating)[codes]))
+    wind, power = columns.MEASURED
+    warnings = tally.check(Column(wind, "m/s", stated=True), Column(power, "kW", stated=True))
+    timed = bool(np.isfinite(times).any())
+    roles = [n for n in (*_KEYS, *columns.MEASURED, *columns.CHANNELS) if n in frame]
+    return frame, Description(
+        "frame",
+        columns={role: role for role in roles if timed or role != "timestamp"},
+        date_order="typed" if timed else None,
+        zone="UTC" if timed else None,
+        warnings=tuple(warnings),
+        **tally.counts(),
+    )

@@ -1,0 +1,202 @@
+"""One table's blocks, as standard frames."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windsieve import columns
+from windsieve.errors import InputError
+from windsieve.readers.header import is_furniture
+from windsieve.readers.layout import Group
+from windsieve.readers.plan import Plan
+from windsieve.readers.signals import RELATIVE, SENTINELS, is_among
+from windsieve.readers.table import Block, Floats, Ints, Mask, as_text
+from windsieve.readers.turbines import turbine_codes
+from windsieve.readers.zones import as_datetimes
+
+Rating = Callable[[str], float | None]
+
+_STR = pd.StringDtype("pyarrow", na_value=np.nan)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A standard frame, and its rows in the form that the checks and the tally work on."""
+
+    frame: pd.DataFrame
+    times: Floats
+    codes: Ints
+    turbines: list[str]
+    rated_kw: Floats
+
+
+class _Problems:
+    """The first thing that is wrong with each row."""
+
+    def __init__(self, block: Block) -> None:
+        rows = np.searchsorted(block.lines, list(block.faults)).tolist()
+        self.causes: dict[int, str] = dict(zip(rows, block.faults.values(), strict=True))
+
+    def add(self, rows: Mask, cause: str, cells: pa.Array | None = None) -> None:
+        for row in np.flatnonzero(rows).tolist():
+            value = None if cells is None else cells[row].as_py()
+            self.causes.setdefault(row, cause if value is None else f'{cause}: "{str(value)[:60]}"')
+
+
+def batches(plan: Plan, member: str | None, rating: Rating) -> Iterator[Batch]:
+    rating = cache(rating)
+    for block in plan.survey.blocks():
+        local, offset_s = np.full((2, len(block)), np.nan)
+        if plan.timeline:
+            local, offset_s = plan.timeline.written(block)
+        keep = np.ones(len(block), bool) if plan.table.typed else _data_rows(plan, block, local)
+        if not keep.all():
+            block, local, offset_s = block.only(keep), local[keep], offset_s[keep]
+        if len(block) or plan.table.typed:
+            yield _convert(plan, block, local, offset_s, member, rating)
+
+
+def ratings(turbines: list[str], rating: Rating) -> Floats:
+    """Each turbine's rating, or NaN."""
+    return np.array([(name and rating(name)) or np.nan for name in turbines], float)
+
+
+def _data_rows(plan: Plan, block: Block, local: Floats) -> Mask:
+    suspect = np.isnan(local)
+    if not plan.timeline:
+        first = block.cells[0].fill_null("")
+        suspect = ~pc.match_substring_regex(first, r"^[-+]?[.,]?\d").to_numpy(zero_copy_only=False)
+        if plan.turbine_col == 0:  # a name starts every row, so only a rare one can be furniture
+            codes, _ = turbine_codes(first)
+            suspect &= np.bincount(codes)[codes] <= max(1, len(block) / 1000)
+    keep = np.ones(len(block), bool)
+    for row in np.flatnonzero(suspect).tolist():
+        keep[row] = not is_furniture(plan.table.header, block.row(row))
+    return keep
+
+
+def _convert(
+    plan: Plan, block: Block, local: Floats, offset_s: Floats, member: str | None, rating: Rating
+) -> Batch:
+    problems = _Problems(block)
+    broken = np.isin(block.lines, list(block.faults))
+    codes, turbines = _turbines(plan, block, broken, local)
+    problems.add(np.array([not name for name in turbines], bool)[codes], "it names no turbine")
+    times = local
+    if plan.timeline:
+        cells = block.cells[plan.timeline.columns.first]
+        problems.add(cells.is_null().to_numpy(zero_copy_only=False), "it has no time")
+        problems.add(np.isnan(local), "its time cannot be read", cells)
+        times, faults = plan.timeline.starts(local, offset_s, codes, turbines)
+        for cause, rows in faults.items():
+            problems.add(rows, cause, cells)
+
+    width = len(plan.groups)
+    if width > 1:
+        turbines = [group.turbine or "" for group in plan.groups]
+        codes = np.tile(np.arange(width), len(block))
+    rated = ratings(turbines, rating)[codes]
+    named = np.array([bool(name) for name in turbines], bool)[codes]
+    causes = {
+        row * width + g: cause for row, cause in problems.causes.items() for g in range(width)
+    }
+    sides = []
+    for place, group in enumerate(plan.groups):
+        own = _Problems(block)
+        sides.append(_values(plan, group, block, rated[place::width], named[place::width], own))
+        causes = {row * width + place: cause for row, cause in own.causes.items()} | causes
+    values = _interleaved(sides, np.repeat(broken, width))
+
+    times, count = np.repeat(times, width), len(block) * width
+    data = {
+        "turbine_id": _strings(pa.array(turbines, pa.large_string()).take(codes)),
+        "timestamp": pd.DatetimeIndex(as_datetimes(times)).tz_localize("UTC"),
+        **{
+            role: values.pop(role)
+            for role in (*columns.MEASURED, *columns.CHANNELS)
+            if role in values
+        },
+        "member": _strings(pa.repeat(pa.scalar(member, pa.large_string()), count)),
+        "line": np.repeat(block.lines, width),
+        "problem": _sparse(causes, count),
+        "raw_line": _sparse({row: block.raw_line(row // width) for row in causes}, count),
+        **values,
+    }
+    return Batch(pd.DataFrame(data, copy=False), times, codes, turbines, rated)
+
+
+def _turbines(plan: Plan, block: Block, broken: Mask, local: Floats) -> tuple[Ints, list[str]]:
+    if plan.turbine_col is None:
+        return np.zeros(len(block), np.int64), [plan.turbine]
+    codes, turbines = turbine_codes(block.cells[plan.turbine_col])
+    # What stands in a mangled line's turbine column is believed only if a sound line agrees.
+    sound = ~broken & np.isfinite(local) if plan.timeline else ~broken
+    vouched = np.bincount(codes[sound], minlength=len(turbines)) > 0
+    if plan.table.typed:
+        return codes, turbines
+    return codes, [name if known else "" for name, known in zip(turbines, vouched, strict=True)]
+
+
+def _values(
+    plan: Plan, group: Group, block: Block, rated_kw: Floats, named: Mask, problems: _Problems
+) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for role, signal in group.signals.items():
+        name = plan.table.header.names[signal.index]
+        if role == "power_kw" and signal.unit in RELATIVE and np.isnan(rated_kw[named]).any():
+            raise InputError(f'"{name}" is a share of the rating. Give --rated-power.')
+        values[role], unreadable = signal.read(block, rated_kw)
+        if role in columns.MEASURED:
+            problems.add(unreadable, f'"{name}" is not a number', block.cells[signal.index])
+    if group.status is not None:
+        values["status"] = _text(block.cells[group.status])
+    for name, index in group.extras.items():
+        if form := plan.extra_formats[name]:
+            numbers = form[index].parse(block.cells[index]).values
+            values[name] = np.where(is_among(numbers, SENTINELS), np.nan, numbers)
+        else:
+            values[name] = _text(block.cells[index])
+    return values
+
+
+def _interleaved(sides: list[dict[str, Any]], broken: Mask) -> dict[str, Any]:
+    """The groups' values with each line's together, and none from a mangled line."""
+    width, length = len(sides), len(broken) // len(sides)
+    order = np.arange(len(broken)).reshape(width, length).T.ravel()
+    values: dict[str, Any] = {}
+    for name, example in {name: value for side in sides for name, value in side.items()}.items():
+        if isinstance(example, np.ndarray):
+            pieces = [side[name] if name in side else np.full(length, np.nan) for side in sides]
+            values[name] = np.stack(pieces, axis=1).ravel()
+            values[name][broken] = np.nan
+        else:
+            pieces = [side.get(name, pa.nulls(length, pa.string())) for side in sides]
+            values[name] = _strings(pa.concat_arrays(pieces).take(pa.array(order, mask=broken)))
+    return values
+
+
+def _text(cells: pa.Array) -> pa.Array:
+    if pa.types.is_floating(cells.type):
+        cells = pc.if_else(pc.is_nan(cells), None, cells)
+    text = as_text(cells)
+    if pc.starts_with(text, "'").true_count:
+        return pc.replace_substring_regex(text, r"^'([=+\-@])", r"\1")
+    return text
+
+
+def _sparse(texts: dict[int, str], count: int) -> Any:
+    if not texts:
+        return _strings(pa.nulls(count, pa.large_string()))
+    places = np.full(count, -1)
+    places[list(texts)] = np.arange(len(texts))
+    return _strings(pa.array(list(texts.values())).take(pa.array(places, mask=places < 0)))
+
+
+def _strings(cells: pa.Array) -> Any:
+    return pd.array(cells.cast(pa.large_string()), dtype=_STR)

@@ -1,0 +1,196 @@
+"""Finding the header among a sheet's or a text file's first rows."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.readers import limits
+from windsieve.readers.names import parse, penalty
+from windsieve.readers.numbers import MISSING
+from windsieve.readers.table import Header, NotReadingsError
+
+Rows = list[list[str]]
+
+#: Units, statistics and rulers take up at most this many rows under the names.
+_ROWS_UNDER = 3
+#: Once a header has this many rows of data under it, no better one will come.
+_ROWS_TO_SETTLE = 8
+#: The roles whose names mark a header, and how strongly.
+_MARKS = {"wind_speed_ms": 2, "power_kw": 2, "start": 1, "end": 1, "message": 1, "turbine_id": 1}
+#: How rows that sum up the others begin.
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|totale|totaux|sum|summe|gesamt\w*|somme|suma|average|avg|mean|mittel\w*|"
+    r"durchschnitt|moyenne|promedio|media|min(imum)?|max(imum)?|count|std\w*)\b|合计|总计|平均|最[大小]",
+    re.I,
+)
+_VALUE = re.compile(r"[-+−(]?[.,]?\d[\d\s.,:/'+\-TZeE]*\)?$|.*\d:\d\d|\d+[-/. 年]\w+[-/. 月]\d")
+
+
+class Candidate(NamedTuple):
+    """A row that may be the header. The greatest is the likeliest."""
+
+    fits_data: bool
+    marks: int
+    width: int
+    position: int
+
+
+def best_candidate(rows: Rows, options: ReadOptions) -> Candidate | None:
+    """The row that names the most of what is sought, and has data of its width under it."""
+    given = {options.time_col, options.wind_col, options.power_col, options.turbine_col}
+    sought = {name.strip().casefold() for name in given if name}
+    filled = [index for index, row in enumerate(rows) if any(row)]
+    best, data_rows = None, 0
+    for place, index in enumerate(filled):
+        row = rows[index]
+        if _is_data(row) and not sought.intersection(cell.casefold() for cell in row):
+            data_rows += 1
+            if best and best.fits_data and best.marks > 2 and data_rows >= _ROWS_TO_SETTLE:
+                break
+        elif sum(map(bool, row)) > 1:
+            under = [rows[i] for i in filled[place + 1 : place + 2 + 2 * _ROWS_UNDER]]
+            fits = any(_is_data(r) and _width(r) <= len(row) + 1 <= len(r) + 1 for r in under)
+            candidate = Candidate(fits, _marks(row, sought), sum(map(bool, row)), index)
+            # Of equals the first stands, unless it is a title with no data under it yet.
+            if not best or candidate[:3] > best[:3]:
+                best, data_rows = candidate, 0
+    return best
+
+
+def read_header(rows: Rows, candidate: Candidate | None) -> Header:
+    """The header at a candidate row, with the rows above and under it that belong to it."""
+    if candidate is None:
+        if not any(map(any, rows)):
+            raise NotReadingsError("it is empty.")
+        raise NotReadingsError(
+            f"no row of column names was found in its first {limits.HEADER_LINES} lines. "
+            "It needs a header, such as timestamp,wind_speed,power."
+        )
+    at = candidate.position
+    if len(rows[at]) > limits.COLUMNS:
+        raise InputError(f"it has over {limits.COLUMNS:,} columns. Export fewer channels.")
+    end = _end_of_header(rows, at)
+    names = [re.sub(r"^#+\s*(?=\D)|^#+$", "", rows[at][0]), *rows[at][1:]]
+    names = _aligned([unescaped(" ".join(name.split())) for name in names], rows[end:])
+    under = [
+        _padded(row, len(names)) for row in rows[at + 1 : end] if re.search(r"\w", "".join(row))
+    ]
+    hints = [" ".join(filter(None, cells)) for cells in zip(*under, strict=True)] or [""] * len(
+        names
+    )
+    above = _padded(rows[at - 1] if at else [], len(names))
+    names, hints = _told_apart(names, hints, above)
+    labels = [f"{name} ({hint})" if hint else name for name, hint in zip(names, hints, strict=True)]
+    notes = [" ".join(filter(None, row)) for row in rows[:at] if any(row)]
+    return Header(names, labels, notes, rows[:end], at + 1, end + 1)
+
+
+def is_furniture(header: Header, row: list[str]) -> bool:
+    """Whether a row with no time is a comment, a ruler, a total or the header over again."""
+    first = next(filter(None, row), "")
+    if first.startswith(("#", "//")) and first.casefold() not in ("#n/a", "#value!", "#ref!"):
+        return not set(first) == {"#"} or sum(map(bool, row)) == 1
+    if re.fullmatch(r"[-=_*+ ]{4,}", "".join(row)) or _SUMMARY.match(first):
+        return True
+    filled = [cell for cell in row if cell]
+    return any(filled == [cell for cell in known if cell] for known in header.rows)
+
+
+def note(header: Header, key: str) -> str | None:
+    """The value of a line such as `# Turbine: Kelmarsh 1` above the header."""
+    for line in header.notes:
+        if found := re.match(rf"[#\s]*(?:{key})\s*[:=：]\s*(\S.*)", line, re.I):
+            return found[1].strip()
+    return None
+
+
+def unescaped(text: str) -> str:
+    """Text without the apostrophe that keeps a spreadsheet from running it."""
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+
+
+def _is_data(row: list[str]) -> bool:
+    cells = [cell for cell in row[:50] if cell]
+    values = [cell for cell in cells if _VALUE.match(cell[:60])]
+    if row[0].startswith("#") and len(values) < 2:
+        return False
+    return 4 * len(values) > len(cells) or any(":" in cell for cell in values)
+
+
+def _width(row: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
+
+
+def _marks(row: list[str], sought: set[str]) -> int:
+    names = [parse(cell) for cell in row]
+    worded = [
+        name for name in names if name.meanings - {"plain", "mean"}
+    ]  # a unit alone is no name
+    return 2 * len(sought.intersection(cell.casefold() for cell in row)) + sum(
+        weight
+        for role, weight in _MARKS.items()
+        if any(penalty(name, role) is not None for name in worded)
+    )
+
+
+def _end_of_header(rows: Rows, at: int) -> int:
+    end = at + 1
+    for index in range(at + 1, min(at + 1 + _ROWS_UNDER, len(rows))):
+        row = rows[index]
+        if not any(row):
+            continue
+        absent = any(cell.casefold() in MISSING and re.search(r"\w", cell) for cell in row)
+        if absent or any(_VALUE.match(cell[:60]) for cell in row):
+            break
+        if not row[0].startswith("#") or len(row) == len(rows[at]):
+            end = index + 1
+    return end
+
+
+def _aligned(names: list[str], data: Rows) -> list[str]:
+    """The names, made as many as the cells of a usual row."""
+    rows = [row for row in data if any(row)]
+    if not rows:
+        return names
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    rows = [row for row in rows if len(row) == usual]
+    if _width(names) <= usual < len(names):
+        return names[:usual]
+    if usual == len(names) + 1 and all(row[-1] for row in rows):
+        counted = all(row[0].isdigit() for row in rows) and len({r[0] for r in rows}) == len(rows)
+        if counted and len(rows) > 2 and int(rows[-1][0]) - int(rows[0][0]) == len(rows) - 1:
+            return ["", *names]  # R gives its row numbers no name
+    if usual > len(names) and not any(any(row[len(names) :]) for row in rows):
+        return _padded(names, usual)
+    return names
+
+
+def _told_apart(
+    names: list[str], hints: list[str], above: list[str]
+) -> tuple[list[str], list[str]]:
+    """Names that repeat or span columns take in the row above or under, which names turbines."""
+    repeats = len(set(filter(None, names))) < sum(map(bool, names))
+    spans = any(hint and not name for name, hint in zip(names[1:], hints[1:], strict=True))
+    if repeats and sum(map(bool, above)) > 1:
+        parts = zip(_carried(above), names, strict=True)
+        return [f"{group} {name}".strip() for group, name in parts], hints
+    if (repeats or spans) and any(hints):
+        parts = zip(_carried(names), hints, strict=True)
+        return [f"{name} {hint}".strip() for name, hint in parts], [""] * len(names)
+    if sum(map(bool, above)) > 1:
+        names = [name or upper for name, upper in zip(names, above, strict=True)]
+    return names, hints
+
+
+def _carried(cells: list[str]) -> list[str]:
+    """A merged cell's text, in each column that it spans."""
+    carried: list[str] = []
+    for cell in cells:
+        carried.append(cell or (carried[-1] if carried else ""))
+    return carried
+
+
+def _padded(row: list[str], width: int) -> list[str]:
+    return row[:width] + [""] * (width - len(row))

@@ -1,0 +1,20 @@
+"""Limits far above real use. Past them a file is refused before it can exhaust the machine."""
+
+#: A farm of 500 turbines side by side, with 40 channels each, has 20,000 columns.
+COLUMNS = 25_000
+#: That many columns with names of 40 characters.
+LINE_BYTES = 1 << 20
+#: The header must come within this many lines.
+HEADER_LINES = 200
+#: SCADA text packs 3 to 30 times over; deflate's utmost is about 1,000.
+EXPANSION = 250
+#: Below this unpacked size, any expansion is harmless.
+EXPANSION_FREE_BYTES = 64 << 20
+#: Archives within archives, as in a zip of yearly zips of gzipped files.
+NESTING = 3
+#: A year of daily files from 500 turbines is 182,500.
+MEMBERS = 250_000
+#: A sheet is held whole while it is read, at 32 bytes a cell, empty or not.
+SHEET_CELLS = 60_000_000
+#: The most of a bad line's text that is kept.
+RAW_LINE_CHARS = 10_000

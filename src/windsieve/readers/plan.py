@@ -1,0 +1,163 @@
+"""Every decision about how to read a table, made before any row is converted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.readers.layout import ASKED, POWER, WIND, Chooser, Group
+from windsieve.readers.names import Name, ranked
+from windsieve.readers.numbers import NumberFormat
+from windsieve.readers.signals import Formats
+from windsieve.readers.status_log import is_log
+from windsieve.readers.table import Block, Header, NotReadingsError, Survey, Table, is_text, survey
+from windsieve.readers.time_columns import choose_time
+from windsieve.readers.timeline import Timeline, check_clock
+from windsieve.readers.turbines import named_column, telling_column, turbine_codes
+
+#: This many rows, from all over a table, show how its numbers are written.
+_FORMAT_ROWS = 1000
+#: Another column is numeric if this share of it is. The rest are slips, which become empty.
+_NUMERIC_SHARE = 0.99
+
+
+@dataclass(frozen=True)
+class Plan:
+    table: Table
+    survey: Survey
+    timeline: Timeline | None
+    turbine_col: int | None
+    turbine: str
+    """The turbine of every row, where no column names one."""
+    groups: list[Group]
+    extra_formats: dict[str, dict[int, NumberFormat]]
+    """The format of each column behind each of the other channels; empty for text."""
+    warnings: list[str]
+
+    @property
+    def names_turbines(self) -> bool:
+        return self.turbine_col is not None or len(self.groups) > 1
+
+
+def check_readings(header: Header, options: ReadOptions) -> None:
+    """Refuse a table whose names do not allow for both wind and power."""
+    lacking = []
+    for role, given in ((WIND, options.wind_col), (POWER, options.power_col)):
+        if not (header.matching(given) if given else ranked(header.parsed, role)):
+            lacking.append((given, *ASKED[role]))
+    if lacking and is_log(header):
+        raise NotReadingsError(
+            "it is a status log, with no wind and power. "
+            "Give it as --status-log, beside a file of readings."
+        )
+    for given, _, name in lacking:
+        if given:
+            header.find(given, name)
+    if lacking:
+        _, what, option = zip(*lacking, strict=True)
+        raise NotReadingsError(
+            f"no column of measured {' or '.join(what)} was found. "
+            f"If it has one, name it with {' and '.join(option)}.\n{header.listing()}"
+        )
+
+
+def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
+    """`turbine` is that of rows that name none, or None if they must."""
+    header, names = table.header, dict(table.header.parsed)
+    seen = survey(table)
+    _check_shape(seen.head)
+    time = choose_time(header, names, seen.sample, options)
+    timeline = Timeline(time, header, seen, options) if time else None
+    turbine_col = named_column(header, names, options)
+    if turbine_col is not None and not options.turbine_col and len(seen.sample):
+        empty = seen.sample.cells[turbine_col].null_count == len(seen.sample)
+        turbine_col = None if empty else turbine_col
+    taken = {*(time.parts.values() if time else ()), turbine_col}
+    names = {index: name for index, name in names.items() if index not in taken}
+    if not time:
+        names = {i: name for i, name in names.items() if not _is_empty_time(name, seen.sample, i)}
+
+    winds = [index for _, index in ranked(names, WIND)[:1]]
+    winds = [header.find(options.wind_col, "--wind-col")] if options.wind_col else winds
+    formats = Formats(seen.sample.spread(_FORMAT_ROWS), options, winds)
+    chooser = Chooser(header, formats, options)
+    groups = chooser.groups(names, may_be_wide=turbine_col is None)
+    if timeline:
+        turbine_col = _check_times(timeline, header, seen.head, turbine_col, groups, options)
+    if turbine_col is None and len(groups) == 1 and turbine is None:
+        raise InputError(
+            f"--turbine-pattern {options.turbine_pattern} finds no turbine in its name. "
+            "Correct the pattern, or give --turbine-id."
+        )
+    extras = _extra_formats(groups, formats, seen.sample)
+    return Plan(table, seen, timeline, turbine_col, turbine or "", groups, extras, chooser.warnings)
+
+
+def _check_shape(head: Block) -> None:
+    if len(head.faults) > max(2, len(head) / 2):
+        line, cause = next(iter(head.faults.items()))
+        raise InputError(
+            f"most lines do not fit the header (line {line}: {cause}). If commas are both its "
+            "separator and its decimal mark, export it again with semicolons."
+        )
+
+
+def _is_empty_time(name: Name, sample: Block, index: int) -> bool:
+    """Whether this is the `timestamp` that we write for rows that have none."""
+    return name.text == "timestamp" and sample.cells[index].null_count == len(sample)
+
+
+def _check_times(
+    timeline: Timeline,
+    header: Header,
+    head: Block,
+    turbine_col: int | None,
+    groups: list[Group],
+    options: ReadOptions,
+) -> int | None:
+    """Look into times that repeat, and return the turbine's column, which they may reveal."""
+    local, _ = timeline.written(head)
+    if turbine_col is None and len(groups) == 1 and not options.turbine_id:
+        extras = groups[0].extras
+        others = {index: header.parsed[index] for index in extras.values()}
+        turbine_col = telling_column(header, others, head, local)
+        groups[0].extras = {name: index for name, index in extras.items() if index != turbine_col}
+    codes = np.zeros(len(head), np.int64)
+    if turbine_col is not None:
+        codes, _ = turbine_codes(head.cells[turbine_col])
+    check_clock(timeline.name, local, codes)
+    return turbine_col
+
+
+def _extra_formats(
+    groups: list[Group], formats: Formats, sample: Block
+) -> dict[str, dict[int, NumberFormat]]:
+    behind: dict[str, set[int]] = {}
+    for group in groups:
+        for name, index in group.extras.items():
+            behind.setdefault(name, set()).add(index)
+    return {
+        name: {index: formats.of(index) for index in indices}
+        if all(_is_numeric(formats, index, sample.cells[index]) for index in indices)
+        else {}
+        for name, indices in behind.items()
+    }
+
+
+def _is_numeric(formats: Formats, index: int, cells: pa.Array) -> bool:
+    if not is_text(cells):
+        return bool(pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type))
+    # Codes such as 007 would lose their zeros.
+    if pc.match_substring_regex(cells.slice(0, _FORMAT_ROWS), r"^0\d+$").true_count:
+        return False
+    # A rare remark in an otherwise empty column is missed by a small sample.
+    filled = cells.drop_null() if 2 * cells.null_count > len(cells) else cells
+    probe = Block([filled], np.arange(len(filled))).spread(_FORMAT_ROWS).cells[0]
+    form = formats.of(index)
+    if sum(form.parse_one(text) is None for text in probe.drop_null()[:20].to_pylist()) == 20:
+        return False
+    values, unreadable = form.parse(probe)
+    return bool(unreadable.sum() <= (1 - _NUMERIC_SHARE) * np.isfinite(values).sum())

@@ -1,0 +1,151 @@
+"""What is counted while a table's frames go by, and the description that comes of it."""
+
+import math
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from windsieve.errors import InputError
+from windsieve.readers.convert import Batch
+from windsieve.readers.description import Description
+from windsieve.readers.layout import POWER, WIND
+from windsieve.readers.plan import Plan
+from windsieve.readers.plausibility import Column, Evidence, check_sizes
+from windsieve.readers.stamps import DAY
+from windsieve.readers.table import NotReadingsError, spread
+from windsieve.readers.timeline import usual_step_s
+
+#: The checks of size rest on about this many readings.
+_EVIDENCE_ROWS = 4000
+#: A few bad lines never condemn a file, however short it is.
+_FEW_BAD_LINES = 2
+
+
+class Tally:
+    """Counts one table's rows, in bounded memory."""
+
+    def __init__(self) -> None:
+        self._rows = self._bad = 0
+        self._first, self._last = math.inf, -math.inf
+        self._turbines: dict[str, None] = {}
+        self._step_s: int | None = None
+        self._problem = ""
+        self._evidence = np.empty((3, 0))
+
+    def add(self, batch: Batch) -> None:
+        frame = batch.frame
+        problems = frame["problem"].dropna()
+        if len(problems) and not self._bad:
+            self._problem = f"line {frame['line'][problems.index[0]]}: {problems.iloc[0]}"
+        self._bad += len(problems)
+        self._first = np.fmin.reduce(batch.times, initial=self._first)
+        self._last = np.fmax.reduce(batch.times, initial=self._last)
+        self._turbines.update(dict.fromkeys(filter(None, batch.turbines)))
+        self._step_s = self._step_s or usual_step_s(batch.times, batch.codes)
+        self._rows += len(frame)
+        # Each row so far has the same chance to be in the evidence.
+        room = math.ceil(_EVIDENCE_ROWS * len(frame) / max(self._rows, 1))
+        rows = spread(len(frame), room if self._rows > _EVIDENCE_ROWS else len(frame))
+        fresh = [frame[WIND].to_numpy()[rows], frame[POWER].to_numpy()[rows], batch.rated_kw[rows]]
+        kept = spread(self._evidence.shape[1], max(_EVIDENCE_ROWS - len(rows), 1))
+        self._evidence = np.hstack([self._evidence[:, kept], fresh])
+
+    def check(self, wind: Column, power: Column) -> list[str]:
+        """Refuse readings of an impossible size, and return any warnings."""
+        days = (self._last - self._first) / DAY if self._last >= self._first else math.inf
+        winds, powers, rated = self._evidence
+        return check_sizes(Evidence(winds, powers, rated, days), wind, power)
+
+    def counts(self) -> dict[str, Any]:
+        """The fields of a description that the rows alone give."""
+        return {
+            "rows": self._rows,
+            "bad_lines": self._bad,
+            "turbines": tuple(self._turbines),
+            "first_time": _iso(self._first),
+            "last_time": _iso(self._last),
+            "step_s": self._step_s,
+        }
+
+    def describe(self, plan: Plan, container: str) -> Description:
+        """Describe the table, unless its rows show that it cannot be used."""
+        if not self._rows and not plan.table.typed:
+            raise NotReadingsError("it has a header and no rows.")
+        if self._bad > max(_FEW_BAD_LINES, 0.9 * self._rows):
+            remedy = "Check --time-col and --turbine-col."
+            if "is not a number" in self._problem:
+                remedy = 'If that means "no value", give it as --missing-value.'
+            raise InputError(f"hardly any line can be read ({self._problem}). {remedy}")
+        header, timeline, group = plan.table.header, plan.timeline, plan.groups[0]
+        wind, power = (
+            Column(header.names[signal.index], signal.unit, signal.stated)
+            for signal in (group.signals[WIND], group.signals[POWER])
+        )
+        warnings = [*plan.warnings, *(timeline.warnings if timeline else ())]
+        warnings += self.check(wind, power)
+        if self._bad:
+            lines = "1 bad line is kept" if self._bad == 1 else f"{self._bad:,} bad lines are kept"
+            warnings.append(f"{lines} ({self._problem})")
+        return Description(
+            container,
+            encoding=plan.table.encoding,
+            separator=plan.table.separator,
+            decimal=None if plan.table.typed else group.signals[POWER].format.decimal,
+            header_line=header.line,
+            layout="wide" if len(plan.groups) > 1 else "long",
+            columns=_chosen(plan),
+            wind_unit=wind.unit,
+            power_unit=power.unit,
+            date_order=timeline.date_order if timeline else None,
+            zone=timeline.zone if timeline else None,
+            stamped_at=timeline.stamped_at if timeline else "start",
+            warnings=tuple(dict.fromkeys(warnings)),
+            **self.counts(),
+        )
+
+
+def _chosen(plan: Plan) -> dict[str, str]:
+    names, group = plan.table.header.names, plan.groups[0]
+    chosen = {"turbine_id": names[plan.turbine_col]} if plan.turbine_col is not None else {}
+    if plan.timeline:
+        chosen["timestamp"] = plan.timeline.name
+    chosen |= {role: names[signal.index] for role, signal in group.signals.items()}
+    return chosen if group.status is None else chosen | {"status": names[group.status]}
+
+
+def _iso(time: float) -> str | None:
+    return f"{np.datetime64(int(time), 'us').astype('M8[s]')}Z" if math.isfinite(time) else None
+
+
+def merged(descriptions: list[Description], skipped: list[str]) -> Description:
+    """One description for all the tables of a file."""
+
+    def distinct(name: str) -> list[Any]:
+        return list(dict.fromkeys(filter(None, (getattr(each, name) for each in descriptions))))
+
+    def chained(name: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(item for items in distinct(name) for item in items))
+
+    first = descriptions[0]
+    texts = [field.name for field in fields(first) if isinstance(getattr(first, field.name), str)]
+    changes: dict[str, Any] = {name: " or ".join(distinct(name)) for name in texts}
+    roles = dict.fromkeys(role for each in descriptions for role in each.columns)
+    changes |= {
+        "columns": {
+            role: " or ".join(
+                dict.fromkeys(d.columns[role] for d in descriptions if role in d.columns)
+            )
+            for role in roles
+        },
+        "members": chained("members"),
+        "turbines": chained("turbines"),
+        "warnings": (*chained("warnings"), *skipped),
+        "rows": sum(each.rows for each in descriptions),
+        "bad_lines": sum(each.bad_lines for each in descriptions),
+        "turbine_from_stem": any(each.turbine_from_stem for each in descriptions),
+        "first_time": min(distinct("first_time"), default=None),
+        "last_time": max(distinct("last_time"), default=None),
+        "step_s": next(iter(distinct("step_s")), None),
+    }
+    return replace(first, **changes)

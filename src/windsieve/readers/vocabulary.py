@@ -1,0 +1,148 @@
+"""The words of column names, by what they mean.
+
+English, German, French, Spanish and Chinese, with the short forms of vendors, IEC 61400-25, OpenOA
+and FLASC. Words are in lower case and without accents. A key with spaces gives several meanings.
+"""
+
+_WORDS = {
+    # What is measured.
+    "wind": "wind wnd vent viento vento 风",
+    "speed": "speed spd velocity vel geschwindigkeit geschw vitesse vit velocidad velocidade 速度",
+    "wind speed": "ws wspd wdspd wsp windsp vwind anemometer anemo 风速 風速",
+    "v": "v",
+    "power": "power pwr pow leistung leist puissance puiss potencia pot potenza 功率 出力",
+    "p": "p",
+    "active": "active act activa ativa real wirk",
+    "active power": "patv 有功",
+    "output": "output production prod generation generated produktion produccion 发电 输出",
+    "direction": "direction dir richtung direccion",
+    "wind direction": "wd wdir wddir wa 风向",
+    "pitch": "pitch pitc pth pab ba calage paso 桨距 桨角 变桨",
+    "blade": "blade blades bld blds bl blatt pale pales pala palas 叶片 桨叶",
+    "angle": "angle ang winkel angulo position pos 角度 角",
+    "rotor": "rotor rtr rot 风轮 叶轮 转子 主轴",
+    "turning": "drehzahl rotation 转速",
+    "rotor turning": "rs mainsrpm",
+    "temperature": "temperature temp tmp temperatur temperatura 温度",
+    "ambient": """ambient amb ambie outdoor outside external ext env environment environmental air
+        aussen umgebung umgebungs luft exterieure exterieur ambiante ambiente exterior 环境 室外 舱外""",
+    "ambient temperature": "ot etmp 气温",
+    "pressure": "pressure pres press druck pression presion",
+    "ambient pressure": "barometer baro 气压",
+    "atmospheric": "atmospheric barometric atmospherique atmosferica 大气",
+    "status": "status state zustand betriebszustand etat statut estado turst 状态",
+    "setpoint": """setpoint setpt spt sp set limit limitation reference ref demand target command cmd
+        soll sollwert vorgabe begrenzung consigne consigna limite 设定 给定 限值 指令 目标""",
+    # Whose it is, and where it is measured.
+    "turbine": """turbine turbines turb tur wtg wt wec wea weg device asset machine anlage anlagen
+        windenergieanlage eolienne aerogenerador turbina maquina 风机 机组 风电机组 设备""",
+    "turbine id": "windnumber stationid stationname serialnumber seriennummer",
+    "id": """id name number no nr num identifier serial nummer bezeichnung nom numero nombre title
+        alias 编号 名称 号""",
+    "place": "unit station plant system tag",
+    "wtur": "wtur",
+    "nacelle": "nacelle nac wnac gondel gondola hub 机舱",
+    "mast": "mast lidar sodar tower metmast 测风塔",
+    "grid": "grid grd wgdc netz reseau red net total tot export electrical electric lv 电网 上网",
+    "generator": "generator gen generateur generador converter 发电机",
+    "sensor": "sensor primary secondary capteur",
+    "adjusted": """adjusted corrected normalised normalized density filtered clipped raw korrigiert
+        corrigee corregida instantaneous instant 瞬时""",
+    "mean": """mean avg average ave ava av mittel mittelwert mittlere moyenne moyen moy media medio
+        promedio 平均 均值 平均值""",
+    "plain": """the of de du del la le der at in a b c ac value val wert valeur valor measured actual
+        ist mesuree medida hor horizontal abs absolute wmet met wrot wtc scada round point format pc
+        data operating operation operational 实际 实测 值 运行""",
+    # Time.
+    "time": "time zeit uhrzeit heure hora temps tiempo clock 时间 时刻",
+    "date": "date datum fecha 日期",
+    "stamp": "timestamp tmstamp stamp datetime dt ts zeitstempel zeitpunkt horodatage horodate 时间戳",
+    "period": "period interval epoch unix 统计 采集 记录 数据",
+    "utc": "utc gmt",
+    "local": "local lokal locale ortszeit cet cest mez mesz",
+    "start": "start begin beginning from on beginn anfang von debut inicio desde 开始 发生",
+    "end": "end ending to until off reset ende bis fin hasta 结束 恢复 复位",
+    "year": "year jahr annee ano 年",
+    "month": "month monat mois mes 月",
+    "day": "day doy jour dia 日",
+    "hour": "hour hr stunde 时",
+    "minute": "minute minuto 分",
+    "second": "second sekunde seconde segundo 秒",
+    # Status logs.
+    "duration": "duration dauer duree duracion 持续 时长",
+    "message": """message msg description text reason cause meldung beschreibung libelle mensaje
+        descripcion 描述 信息 内容 原因""",
+    "event": """event alarm fault error log ereignis fehler storung evenement alarme defaut evento
+        alarma 故障 报警 事件""",
+    "stop": "stop stopped downtime outage stopp stillstand arret parada 停机",
+    "code": "code codigo 代码 码",
+    "kind": "type severity class level typ tipo 类型 级别",
+    "category": "category kategorie categorie categoria 类别",
+    "iec": "iec",
+    # What is never a measured mean.
+    "decoy": """theoretical theoretic theory theo theoretische theorique teorica expected exp
+        potential possible psble available avail capacity capability forecast forecasted fcst fc
+        predicted prediction pred pre estimated estimate est model modelled modeled simulated
+        synthetic curve kurve kennlinie courbe curva rated nominal nenn nominale budget lost loss
+        losses curtailed curtailment reactive react reac rea prtv blind schein apparent apparente
+        aparente reactiva factor faktor facteur cosphi minimum min minimal minimale minima maximum
+        max maximal maximale maxima peak gust boe rafale racha std stdev stddev sd sigma dev
+        deviation standard variance abweichung standardabweichung ecart desviacion turbulence ti
+        shear count counter zahler cumulative accumulated sum energy energie energia ertrag
+        consumption aux auxiliary prognose vorhersage moglich mogliche verfugbar verfugbare prevision
+        prevue prevista disponible clean cleaned true relative rel delta diff difference residual
+        long term era merra nwp reanalysis quality flag valid availability coefficient ratio
+        gear gearbox oil bearing hydraulic motor heater cooling fan pump yaw vane battery voltage
+        current frequency zone 理论 预测 预报 无功 视在 因数 最大 最小 标准差 方差 额定 可用 损失 累计
+        极大 阵风 发电量 电量 曲线""",
+}
+
+_UNITS = {
+    "m/s": "ms mps",
+    "km/h": "kmh kph kmph",
+    "knots": "knots knot kn kt kts knoten noeuds nudos",
+    "mph": "mph",
+    "kW": "kw kilowatt kilowatts 千瓦",
+    "MW": "mw megawatt megawatts 兆瓦",
+    "W": "w watt watts",
+    "percent": "percent pct prozent",
+    "pu": "pu",
+    "energy": "kwh mwh wh gwh",
+    "reactive": "kvar mvar var kva mva kvarh",
+    "deg": "deg degree degrees grad",
+    "rad": "rad radians",
+    "rpm": "rpm",
+    "rad/s": "radps",
+    "C": "degc celsius",
+    "F": "degf fahrenheit",
+    "K": "kelvin",
+    "hPa": "hpa mbar mb",
+    "kPa": "kpa",
+    "Pa": "pa",
+    "bar": "bar",
+}
+
+MEANINGS = {word: tuple(key.split()) for key, words in _WORDS.items() for word in words.split()}
+UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
+
+#: Units that are not words, as patterns, with the word that stands for each.
+UNIT_SIGNS = {
+    r"(?<![a-z])km ?[/_] ?hr?(?![a-z])": "kmh",
+    r"(?<![a-z])rad ?[/_] ?s(?![a-z])": "radps",
+    r"(?<![a-z])m(?: ?[/_] ?s(?:ec)?|[ .·]?s\^?[-−]1)(?![a-z])|米/秒": "mps",
+    r"(?<![a-z])(?:[1ur]/min|tr/min)": "rpm",
+    r"[°º] ?c(?![a-z])": "degc",
+    r"[°º] ?f(?![a-z])|[(\[]f[)\]]|(?<=_)f$": "degf",
+    r"[(\[]k[)\]]|(?<=_)k$": "kelvin",
+    r"(?<![a-z])p\.u\.?": "pu",
+    r"%(?: ?(?:of )?(?:rated|nominal)(?: power)?)?": "pct",
+    r"°": "deg",
+    # Not a unit: the averaging period, whose "min" is no minimum.
+    r"(?<![a-z\d])(?:前? ?\d+ ?分钟|(?:5|10|15|30|60)[ -]?min(?:ute)?s?(?![a-z]))": "value",
+}
+
+#: The short words that may be glued to others, as in PAVG. Any more would find words in noise.
+GLUED_SHORT_WORDS = frozenset(["p", "ws", "wd", "kw", "mw", "sd", "id", "dt", "pc", "lv", "no", "nr", "sp", "bl", "ac", "de", "du"])
+
+#: A word that is not listed is a decoy if it holds one of these.
+DECOY_STEMS = r"theor|teoric|forecast|predict|prognos|reacti|setp|^soll|^m(ax|in)|(max|std)$|^std"
