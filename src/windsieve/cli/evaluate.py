@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from windsieve.evaluation.cases import Case
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
+#: The options of `simulate` that a file leaves no room for.
+_FLEET_SHAPE = ("days", "turbines", "start", "step_minutes")
 
 
 @click.group()
@@ -104,11 +106,11 @@ def simulate(path: Path | None, out: Path, fault_share: float | None, **given: A
     from windsieve import writers
     from windsieve.evaluation import simulator
 
+    shape = {name: value for name in _FLEET_SHAPE if (value := given.pop(name))}
     settings = options.fleet_settings(given)
     refuse_overwriting([path], [out])
     writers.check_target(out)
     share = simulator.FAULT_SHARE if fault_share is None else fault_share
-    shape = {n: given[n] for n in ("days", "turbines", "start", "step_minutes") if given[n]}
     if path is None:
         rating = {"rated_power_kw": given["rated_power_kw"]} if given["rated_power_kw"] else {}
         rows = simulator.simulate(seed=settings.defaults.seed, fault_share=share, **shape, **rating)

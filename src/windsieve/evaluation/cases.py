@@ -14,7 +14,7 @@ from windsieve.evaluation.metrics import Tally, Truth
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.pipeline import stages
 from windsieve.pipeline.flags import column, unflagged
-from windsieve.pipeline.in_memory import CleanedTurbine, logs_by_turbine, clean_turbines
+from windsieve.pipeline.in_memory import CleanedTurbine, clean_turbines, logs_by_turbine
 from windsieve.pipeline.logs import mark_logged
 from windsieve.pipeline.reference import Reference
 
@@ -30,10 +30,13 @@ class Case:
     robust: CleanedTurbine
     """What `windsieve clean` makes of it, without the status log."""
     robust_seconds: float
-    readings: pd.DataFrame
-    """The input rows that are on the grid."""
     truth: Truth
     """For each of the readings."""
+
+    @property
+    def readings(self) -> pd.DataFrame:
+        """The input rows that are on the grid."""
+        return self.robust.readings
 
     @property
     def rows(self) -> pd.DataFrame:
@@ -125,9 +128,9 @@ def prepare(
     logs = {} if log is None else logs_by_turbine(log, list(turbines))
     cases = []
     for name, turbine in turbines.items():
-        own = turbine.positions
+        own = turbine.readings.index
         truth = Truth(outlier[own], normal[own], _logged(turbine, logs.get(name)))
-        cases.append(Case(name, turbine, seconds, readings.loc[own], truth))
+        cases.append(Case(name, turbine, seconds, truth))
         _refuse_too_few(cases[-1])
     if log is not None and not any(case.truth.logged.any() for case in cases):
         raise InputError(

@@ -1,5 +1,6 @@
 """Whether cleaning helps a forecast: one network, trained on each method's corrected series."""
 
+import math
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import NamedTuple
@@ -20,11 +21,15 @@ from windsieve.methods.bins import method_of_bins
 from windsieve.methods.curve import Curve
 from windsieve.pipeline import stages
 from windsieve.pipeline.flags import column, flag, time_s
+from windsieve.pipeline.neighbours import NEIGHBOURS_REACH_S
 
 HORIZON_DAYS = 3
 TRAINING_SHARE = 0.8
 #: Brings wind to about the range of power over rated power.
 _WIND_SCALE_MS = 10.0
+
+#: Cleaning a row looks no further ahead than this.
+_EMBARGO_S = stages.REACH_S + NEIGHBOURS_REACH_S
 
 _ERRORS = ["mae", "rmse", "common_mae", "common_rmse"]
 
@@ -42,12 +47,12 @@ class Split(NamedTuple):
         clock, window = case.ratings.clock, case.robust.window
         if clock is None or window is None:
             raise InputError(f"turbine {case.turbine_id} has no times. Give --time-col.")
-        cuts = time_s(case.rows).searchsorted([window.end - stages.REACH_S, window.end])
+        cuts = time_s(case.rows).searchsorted([window.end - _EMBARGO_S, window.end])
         split = cls(int(cuts[0]), int(cuts[1]), max(1, round(HORIZON_DAYS * DAY_S / clock.step_s)))
         measured = ~np.isnan(case.wind_ms + case.power_kw)
         trained, tested = measured[: split.train_end].sum(), measured[split.test_start :].any()
         if trained < 2 * split.horizon or not tested:
-            days = 2 * HORIZON_DAYS + stages.REACH_S // DAY_S
+            days = 2 * HORIZON_DAYS + math.ceil(_EMBARGO_S / DAY_S)
             raise InputError(
                 f"turbine {case.turbine_id}: a forecast needs {days} days of readings to train on, "
                 "and some after them to test on. Give more data, or another --fit-end."
