@@ -1,1 +1,5 @@
 """What serves and deploys the flows."""
+
+from windsieve.offline import set_prefect_defaults
+
+set_prefect_defaults()

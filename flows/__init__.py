@@ -1,1 +1,5 @@
 """Prefect flows."""
+
+from windsieve.offline import set_prefect_defaults
+
+set_prefect_defaults()

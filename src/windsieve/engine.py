@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -28,6 +29,15 @@ class Parquet:
     """Parquet files of one schema, to be read as one table."""
 
     paths: Sequence[Path]
+    within: tuple[str, datetime, datetime] | None = None
+    """A time column, its first value, and the value before which it ends."""
+
+    def _query(self) -> str:
+        files = scan(*((path, "") for path in self.paths))
+        if not self.within:
+            return files
+        column, start, end = self.within
+        return f"""{files} WHERE "{column}" >= '{start}' AND "{column}" < '{end}'"""
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,7 @@ def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Ta
         try:
             with _cursor(tables) as cursor:
                 return cursor.sql(sql(name), params=parameters).to_arrow_table()
-        except duckdb.Error:
+        except (duckdb.Error, OSError):
             attempts -= 1
             if not attempts:
                 raise
@@ -101,10 +111,11 @@ def sql(name: str) -> str:
     return resources.files("windsieve.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
 
 
-def to_frame(table: pa.Table) -> pd.DataFrame:
+def to_frame(table: pa.Table, categories: Sequence[str] = ()) -> pd.DataFrame:
     """Convert to pandas. Maps stay in Arrow, where they are compact."""
     frame: pd.DataFrame = table.to_pandas(
         types_mapper=lambda kind: pd.ArrowDtype(kind) if pa.types.is_map(kind) else None,
+        categories=[name for name in categories if name in table.column_names],
         ignore_metadata=True,
     )
     return frame
@@ -129,8 +140,7 @@ def _cursor(tables: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
         cursor.execute("SET enable_progress_bar = false")
         for name, table in tables.items():
             if isinstance(table, Parquet):
-                files = scan(*((path, "") for path in table.paths))
-                cursor.execute(f"CREATE TEMP VIEW {name} AS {files}")
+                cursor.execute(f"CREATE TEMP VIEW {name} AS {table._query()}")
             elif isinstance(table, View):
                 cursor.execute(f"CREATE TEMP VIEW {name} AS {sql(table.name)}")
             else:
@@ -140,12 +150,14 @@ def _cursor(tables: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
 
 @contextmanager
 def _disk_errors() -> Iterator[None]:
-    """Report a full disk as Python does, so that callers need not know DuckDB's errors."""
+    """Report a failing disk as Python does, so that callers need not know DuckDB's errors."""
     try:
         yield
     except duckdb.Error as error:
         if "No space left" in str(error):
             raise OSError(errno.ENOSPC, "No space left on device") from error
+        if isinstance(error, duckdb.IOException):
+            raise OSError(errno.EIO, str(error)) from error
         raise
 
 

@@ -15,3 +15,16 @@ class InputError(WindsieveError, ValueError):
 
 class QualityError(WindsieveError):
     """Cleaned rows failed an expectation, so they were not published."""
+
+
+class TurbinesFailedError(WindsieveError):
+    """Some turbines of a fleet failed. The others were published."""
+
+
+def describe(error: BaseException) -> str:
+    """An error in plain words, without a traceback."""
+    if isinstance(error, WindsieveError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"{type(error).__name__}: {error}".removesuffix(": ")

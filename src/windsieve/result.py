@@ -10,7 +10,7 @@ from windsieve import engine
 from windsieve.columns import CLEANED
 from windsieve.pipeline import chain, in_memory
 from windsieve.pipeline.in_memory import CleanedTurbine
-from windsieve.pipeline.tally import tally
+from windsieve.pipeline.tally import conflict_note, tally
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,12 +57,12 @@ class Result:
     def notes(self) -> dict[str, tuple[str, ...]]:
         """For each turbine, what was inferred and what limited the cleaning."""
         return {
-            name: turbine.reference.notes + _conflict_note(turbine.checked.conflicts)
+            name: turbine.reference.notes + conflict_note(len(turbine.checked.conflicts))
             for name, turbine in self._turbines.items()
         }
 
     def plot(self, turbine_id: str | None = None) -> "Figure":
-        """Draw the scatter, coloured by reason: one panel for each turbine, or for the one named."""
+        """Draw the scatter, coloured by reason, of each turbine or of the one named."""
         from windsieve.reports import plot_scatter
 
         return plot_scatter(self._turbines, turbine_id)
@@ -80,8 +80,3 @@ class Result:
     def _derive(self, table: str) -> pd.DataFrame:
         cleaned = chain.with_days(self.grid[list(CLEANED)], self._zone)
         return engine.query(table, cleaned=cleaned, accounts=engine.View("accounts"))
-
-
-def _conflict_note(conflicts: int) -> tuple[str, ...]:
-    note = f"{conflicts:,} time steps have readings that differ; the last with values stands."
-    return (note,) if conflicts else ()

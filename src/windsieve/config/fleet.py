@@ -55,10 +55,10 @@ class Schedule(Model):
 class Alerts(Model):
     """When something needs attention, and who hears of it."""
 
-    silent_hours: float = Field(48, gt=0)
-    """A turbine with no readings for this long is silent."""
+    silent_hours: float = Field(20, gt=0)
+    """A turbine with no readings for this long is silent. The default notices one missed night."""
     drift_share: float = Field(0.15, gt=0)
-    """A month's healthy energy this far from the reference's is drift. Seasons give up to 0.1."""
+    """A month's median power this far from the reference's is drift."""
     webhook_url: str | None = Field(None, pattern="^https?://")
     """Alerts are posted here as JSON."""
     notification_block: str | None = Field(None, pattern="^[^/]+/[^/]+$")

@@ -26,8 +26,8 @@ class Checked(NamedTuple):
     """For each reading, its row."""
     stands: NDArray[np.bool_]
     """For each reading, whether it is the one that its row holds."""
-    conflicts: int
-    """How many steps had readings that differ."""
+    conflicts: pd.DataFrame
+    """The `timestamp` of each step whose readings differ."""
 
 
 def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None) -> Checked:
@@ -71,7 +71,8 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         logged_stop=False,
     )
     stands = position[slot] == np.arange(count)
-    return Checked(rows, slot, stands, int(standing["conflict"].sum()))
+    conflicts = rows[["timestamp"]].take(standing["slot"][standing["conflict"]].to_numpy())
+    return Checked(rows, slot, stands, conflicts)
 
 
 def _other_values(values: pd.DataFrame, slot: NDArray[np.intp]) -> NDArray[np.uint64]:

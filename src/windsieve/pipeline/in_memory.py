@@ -1,6 +1,6 @@
 """The whole pipeline on a frame of readings, with no workspace."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,10 @@ from windsieve.config.fleet import FleetSettings
 from windsieve.days import Span
 from windsieve.errors import InputError
 from windsieve.pipeline import chain, stages
+from windsieve.pipeline.candidates import candidates, settled
 from windsieve.pipeline.checks import Checked, check
 from windsieve.pipeline.logs import mark_logged
+from windsieve.pipeline.neighbours import SHARED, apply_neighbours, fit_neighbourhood
 from windsieve.pipeline.reference import Reference
 
 
@@ -23,8 +25,9 @@ class CleanedTurbine:
     reference: Reference
     window: Span | None
     checked: Checked
-    positions: pd.Index
+    readings: pd.DataFrame
     """The input rows that went into the grid."""
+    log: pd.DataFrame | None
 
 
 def clean_turbines(
@@ -35,14 +38,18 @@ def clean_turbines(
         raise InputError("there are no rows to clean")
     groups = readings.groupby("turbine_id", sort=True).indices
     groups.pop("", None)
-    logs = {} if log is None else _logs_by_turbine(log, [str(name) for name in groups])
+    logs = {} if log is None else logs_by_turbine(log, [str(name) for name in groups])
     turbines = {}
     for name, positions in groups.items():
         own = readings if len(positions) == len(readings) else readings.take(positions)
         turbines[str(name)] = _clean_turbine(str(name), own, settings, logs.get(str(name)))
     if not turbines:
         raise InputError("no row names a turbine. Give --turbine-col or --turbine-id.")
-    return turbines
+    nearby = candidates(turbines, settings)
+    return {
+        name: _revised(turbine, {other: turbines[other].grid for other in nearby[name]})
+        for name, turbine in turbines.items()
+    }
 
 
 def grid_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd.DataFrame:
@@ -53,7 +60,7 @@ def grid_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd
 
 def input_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd.DataFrame:
     """One row for each reading, in the order of the input."""
-    parts = [_readings_of(turbine, readings) for turbine in turbines.values()]
+    parts = [_readings_of(turbine) for turbine in turbines.values()]
     if sum(map(len, parts)) < len(readings):
         unplaced = readings.index.difference(pd.Index(np.concatenate([p.index for p in parts])))
         parts.append(_set_aside(readings.loc[unplaced], "missing", parts[0]))
@@ -79,10 +86,25 @@ def _clean_turbine(
     for stage in (stages.apply_rules, stages.apply_regression, stages.apply_morphology):
         rows = stage(rows, reference)
     grid = chain.finish(rows, reference, turbine_id)
-    return CleanedTurbine(grid, reference, window, checked, readings.index)
+    return CleanedTurbine(grid, reference, window, checked, readings, log)
 
 
-def _logs_by_turbine(log: pd.DataFrame, turbine_ids: list[str]) -> dict[str, pd.DataFrame]:
+def _revised(turbine: CleanedTurbine, others: dict[str, pd.DataFrame]) -> CleanedTurbine:
+    if not others or turbine.window is None:
+        return turbine
+    window = settled(turbine.window)
+
+    def seen(grid: pd.DataFrame) -> pd.DataFrame:
+        return grid.loc[window.holds(grid["timestamp"]), list(SHARED)].reset_index(drop=True)
+
+    theirs = {name: seen(grid) for name, grid in others.items()}
+    neighbourhood = fit_neighbourhood(seen(turbine.grid), turbine.reference, theirs)
+    grid = apply_neighbours(turbine.grid, turbine.reference, neighbourhood, others)
+    return replace(turbine, grid=grid)
+
+
+def logs_by_turbine(log: pd.DataFrame, turbine_ids: list[str]) -> dict[str, pd.DataFrame]:
+    """Each turbine's entries. One turbine's log goes with one turbine's readings, by any name."""
     logs = {str(name): entries for name, entries in log.groupby("turbine_id")}
     if len(logs) == len(turbine_ids) == 1:
         return {turbine_ids[0]: log}
@@ -94,12 +116,12 @@ def _logs_by_turbine(log: pd.DataFrame, turbine_ids: list[str]) -> dict[str, pd.
     return logs
 
 
-def _readings_of(turbine: CleanedTurbine, readings: pd.DataFrame) -> pd.DataFrame:
+def _readings_of(turbine: CleanedTurbine) -> pd.DataFrame:
     slot, stands = turbine.checked.slot, turbine.checked.stands
-    rows = turbine.grid.take(slot[stands]).set_axis(turbine.positions[stands])
+    rows = turbine.grid.take(slot[stands]).set_axis(turbine.readings.index[stands])
     if stands.all():
         return rows
-    repeats = readings.loc[turbine.positions[~stands]]
+    repeats = turbine.readings[~stands]
     times = turbine.grid[["timestamp", "step_s"]].take(slot[~stands]).set_axis(repeats.index)
     repeats = repeats.assign(timestamp=times["timestamp"], step_s=times["step_s"])
     return pd.concat([rows, _set_aside(repeats, "duplicate", rows)])

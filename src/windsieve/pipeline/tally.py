@@ -45,6 +45,11 @@ def tally(rows: pd.DataFrame) -> Tally:
     )
 
 
+def conflict_note(conflicts: int) -> tuple[str, ...]:
+    note = f"{conflicts:,} time steps have readings that differ; the last with values stands."
+    return (note,) if conflicts else ()
+
+
 def _lost(energy_kwh: float) -> str:
     if not energy_kwh:
         return ""

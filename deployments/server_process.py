@@ -1,0 +1,44 @@
+"""Prefect's server, in a process that ends when its parent does, even a parent that is killed."""
+
+import os
+import socket
+import sys
+import threading
+
+import uvicorn
+
+_SHUTDOWN_S = 5
+
+
+def main(port: int, *, temporary: bool) -> None:
+    """Print the port once it is bound, then serve until standard input closes."""
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        sys.exit(f"port {port}: {os.strerror(error.errno or 0)}. Give another with --port.")
+    port = listener.getsockname()[1]
+    print(port, flush=True)
+    # Without this, any web page open in a browser on this machine could call the API.
+    origins = f"http://127.0.0.1:{port},http://localhost:{port}"
+    os.environ.setdefault("PREFECT_SERVER_CORS_ALLOWED_ORIGINS", origins)
+    os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
+
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=temporary, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1))
+
+    def follow_parent() -> None:
+        while os.read(sys.stdin.fileno(), 1):
+            pass
+        server.should_exit = True
+        threading.Event().wait(_SHUTDOWN_S)
+        os._exit(0)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    server.run([listener])
+    os._exit(0)  # the interpreter would take seconds to unload the app
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), temporary=sys.argv[2] == "temporary")

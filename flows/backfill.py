@@ -1,0 +1,66 @@
+"""The backfill flow."""
+
+from datetime import date
+
+from prefect import flow
+from prefect.runtime import flow_run
+from windsieve.flows.executors import executor_for
+from windsieve.flows.fleet import choose_turbines, clean_fleet
+from windsieve.flows.turbine import run_name
+from windsieve.tasks.alerts import alert_on_ruin
+from windsieve.tasks.ingest import read_files
+
+from windsieve.config.reading import ReadOptions
+from windsieve.days import Span
+from windsieve.store.workspace import Workspace
+
+
+def _name() -> str:
+    given = flow_run.parameters
+    subject = f"backfill {given.get('turbine') or 'fleet'}"
+    return run_name(subject, given.get("start"), given.get("end"))
+
+
+@flow(
+    name="backfill",
+    flow_run_name=_name,
+    persist_result=False,
+    on_failure=[alert_on_ruin],
+    on_crashed=[alert_on_ruin],
+)
+def backfill(
+    workspace: str,
+    paths: list[str] | None = None,
+    turbine: str | None = None,
+    start: date | None = None,
+    end: date | None = None,
+    refit: bool = False,
+    workers: int = 1,
+    dask_address: str | None = None,
+    status_log: str | None = None,
+    reading: dict[str, object] | None = None,
+) -> list[str]:
+    """Ingest archives, then clean the stale days of a range. Returns why any file was refused.
+
+    Args:
+        workspace: The workspace's folder.
+        paths: Files or folders to ingest. By default the inbox.
+        turbine: Only this turbine.
+        start: The first day.
+        end: The last day.
+        refit: Fit new references first.
+        workers: Clean this many turbines at once, on a local Dask cluster.
+        dask_address: Clean on this Dask cluster.
+        status_log: A status log that goes with the files.
+        reading: Reading settings for these files, such as {"timezone": "Europe/Paris"}.
+    """
+    opened = Workspace.open(workspace)
+    Span.of_dates(
+        start, end, opened.settings.report_timezone
+    )  # refuses a range that runs backwards
+    options = ReadOptions.parse(reading or {}, "reading")
+    with executor_for(opened, workers, dask_address) as executor:
+        receipt = read_files(opened, paths or [], options, status_log)
+        turbine_ids = choose_turbines(opened, turbine)
+        clean_fleet(opened, turbine_ids, receipt, executor, start=start, end=end, refit=refit)
+    return list(receipt.refused.values())

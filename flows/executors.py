@@ -1,0 +1,130 @@
+"""Where a fleet's turbines run: one after another in this process, or on Dask."""
+
+import secrets
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from prefect import task
+from prefect.artifacts import create_progress_artifact, update_progress_artifact
+from prefect.cache_policies import NO_CACHE
+
+from windsieve.errors import InputError, describe
+from windsieve.progress import listener
+from windsieve.store.workspace import Workspace
+
+if TYPE_CHECKING:
+    from prefect_dask import DaskTaskRunner
+
+Work = Callable[..., str | None]
+_CONNECT_TIMEOUT_S = 30
+
+
+class Job(NamedTuple):
+    turbine_id: str
+    parameters: dict[str, Any]
+
+
+class Executor:
+    """Runs each job here."""
+
+    def run(self, label: str, work: Work, jobs: Sequence[Job]) -> dict[str, str]:
+        """Do every job, show the progress, and return why each turbine that failed did."""
+        failures = {}
+        bar: Any = create_progress_artifact(0, description=label) if len(jobs) > 1 else None
+        listener().advance(label, 0, len(jobs))
+        for done, (job, outcome) in enumerate(self._outcomes(work, jobs), start=1):
+            if isinstance(outcome, Exception):
+                failures[job.turbine_id] = describe(outcome)
+            elif outcome:
+                listener().say(outcome)
+            listener().advance(label, done, len(jobs))
+            if bar:
+                update_progress_artifact(bar, 100 * done / len(jobs))
+        return failures
+
+    def _outcomes(self, work: Work, jobs: Sequence[Job]) -> Iterator[tuple[Job, Any]]:
+        for job in jobs:
+            yield job, _attempt(work, **job.parameters)
+
+
+class _DaskExecutor(Executor):
+    def __init__(self, runner: "DaskTaskRunner") -> None:
+        self._runner = runner
+
+    def _outcomes(self, work: Work, jobs: Sequence[Job]) -> Iterator[tuple[Job, Any]]:
+        futures = [self._runner.submit(_on_worker, {"work": work, "job": job}) for job in jobs]
+        for job, future in zip(jobs, futures, strict=True):
+            yield job, _attempt(future.result)
+
+
+@contextmanager
+def executor_for(
+    workspace: Workspace, workers: int, dask_address: str | None
+) -> Iterator[Executor]:
+    """A local Dask cluster of `workers`, the one at `dask_address`, or no Dask at all."""
+    if workers <= 1 and not dask_address:
+        yield Executor()
+        return
+    from prefect_dask import DaskTaskRunner
+
+    if dask_address:
+        _check_cluster(workspace, dask_address)
+        runner = DaskTaskRunner(address=dask_address)
+    else:
+        loopback = {
+            "host": "127.0.0.1",
+            "dashboard_address": None,
+            "worker_dashboard_address": None,
+        }
+        cluster = {"n_workers": workers, "threads_per_worker": 1, "memory_limit": None}
+        runner = DaskTaskRunner(cluster_kwargs=cluster | loopback)
+    with runner:
+        yield _DaskExecutor(runner)
+
+
+@task(name="On Dask", task_run_name="{job.turbine_id} on Dask", cache_policy=NO_CACHE)
+def _on_worker(work: Work, job: Job) -> str | None:
+    return work(**job.parameters)
+
+
+def _attempt(work: Work, **parameters: Any) -> str | Exception | None:
+    try:
+        return work(**parameters)
+    except Exception as error:
+        return error
+
+
+def _check_cluster(workspace: Workspace, address: str) -> None:
+    """Workers write the tables themselves, so each must see this workspace and its locks."""
+    from distributed import Client
+    from prefect.settings import get_current_settings
+
+    name = f"probe-{secrets.token_hex(8)}"
+    try:
+        with workspace.lock(name), Client(address, timeout=_CONNECT_TIMEOUT_S) as client:
+            faults = client.run(_probe, workspace.root, name, get_current_settings().api.url)
+    except (OSError, ValueError, ImportError) as error:
+        raise InputError(f"--dask-address {address} cannot be used: {describe(error)}") from None
+    finally:
+        (workspace.store / "locks" / f"{name}.lock").unlink(missing_ok=True)
+    if not faults:
+        raise InputError(f"the Dask cluster at {address} has no workers")
+    if wrong := [f"Dask worker {worker} {fault}" for worker, fault in faults.items() if fault]:
+        raise InputError("\n".join(wrong))
+
+
+def _probe(root: Path, lock: str, api_url: str | None) -> str | None:
+    import httpx
+
+    workspace = Workspace(root)
+    if not (workspace.store / "locks" / f"{lock}.lock").exists():
+        return f"does not see {root}. Mount the workspace there at the same path."
+    if not workspace.is_held(lock):
+        return f"does not share file locks on {root}. Use a file system that does, such as NFSv4."
+    try:
+        httpx.get(f"{api_url}/health", timeout=_CONNECT_TIMEOUT_S)
+    except httpx.HTTPError:
+        return f"cannot reach Prefect at {api_url}. Set PREFECT_API_URL to a server that it can."
+    return None

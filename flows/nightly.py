@@ -1,0 +1,51 @@
+"""The nightly flow."""
+
+import datetime
+
+from prefect import flow
+from prefect.runtime import flow_run
+from windsieve.flows.executors import Executor
+from windsieve.flows.fleet import choose_turbines, clean_fleet
+from windsieve.flows.turbine import run_name
+from windsieve.tasks.alerts import alert_on_ruin
+from windsieve.tasks.ingest import read_files
+
+from windsieve.config.reading import ReadOptions
+from windsieve.store.workspace import Workspace
+
+
+def _name() -> str:
+    given = flow_run.parameters
+    subject = f"nightly {given.get('turbine') or 'fleet'}"
+    return run_name(subject, given.get("date"), given.get("date"))
+
+
+@flow(
+    name="nightly",
+    flow_run_name=_name,
+    persist_result=False,
+    on_failure=[alert_on_ruin],
+    on_crashed=[alert_on_ruin],
+)
+def nightly(
+    workspace: str,
+    turbine: str | None = None,
+    date: datetime.date | None = None,
+    adopt_new_turbines: bool = False,
+) -> list[str]:
+    """Ingest the inbox, then clean every stale day. Returns why any file was refused.
+
+    Args:
+        workspace: The workspace's folder.
+        turbine: Only this turbine.
+        date: Only this day.
+        adopt_new_turbines: Also clean turbines that this run is the first to see, and that
+            therefore have no schedule yet.
+    """
+    opened = Workspace.open(workspace)
+    receipt = read_files(opened, [], ReadOptions())
+    turbine_ids = choose_turbines(opened, turbine)
+    if adopt_new_turbines:
+        turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})
+    clean_fleet(opened, turbine_ids, receipt, Executor(), day=date, start=date, end=date)
+    return list(receipt.refused.values())

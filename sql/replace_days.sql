@@ -1,0 +1,9 @@
+-- One turbine's cleaned year, with some UTC days (counted from 1970) replaced by fresh rows.
+SELECT *
+FROM held
+WHERE floor(epoch("timestamp") / 86400) NOT IN (SELECT unnest($days))
+UNION ALL
+SELECT *
+FROM fresh
+WHERE floor(epoch("timestamp") / 86400) IN (SELECT unnest($days))
+ORDER BY "timestamp"

@@ -1,0 +1,25 @@
+-- One row for each file that was ever ingested, in order.
+SELECT
+    NULL::BIGINT AS file_id,
+    NULL::VARCHAR AS name,
+    NULL::VARCHAR AS path,
+    NULL::VARCHAR AS sha256,
+    NULL::BIGINT AS size_bytes,
+    NULL::VARCHAR AS kind,
+    NULL::VARCHAR AS status,
+    NULL::TIMESTAMPTZ AS ingested_at,
+    NULL::BIGINT AS "rows",
+    NULL::BIGINT AS bad_lines,
+    NULL::VARCHAR[] AS turbines,
+    NULL::TIMESTAMPTZ AS first_timestamp,
+    NULL::TIMESTAMPTZ AS last_timestamp,
+    NULL::VARCHAR AS options,
+    NULL::VARCHAR AS description,
+    NULL::VARCHAR AS _given,
+    NULL::VARCHAR AS _context,
+    NULL::VARCHAR AS _label,
+    NULL::BIGINT AS _modified_ns,
+    NULL::VARCHAR AS _content,
+    NULL::BIGINT[] AS _years,
+    NULL::VARCHAR[] AS _unmerged
+WHERE false

@@ -1,0 +1,119 @@
+"""The commands that run flows: `demo`, `nightly`, `backfill` and `serve`."""
+
+import os
+import shlex
+import signal
+import sys
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from windsieve.cli import options
+from windsieve.errors import InputError
+
+_DEMO_FILE = Path(__file__).parent.parent / "demo" / "la_haute_borne.csv.gz"
+
+
+@click.command()
+@click.option("-w", "--workspace", "folder", type=options.FOLDER, default="windsieve-demo")
+def demo(folder: Path) -> None:
+    """Run the whole pipeline on bundled real data."""
+    from windsieve.store.ledger import read_entries
+    from windsieve.store.workspace import SETTINGS_FILE, Workspace
+
+    if not (folder / SETTINGS_FILE).exists():
+        Workspace.create(folder, options.fleet_settings({"rated_power_kw": 2050, "cut_in_ms": 3.5}))
+    elif any(entry.name != _DEMO_FILE.name for entry in read_entries(Workspace.open(folder))):
+        raise InputError(f"{folder} holds other data. Give the demo a folder of its own with -w.")
+    click.echo("La Haute Borne (ENGIE, Open Licence 2.0): four turbines, one winter.\n")
+    _run_flow("backfill", folder, paths=[str(_DEMO_FILE)])
+    program = "windsieve" if sys.argv[0].endswith(".py") else shlex.quote(_as_typed(sys.argv[0]))
+    where = f"-w {shlex.quote(str(folder))}"
+    click.echo(
+        f"\nTry next:\n  open {folder / 'reports' / 'index.html'} in a browser\n"
+        f"  {program} export events {where} --out events.xlsx\n"
+        f"  {program} serve {where}    (Prefect's UI shows this run)\n"
+        f"  {program} clean YOUR_FILE.csv --out cleaned.csv --report report.html"
+    )
+
+
+@click.command()
+@options.workspace
+@options.turbine
+@options.day("--date", "day", help="Only this day. By default every stale day.")
+def nightly(folder: Path, turbine: str | None, day: date | None) -> None:
+    """Ingest the inbox, and clean what is stale."""
+    _run_flow("nightly", folder, turbine=turbine, date=day)
+
+
+@click.command()
+@click.argument("paths", metavar="[PATH]...", nargs=-1, type=options.EXISTING_PATH)
+@options.workspace
+@options.turbine
+@options.span
+@click.option("--refit", is_flag=True, help="Fit new references first.")
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Run on N Dask workers.")
+@click.option("--dask-address", metavar="URL", help="Run on an existing Dask cluster.")
+@options.reading
+@options.status_log
+def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **given: Any) -> None:
+    """Ingest archives (by default the inbox), and clean a range of days."""
+    if given["workers"] and given["dask_address"]:
+        raise click.UsageError("Give --workers or --dask-address, not both.")
+    _run_flow(
+        "backfill",
+        folder,
+        paths=[str(path.absolute()) for path in paths],
+        workers=given["workers"] or 1,
+        status_log=str(status_log.absolute()) if status_log else None,
+        reading=options.read_options(given).given(),
+        **{name: given[name] for name in ("turbine", "start", "end", "refit", "dask_address")},
+    )
+
+
+@click.command()
+@options.workspace
+@click.option("--port", type=click.IntRange(1, 65535), default=4200, metavar="N", show_default=True)
+def serve(folder: Path, port: int) -> None:
+    """Run Prefect's server and UI, and each turbine's nightly schedule."""
+    from windsieve.deployments import server
+    from windsieve.store.workspace import Workspace
+
+    workspace = Workspace.open(folder)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with server.for_serving(workspace, port) as url:
+        from windsieve.deployments import serve as deployments
+
+        schedule = workspace.settings.schedule
+        click.echo(f"Prefect's UI is at {url.removesuffix('/api')}")
+        click.echo(f"Nightly runs start at {schedule.cron!r}, {schedule.timezone}. Ctrl-C stops.")
+        deployments.serve(workspace, click.echo)
+
+
+def _run_flow(name: str, folder: Path, **parameters: Any) -> None:
+    # The logs still reach Prefect. The terminal gets plain lines instead of tracebacks.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    from windsieve.cli.console import printing_progress
+    from windsieve.deployments import server
+    from windsieve.store.workspace import Workspace
+
+    workspace = Workspace.open(folder)
+    module = f"windsieve.flows.{name}"
+
+    def load_libraries() -> None:
+        import_module(module)
+        import_module("windsieve.quality")
+
+    with server.for_one_command(workspace, load_libraries), printing_progress():
+        refused = getattr(import_module(module), name)(str(workspace.root), **parameters)
+    if refused:
+        sys.exit(InputError.exit_status)
+
+
+def _as_typed(program: str) -> str:
+    """How to call this program again from the same shell."""
+    folder = str(Path(program).parent)
+    return Path(program).name if folder in os.get_exec_path() else os.path.relpath(program)

@@ -1,0 +1,59 @@
+"""`windsieve status`."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from windsieve.cli import options
+
+if TYPE_CHECKING:
+    from windsieve.pipeline.attention import TurbineStatus
+
+
+@click.command()
+@options.workspace
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, for a monitoring system.")
+def status(folder: Path, as_json: bool) -> None:
+    """Show how each turbine stands. Exits 1 when something needs attention."""
+    from windsieve.pipeline.attention import turbine_statuses, workspace_alerts
+    from windsieve.store.workspace import Workspace
+
+    workspace = Workspace.open(folder)
+    turbines = turbine_statuses(workspace, workspace.turbines())
+    alerts = workspace_alerts(workspace) + [alert for one in turbines for alert in one.alerts]
+    if as_json:
+        report = {
+            "ok": not alerts,
+            "alerts": [alert._asdict() for alert in alerts],
+            "turbines": [
+                asdict(one) | {"alerts": [a.kind for a in one.alerts]} for one in turbines
+            ],
+        }
+        click.echo(json.dumps(report, indent=2, default=lambda time: time.isoformat()))
+    else:
+        click.echo(_table(turbines) if turbines else "There are no readings yet.")
+        click.echo("\nNeeds attention:" if alerts else "\nNothing needs attention.")
+        for alert in alerts:
+            click.echo(f"- {alert}")
+    sys.exit(1 if alerts else 0)
+
+
+def _table(turbines: "list[TurbineStatus]") -> str:
+    rows = [("turbine", "last reading (UTC)", "cleaned to", "stale days", "reference", "last run")]
+    rows += [
+        (
+            one.turbine_id + " (retired)" * bool(one.retired),
+            f"{one.last_reading:%Y-%m-%d %H:%M}" if one.last_reading else "-",
+            str(one.last_published_day or "-"),
+            str(one.stale_days),
+            "rules only" if one.rules_only else str(one.reference_version or "-"),
+            f"{one.last_run_at:%Y-%m-%d %H:%M} {one.last_run_status}" if one.last_run_at else "-",
+        )
+        for one in turbines
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -1,0 +1,111 @@
+"""The commands that keep a workspace, and need no Prefect."""
+
+import shutil
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from windsieve.cli import options
+from windsieve.errors import InputError
+
+_TABLES = (
+    *("files", "readings", "cleaned", "events", "power_curves"),
+    *("daily", "monthly", "quality", "runs", "status_log"),
+)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=options.FOLDER)
+@options.cleaning
+@options.reading
+@options.status_log
+def init(folder: Path, status_log: Path | None, **given: Any) -> None:
+    """Start a workspace. The options become the fleet's defaults."""
+    from windsieve.store.workspace import SETTINGS_FILE, Workspace
+
+    workspace = Workspace.create(folder, options.fleet_settings(given))
+    if status_log:
+        shutil.copy(status_log, workspace.inbox)
+    click.echo(f"Settings are in {folder / SETTINGS_FILE}.")
+    click.echo(f"Put files in {folder / 'inbox'}, then run `windsieve nightly -w {folder}`.")
+
+
+@click.command()
+@click.argument("paths", metavar="[PATH]...", nargs=-1, type=options.EXISTING_PATH)
+@options.workspace
+@click.option("--reread", is_flag=True, help="Read the paths again; with none, every file held.")
+@options.reading
+@options.status_log
+def ingest(
+    paths: tuple[Path, ...], folder: Path, reread: bool, status_log: Path | None, **given: Any
+) -> None:
+    """Take in files or folders; by default the inbox."""
+    from windsieve.cli.console import printing_progress
+    from windsieve.pipeline import intake
+    from windsieve.store.merge import merge_all
+    from windsieve.store.workspace import Workspace
+
+    workspace, reading = Workspace.open(folder), options.read_options(given)
+    with printing_progress():
+        receipt = intake.receive(workspace, paths, reading, status_log=status_log, reread=reread)
+        merge_all(workspace)
+    click.echo(f"Files ingested: {len(receipt.taken)}. Refused: {len(receipt.refused)}.")
+    if receipt.refused:
+        sys.exit(InputError.exit_status)
+
+
+@click.command()
+@click.argument("name", metavar="FILE")
+@options.workspace
+def forget(name: str, folder: Path) -> None:
+    """Withdraw an ingested file, given its path, name or file_id."""
+    from windsieve.pipeline import intake
+    from windsieve.store.merge import merge_all
+    from windsieve.store.workspace import Workspace
+
+    workspace = Workspace.open(folder)
+    entry = intake.withdraw(workspace, name)
+    merge_all(workspace)
+    click.echo(f"Withdrew {entry.path}, {entry.rows:,} rows. The next run redoes their days.")
+
+
+@click.command()
+@click.argument("table", metavar="TABLE", type=click.Choice(_TABLES))
+@options.workspace
+@options.out
+@options.turbine
+@options.span
+def export(
+    table: str, folder: Path, out: Path, turbine: str | None, start: date | None, end: date | None
+) -> None:
+    """Write a table to a file.
+
+    TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, quality, runs
+    and status_log.
+    """
+    from windsieve import writers
+    from windsieve.days import Span
+    from windsieve.store.export import batches
+    from windsieve.store.workspace import Workspace
+
+    workspace = Workspace.open(folder)
+    writers.check_target(out)
+    span = Span.of_dates(start, end, workspace.settings.report_timezone)
+    if turbine is not None:
+        turbine = workspace.find_turbine(turbine, {*workspace.turbines(), *workspace.labels()})
+    count = writers.write_table(batches(workspace, table, turbine, span), out)
+    click.echo(f"Wrote {count:,} rows to {out}")
+
+
+@click.command()
+@options.workspace
+@options.span
+def report(folder: Path, start: date | None, end: date | None) -> None:
+    """Rebuild the HTML reports, for all days or a span."""
+    from windsieve.reports import build_reports
+    from windsieve.store.workspace import Workspace
+
+    click.echo(f"Wrote {build_reports(Workspace.open(folder), start, end)}")

@@ -1,0 +1,269 @@
+"""Taking files in, reading them again, and withdrawing them. Each file goes whole or not at all."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from windsieve import readers
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.pipeline.staged_read import options_for_rereading, stage
+from windsieve.progress import listener
+from windsieve.store import atomic
+from windsieve.store.ledger import Entry, Kind, read_entries, write_entries
+from windsieve.store.workspace import Workspace
+
+#: The `files` table is rewritten whole, so a long list of files is committed in groups.
+_FILES_IN_A_COMMIT = 100
+
+
+@dataclass
+class Receipt:
+    """What became of the files that were offered."""
+
+    taken: list[Entry] = field(default_factory=list)
+    refused: dict[str, str] = field(default_factory=dict)
+    """The reason for each path."""
+    newly_refused: list[str] = field(default_factory=list)
+    """The reasons that were not known from an earlier look at the inbox."""
+    new_turbines: set[str] = field(default_factory=set)
+
+
+def receive(
+    workspace: Workspace,
+    paths: Sequence[Path],
+    given: ReadOptions,
+    *,
+    status_log: Path | None = None,
+    reread: bool = False,
+) -> Receipt:
+    """Stage and commit `paths`; without any, the inbox, and with `reread` every file held.
+
+    The rows reach `readings` when they are merged.
+    """
+    workspace.inbox.mkdir(exist_ok=True)
+    with _intake(workspace, given) as intake:
+        files = readers.expand(paths or [workspace.inbox])
+        if not paths:
+            files = intake.unseen(files)
+        steps: list[tuple[Path, Callable[[], None]]] = []
+        if reread and not paths:
+            active = [entry for entry in intake.entries if entry.active]
+            steps += [(Path(entry.path), partial(intake.reread, entry)) for entry in active]
+        # Logs go last, since they may need the readings to tell whose they are.
+        logs = {path for path in files if readers.is_status_log(path)}
+        for path in sorted(files, key=logs.__contains__):
+            kind: Kind = "status_log" if path in logs else "readings"
+            steps.append(
+                (path, partial(intake.take, path, kind, bool(paths), reread and bool(paths)))
+            )
+        if status_log:
+            steps.append((status_log, partial(intake.take_log_of_readings, status_log)))
+        intake.run(steps)
+        _note_refusals(workspace, intake.receipt, whole_inbox=not paths)
+        return intake.receipt
+
+
+def withdraw(workspace: Workspace, name: str) -> Entry:
+    """Withdraw the file with this path, name or `file_id`. Its original is kept."""
+    with _intake(workspace, ReadOptions()) as intake:
+        entry = intake.find(name)
+        intake.put(replace(entry, status="withdrawn"), entry)
+        return entry
+
+
+def refused_in_inbox(workspace: Workspace) -> dict[str, str]:
+    """Why each file that is still in the inbox was refused."""
+    known = atomic.read_json(workspace.store / "refused.json") or {}
+    return {path: why for path, why in known.items() if (workspace.root / path).exists()}
+
+
+def _note_refusals(workspace: Workspace, receipt: Receipt, *, whole_inbox: bool) -> None:
+    known = refused_in_inbox(workspace)
+    receipt.newly_refused = [why for path, why in receipt.refused.items() if known.get(path) != why]
+    if whole_inbox:
+        now = {path: why for path, why in receipt.refused.items() if path.startswith("inbox/")}
+    else:
+        taken = {entry.path for entry in receipt.taken}
+        now = {path: why for path, why in known.items() if path not in taken}
+    if now != known:
+        atomic.write_json(workspace.store / "refused.json", now)
+
+
+@contextmanager
+def _intake(workspace: Workspace, given: ReadOptions) -> Iterator["_Intake"]:
+    with workspace.lock("ingest"):
+        atomic.sweep(workspace.store / "staged")
+        intake = _Intake(workspace, given)
+        yield intake
+        intake.commit()
+
+
+class _Intake:
+    """The `files` table, while the ingest lock is held."""
+
+    def __init__(self, workspace: Workspace, given: ReadOptions) -> None:
+        self.entries = read_entries(workspace)
+        self.receipt = Receipt()
+        self._workspace, self._given = workspace, given
+        self._known = {(entry.sha256, entry.label): entry for entry in self.entries}
+        self._turbines = {name for one in self.entries if one.active for name in one.turbines}
+        self._offered: list[Entry] = []
+        self._uncommitted = 0
+
+    def unseen(self, files: Sequence[Path]) -> list[Path]:
+        """The inbox's files that were not ingested just as they are."""
+        seen = {(entry.path, entry.size_bytes, entry.modified_ns) for entry in self.entries}
+        return [path for path in files if (self._shown(path), *_size_and_time(path)) not in seen]
+
+    def run(self, steps: Sequence[tuple[Path, Callable[[], None]]]) -> None:
+        for done, (path, step) in enumerate(steps):
+            listener().advance("Reading files", done, len(steps))
+            try:
+                step()
+            except InputError as error:
+                self.receipt.refused[self._shown(path)] = str(error)
+                listener().warn(f"Error: {error}")
+            if self._uncommitted >= _FILES_IN_A_COMMIT:
+                self.commit()
+        listener().advance("Reading files", len(steps), len(steps))
+
+    def take(
+        self, path: Path, kind: Kind, asked: bool, reread: bool, *, of_readings: bool = False
+    ) -> None:
+        """Ingest a file, unless it is held. A withdrawn one comes back only if `asked` for."""
+        before, sha256 = _size_and_time(path), _sha256(path)
+        options = self._workspace.settings.read_options(Path(self._shown(path)), self._given)
+        known = self._known.get((sha256, readers.named_turbine(path, options)))
+        if not known and (reread or not readers.named_turbine(path, options)):
+            known = next((e for e in self.entries if e.active and e.sha256 == sha256), None)
+        if known and known.active:
+            self._offered.append(known)
+            if reread:
+                self.reread(known)
+            elif asked:
+                listener().say(f"{path}: already ingested. To read it again, give --reread.")
+        elif asked or not known:
+            entry = Entry(
+                file_id=len(self.entries) + 1,
+                name=_text(path.name),
+                path=self._shown(path),
+                sha256=sha256,
+                size_bytes=before[0],
+                modified_ns=before[1],
+                kind=kind,
+                status="ingested",
+                ingested_at=datetime.now(UTC),
+            )
+            owner = self._owner(path, options, of_readings) if kind == "status_log" else None
+            entry, description = stage(self._workspace, entry, path, self._given, owner)
+            with atomic.replacing(entry.original(self._workspace)) as draft:
+                shutil.copyfile(path, draft)
+                if _size_and_time(path) != before:
+                    raise InputError(f"{path} changed while it was read. Ingest it again.")
+            self._accept(entry, None, description)
+
+    def take_log_of_readings(self, path: Path) -> None:
+        self.take(path, "status_log", asked=True, reread=False, of_readings=True)
+
+    def reread(self, old: Entry) -> None:
+        given = options_for_rereading(self._workspace.settings, old, self._given)
+        owner = json.loads(old.description).get("owner")
+        if old.kind == "status_log":
+            owner = given.turbine_id or owner
+        entry, description = stage(
+            self._workspace, old, old.original(self._workspace), given, owner
+        )
+        self._accept(entry, old, description)
+
+    def find(self, name: str) -> Entry:
+        """The one ingested file that `name` stands for."""
+        active, path = [entry for entry in self.entries if entry.active], Path(name)
+        sha256 = _sha256(path) if path.is_file() else None
+        tests: list[Callable[[Entry], bool]] = [
+            lambda entry: entry.sha256 == sha256 and entry.path == self._shown(path),
+            lambda entry: entry.sha256 == sha256,
+            lambda entry: entry.path in (self._shown(path), name),
+            lambda entry: name in (entry.name, str(entry.file_id)),
+        ]
+        found = next(filter(None, ([e for e in active if test(e)] for test in tests)), [])
+        if not found:
+            raise InputError(f"{name} is not among the ingested files. See the `files` table.")
+        if len(found) > 1:
+            choices = "".join(
+                f"\n  {entry.file_id}  {entry.path}, ingested {entry.ingested_at:%Y-%m-%d %H:%M}"
+                for entry in found
+            )
+            raise InputError(f"{name} names several files. Give the number of one:{choices}")
+        return found[0]
+
+    def put(self, entry: Entry, old: Entry | None) -> None:
+        """Add an entry, or replace `old`, and leave its turbines to be merged."""
+        entry.unmerged = sorted({*entry.turbines, *(old.turbines + old.unmerged if old else [])})
+        self.entries[entry.file_id - 1 : entry.file_id] = [entry]
+        self._known[entry.sha256, entry.label] = entry
+        self._uncommitted += 1
+
+    def commit(self) -> None:
+        if self._uncommitted:
+            write_entries(self._workspace, self.entries)
+            self._uncommitted = 0
+
+    def _accept(self, entry: Entry, old: Entry | None, found: readers.Description | None) -> None:
+        self.put(entry, old)
+        self._offered.append(entry)
+        self.receipt.taken.append(entry)
+        if found:
+            self.receipt.new_turbines |= set(entry.turbines) - self._turbines - {""}
+            listener().say(f"{entry.name}: " + found.summary().replace("\n", "\n  "))
+            for warning in found.warnings:
+                listener().warn(f"Warning: {warning}")
+        else:
+            turbines = ", ".join(entry.turbines)
+            listener().say(f"{entry.name}: a status log of {entry.rows:,} entries for {turbines}")
+
+    def _owner(self, path: Path, options: ReadOptions, of_readings: bool) -> str | None:
+        """The turbine that a log is for, where its own words cannot be relied on to say so."""
+        names = set(readers.read_status_log(path, options)["turbine_id"])
+        if len(names) != 1:
+            return None
+        if named := readers.named_turbine(path, options):
+            return named
+        scope = self._offered if of_readings and self._offered else self.entries
+        files = [entry for entry in scope if entry.active and entry.kind == "readings"]
+        turbines = {name for entry in files for name in entry.turbines} - {""}
+        unnamed = all(json.loads(entry.description)["turbine_from_stem"] for entry in files)
+        if len(turbines) == 1 and (of_readings or unnamed or names == {""}):
+            return turbines.pop()
+        return None
+
+    def _shown(self, path: Path) -> str:
+        """A path that stays true when the workspace moves."""
+        if not path.is_absolute() and path.parts[:1] == ("inbox",) and not path.exists():
+            return path.as_posix()
+        whole, root = path.parent.resolve() / path.name, self._workspace.root
+        return _text((whole.relative_to(root) if whole.is_relative_to(root) else whole).as_posix())
+
+
+def _text(name: str) -> str:
+    return os.fsencode(name).decode(errors="replace")
+
+
+def _size_and_time(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def _sha256(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None

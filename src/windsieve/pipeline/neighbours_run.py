@@ -1,0 +1,137 @@
+"""The fleet step in a workspace: revises a turbine's published days from its neighbours'.
+
+It is a function of single-turbine results alone, so any order of runs ends the same way.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from windsieve.days import DAY_S, Span
+from windsieve.digest import digest
+from windsieve.pipeline import staleness
+from windsieve.pipeline.candidates import settled
+from windsieve.pipeline.gate import Gate, recorded
+from windsieve.pipeline.neighbours import (
+    NEIGHBOURS_REACH_S,
+    NEIGHBOURS_VERSION,
+    SHARED,
+    Neighbourhood,
+    apply_neighbours,
+    fit_neighbourhood,
+)
+from windsieve.pipeline.references import StoredReference, current_reference
+from windsieve.pipeline.stages import account
+from windsieve.store import atomic, cleaned
+from windsieve.store.journal import Run, latest_runs
+from windsieve.store.workspace import Workspace
+
+#: What the step may change, besides what `account` derives from these.
+_REVISED = (
+    "reason",
+    "stage",
+    "wind_speed_clean_ms",
+    "power_clean_kw",
+    "correction",
+    "power_sound",
+    "down",
+)
+_REACH_DAYS = -(-NEIGHBOURS_REACH_S // DAY_S)
+
+
+def revise(workspace: Workspace, record: Run, candidates: Sequence[str]) -> int:
+    """Redo the days whose neighbours have changed. Returns how many there were."""
+    turbine_id = record.turbine_id
+    with workspace.turbine_lock(turbine_id):
+        stored = current_reference(workspace, turbine_id)
+        if stored is None:
+            return 0
+        step = _Step(workspace, turbine_id, stored, candidates)
+        last = latest_runs(workspace, turbine_id).get("neighbours")
+        if step.stale or (last and not last.succeeded):
+            record.reference_id, record.reference_version = stored.id, stored.version
+            with recorded(workspace, record):
+                step.run(record)
+        return len(step.stale)
+
+
+class _Step:
+    def __init__(
+        self, workspace: Workspace, turbine_id: str, stored: StoredReference, others: Sequence[str]
+    ) -> None:
+        self._workspace, self._turbine_id, self._stored = workspace, turbine_id, stored
+        # Fingerprints are read before rows: rows that are newer than them only get redone.
+        self._published = cleaned.fingerprints(workspace, turbine_id)
+        self._own = {
+            name: {day: mark.own for day, mark in cleaned.fingerprints(workspace, name).items()}
+            for name in (turbine_id, *others)
+        }
+        self._neighbourhood = self._fit(others)
+        wanted = dict.fromkeys(self._published, "")
+        if self._neighbourhood.turbine_ids:
+            fixed = digest(NEIGHBOURS_VERSION, self._neighbourhood.model_dump(mode="json"))
+            inputs = [self._own[name] for name in (turbine_id, *self._neighbourhood.turbine_ids)]
+            wanted = staleness.within_reach(self._published, _REACH_DAYS, fixed, inputs)
+        self.stale = {
+            day: mark for day, mark in wanted.items() if self._published[day].neighbours != mark
+        }
+
+    def run(self, record: Run) -> None:
+        reference = self._stored.reference
+        gate = Gate(self._workspace, record)
+        for days in staleness.chunks(self.stale, reference):
+            context = Span.of_days(days[0], days[-1]).widened(NEIGHBOURS_REACH_S)
+            alone = account(self._alone(self._turbine_id, context)).assign(farm_wide=False)
+            others = {
+                name: self._alone(name, context, SHARED) for name in self._neighbourhood.turbine_ids
+            }
+            rows = apply_neighbours(alone, reference, self._neighbourhood, others)
+            rows = staleness.on_days(_remembering(alone, rows), days)
+            gate.validate("cleaned", rows, reference)
+            gate.close()
+            marks = {day: self._published[day]._replace(neighbours=self.stale[day]) for day in days}
+            cleaned.publish(self._workspace, self._turbine_id, rows, marks)
+            record.rows += len(rows)
+            record.flagged_rows += int(rows["flagged"].sum())
+            record.lost_energy_kwh += float(rows["lost_energy_kwh"].sum())
+        if self.stale:
+            record.published(list(self.stale))
+
+    def _fit(self, others: Sequence[str]) -> Neighbourhood:
+        """The neighbourhood, from the file that holds it unless its inputs have changed."""
+        if not others:
+            return Neighbourhood()
+        window = settled(self._stored.window)
+        seen = {name: [own.get(day) for day in window.days()] for name, own in self._own.items()}
+        inputs = digest(NEIGHBOURS_VERSION, self._stored.id, window, seen)
+        path = self._workspace.turbine_folder(self._turbine_id) / "neighbourhood.json"
+        held: dict[str, Any] = atomic.read_json(path) or {}
+        if held.get("inputs") == inputs:
+            return Neighbourhood.model_validate(held["neighbourhood"])
+        rows = {name: self._alone(name, window, SHARED) for name in self._own}
+        fitted = fit_neighbourhood(rows.pop(self._turbine_id), self._stored.reference, rows)
+        atomic.write_json(path, {"inputs": inputs, "neighbourhood": fitted.model_dump(mode="json")})
+        return fitted
+
+    def _alone(self, turbine_id: str, span: Span, columns: Sequence[str] = (".*",)) -> pd.DataFrame:
+        """A turbine's single-turbine result: its published rows, with any revision undone."""
+        wanted = ["_revised", *(f"_?{name}" for name in columns)]
+        rows = cleaned.load_cleaned(self._workspace, turbine_id, span, wanted)
+        revised = rows["_revised"].eq(True).fillna(False).astype(bool)
+        before = {
+            name: rows[name].mask(revised, rows[f"_{name}"]).astype(rows[name].dtype)
+            for name in _REVISED
+            if name in rows and revised.any()
+        }
+        return rows.assign(**before)[[name for name in rows if not name.startswith("_")]]
+
+
+def _remembering(alone: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """`rows`, with the single-turbine result beside each one that differs from it."""
+    before, after = alone[list(_REVISED)], rows[list(_REVISED)]
+    revised = ((before != after) & (before.notna() | after.notna())).any(axis=1)
+    before = before.astype({"power_sound": "boolean", "down": "boolean"})
+    return rows.assign(
+        _revised=revised, **{f"_{name}": before[name].where(revised) for name in before}
+    )

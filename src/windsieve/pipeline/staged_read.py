@@ -1,0 +1,75 @@
+"""Reads one file into the staging area, and works out which options apply to it."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from windsieve import readers
+from windsieve.config.fleet import FleetSettings
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.store import atomic
+from windsieve.store.ledger import Entry
+from windsieve.store.staging import Staging
+from windsieve.store.workspace import Workspace
+
+
+def stage(
+    workspace: Workspace, entry: Entry, source: Path, given: ReadOptions, owner: str | None = None
+) -> tuple[Entry, readers.Description | None]:
+    """Read all of `source`, and return `entry` as it is to be committed.
+
+    `owner` is the turbine that a status log belongs to, whatever the log itself says.
+    """
+    settings = workspace.settings
+    options = settings.read_options(Path(entry.path), given)
+    entry = replace(entry, options=json.dumps(options.given()), given=json.dumps(given.given()))
+    entry.label = readers.named_turbine(source, options)
+    unnamed = workspace.store / "staged" / "reading.parquet"
+    description = None
+    with atomic.replacing(unnamed) as draft, Staging(draft, entry, settings.aliases()) as staging:
+        if entry.kind == "status_log":
+            log = readers.read_status_log(source, options)
+            if owner is None and (log["turbine_id"] == "").all():
+                raise InputError(
+                    f"{source} is a status log of no named turbine. Give --turbine-id."
+                )
+            staging.add(log if owner is None else log.assign(turbine_id=owner))
+            entry.description = json.dumps({"owner": owner})
+        else:
+            description = readers.stream_file(source, options, settings.rated_power_kw, staging.add)
+            if not description.has_time:
+                raise InputError(
+                    f"{source} has no time column, so it cannot be ingested. Name one with "
+                    "--time-col, or use `windsieve clean`, which needs none."
+                )
+            entry.bad_lines = description.bad_lines
+            entry.description = json.dumps(description.as_dict())
+    unnamed.replace(entry.staged(workspace))
+    entry.context = json.dumps(_context(settings, entry))
+    return entry, description
+
+
+def is_outdated(settings: FleetSettings, entry: Entry) -> bool:
+    """Whether the settings now say something else about how the file is to be read."""
+    return bool(json.loads(entry.context) != _context(settings, entry))
+
+
+def options_for_rereading(settings: FleetSettings, entry: Entry, given: ReadOptions) -> ReadOptions:
+    """The file's earlier options, but for those that `given` or a changed setting corrects."""
+    then, now = json.loads(entry.context)["options"], _context(settings, entry)["options"]
+    earlier = json.loads(entry.given)
+    kept = {name: value for name, value in earlier.items() if then.get(name) == now.get(name)}
+    return ReadOptions.parse(kept | given.given())
+
+
+def _context(settings: FleetSettings, entry: Entry) -> dict[str, Any]:
+    description = json.loads(entry.description)
+    names, aliases = description.get("turbines", []), settings.aliases()
+    in_percent = description.get("power_unit") == "percent"
+    return {
+        "options": settings.read_options(Path(entry.path), ReadOptions()).given(),
+        "aliases": {name: aliases[name] for name in names if name in aliases},
+        "ratings": [settings.rated_power_kw(name) for name in names if in_percent],
+    }

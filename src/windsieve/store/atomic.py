@@ -1,0 +1,70 @@
+"""Files that are whole or absent, whenever the process or the machine stops."""
+
+import json
+import os
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+_RENAME_ATTEMPTS = 20
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a path beside `target` to write to, then sync it and rename it over `target`."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        _rename(draft, target)
+        _sync_folder(target.parent)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(target: Path, text: str) -> None:
+    with replacing(target) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def write_json(target: Path, value: Any) -> None:
+    write_text(target, json.dumps(value, indent=1))
+
+
+def read_json(path: Path) -> Any:
+    """The value in `path`, or None if there is no such file."""
+    try:
+        return json.loads(path.read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        return None
+
+
+def sweep(folder: Path, pattern: str = "**/.*.tmp") -> None:
+    """Remove the drafts that a killed process left. The caller holds the folder's lock."""
+    for draft in folder.glob(pattern):
+        draft.unlink(missing_ok=True)
+
+
+def _rename(draft: Path, target: Path) -> None:
+    # Windows refuses while a query has the target open.
+    for _ in range(_RENAME_ATTEMPTS - 1):
+        try:
+            draft.replace(target)
+            return
+        except PermissionError:
+            time.sleep(0.25)
+    draft.replace(target)
+
+
+def _sync_folder(folder: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,40 @@
+"""A table in batches of bounded size, with the map of other channels spread into columns."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windsieve import engine
+from windsieve.days import Span
+from windsieve.store import catalogue
+from windsieve.store.tables import read_table, scan_table
+from windsieve.store.workspace import Workspace
+
+
+def batches(
+    workspace: Workspace, table: str, turbine_id: str | None, span: Span
+) -> Iterator[pd.DataFrame]:
+    """At least one batch; all have the same columns."""
+    turbine_ids = [turbine_id] if turbine_id else workspace.labels()
+    if table in ("readings", "cleaned"):
+        yield from _yearly(workspace, table, turbine_ids, span)
+    elif table in catalogue.DERIVED and turbine_ids:
+        yield from (read_table(workspace, table, name, span) for name in turbine_ids)
+    else:
+        yield read_table(workspace, table, turbine_id, span)
+
+
+def _yearly(
+    workspace: Workspace, table: str, turbine_ids: Sequence[str], span: Span
+) -> Iterator[pd.DataFrame]:
+    whole = scan_table(workspace, table, turbine_ids, span)
+    channels = engine.query("other_channels", stored=whole)
+    for path in whole.paths:
+        rows = engine.query_arrow("public_columns", stored=engine.Parquet([path], whole.within))
+        for name, is_number in zip(channels["channel"], channels["is_number"], strict=True):
+            values = pc.map_lookup(rows["other_channels"], pa.scalar(name), "first")
+            column = f"{name} (channel)" if name in rows.column_names else name
+            rows = rows.append_column(column, values.cast(pa.float64()) if is_number else values)
+        yield engine.to_frame(rows.drop_columns("other_channels"))

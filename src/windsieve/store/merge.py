@@ -1,0 +1,92 @@
+"""Brings a turbine's partitions into line with the `files` table. Safe to repeat at any point."""
+
+from collections import defaultdict
+
+import numpy as np
+import pyarrow as pa
+
+from windsieve import engine
+from windsieve.days import DAY_S, epoch_seconds
+from windsieve.digest import digest
+from windsieve.store import atomic
+from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
+from windsieve.store.partitions import Footer, Partitions, schema
+from windsieve.store.staging import TIME_COLUMN
+from windsieve.store.workspace import Workspace
+
+
+def merge_turbine(workspace: Workspace, turbine_id: str) -> int:
+    """Merge what is waiting for one turbine, whose lock the caller holds. Returns the files."""
+    waiting = [entry for entry in unmerged_entries(workspace) if turbine_id in entry.unmerged]
+    for kind in sorted({entry.kind for entry in waiting}):
+        entries = [entry for entry in waiting if entry.kind == kind]
+        partitions = Partitions(workspace, kind, turbine_id)
+        years = {year for entry in entries for year in entry.years}
+        for year in sorted(years.union(partitions.years())):
+            _merge_year(workspace, partitions, turbine_id, year, entries)
+    return len(waiting)
+
+
+def merge_all(workspace: Workspace) -> None:
+    """Merge everything that is waiting, and then let go of the staged files."""
+    with workspace.lock("ingest"):
+        if waiting := unmerged_entries(workspace):
+            for turbine_id in sorted({name for entry in waiting for name in entry.unmerged}):
+                with workspace.turbine_lock(turbine_id):
+                    merge_turbine(workspace, turbine_id)
+            entries = read_entries(workspace)
+            for entry in entries:
+                entry.unmerged = []
+            write_entries(workspace, entries)
+        atomic.sweep(workspace.store / "staged", "*")
+
+
+def _merge_year(
+    workspace: Workspace, partitions: Partitions, turbine_id: str, year: int, entries: list[Entry]
+) -> None:
+    held = partitions.footer(year).get("files", {})
+    contents = {int(file_id): file["content"] for file_id, file in held.items()}
+    wanted = {
+        entry.file_id: entry
+        for entry in entries
+        if entry.active and turbine_id in entry.turbines and year in entry.years
+    }
+    changed = [
+        entry.file_id
+        for entry in entries
+        if contents.get(entry.file_id) != (entry.content if entry.file_id in wanted else None)
+    ]
+    if not changed:
+        return
+    kind = entries[0].kind
+    arriving = [wanted[file_id] for file_id in changed if file_id in wanted]
+    staged: engine.Table = engine.Parquet([entry.staged(workspace) for entry in arriving])
+    if not arriving:
+        staged = schema(kind).empty_table().append_column("_year", pa.array([], pa.int64()))
+    parameters = {"file_ids": changed, "turbine_id": turbine_id, "year": year}
+    rows = engine.query_arrow(
+        "merge_files", parameters, held=partitions.scan_year(year), staged=staged
+    )
+    if not rows.num_rows:
+        partitions.remove(year)
+        return
+    contents |= {entry.file_id: entry.content for entry in arriving}
+    partitions.write(year, "all_rows", None, _footer(rows, kind, contents), held=rows)
+
+
+def _footer(rows: pa.Table, kind: str, contents: dict[int, str]) -> Footer:
+    """Which files the rows come from, and a digest for each day. `rows` is in order of file."""
+    file_ids = rows["file_id"].to_numpy()
+    times = epoch_seconds(rows[TIME_COLUMN[kind]].to_pandas())
+    starts = np.flatnonzero(np.r_[True, file_ids[1:] != file_ids[:-1]])
+    files, days = {}, defaultdict(list)
+    for file_id, own in zip(file_ids[starts].tolist(), np.split(times, starts[1:]), strict=True):
+        content = contents[file_id]
+        files[file_id] = {"content": content, "first": int(own.min()), "last": int(own.max())}
+        for day in np.unique(own // DAY_S).tolist():
+            days[day].append(content)
+    footer: Footer = {"files": files, "days": {day: digest(held) for day, held in days.items()}}
+    if kind == "readings":
+        valued = times[rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)]
+        footer["last_power"] = int(valued.max()) if len(valued) else None
+    return footer

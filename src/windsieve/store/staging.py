@@ -1,0 +1,77 @@
+"""A file's rows, in the table's schema, wait in one Parquet file until they are merged."""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from windsieve import engine
+from windsieve.store.ledger import Entry
+from windsieve.store.partitions import conform, schema
+
+TIME_COLUMN = {"readings": "timestamp", "status_log": "start"}
+#: Small enough that a merge skips the other turbines and years of a large file.
+_ROW_GROUP = 32_768
+
+
+class Staging:
+    """Writes batches to `path`, and fills in what they show of `entry`."""
+
+    def __init__(self, path: Path, entry: Entry, aliases: Mapping[str, str]) -> None:
+        self._path, self._entry, self._aliases = path, entry, aliases
+        fields = schema(entry.kind).append(pa.field("_year", pa.int64()))
+        self._writer = pq.ParquetWriter(path, fields, use_dictionary=["turbine_id", "file"])
+        self._rows = 0
+        self._turbines: set[str] = set()
+        self._years: set[int] = set()
+        self._extremes: list[pd.Timestamp] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._writer.close()
+        entry = self._entry
+        entry.rows, entry.turbines = self._rows, sorted(self._turbines)
+        entry.years = sorted(self._years)
+        entry.first_timestamp = min(self._extremes, default=None)
+        entry.last_timestamp = max(self._extremes, default=None)
+        with self._path.open("rb") as file:
+            entry.content = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+    def add(self, batch: pd.DataFrame) -> None:
+        entry = self._entry
+        batch = batch.assign(
+            turbine_id=batch["turbine_id"].replace(dict(self._aliases)),
+            file_id=entry.file_id,
+            file=entry.name,
+            row_in_file=np.arange(self._rows, self._rows + len(batch)) + 1,
+        )
+        if entry.kind == "readings":
+            batch = _pack_other_channels(batch)
+        times = batch[TIME_COLUMN[entry.kind]]
+        years = times.dt.year.where(batch["turbine_id"] != "").fillna(0).astype("int64")
+        table = conform(batch, entry.kind).append_column("_year", pa.array(years))
+        turbines = batch["turbine_id"].unique()
+        if len(turbines) > 1:
+            table = table.sort_by("turbine_id")
+        self._writer.write_table(table, row_group_size=_ROW_GROUP)
+        self._rows += len(batch)
+        self._turbines.update(turbines)
+        self._years.update(years.unique().tolist())
+        self._extremes += [times.min(), times.max()] if times.notna().any() else []
+
+
+def _pack_other_channels(batch: pd.DataFrame) -> pd.DataFrame:
+    others = [name for name in batch if name not in schema("readings").names]
+    if not others:
+        return batch
+    # Numbered, because DuckDB would take `Temp` and `temp` for one column.
+    channels = batch[others].set_axis([f"c{index}" for index in range(len(others))], axis=1)
+    packed = engine.query("pack_channels", {"names": others}, channels=channels)
+    return batch.assign(other_channels=packed["other_channels"].set_axis(batch.index))

@@ -1,0 +1,55 @@
+"""The warehouse's tables as analysts see them, read for one turbine and span at a time."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from windsieve import engine
+from windsieve.days import ALWAYS, Span, moment
+from windsieve.store import catalogue
+from windsieve.store.partitions import Partitions
+from windsieve.store.workspace import Workspace
+
+#: The time by which each stored table is cut to a span.
+_TIME_COLUMN = {
+    "readings": "timestamp",
+    "cleaned": "timestamp",
+    "status_log": "start",
+    "quality": "checked_at",
+    "runs": "started_at",
+}
+
+
+def read_table(
+    workspace: Workspace,
+    name: str,
+    turbine_id: str | Sequence[str] | None = None,
+    span: Span = ALWAYS,
+) -> pd.DataFrame:
+    """A table's rows for one turbine, several, or all.
+
+    The tables that derive from `cleaned` are derived from its rows in `span`, so an event that
+    crosses an edge is cut there, and their sums agree.
+    """
+    if name == "files":
+        stored = engine.Parquet([catalogue.files_table(workspace.store)])
+        return engine.query("public_columns", stored=stored)
+    source = "cleaned" if name in catalogue.DERIVED else name
+    stored = scan_table(workspace, source, turbine_id, span)
+    if name in catalogue.DERIVED:
+        return engine.query(name, cleaned=stored, accounts=engine.View("accounts"))
+    return engine.query("in_time_order", {"time": _TIME_COLUMN[name]}, stored=stored)
+
+
+def scan_table(
+    workspace: Workspace, table: str, turbine_id: str | Sequence[str] | None, span: Span = ALWAYS
+) -> engine.Parquet:
+    """The turbines' rows of a stored table in `span`, for a SQL file to read."""
+    if turbine_id is None:
+        paths = sorted(workspace.store.glob(f"turbines/*/{table}/{catalogue.YEAR_FILES}"))
+    else:
+        names = [turbine_id] if isinstance(turbine_id, str) else turbine_id
+        paths = [path for name in names for path in Partitions(workspace, table, name).paths(span)]
+    within = (_TIME_COLUMN[table], moment(span.start), moment(span.end))
+    paths = paths or [catalogue.empty_file(workspace.store, table)]
+    return engine.Parquet(paths, None if span == ALWAYS else within)

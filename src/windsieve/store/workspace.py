@@ -1,0 +1,155 @@
+"""A workspace: where its parts lie, its settings, and its locks."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from filelock import FileLock, Timeout
+
+from windsieve.config import template
+from windsieve.config.fleet import FleetSettings
+from windsieve.config.overrides import TEMPLATE, Override, load_overrides
+from windsieve.days import Span
+from windsieve.digest import digest
+from windsieve.errors import InputError
+from windsieve.store import atomic, catalogue
+
+FORMAT_VERSION = 1
+SETTINGS_FILE = "windsieve.toml"
+
+
+def slug(turbine_id: str) -> str:
+    """A file name for a turbine. The hash keeps `T1` from `t1`, and `../x` from `x`."""
+    plain = unicodedata.normalize("NFKD", turbine_id).encode("ascii", "ignore").decode()
+    words = "-".join(re.findall("[a-z0-9]+", plain.lower()))[:40].strip("-")
+    return f"{words or 'turbine'}-{digest(turbine_id)[:10]}"
+
+
+class Workspace:
+    """A folder of settings, incoming files, tables and reports. Settings are read once."""
+
+    def __init__(self, root: Path | str) -> None:
+        self.root = Path(root).resolve()
+        self.inbox = self.root / "inbox"
+        self.reports = self.root / "reports"
+        self.store = self.root / "store"
+        self.warehouse = self.root / "windsieve.duckdb"
+
+    @classmethod
+    def create(cls, root: Path, settings: FleetSettings) -> Self:
+        """Start a workspace in `root`, which must not be one already."""
+        workspace = cls(root)
+        if (workspace.root / SETTINGS_FILE).exists():
+            raise InputError(f"{root} is already a workspace. Edit its {SETTINGS_FILE} instead.")
+        workspace.inbox.mkdir(parents=True, exist_ok=True)
+        if not (workspace.root / "overrides.csv").exists():
+            atomic.write_text(workspace.root / "overrides.csv", TEMPLATE)
+        atomic.write_text(workspace.root / SETTINGS_FILE, template.render(settings))
+        return cls.open(root)
+
+    @classmethod
+    def open(cls, root: Path | str) -> Self:
+        """Check the format and the settings, and repair the catalogue if the folder has moved."""
+        workspace = cls(root)
+        if not (workspace.root / SETTINGS_FILE).is_file():
+            raise InputError(
+                f"{workspace.root} is not a workspace: it has no {SETTINGS_FILE}. "
+                "Make one with `windsieve init DIR`, and name it with -w."
+            )
+        workspace._check_format()
+        _ = workspace.settings, workspace.overrides  # a mistake in either stops a run at its start
+        if not catalogue.is_current(workspace.store, workspace.warehouse):
+            with workspace.lock("catalogue"):
+                catalogue.rebuild(workspace.store, workspace.warehouse)
+        return workspace
+
+    @cached_property
+    def settings(self) -> FleetSettings:
+        return FleetSettings.load(self.root / SETTINGS_FILE)
+
+    @cached_property
+    def overrides(self) -> list[Override]:
+        return load_overrides(self.root / "overrides.csv", self.settings.report_timezone)
+
+    def overrides_of(self, turbine_id: str) -> list[Override]:
+        names = {"*", turbine_id, *self.settings.turbine(turbine_id).aliases}
+        return [override for override in self.overrides if override.turbine_id in names]
+
+    def service_span(self, turbine_id: str) -> Span:
+        """The time up to the turbine's retirement."""
+        retired = self.settings.turbine(turbine_id).retired
+        return Span.of_dates(None, retired, self.settings.report_timezone)
+
+    def turbine_folder(self, turbine_id: str) -> Path:
+        return self.store / "turbines" / slug(turbine_id)
+
+    def turbines(self) -> list[str]:
+        """The turbines that have readings, published rows or settings of their own."""
+        return sorted({*self.settings.turbines, *filter(self._has_rows, self.labels())} - {""})
+
+    def find_turbine(self, name: str, known: set[str]) -> str:
+        """The turbine among `known` that has this name or alias."""
+        turbine_id = self.settings.aliases().get(name, name)
+        if turbine_id not in known:
+            near = get_close_matches(name, known, n=5, cutoff=0)
+            hint = f"The nearest names are {', '.join(near)}." if near else "There are none yet."
+            raise InputError(f"--turbine: {self.root} has no turbine {name!r}. {hint}")
+        return turbine_id
+
+    def labels(self) -> list[str]:
+        """The name on every turbine's folder, withdrawn ones too. Lines of no turbine have ""."""
+        files = self.store.glob("turbines/*/turbine.json")
+        return sorted(atomic.read_json(file)["turbine_id"] for file in files)
+
+    def is_busy(self, turbine_id: str | None = None) -> bool:
+        """Whether a run holds this turbine, or else any lock on the tables."""
+        names = ["ingest", *map(slug, self.labels())] if turbine_id is None else [slug(turbine_id)]
+        return any(map(self.is_held, names))
+
+    def is_held(self, lock: str) -> bool:
+        try:
+            with self.lock(lock, timeout_s=0):
+                return False
+        except Timeout:
+            return True
+
+    @contextmanager
+    def lock(self, name: str, timeout_s: float = -1) -> Iterator[None]:
+        """Hold an OS lock, which ends with its process. `ingest` is taken before any turbine's."""
+        path = self.store / "locks" / f"{name}.lock"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path, timeout=timeout_s):
+            yield
+
+    @contextmanager
+    def turbine_lock(self, turbine_id: str) -> Iterator[None]:
+        """Become the only writer of a turbine's folder."""
+        folder = self.turbine_folder(turbine_id)
+        with self.lock(folder.name):
+            atomic.sweep(folder)
+            if not (folder / "turbine.json").exists():
+                atomic.write_json(folder / "turbine.json", {"turbine_id": turbine_id})
+            yield
+
+    def _has_rows(self, turbine_id: str) -> bool:
+        return any(
+            file.stem != catalogue.NO_YEAR
+            for table in ("readings", "cleaned")
+            for file in (self.turbine_folder(turbine_id) / table).glob(catalogue.YEAR_FILES)
+        )
+
+    def _check_format(self) -> None:
+        path = self.store / "format.json"
+        record = atomic.read_json(path)
+        if record is None:
+            atomic.write_json(path, {"format_version": FORMAT_VERSION})
+        elif record["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{self.root} has format {record['format_version']}, and this windsieve knows "
+                f"formats up to {FORMAT_VERSION}. Upgrade windsieve; nothing was changed."
+            )

@@ -1,0 +1,97 @@
+"""Telling the operator: Prefect events always; a webhook or a notification block if one is set."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import httpx
+from prefect import Flow, get_run_logger
+from prefect.blocks.core import Block
+from prefect.client.schemas.objects import FlowRun, State
+from prefect.events import emit_event
+from prefect.logging import get_logger
+from windsieve.tasks.policy import step
+
+from windsieve.config.fleet import Alerts
+from windsieve.errors import TurbinesFailedError, WindsieveError, describe
+from windsieve.pipeline.attention import Alert, day_without_readings, turbine_statuses
+from windsieve.progress import listener
+from windsieve.store.workspace import Workspace, slug
+
+_WEBHOOK_TIMEOUT_S = 15
+_WEBHOOK_CONNECT_RETRIES = 2
+
+
+def emit(kind: str, turbine_id: str | None, payload: dict[str, Any]) -> None:
+    """Emit `windsieve.<kind>`, which Prefect's automations can act on."""
+    resource = f"windsieve.turbine.{slug(turbine_id)}" if turbine_id else "windsieve.workspace"
+    names = {"prefect.resource.id": resource, "prefect.resource.name": turbine_id or "workspace"}
+    emit_event(f"windsieve.{kind}", names, payload=payload)
+
+
+@step("Alerts")
+def raise_alerts(
+    workspace: Workspace, turbine_ids: Sequence[str], known: Sequence[Alert], day: date | None
+) -> None:
+    """Send the alerts that are `known` already, and those for silence and drift."""
+    alerts = list(known)
+    for status in turbine_statuses(workspace, turbine_ids):
+        own = [alert for alert in status.alerts if alert.kind in ("silent", "drift")]
+        if day and not any(alert.kind == "silent" for alert in own):
+            own += day_without_readings(workspace, status.turbine_id, day)
+        for alert in own:
+            listener().warn(f"Warning: {alert}")
+        alerts += own
+    for alert in alerts:
+        get_run_logger().warning("%s", alert)
+    _send(workspace.settings.alerts, alerts)
+
+
+def alert_on_ruin(_flow: Flow[..., Any], run: FlowRun, state: State[Any]) -> None:
+    """A hook for a flow that failed or crashed before it could raise its own alerts."""
+    if state.is_failed() and TurbinesFailedError.__name__ in (state.message or ""):
+        return
+    try:
+        settings = Workspace(run.parameters["workspace"]).settings.alerts
+    except (WindsieveError, OSError):
+        settings = Alerts()
+    kind = "crashed" if state.is_crashed() else "failed"
+    _send(settings, [Alert(kind, None, f"The run {run.name} {kind}: {state.message}")])
+
+
+def _send(settings: Alerts, alerts: Sequence[Alert]) -> None:
+    """A channel that is down must not fail a run whose data is published."""
+    for alert in alerts:
+        emit(f"alert.{alert.kind}", alert.turbine_id, {"message": alert.message})
+    channels = {
+        "webhook_url": (settings.webhook_url, _post),
+        "notification_block": (settings.notification_block, _notify),
+    }
+    for setting, (address, deliver) in channels.items():
+        if not (alerts and address):
+            continue
+        try:
+            deliver(address, alerts)
+        except Exception as error:
+            # A webhook's address is often its secret.
+            message = (
+                f"alerts.{setting} could not be reached: {describe(error).replace(address, '')}"
+            )
+            get_logger("windsieve").error("%s", message)
+            listener().warn(f"Warning: {message}")
+
+
+def _post(url: str, alerts: Sequence[Alert]) -> None:
+    body = {"text": _text(alerts), "alerts": [alert._asdict() for alert in alerts]}
+    transport = httpx.HTTPTransport(retries=_WEBHOOK_CONNECT_RETRIES)
+    with httpx.Client(transport=transport, timeout=_WEBHOOK_TIMEOUT_S) as client:
+        client.post(url, json=body).raise_for_status()
+
+
+def _notify(block_name: str, alerts: Sequence[Alert]) -> None:
+    block: Any = Block.load(block_name)
+    block.notify(_text(alerts), subject="windsieve needs attention")
+
+
+def _text(alerts: Sequence[Alert]) -> str:
+    return "\n".join(map(str, alerts))

@@ -1,0 +1,80 @@
+"""Expectations, publication and reports, with the artifacts that show them in Prefect."""
+
+import json
+from collections.abc import Sequence
+
+import pandas as pd
+from prefect import get_run_logger
+from prefect.artifacts import create_table_artifact
+from prefect.runtime import flow_run, task_run
+from windsieve.tasks.alerts import emit
+from windsieve.tasks.policy import step
+
+from windsieve.errors import QualityError
+from windsieve.pipeline import neighbours_run
+from windsieve.pipeline.turbine_run import TurbineRun
+from windsieve.reports import refresh_reports
+from windsieve.store.journal import Run
+from windsieve.store.workspace import Workspace, slug
+
+
+@step("Expectations")
+def validate(run: TurbineRun) -> None:
+    try:
+        run.validate()
+    except QualityError:
+        _show_expectations(run)
+        raise
+    _show_expectations(run)
+
+
+@step("Publish")
+def publish(run: TurbineRun) -> None:
+    run.publish()
+    record, tally = run.record, run.tally
+    get_run_logger().info("%s", "\n".join(tally.lines(run.turbine_id)))
+    reasons = [
+        {"reason": reason, "rows": rows, "lost kWh": round(tally.lost_energy_kwh[reason], 1)}
+        for reason, rows in tally.flagged.items()
+    ]
+    create_table_artifact(
+        reasons or [{"reason": "none", "rows": 0, "lost kWh": 0}],
+        key=f"flagged-{slug(run.turbine_id)}",
+        description=(
+            f"{record.flagged_rows:,} of {record.rows:,} rows flagged and "
+            f"{record.lost_energy_kwh:,.0f} kWh lost, {record.first_day} to {record.last_day}"
+        ),
+    )
+    days = {"first_day": str(record.first_day), "last_day": str(record.last_day)}
+    emit("published", run.turbine_id, days | {"flagged_rows": record.flagged_rows})
+
+
+@step("Neighbours", "Neighbours of {turbine_id}")
+def revise_from_neighbours(workspace: str, turbine_id: str, candidates: Sequence[str]) -> None:
+    record = Run(turbine_id, str(task_run.id), str(flow_run.flow_name), "neighbours")
+    days = neighbours_run.revise(Workspace.open(workspace), record, candidates)
+    get_run_logger().info("Days revised: %d", days)
+
+
+@step("Reports")
+def write_reports(workspace: Workspace) -> None:
+    get_run_logger().info("Pages written: %d", len(refresh_reports(workspace)))
+
+
+def _show_expectations(run: TurbineRun) -> None:
+    results = run.gate.results
+    table = pd.DataFrame(
+        {
+            "data": results["suite"],
+            "expectation": results["expectation"],
+            "result": results["success"].map({True: "passed", False: "FAILED"}),
+            "unexpected rows": results["unexpected_rows"],
+        }
+    )
+    for words in results["expectation"][~results["success"]]:
+        get_run_logger().warning("Not met: %s", words)
+    create_table_artifact(
+        json.loads(table.to_json(orient="records")),  # artifacts reject numpy's scalars
+        key=f"expectations-{slug(run.turbine_id)}",
+        description=f"{results['success'].sum()} of {len(results)} expectations met",
+    )
