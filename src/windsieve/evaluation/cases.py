@@ -150,9 +150,11 @@ def _logged(turbine: CleanedTurbine, log: pd.DataFrame | None) -> Mask:
 def _refuse_too_few(case: Case) -> None:
     running = case.left_by_rules() & case.training & (case.power_kw > 0)
     count = len(np.unique(np.column_stack([case.wind_ms, case.power_kw])[running], axis=0))
-    if count < MIN_ROWS or np.isnan(case.rated_kw):
+    if count < MIN_ROWS:
         raise InputError(
             f"turbine {case.turbine_id} has {count} different rows of production to fit on, and "
             f"{MIN_ROWS} are needed. Give more data, wider --fit-start and --fit-end, "
             "or another --turbine."
         )
+    if np.isnan(case.rated_kw):
+        raise InputError(f"turbine {case.turbine_id} shows no rated power. Give --rated-power.")
