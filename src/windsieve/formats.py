@@ -81,4 +81,5 @@ def _healthy(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
 
 def _naive_utc(rows: pd.DataFrame) -> "pd.Series[pd.Timestamp]":
     """OpenOA joins SCADA with reanalysis, whose times are UTC with no zone."""
-    return rows["timestamp"].dt.tz_convert(None)
+    times: pd.Series[pd.Timestamp] = rows["timestamp"]
+    return times.dt.tz_convert(None)

@@ -18,12 +18,14 @@ MIN_CORRELATION = 0.8
 #: Unrelated winds can rise and fall together for days by chance, but not from hour to hour.
 MIN_CORRELATION_OF_CHANGES = 0.3
 
-#: A wake is some 20 degrees wide, so sectors of 10 resolve it. One more stands for no direction.
-_SECTORS = 36
+#: A wake is some 20 degrees wide, so sectors of 5 resolve its flanks. One more is for no direction.
+_SECTORS = 72
+#: Cells that also split by wind or time of day are this many sectors wide, to hold enough hours.
+_WIDE = 4
 #: Wakes fade as the wind nears rated, and last longer in the stable air of the night.
 _WIND_CLASSES_MS = (5.0, 6.5, 8.0, 10.5)
 _PARTS_OF_DAY = 6
-_CELLS = (_SECTORS + 1) + (_SECTORS // 2 + 1) * (len(_WIND_CLASSES_MS) + 1 + _PARTS_OF_DAY)
+_CELLS = (_SECTORS + 1) + (_SECTORS // _WIDE + 1) * (len(_WIND_CLASSES_MS) + 1 + _PARTS_OF_DAY)
 #: A cell of this many hours is believed by half, so that a few odd hours do not make a wake.
 _HALF_BELIEF_HOURS = 8
 #: One hour moves a cell's factor by no more than this share of the wind would.
@@ -147,7 +149,7 @@ def _cells(seen: Signals, wind_ms: Floats) -> tuple[Indices, Indices, Indices]:
     sector = np.floor(np.where(known, seen.direction_deg, 0) * (_SECTORS / 360)).astype(np.intp)
     sector = np.where(known, sector % _SECTORS, _SECTORS)
     classes = len(_WIND_CLASSES_MS) + 1
-    first = _SECTORS + 1 + sector // 2 * (classes + _PARTS_OF_DAY)
+    first = _SECTORS + 1 + sector // _WIDE * (classes + _PARTS_OF_DAY)
     wind_class = sum(wind_ms > edge for edge in _WIND_CLASSES_MS)
     part_of_day = seen.time_s // (24 // _PARTS_OF_DAY * HOUR_S) % _PARTS_OF_DAY
     return sector, first + wind_class, first + classes + part_of_day

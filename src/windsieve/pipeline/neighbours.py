@@ -12,10 +12,10 @@ from windsieve.config.base import Model
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.clock import HOUR_S
 from windsieve.methods.neighbours import Link, fit_link
-from windsieve.methods.neighbours_anemometer import REACH_HOURS, Verdict
+from windsieve.methods.neighbours_diagnosis import REACH_HOURS, Verdict
 from windsieve.pipeline.correction import STANDSTILL_SHARE
 from windsieve.pipeline.flags import column, flag, has_reason, unflagged
-from windsieve.pipeline.neighbours_survey import HELD_BACK, Record, Survey, density_of, slots_of
+from windsieve.pipeline.neighbours_survey import HELD_BACK, Record, Survey, slots_of
 from windsieve.pipeline.reference import Reference
 from windsieve.pipeline.stages import account
 from windsieve.reasons import REASONS
@@ -28,6 +28,7 @@ NEIGHBOURS_REACH_S = (REACH_HOURS + 2) * HOUR_S
 SHARED = (
     "timestamp",
     "step_s",
+    "power_kw",
     "reason",
     "wind_speed_clean_ms",
     "power_clean_kw",
@@ -38,6 +39,8 @@ SHARED = (
 _WIND_SCATTER = 0.04
 #: Where the curve gives under this share of rated power, a healthy turbine may not have started.
 _IDLING_SHARE = 0.03
+#: Over this share of rated power a turbine is at full load, and lacks nothing.
+_FULL_LOAD_SHARE = 0.95
 #: A standstill is a stop when the neighbours imply this share of rated power, well over
 #: their error near cut-in.
 _SURELY_RUNNING_SHARE = 0.1
@@ -49,8 +52,6 @@ class Neighbourhood(Model):
     """The turbines that share one turbine's wind. It round-trips through JSON exactly."""
 
     links: tuple[Link, ...] = ()
-    usual_density: float | None = None
-    """The mean of the factor that normalises the wind, or nothing without a temperature."""
 
     @property
     def turbine_ids(self) -> tuple[str, ...]:
@@ -71,11 +72,7 @@ def fit_neighbourhood(
         for name in sorted(others)
         if _has_times(others[name])
     )
-    density = density_of(rows)
-    return Neighbourhood(
-        links=tuple(link for link in links if link),
-        usual_density=None if np.isnan(density).all() else round(float(np.nanmean(density)), 4),
-    )
+    return Neighbourhood(links=tuple(link for link in links if link))
 
 
 def apply_neighbours(
@@ -95,8 +92,8 @@ def apply_neighbours(
     survey = Survey(reference, neighbours)
     if reference.settings.method == "paper":
         return account(_fill(rows, survey))
-    verdict = survey.anemometer(rows, neighbourhood.usual_density or np.nan)
-    rows = _correct_anemometer(rows, reference, verdict)
+    verdict = survey.diagnose(rows)
+    rows = _flag_underperformance(_correct_anemometer(rows, reference, verdict), reference, verdict)
     rows = _find_hidden_stops(_fill(rows, survey), reference)
     return account(_mark_farm_wide(rows, survey))
 
@@ -106,18 +103,25 @@ def _correct_anemometer(rows: pd.DataFrame, reference: Reference, verdict: Verdi
     faulty = ~np.isnan(verdict.gain)
     if not faulty.any():
         return rows
-    power, clean_wind = column(rows, "power_kw"), column(rows, "wind_speed_clean_ms")
-    true_wind = column(rows, "wind_speed_ms") / verdict.gain
+    wind, clean_wind = column(rows, "wind_speed_ms"), column(rows, "wind_speed_clean_ms")
+    power, known = column(rows, "power_kw"), has_reason(rows, "wind_sensor")
     blamed = faulty & _explained(rows, reference, verdict)
     rows = flag(rows, "regression", {"wind_sensor": blamed}, blamed)
-    rows = rows.assign(flagged=~unflagged(rows), power_sound=rows["power_sound"] | blamed)
-    # The other flagged rows were corrected from the wrong wind.
-    misled = faulty & ~unflagged(rows) & ~blamed & ~np.isnan(clean_wind)
-    wind = np.where(blamed, true_wind, clean_wind / verdict.gain)
-    from_wind = misled & (has_reason(rows, *_OPERATION) | (rows["correction"] == "power_curve"))
-    expected = reference.expected_power_kw(wind / verdict.weather)
-    clean_power = np.where(from_wind, expected, rows["power_clean_kw"])
-    return _revised(rows, reference, blamed | misled, wind, np.where(blamed, power, clean_power))
+    rows = rows.assign(power_sound=rows["power_sound"] | blamed)
+    # What the turbine found alone may be a stuck anemometer, which no gain corrects.
+    true_wind = np.select(
+        [blamed, known],
+        [wind / verdict.gain, reference.wind_for_power_ms(power) * verdict.weather],
+        clean_wind / verdict.gain,
+    )
+    from_wind = has_reason(rows, *_OPERATION) | (rows["correction"] == "power_curve")
+    true_power = np.select(
+        [blamed, from_wind],
+        [power, reference.expected_power_kw(true_wind / verdict.weather)],
+        rows["power_clean_kw"],
+    )
+    changed = faulty & ~unflagged(rows) & ~np.isnan(true_wind)
+    return _revised(rows, reference, changed, true_wind, true_power)
 
 
 def _explained(rows: pd.DataFrame, reference: Reference, verdict: Verdict) -> Mask:
@@ -126,16 +130,32 @@ def _explained(rows: pd.DataFrame, reference: Reference, verdict: Verdict) -> Ma
     wind = column(rows, "wind_speed_ms") / (verdict.gain * verdict.weather)
     weaker, stronger = wind * (1 - _WIND_SCATTER), wind * (1 + _WIND_SCATTER)
     low, high = reference.envelope_kw(weaker)[0], reference.envelope_kw(stronger)[1]
-    inside = (power >= low) & (power <= high)
-    idling = reference.expected_power_kw(weaker) < _IDLING_SHARE * (reference.rated_power_kw or 0)
-    explained = (
-        unflagged(rows)
-        | (has_reason(rows, "scatter", "wind_sensor") & inside)
-        | (has_reason(rows, *HELD_BACK, "icing") & inside & ~verdict.underperforming)
-        | (has_reason(rows, "stopped") & idling & rows["log_message"].isna().to_numpy())
-    )
+    margin_kw = _IDLING_SHARE * reference.scale_kw
+    inside = (power >= low - margin_kw) & (power <= high + margin_kw)
+    idling = reference.expected_power_kw(weaker) < margin_kw
+    running = unflagged(rows) | has_reason(rows, "scatter")
+    running |= has_reason(rows, *HELD_BACK, "icing") & ~verdict.underperforming
+    parked = has_reason(rows, "stopped") & idling & rows["log_message"].isna().to_numpy()
+    explained = (running & inside) | parked
     least, most = reference.power_limits_kw
     return np.asarray(explained & (power >= least) & (power <= most) & _revisable(rows))
+
+
+def _flag_underperformance(
+    rows: pd.DataFrame, reference: Reference, verdict: Verdict
+) -> pd.DataFrame:
+    """Flag a shortfall that is too mild or too lasting for the turbine to see in its own curve."""
+    if not verdict.underperforming.any():
+        return rows
+    wind = column(rows, "wind_speed_ms") / np.nan_to_num(verdict.gain, nan=1)
+    expected = reference.expected_power_kw(wind / verdict.weather)
+    partial_load = (expected > _IDLING_SHARE * reference.scale_kw) & (
+        column(rows, "power_kw") < _FULL_LOAD_SHARE * reference.scale_kw
+    )
+    short = verdict.underperforming & partial_load
+    rows = flag(rows, "regression", {"derated": short & np.isnan(verdict.gain) & _revisable(rows)})
+    # A loss that the turbine reckoned alone was against the weak rows around it.
+    return _revised(rows, reference, short & has_reason(rows, *_OPERATION), wind, expected)
 
 
 def _fill(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
@@ -163,7 +183,7 @@ def _find_hidden_stops(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame
     unsure &= (rows["correction"] == "neighbours").to_numpy() & _standing(rows, reference)
     wind = column(rows, "wind_speed_clean_ms")
     power = reference.expected_power_kw(wind)
-    stopped = unsure & (power > _SURELY_RUNNING_SHARE * (reference.rated_power_kw or 0))
+    stopped = unsure & (power > _SURELY_RUNNING_SHARE * reference.scale_kw)
     stopped &= wind < reference.cut_out_ms
     rows = flag(rows, "regression", {"stopped": stopped}, stopped)
     return _revised(rows, reference, stopped, wind, power)
@@ -189,6 +209,7 @@ def _revised(
     power = np.where(held, np.maximum(power, column(rows, "power_kw")), power)
     working_wind = (wind > reference.cut_in_ms) & (wind < reference.cut_out_ms)
     revision = {
+        "flagged": ~unflagged(rows),
         "wind_speed_clean_ms": wind.clip(*reference.wind_limits_ms),
         "power_clean_kw": power.clip(*reference.power_limits_kw),
         "down": _standing(rows, reference) & working_wind & ~has_reason(rows, "wind_sensor"),

@@ -12,7 +12,7 @@ from windsieve.methods.clock import HOUR_S
 from windsieve.methods.density import density_factor
 from windsieve.methods.neighbours import Estimate, Link, Signals, combine
 from windsieve.methods.neighbours_alignment import Alignment, Slots
-from windsieve.methods.neighbours_anemometer import REACH_HOURS, Verdict, gather_evidence, judge
+from windsieve.methods.neighbours_diagnosis import REACH_HOURS, Verdict, gather_evidence, judge
 from windsieve.pipeline.flags import column, has_reason, unflagged
 from windsieve.pipeline.reference import Reference
 
@@ -23,10 +23,8 @@ _MAYBE_THE_WIND = (*HELD_BACK, "icing", "scatter", "wind_sensor")
 
 #: A gust takes minutes to cross a farm, so a part of each estimate is from a longer period.
 _GUST_TRAVEL_S, _LONGER_SHARE = 600, 0.45
-#: The part of the power that is from the neighbours' anemometers, whose errors are their own.
-_ANEMOMETER_SHARE = 0.2
-#: A healthy neighbour that implies this share of rated power over a limit is not under it.
-_FREE_SHARE = 0.05
+#: Two turbines' powers differ when they are this share of rated power apart.
+_APART_SHARE = 0.05
 #: A farm is curtailed when this many neighbours are held back for each one that is free.
 _HELD_PER_FREE = 3
 
@@ -34,11 +32,6 @@ _HELD_PER_FREE = 3
 def slots_of(rows: pd.DataFrame) -> Slots:
     """The periods of a turbine's grid."""
     return Slots(epoch_seconds(rows["timestamp"]), rows["step_s"].to_numpy(np.int64))
-
-
-def density_of(rows: pd.DataFrame) -> Floats:
-    """The factor that normalises each row's wind for air density. NaN without a temperature."""
-    return density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
 
 
 class Record(NamedTuple):
@@ -50,6 +43,7 @@ class Record(NamedTuple):
     direction_deg: Floats
     healthy: Mask
     held_back: Mask
+    made_kw: Floats
 
     @classmethod
     def of(cls, rows: pd.DataFrame) -> Self:
@@ -62,6 +56,7 @@ class Record(NamedTuple):
             column(rows, "wind_direction_deg") if has_vane else np.full(len(rows), np.nan),
             unflagged(rows),
             has_reason(rows, *HELD_BACK),
+            column(rows, "power_kw"),
         )
 
     def signals(self, slots: Slots, usable: Mask | None = None) -> Signals:
@@ -88,46 +83,49 @@ class Survey(NamedTuple):
             known = [~np.isnan(record.wind_ms + record.power_kw) for _, record in self.neighbours]
             for values, more in zip(healthy, self._smoothed(slots.take(rest), known), strict=True):
                 values[rest] = more
-        from_wind = self.reference.expected_power_kw(healthy.wind_ms)
-        power = healthy.power_kw + _ANEMOMETER_SHARE * (from_wind - healthy.power_kw)
-        return healthy._replace(power_kw=power)
+        return healthy
 
-    def anemometer(self, rows: pd.DataFrame, usual_density: float) -> Verdict:
-        """The verdict on the turbine's anemometer, for each row."""
-        slots = slots_of(rows)
+    def diagnose(self, rows: pd.DataFrame) -> Verdict:
+        """The verdict on the turbine's anemometer and on its performance, for each row."""
+        slots, reference = slots_of(rows), self.reference
         # Longer steps hold too few readings to judge by, and would widen the reach.
         hours, fine = slots.hours(REACH_HOURS), slots.step_s <= HOUR_S
         running = (unflagged(rows) | has_reason(rows, *_MAYBE_THE_WIND)) & fine
+        density = density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
         wind, power, density, curtailed = Alignment(slots, hours).means(
             running,
             column(rows, "wind_speed_ms"),
             column(rows, "power_kw"),
-            np.nan_to_num(density_of(rows) / usual_density, nan=1),
+            np.nan_to_num(density / (reference.usual_density_factor or np.nan), nan=1),
             has_reason(rows, "curtailed").astype(float),
         )
         usable = [each.healthy & (each.slots.step_s <= HOUR_S) for _, each in self.neighbours]
         estimates = self._each(hours, usable)
-        wind_for = self.reference.wind_for_power_ms
-        evidence = gather_evidence(wind, power, density, estimates, wind_for)
-        verdict = judge(evidence, curtailed > 0.5)
+        evidence = gather_evidence(wind, power, density, estimates, reference.wind_for_power_ms)
+        verdict = judge(evidence, curtailed > 0.5, reference.usual_density_factor is not None)
         hour = (slots.start_s - hours.start_s[0]) // HOUR_S
-        gain, weather, underperforming = (part[hour] for part in verdict)
-        return Verdict(np.where(fine, gain, np.nan), weather, underperforming)
+        gain, underperforming, weather = (part[hour] for part in verdict)
+        return Verdict(np.where(fine, gain, np.nan), underperforming & fine, weather)
 
     def held_back_too(self, slots: Slots, power_kw: Floats) -> Mask:
         """Whether the farm is held back in each slot, in which this turbine makes `power_kw`.
 
         A neighbour with too little wind to reach the limit speaks neither for nor against.
         """
-        free_kw = power_kw + _FREE_SHARE * (self.reference.rated_power_kw or 0)
-        held, free, present = np.zeros((3, len(power_kw)), int)
+        apart_kw = _APART_SHARE * self.reference.scale_kw
+        held, alike, free, present = np.zeros((4, len(power_kw)), int)
         for link, record in self.neighbours:
-            heard = record.healthy | record.held_back
-            [share] = Alignment(record.slots, slots).means(heard, record.held_back.astype(float))
+            share, made_kw = Alignment(record.slots, slots).means(
+                record.healthy | record.held_back, record.held_back.astype(float), record.made_kw
+            )
+            over_kw = link.power.at(made_kw) - power_kw
             held += share >= 0.5
-            free += (share < 0.5) & (link.power.at(record.signals(slots).power_kw) > free_kw)
+            alike += (share >= 0.5) & (np.abs(over_kw) < apart_kw)
+            free += (share < 0.5) & (over_kw > apart_kw)
             present += ~np.isnan(share)
-        return np.asarray((held > 0) & (held >= _HELD_PER_FREE * free) & (2 * held >= present))
+        # Two turbines can be held back at once by chance, but hardly to the same level.
+        together = (held >= 2) | (alike > 0)
+        return np.asarray(together & (held >= _HELD_PER_FREE * free) & (2 * held >= present))
 
     def _each(self, slots: Slots, usable: Sequence[Mask]) -> list[Estimate]:
         return [

@@ -30,12 +30,16 @@ REACH_HOURS = 46
 _STEADY_WIND_MS = 3.5
 #: The lead must show this share of the mismatch: a fault shows all of it, underperformance none.
 _LEAD_SHARE = 0.5
+#: Wakes that the links do not know of give a healthy turbine this lead for days.
+_LEAST_LEAD = 0.045
 #: The excess must show only this share, since the season can hide the rest.
 _EXCESS_SHARE = 0.2
-#: The largest excess that a season gives a healthy turbine at La Haute Borne.
-_SEASON = 0.06
+#: The largest excess of a healthy turbine at La Haute Borne, and the same net of air density.
+_SEASON, _SEASON_NET = 0.08, 0.065
 #: An hour lies outside a fault if neither of these half windows shows this share of the error.
 _EDGE_HOURS, _EDGE_SHARE = (2, 6), 0.35
+#: Under this share of the mismatch, the lead clears the anemometer.
+_CLEARING_SHARE = 0.3
 #: A mismatch this far beyond the lead is underperformance on top of the fault.
 _UNEXPLAINED = 0.05
 
@@ -56,7 +60,7 @@ class Evidence(NamedTuple):
     """The three ratios, and how many neighbours stand behind the last two."""
 
     excess: Floats
-    dense_excess: Floats
+    net_excess: Floats
     """The excess that the air's density does not explain."""
     mismatch: Floats
     lead: Floats
@@ -68,10 +72,10 @@ class Verdict(NamedTuple):
 
     gain: Floats
     """The measured wind over the true wind. NaN where the anemometer is not shown to be faulty."""
-    weather: Floats
-    """The neighbours' excess: what the true wind is divided by to read the power curve."""
     underperforming: Mask
-    """Power is short even of what the true wind would give."""
+    """Power is short of what the true wind gives the neighbours."""
+    weather: Floats
+    """What the true wind is divided by to read the power curve: the neighbours' excess, plus 1."""
 
 
 def gather_evidence(
@@ -83,7 +87,7 @@ def gather_evidence(
 ) -> Evidence:
     """From a running turbine's hourly means, each neighbour's estimate, and the inverse curve.
 
-    `density` is the wind's worth against that in the site's usual air, or 1 if that is unknown.
+    `density` is the factor that takes the wind to the site's usual air, or 1 if that is unknown.
     """
     excess = _ratio(wind_ms, wind_for(power_kw))
     leads = np.array([_ratio(wind_ms, each.wind_ms) for each in estimates])
@@ -95,55 +99,63 @@ def gather_evidence(
     )
 
 
-def judge(evidence: Evidence, curtailed: Mask) -> Verdict:
-    """Find the hours of a faulty anemometer, whether it stepped or drifted, and by how much.
+def judge(evidence: Evidence, curtailed: Mask, knows_density: bool) -> Verdict:
+    """Find the hours of a faulty anemometer and of underperformance, after a step or a drift.
 
-    Pitched blades change the wind behind the rotor, so `curtailed` hours accuse no anemometer.
+    Pitched blades change the wind behind the rotor, so `curtailed` hours accuse nothing.
     """
-    hours = np.arange(len(curtailed))
     free = Evidence._make(np.where(curtailed, np.nan, hourly) for hourly in evidence)
-    findings = [(scale, _confirmed_error(free, scale)) for scale in _SCALES]
-    error = np.full(len(hours), np.nan)
-    if all(np.isnan(found).all() for _, found in findings):
-        return Verdict(error, error, np.zeros(len(hours), bool))
+    season = _SEASON_NET if knows_density else _SEASON
+    errors, deficits = zip(*(_find(free, scale, season) for scale in _SCALES), strict=True)
     # On the plateau power says nothing of the wind, and only the lead is left.
-    shown = np.where(np.isnan(free.mismatch), evidence.lead, free.mismatch)
-    near, around = (_median_about(shown, hours, half) for half in _EDGE_HOURS)
-    for scale, found in findings:
-        # A median loses a fault's edge where the evidence is uneven, so a finding also holds
-        # for the other hours of its window, if they show it themselves.
-        reach = min(scale.half_hours, REACH_HOURS - scale.half_hours)
-        nearby = _median_about(found, np.flatnonzero(_count_about(~np.isnan(found), reach)), reach)
-        found = np.where(np.isnan(found) & (around / nearby > 1 - _EDGE_SHARE), nearby, found)
-        denied = np.fmax(near / found, around / found) < _EDGE_SHARE
-        error = np.where(np.isnan(error) & ~denied, found, error)
-    faulty = np.flatnonzero(~np.isnan(error))
-    weather = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), faulty, REACH_HOURS)
+    error = _place(errors, np.where(np.isnan(free.mismatch), evidence.lead, free.mismatch))
+    deficit = _place(deficits, evidence.mismatch)
+    found = np.flatnonzero(~np.isnan(np.fmax(error, deficit)))
+    weather = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), found, REACH_HOURS)
     mismatch, lead = (
-        _median_about(each, faulty, _EDGE_HOURS[1]) for each in (evidence.mismatch, evidence.lead)
+        _median_about(each, found, _EDGE_HOURS[1]) for each in (evidence.mismatch, evidence.lead)
     )
-    return Verdict(
-        1 + error, np.nan_to_num(weather, nan=1), mismatch - np.fmax(error, lead) > _UNEXPLAINED
-    )
+    on_top = mismatch - np.fmax(error, lead) > _UNEXPLAINED
+    underperforming = np.where(np.isnan(error), ~np.isnan(deficit), on_top)
+    return Verdict(1 + error, underperforming, np.nan_to_num(weather, nan=1))
 
 
-def _confirmed_error(evidence: Evidence, scale: _Scale) -> Floats:
-    """The error in each window in which all three ratios show one."""
+def _find(evidence: Evidence, scale: _Scale, season: float) -> tuple[Floats, Floats]:
+    """The anemometer's error in the windows that show one, and the same for underperformance."""
     known = _count_about(~np.isnan(evidence.mismatch), scale.half_hours)
     beyond = _count_about(np.abs(evidence.mismatch) > scale.least_error, scale.half_hours)
     # Counting is cheap and sorting is not, so only windows whose median can be large are sorted.
     suspect = np.flatnonzero((known >= scale.least_hours) & (2 * beyond >= known))
     excess, mismatch, lead, witnesses = (
         _median_about(hourly, suspect, scale.half_hours)
-        for hourly in (evidence.dense_excess, evidence.mismatch, evidence.lead, evidence.witnesses)
+        for hourly in (evidence.net_excess, evidence.mismatch, evidence.lead, evidence.witnesses)
     )
     size, sign = np.abs(mismatch), np.sign(mismatch)
     # Two neighbours that agree clear each other's anemometer. A lone one is as suspect as ours,
     # so then the excess must be more than any season gives.
-    needed_excess = np.where(witnesses >= 2, _EXCESS_SHARE * size, np.maximum(size / 2, _SEASON))
-    confirmed = (sign * lead > _LEAD_SHARE * size) & (sign * excess > needed_excess)
+    needed_excess = np.where(witnesses >= 2, _EXCESS_SHARE * size, np.maximum(size / 2, season))
+    ours = (size > scale.least_error) & (sign * excess > needed_excess)
+    faulty = ours & (sign * lead > np.maximum(_LEAD_SHARE * size, _LEAST_LEAD))
+    weak = ours & (mismatch > 0) & (lead < _CLEARING_SHARE * size)
     error = np.where(mismatch - lead > _UNEXPLAINED, lead, mismatch)
-    return np.where(confirmed & (size > scale.least_error), error, np.nan)
+    return np.where(faulty, error, np.nan), np.where(weak, mismatch, np.nan)
+
+
+def _place(findings: Sequence[Floats], shown: Floats) -> Floats:
+    """Merge each scale's findings, longest first, and trim them to the hours that show them."""
+    placed = np.full(len(shown), np.nan)
+    if np.isnan(findings).all():
+        return placed
+    near, around = (_median_about(shown, np.arange(len(shown)), half) for half in _EDGE_HOURS)
+    for scale, found in zip(_SCALES, findings, strict=True):
+        # A median loses a fault's edge where the evidence is uneven, so a finding also holds
+        # for the other hours of its window, if they show it themselves.
+        reach = min(scale.half_hours, REACH_HOURS - scale.half_hours)
+        nearby = _median_about(found, np.flatnonzero(_count_about(~np.isnan(found), reach)), reach)
+        size = np.where(np.isnan(found) & (around / nearby > 1 - _EDGE_SHARE), nearby, found)
+        denied = np.fmax(near / size, around / size) < _EDGE_SHARE
+        placed = np.where(np.isnan(placed) & ~denied, size, placed)
+    return placed
 
 
 def _ratio(wind_ms: Floats, implied_ms: Floats) -> Floats:
