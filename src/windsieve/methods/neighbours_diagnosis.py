@@ -15,7 +15,7 @@ anemometer moves all three the same way:
 Each is kept as the ratio less 1, for each hour, and is NaN without evidence.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +28,6 @@ from windsieve.methods.neighbours import Estimate
 REACH_HOURS = 46
 #: In less wind than this, a ratio of two readings is mostly noise.
 _STEADY_WIND_MS = 3.5
-#: The lead must show this share of the mismatch: a fault shows all of it, underperformance none.
-_LEAD_SHARE = 0.5
 #: Wakes that the links do not know of give a healthy turbine this lead for days.
 _LEAST_LEAD = 0.045
 #: The excess must show only this share, since the season can hide the rest.
@@ -50,10 +48,13 @@ class _Scale(NamedTuple):
     half_hours: int
     least_hours: int
     least_error: float
+    lead_share: float
+    """Of the mismatch, which the lead must show: a fault gives all of it, weakness none."""
 
 
 #: The least errors lie just over what healthy turbines at La Haute Borne show in such a window.
-_SCALES = (_Scale(REACH_HOURS, 12, 0.06), _Scale(23, 16, 0.07), _Scale(6, 8, 0.14))
+_LASTING = (_Scale(REACH_HOURS, 12, 0.06, 0.5), _Scale(23, 16, 0.07, 0.5))
+_BRIEF = _Scale(6, 8, 0.14, 0.7)
 
 
 class Evidence(NamedTuple):
@@ -72,8 +73,10 @@ class Verdict(NamedTuple):
 
     gain: Floats
     """The measured wind over the true wind. NaN where the anemometer is not shown to be faulty."""
-    underperforming: Mask
-    """Power is short of what the true wind gives the neighbours."""
+    lasting: Mask
+    """The fault lasts for days. A turbine finds the ends of a brief one better by itself."""
+    deficit: Floats
+    """The share of the true wind that the turbine fails to use. NaN unless it underperforms."""
     weather: Floats
     """What the true wind is divided by to read the power curve: the neighbours' excess, plus 1."""
 
@@ -106,18 +109,21 @@ def judge(evidence: Evidence, curtailed: Mask, knows_density: bool) -> Verdict:
     """
     free = Evidence._make(np.where(curtailed, np.nan, hourly) for hourly in evidence)
     season = _SEASON_NET if knows_density else _SEASON
-    errors, deficits = zip(*(_find(free, scale, season) for scale in _SCALES), strict=True)
+    findings = {scale: _find(free, scale, season) for scale in _LASTING}
     # On the plateau power says nothing of the wind, and only the lead is left.
-    error = _place(errors, np.where(np.isnan(free.mismatch), evidence.lead, free.mismatch))
-    deficit = _place(deficits, evidence.mismatch)
+    shown = np.where(np.isnan(free.mismatch), evidence.lead, free.mismatch)
+    error = _place({scale: found[0] for scale, found in findings.items()}, shown)
+    deficit = _place({scale: found[1] for scale, found in findings.items()}, evidence.mismatch)
+    lasting = ~np.isnan(error)
+    error = np.where(lasting, error, _place({_BRIEF: _find(free, _BRIEF, season)[0]}, shown))
     found = np.flatnonzero(~np.isnan(np.fmax(error, deficit)))
     weather = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), found, REACH_HOURS)
     mismatch, lead = (
         _median_about(each, found, _EDGE_HOURS[1]) for each in (evidence.mismatch, evidence.lead)
     )
-    on_top = mismatch - np.fmax(error, lead) > _UNEXPLAINED
-    underperforming = np.where(np.isnan(error), ~np.isnan(deficit), on_top)
-    return Verdict(1 + error, underperforming, np.nan_to_num(weather, nan=1))
+    on_top = mismatch - np.fmax(error, lead)
+    deficit = np.select([np.isnan(error), on_top > _UNEXPLAINED], [deficit, on_top], np.nan)
+    return Verdict(1 + error, lasting, deficit, np.nan_to_num(weather, nan=1))
 
 
 def _find(evidence: Evidence, scale: _Scale, season: float) -> tuple[Floats, Floats]:
@@ -135,19 +141,19 @@ def _find(evidence: Evidence, scale: _Scale, season: float) -> tuple[Floats, Flo
     # so then the excess must be more than any season gives.
     needed_excess = np.where(witnesses >= 2, _EXCESS_SHARE * size, np.maximum(size / 2, season))
     ours = (size > scale.least_error) & (sign * excess > needed_excess)
-    faulty = ours & (sign * lead > np.maximum(_LEAD_SHARE * size, _LEAST_LEAD))
+    faulty = ours & (sign * lead > np.maximum(scale.lead_share * size, _LEAST_LEAD))
     weak = ours & (mismatch > 0) & (lead < _CLEARING_SHARE * size)
     error = np.where(mismatch - lead > _UNEXPLAINED, lead, mismatch)
     return np.where(faulty, error, np.nan), np.where(weak, mismatch, np.nan)
 
 
-def _place(findings: Sequence[Floats], shown: Floats) -> Floats:
+def _place(findings: Mapping[_Scale, Floats], shown: Floats) -> Floats:
     """Merge each scale's findings, longest first, and trim them to the hours that show them."""
     placed = np.full(len(shown), np.nan)
-    if np.isnan(findings).all():
+    if all(np.isnan(found).all() for found in findings.values()):
         return placed
     near, around = (_median_about(shown, np.arange(len(shown)), half) for half in _EDGE_HOURS)
-    for scale, found in zip(_SCALES, findings, strict=True):
+    for scale, found in findings.items():
         # A median loses a fault's edge where the evidence is uneven, so a finding also holds
         # for the other hours of its window, if they show it themselves.
         reach = min(scale.half_hours, REACH_HOURS - scale.half_hours)

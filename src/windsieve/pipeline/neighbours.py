@@ -35,7 +35,7 @@ SHARED = (
     "wind_direction_deg",
 )
 
-#: A corrected wind is right to about this share.
+#: The wind that one row's power implies strays by about this share.
 _WIND_SCATTER = 0.04
 #: Where the curve gives under this share of rated power, a healthy turbine may not have started.
 _IDLING_SHARE = 0.03
@@ -133,8 +133,8 @@ def _explained(rows: pd.DataFrame, reference: Reference, verdict: Verdict) -> Ma
     margin_kw = _IDLING_SHARE * reference.scale_kw
     inside = (power >= low - margin_kw) & (power <= high + margin_kw)
     idling = reference.expected_power_kw(weaker) < margin_kw
-    running = unflagged(rows) | has_reason(rows, "scatter")
-    running |= has_reason(rows, *HELD_BACK, "icing") & ~verdict.underperforming
+    running = (unflagged(rows) & verdict.lasting) | has_reason(rows, "scatter")
+    running |= has_reason(rows, *HELD_BACK, "icing") & np.isnan(verdict.deficit)
     parked = has_reason(rows, "stopped") & idling & rows["log_message"].isna().to_numpy()
     explained = (running & inside) | parked
     least, most = reference.power_limits_kw
@@ -145,15 +145,20 @@ def _flag_underperformance(
     rows: pd.DataFrame, reference: Reference, verdict: Verdict
 ) -> pd.DataFrame:
     """Flag a shortfall that is too mild or too lasting for the turbine to see in its own curve."""
-    if not verdict.underperforming.any():
+    if np.isnan(verdict.deficit).all():
         return rows
     wind = column(rows, "wind_speed_ms") / np.nan_to_num(verdict.gain, nan=1)
     expected = reference.expected_power_kw(wind / verdict.weather)
     partial_load = (expected > _IDLING_SHARE * reference.scale_kw) & (
         column(rows, "power_kw") < _FULL_LOAD_SHARE * reference.scale_kw
     )
-    short = verdict.underperforming & partial_load
-    rows = flag(rows, "regression", {"derated": short & np.isnan(verdict.gain) & _revisable(rows)})
+    short = partial_load & ~np.isnan(verdict.deficit)
+    # A deep shortfall shows in each row, which places its ends better than the hours do.
+    most_kw = reference.expected_power_kw(
+        wind / (verdict.weather * (1 + verdict.deficit / 2 - _WIND_SCATTER))
+    )
+    shown = short & (column(rows, "power_kw") < most_kw) & np.isnan(verdict.gain)
+    rows = flag(rows, "regression", {"derated": shown & _revisable(rows)})
     # A loss that the turbine reckoned alone was against the weak rows around it.
     return _revised(rows, reference, short & has_reason(rows, *_OPERATION), wind, expected)
 

@@ -27,6 +27,7 @@ _GUST_TRAVEL_S, _LONGER_SHARE = 600, 0.45
 _APART_SHARE = 0.05
 #: A farm is curtailed when this many neighbours are held back for each one that is free.
 _HELD_PER_FREE = 3
+_TOO_MANY_FOR_CHANCE = 3
 
 
 def slots_of(rows: pd.DataFrame) -> Slots:
@@ -104,8 +105,11 @@ class Survey(NamedTuple):
         evidence = gather_evidence(wind, power, density, estimates, reference.wind_for_power_ms)
         verdict = judge(evidence, curtailed > 0.5, reference.usual_density_factor is not None)
         hour = (slots.start_s - hours.start_s[0]) // HOUR_S
-        gain, underperforming, weather = (part[hour] for part in verdict)
-        return Verdict(np.where(fine, gain, np.nan), underperforming & fine, weather)
+        verdict = Verdict._make(part[hour] for part in verdict)
+        return verdict._replace(
+            gain=np.where(fine, verdict.gain, np.nan),
+            deficit=np.where(fine, verdict.deficit, np.nan),
+        )
 
     def held_back_too(self, slots: Slots, power_kw: Floats) -> Mask:
         """Whether the farm is held back in each slot, in which this turbine makes `power_kw`.
@@ -120,11 +124,12 @@ class Survey(NamedTuple):
             )
             over_kw = link.power.at(made_kw) - power_kw
             held += share >= 0.5
-            alike += (share >= 0.5) & (np.abs(over_kw) < apart_kw)
+            # A farm's limit is either the same in kW, or the same share of what each could make.
+            alike += (share >= 0.5) & (np.fmin(abs(over_kw), abs(made_kw - power_kw)) < apart_kw)
             free += (share < 0.5) & (over_kw > apart_kw)
             present += ~np.isnan(share)
-        # Two turbines can be held back at once by chance, but hardly to the same level.
-        together = (held >= 2) | (alike > 0)
+        # A few turbines can be held back at once by chance, but hardly to the same level.
+        together = (held >= _TOO_MANY_FOR_CHANCE) | (2 * alike > held)
         return np.asarray(together & (held >= _HELD_PER_FREE * free) & (2 * held >= present))
 
     def _each(self, slots: Slots, usable: Sequence[Mask]) -> list[Estimate]:
