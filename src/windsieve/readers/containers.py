@@ -33,7 +33,7 @@ _PACKED: dict[bytes, tuple[str, Callable[[IO[bytes]], Any]]] = {
 }
 _UNSUPPORTED = {b"7z\xbc\xaf": "7z", b"Rar!": "RAR", b"\x28\xb5\x2f\xfd": "Zstandard"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
+_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeError)
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def parts(path: Path, options: ReadOptions) -> Parts:
     if path.exists() and not path.is_file():
         raise InputError("it is a folder or a pipe, where a file is needed.")
     allowance = max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION * path.stat().st_size)
-    yield from _Walk(options, allowance).parts(partial(path.open, "rb"), Part())
+    yield from _Walk(options, allowance).parts(lambda: path.open("rb"), Part())
 
 
 @dataclass

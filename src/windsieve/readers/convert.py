@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 
 from windsieve import columns
 from windsieve.errors import InputError
-from windsieve.readers.header import is_furniture
+from windsieve.readers.header import is_furniture, may_start_furniture
 from windsieve.readers.layout import Group
 from windsieve.readers.plan import Plan
 from windsieve.readers.signals import RELATIVE, SENTINELS, is_among
-from windsieve.readers.table import Block, Floats, Ints, Mask, as_text
+from windsieve.readers.table import Block, Floats, Ints, Mask, as_text, mask
 from windsieve.readers.turbines import turbine_codes
 from windsieve.readers.zones import as_datetimes
 
@@ -68,16 +68,20 @@ def ratings(turbines: list[str], rating: Rating) -> Floats:
 
 
 def _data_rows(plan: Plan, block: Block, local: Floats) -> Mask:
-    suspect = np.isnan(local)
-    if not plan.timeline:
-        first = block.cells[0].fill_null("")
-        suspect = ~pc.match_substring_regex(first, r"^[-+]?[.,]?\d").to_numpy(zero_copy_only=False)
-        if plan.turbine_col == 0:  # a name starts every row, so only a rare one can be furniture
-            codes, _ = turbine_codes(first)
-            suspect &= np.bincount(codes)[codes] <= max(1, len(block) / 1000)
-    keep = np.ones(len(block), bool)
-    for row in np.flatnonzero(suspect).tolist():
-        keep[row] = not is_furniture(plan.table.header, block.row(row))
+    """All but the comments, totals and repeated headers, none of which has a time."""
+    header, keep = plan.table.header, np.ones(len(block), bool)
+    rows = np.flatnonzero(np.isnan(local))
+    if not len(rows):
+        return keep
+    first = pc.coalesce(*(column.take(rows) for column in block.cells))
+    worded = ~mask(pc.match_substring_regex(first.fill_null("0"), r"^[-+]?[.,]?\d"))
+    rows, distinct = rows[worded], first.filter(worded).dictionary_encode()
+    suspect = [may_start_furniture(header, cell) for cell in distinct.dictionary.to_pylist()]
+    which = distinct.indices.to_numpy()
+    if plan.turbine_col == 0 and not plan.timeline:  # a turbine may be called Mean Hill
+        suspect = (np.array(suspect, bool) & (np.bincount(which) <= 1 + len(block) / 1000)).tolist()
+    for row in rows[np.array(suspect, bool)[which]].tolist():
+        keep[row] = not is_furniture(header, block.row(row))
     return keep
 
 

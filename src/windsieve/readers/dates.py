@@ -36,18 +36,29 @@ _ZONE_HOURS = {
     **dict.fromkeys(["z", "utc", "gmt", "wet"], 0),
     **dict.fromkeys(["cet", "mez", "bst", "west"], 1),
     **dict.fromkeys(["cest", "mesz", "eet"], 2),
-    "eest": 3, "jst": 9, "aest": 10, "aedt": 11, "edt": -4, "est": -5, "cdt": -5,
-    "mdt": -6, "mst": -7, "pdt": -7, "pst": -8,
+    "eest": 3,
+    "jst": 9,
+    "aest": 10,
+    "aedt": 11,
+    "edt": -4,
+    "est": -5,
+    "cdt": -5,
+    "mdt": -6,
+    "mst": -7,
+    "pdt": -7,
+    "pst": -8,
 }
 _HALF = r"[ap]\.? ?m\b\.?|上午|下午"
 _ZONE = r"(?:utc|gmt)? ?[+\-−]\d\d?(?::?\d\d)?(?!\d)|z\b|utc|[a-z]{2,3}[tz]\b"
 _CLOCK = re.compile(
-    rf"(?P<before>上午|下午)? ?(?<!\d)(?P<h>\d\d?):(?P<m>\d\d?)(?::(?P<s>\d\d?)(?:[.,:](?P<f>\d+))?)?"
-    rf"(?!\d) ?(?P<half>{_HALF})? ?(?P<zone>{_ZONE})?(?: ?uhr|\[[\w/]+\]| utc)?"
+    r"(?P<before>上午|下午)? ?(?<!\d)(?P<h>\d\d?):(?P<m>\d\d?)"
+    r"(?::(?P<s>\d\d?)(?:[.,:](?P<f>\d+))?)?(?!\d)"
+    rf" ?(?P<half>{_HALF})? ?(?P<zone>{_ZONE})?(?: ?uhr|\[[\w/]+\]| utc)?"
 )
 #: A clock without colons, which is known by the date before it: 00.10, 00h10, 0010, 0时10分.
 _BARE_CLOCK = re.compile(
-    r"(\d{8}|\d+[-/. 年]\w+[-/. 月]\d+日?)[t _\-日]+(\d\d?)(?:[.h\-_ 时]?(\d\d?)(?:[.\-_ 分]?(\d\d))?)?"
+    r"(\d{8}|\d+[-/. 年]\w+[-/. 月]\d+日?)[t _\-日]+"
+    r"(\d\d?)(?:[.h\-_ 时]?(\d\d?)(?:[.\-_ 分]?(\d\d))?)?"
     rf"[分秒时]? ?((?:{_HALF})? ?(?:{_ZONE})?)"
 )
 _NO_DATE = (math.nan,) * len(ORDERS)

@@ -93,8 +93,8 @@ def _line_feeds(data: bytes) -> bytes:
 
 
 def _unpadded(data: bytes) -> bytes:
-    """Without the NULs that a logger leaves between lines when it loses power."""
-    return re.sub(rb"(?m)^\0+", b"", data) if b"\0" in data else data
+    """Without the NULs that pad a cell, or that a logger leaves when it loses power."""
+    return re.sub(rb'(?m)^\0+|(?<!\0)\0++(?=[,;\t|"\n])', b"", data) if b"\0" in data else data
 
 
 def _check_lines(data: bytes) -> None:

@@ -14,7 +14,7 @@ import pyarrow.csv
 from windsieve.config.reading import ReadOptions
 from windsieve.readers import limits
 from windsieve.readers.decoding import CELL_LINES, chunks, detect_encoding
-from windsieve.readers.header import best_candidate, read_header
+from windsieve.readers.header import best_candidate, no_header, read_header
 from windsieve.readers.table import Block, NotReadingsError, Table, text_block, tidy
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -38,14 +38,18 @@ def text_table(opener: Opener, options: ReadOptions) -> Table:
     tried = []
     for separator in [mark for mark in _MARKS if any(mark in line for line in lines)] + [*_SPACED]:
         rows = _head_rows(lines, separator)
-        if (found := best_candidate(rows, options)) and (found.fits_data or separator in _MARKS):
+        found = best_candidate(rows, options)
+        if found and (separator in _MARKS or _is_even(rows[found.position :])):
             tried.append((found, rows, separator))
             if found.fits_data and found.marks > 2:
                 break
-    best = max(tried, key=lambda t: (t[2] in _MARKS and t[0].marks > 2, *t[0][:2]), default=None)
-    if best is None:
-        best = (None, [[line] for line in lines], ",")
-    header, rows, separator = read_header(best[1], best[0]), best[1], best[2]
+    if not tried:
+        raise no_header([[line.strip()] for line in lines])
+    # A usual separator that shows the sought names beats spaces, which cut names apart.
+    found, rows, separator = max(
+        tried, key=lambda t: (t[2] in _MARKS and t[0].marks > 2, *t[0][:2])
+    )
+    header = read_header(rows, found)
     widths = [len(row) for row in rows[header.data_line - 1 :] if len(row) > 1]
     short = sum(width < len(header.names) for width in widths)
     ragged = separator in _MARKS and short > max(2, _SHORT_SHARE * len(widths))
@@ -56,6 +60,12 @@ def text_table(opener: Opener, options: ReadOptions) -> Table:
             yield from splitter.blocks(chunks(file, encoding), header.data_line)
 
     return Table(header, blocks, encoding or "utf-8", _MARKS.get(separator, "spaces"))
+
+
+def _is_even(rows: list[list[str]]) -> bool:
+    """Whether most rows have as many cells as the first."""
+    filled = [row for row in rows if any(row)]
+    return 2 * sum(len(row) == len(filled[0]) for row in filled[1:]) >= len(filled)
 
 
 def _first_lines(opener: Opener, encoding: str | None) -> list[str]:

@@ -21,11 +21,15 @@ _ROWS_TO_SETTLE = 8
 _MARKS = {"wind_speed_ms": 2, "power_kw": 2, "start": 1, "end": 1, "message": 1, "turbine_id": 1}
 #: How rows that sum up the others begin.
 _SUMMARY = re.compile(
-    r"(grand |sub)?(totals?|totale|totaux|sum|summe|gesamt\w*|somme|suma|average|avg|mean|mittel\w*|"
-    r"durchschnitt|moyenne|promedio|media|min(imum)?|max(imum)?|count|std\w*)\b|合计|总计|平均|最[大小]",
+    r"(grand |sub)?(totals?|totale|totaux|sum|summe|gesamt\w*|somme|suma|average|avg|mean|mittel\w*"
+    r"|durchschnitt|moyenne|promedio|media|min(imum)?|max(imum)?|count|std\w*)\b"
+    r"|合计|总计|平均|最[大小]",
     re.I,
 )
-_VALUE = re.compile(r"[-+−(]?[.,]?\d[\d\s.,:/'+\-TZeE]*\)?$|.*\d:\d\d|\d+[-/. 年]\w+[-/. 月]\d")
+#: A number, a clock reading that is no zone's offset, or a date.
+_VALUE = re.compile(
+    r"[-+−(]?[.,]?\d[\d\s.,:/'+\-TZeE]*\)?$|.*(?<![+\-−\d])\d\d?:\d\d|\d+[-/. 年]\w+[-/. 月]\d"
+)
 
 
 class Candidate(NamedTuple):
@@ -62,12 +66,7 @@ def best_candidate(rows: Rows, options: ReadOptions) -> Candidate | None:
 def read_header(rows: Rows, candidate: Candidate | None) -> Header:
     """The header at a candidate row, with the rows above and under it that belong to it."""
     if candidate is None:
-        if not any(map(any, rows)):
-            raise NotReadingsError("it is empty.")
-        raise NotReadingsError(
-            f"no row of column names was found in its first {limits.HEADER_LINES} lines. "
-            "It needs a header, such as timestamp,wind_speed,power."
-        )
+        raise no_header(rows)
     at = candidate.position
     if len(rows[at]) > limits.COLUMNS:
         raise InputError(f"it has over {limits.COLUMNS:,} columns. Export fewer channels.")
@@ -87,12 +86,32 @@ def read_header(rows: Rows, candidate: Candidate | None) -> Header:
     return Header(names, labels, notes, rows[:end], at + 1, end + 1)
 
 
+def no_header(rows: Rows) -> NotReadingsError:
+    if not any(map(any, rows)):
+        return NotReadingsError("it is empty.")
+    return NotReadingsError(
+        f"no row of column names was found in its first {limits.HEADER_LINES} lines. "
+        "It needs a header, such as timestamp,wind_speed,power."
+    )
+
+
+def may_start_furniture(header: Header, cell: str) -> bool:
+    """A quick test of a row's first cell, which spares most rows `is_furniture`."""
+    repeated = any(cell == next(filter(None, row), None) for row in header.rows)
+    return repeated or cell[0] in "#/-=_*+`" or bool(_SUMMARY.match(cell))
+
+
 def is_furniture(header: Header, row: list[str]) -> bool:
     """Whether a row with no time is a comment, a ruler, a total or the header over again."""
     first = next(filter(None, row), "")
-    if first.startswith(("#", "//")) and first.casefold() not in ("#n/a", "#value!", "#ref!"):
-        return not set(first) == {"#"} or sum(map(bool, row)) == 1
-    if re.fullmatch(r"[-=_*+ ]{4,}", "".join(row)) or _SUMMARY.match(first):
+    marked = first.startswith(("#", "//")) and first.casefold() not in MISSING
+    if marked and (first.startswith("# ") or not any(_VALUE.match(cell[:60]) for cell in row)):
+        return True
+    if re.fullmatch(r"[-=_*+` ]{3,}", "".join(row)) and sum(map(len, row)) > 2 * sum(
+        map(bool, row)
+    ):
+        return True
+    if _SUMMARY.match(first):
         return True
     filled = [cell for cell in row if cell]
     return any(filled == [cell for cell in known if cell] for known in header.rows)
@@ -136,17 +155,25 @@ def _marks(row: list[str], sought: set[str]) -> int:
 
 
 def _end_of_header(rows: Rows, at: int) -> int:
-    end = at + 1
+    """Where the rows under the names end. A bad first line of data is not one of them."""
+    end, names = at + 1, rows[at]
     for index in range(at + 1, min(at + 1 + _ROWS_UNDER, len(rows))):
         row = rows[index]
-        if not any(row):
+        if not any(row) or (row[0].startswith("#") and len(row) < _width(names)):
             continue
-        absent = any(cell.casefold() in MISSING and re.search(r"\w", cell) for cell in row)
-        if absent or any(_VALUE.match(cell[:60]) for cell in row):
+        worded = [cell for cell in row if re.search(r"\w", cell)]
+        if any(_VALUE.match(cell[:60]) or cell.casefold() in MISSING for cell in worded):
             break
-        if not row[0].startswith("#") or len(row) == len(rows[at]):
-            end = index + 1
+        known = sum(len(name.free) < len(name.words) for name in map(parse, worded))
+        names_turbines = _repeats(names) or "" in names[1 : _width(row)]
+        if len(row) < _width(names) or not (names_turbines or 3 * known >= len(worded)):
+            break
+        end = index + 1
     return end
+
+
+def _repeats(names: list[str]) -> int:
+    return sum(map(bool, names)) - len(set(filter(None, names)))
 
 
 def _aligned(names: list[str], data: Rows) -> list[str]:
@@ -171,16 +198,24 @@ def _told_apart(
     names: list[str], hints: list[str], above: list[str]
 ) -> tuple[list[str], list[str]]:
     """Names that repeat or span columns take in the row above or under, which names turbines."""
-    repeats = len(set(filter(None, names))) < sum(map(bool, names))
+    several = sum(map(bool, above)) > 1
+    if several:  # the time's name often stands in the upper row alone
+        names = [
+            upper if not name and penalty(parse(upper), "timestamp") is not None else name
+            for name, upper in zip(names, above, strict=True)
+        ]
+    counts = Counter(filter(None, names))
+    measured = [n for n in counts if counts[n] > 1 and penalty(parse(n), "power_kw") is not None]
+    if several and measured:
+        first = min(index for index, name in enumerate(names) if counts[name] > 1)
+        parts = zip(_carried(above)[first:], names[first:], strict=True)
+        grouped = names[:first] + [f"{group} {name}".strip() for group, name in parts]
+        if _repeats(grouped) < _repeats(names):
+            return grouped, hints
     spans = any(hint and not name for name, hint in zip(names[1:], hints[1:], strict=True))
-    if repeats and sum(map(bool, above)) > 1:
-        parts = zip(_carried(above), names, strict=True)
-        return [f"{group} {name}".strip() for group, name in parts], hints
-    if (repeats or spans) and any(hints):
+    if (_repeats(names) or spans) and any(hints):
         parts = zip(_carried(names), hints, strict=True)
         return [f"{name} {hint}".strip() for name, hint in parts], [""] * len(names)
-    if sum(map(bool, above)) > 1:
-        names = [name or upper for name, upper in zip(names, above, strict=True)]
     return names, hints
 
 

@@ -10,7 +10,7 @@ from windsieve import columns
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.description import listed
-from windsieve.readers.names import Name, Word, ranked
+from windsieve.readers.names import Name, Word, parse, ranked
 from windsieve.readers.signals import RELATIVE, Formats, Signal
 from windsieve.readers.table import Header, NotReadingsError
 from windsieve.readers.vocabulary import MEANINGS
@@ -57,7 +57,8 @@ class Chooser:
 
     def _group(self, tag: str | None, own: dict[int, Name], shared: dict[int, Name]) -> Group:
         group, options = Group(tag), self._options
-        wind = self._measured(WIND, own, options.wind_col, frozenset())
+        tagged = frozenset(word.text for word in parse(tag or "").free)
+        wind = self._measured(WIND, own, options.wind_col, tagged)
         familiar = frozenset(word.text for word in own[wind].free)
         power = self._measured(POWER, own, options.power_col, familiar)
         if wind == power:
@@ -68,6 +69,8 @@ class Chooser:
         for role in columns.CHANNELS:
             fits = sorted(ranked(rest, role, familiar), key=lambda fit: fit[1] in shared)
             for _, index in fits:
+                if index in shared and rest[index].free:
+                    continue  # it may be another turbine's
                 if self._add_channel(group, role, index, rest[index]):
                     del rest[index]
                     break
@@ -114,9 +117,7 @@ class Chooser:
             if index not in names:
                 raise InputError(f'"{given}" holds the time or the turbine. Check {option}.')
             return index
-        fits = ranked(names, role, familiar)
-        # A letter or a unit, among words that we do not know, is too little to go by.
-        fits = [(cost, i) for cost, i in fits if cost < 7 or not names[i].free]
+        fits = [fit for fit in ranked(names, role, familiar) if _is_clear(names[fit[1]], familiar)]
         if not fits:
             raise NotReadingsError(
                 f"no column of measured {what} was found. Name it with {option}. "
@@ -142,6 +143,12 @@ class Chooser:
         return first
 
 
+def _is_clear(name: Name, familiar: frozenset[str]) -> bool:
+    """Among unknown words, a bare "wind", "P" or "kW" is too little to go by."""
+    strange = any(not word.text.isdigit() and word.text not in familiar for word in name.free)
+    return not strange or bool(name.meanings & {"speed", "power", "wtur"}) or "m/s" in name.units
+
+
 def _tags(names: dict[int, Name]) -> dict[str, list[int]]:
     """The columns of each turbine that has both wind and power, if there are several such."""
     winds, powers = ([names[index] for _, index in ranked(names, role)] for role in (WIND, POWER))
@@ -157,12 +164,18 @@ def _tags(names: dict[int, Name]) -> dict[str, list[int]]:
     tags = {}
     for key, indices in owners.items():
         own = {index: names[index] for index in indices}
-        named = any(word not in MEANINGS or len(word) == 1 for word in key)
-        if named and (wind := ranked(own, WIND)) and ranked(own, POWER):
+        if (wind := ranked(own, WIND)) and ranked(own, POWER):
             name = names[wind[0][1]]
             words = [word for word in _naming(name) if word.text in common]
-            tags[name.text[words[0].start : words[-1].end]] = indices
-    return tags if len(tags) > 1 else {}
+            named = any(word not in MEANINGS or len(word) == 1 for word in key)
+            tags[key] = name.text[words[0].start : words[-1].end] if named else ""
+    # Beside a plain wind and power, 1 and 2 number the sensors and the phases.
+    plain = "" in tags.values()
+    tags = {key: tag for key, tag in tags.items() if len(tag) > plain}
+    for key in owners.keys() - tags.keys():  # as in "T1 blade 2 pitch"
+        if owner := next((key[:n] for n in range(len(key), 0, -1) if key[:n] in tags), None):
+            owners[owner] += owners[key]
+    return {tag: sorted(owners[key]) for key, tag in tags.items()} if len(tags) > 1 else {}
 
 
 def _naming(name: Name) -> list[Word]:

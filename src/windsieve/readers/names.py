@@ -19,6 +19,7 @@ from windsieve.readers.vocabulary import (
 _NAME_CHARS = 200
 _HAN = "\u3400-\u9fff"
 _HAN_WORD = "|".join(sorted((w for w in MEANINGS | UNITS if not w.isascii()), key=len)[::-1])
+_GLUED = frozenset(GLUED_SHORT_WORDS.split())
 _SIGN = "|".join(f"({pattern})" for pattern in UNIT_SIGNS)
 _LETTERS = rf"[^\W\d_{_HAN}]+"
 _RUN = re.compile(rf"{_SIGN}|{_HAN_WORD}|(?:(?!{_HAN_WORD})[{_HAN}])+|\d+|{_LETTERS}", re.I)
@@ -65,7 +66,7 @@ class _Role:
 _ANYWHERE = {"plain": 0, "mean": -1, "turbine": 0, "wtur": 0, "place": 1}
 _STRANGER = 2
 _WHEN = {"time": 0, "date": 0, "stamp": 0, "period": 0, "utc": -1, "local": 1}
-_EVENT = {"event": 0, "stop": 0, "status": 0}
+_EVENT = {"operating": 0, "event": 0, "stop": 0, "status": 0}
 _ROLES = {
     "wind_speed_ms": _Role(
         {"wind speed": 0, "wind v": 0, "wind": 3, "speed m/s": 3, "v": 5, "m/s": 6},
@@ -99,9 +100,11 @@ _ROLES = {
         {"pressure": 0}, {"ambient": -1, "atmospheric": -1, "mast": 1}, "hPa kPa Pa bar"
     ),
     "wind_direction_deg": _Role(
-        {"wind direction": 0}, {"ambient": 0, "angle": 0, "nacelle": 1, "mast": 2}, "deg rad"
+        {"wind direction": 0},
+        {"ambient": 0, "angle": 0, "adjusted": 1, "nacelle": 1, "mast": 2},
+        "deg rad",
     ),
-    "status": _Role({"status": 0}, {"code": 1, "message": 2, "id": 2}),
+    "status": _Role({"status": 0}, {"operating": 0, "code": 1, "message": 2, "id": 2}),
     "turbine_id": _Role({"turbine": 0}, {"id": -1, "wind": 0, "code": 0}),
     "label": _Role({"id": 0, "place": 0}, {"id": 0}, strangers=True),
     "timestamp": _Role(
@@ -198,7 +201,7 @@ def _unglued(letters: str, whole: bool = True) -> tuple[str, ...]:
     ways = []
     for cut in range(1, min(len(letters), 24) + 1):
         word, rest = letters[:cut], letters[cut:]
-        if (word in MEANINGS or word in UNITS) and (cut > 2 or word in GLUED_SHORT_WORDS):
+        if (word in MEANINGS or word in UNITS) and (cut > 2 or word in _GLUED):
             tail = _unglued(rest, whole=False) if rest else ()
             if tail or not rest:
                 ways.append((word, *tail))

@@ -14,13 +14,15 @@ import pyarrow.compute as pc
 from windsieve.readers.table import Floats, Mask, blank, is_text, mask
 
 #: Spellings of "no value", in lower case: of programs, spreadsheets and historians.
-MISSING = frozenset(
-    r"""na|n/a|n.a.|n.a|nan|-nan|+nan|nat|<na>|null|(null)|none|nil|\n|missing|no data|nodata|no value|bad|
-invalid|error|err|undefined|unknown|-|--|---|----|–|—|?|.|*|**|***|inf|+inf|-inf|infinity|+infinity|
--infinity|∞|-∞|#n/a|#na|#nv|#value!|#wert!|#valeur!|#div/0!|#ref!|#num!|#name?|#null!|1.#qnan|
--1.#ind|1.#ind|1.#inf|-1.#inf|bad input|i/o timeout|comm fail|not connect|scan off|calc failed|
-pt created|shutdown|k.a.|n.v.|n/d|n.d.|nd|s/d|无|空|无数据|缺失""".replace("\n", "").split("|")
+_MISSING = (
+    r"na|n/a|n.a.|n.a|nan|-nan|+nan|nat|<na>|null|(null)|none|nil|\n|missing|no data|nodata|"
+    "no value|bad|invalid|error|err|undefined|unknown|-|--|---|----|–|—|?|.|*|**|***|inf|+inf|-inf|"
+    "infinity|+infinity|-infinity|∞|-∞|#n/a|#na|#nv|#value!|#wert!|#valeur!|#div/0!|#ref!|#num!|"
+    "#name?|#null!|1.#qnan|-1.#ind|1.#ind|1.#inf|-1.#inf|bad input|i/o timeout|comm fail|"
+    "not connect|scan off|calc failed|pt created|shutdown|k.a.|n.v.|n/d|n.d.|nd|s/d|"
+    "无|空|无数据|缺失"
 )
+MISSING = frozenset(_MISSING.split("|"))
 
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 #: A number whose one mark may set off either decimals or thousands.

@@ -21,6 +21,9 @@ WORKING_WIND_MS = 5
 FULL_WIND_MS = 13
 #: A turbine that follows the wind yet stays under this share of its rating is in another unit.
 TINY_SHARE = 0.12
+#: Megawatts read as kilowatts stay under this share, which shows even in this light a wind.
+MW_SHARE = 0.0012
+LIGHT_WIND_MS = 3
 #: With no rating: peaks under this are likelier MW than kW, and those over that likelier W.
 SMALLEST_KW = 20
 LARGEST_KW = 500_000
@@ -74,15 +77,16 @@ def _check_against_rating(winds: Floats, powers: Floats, rated: Floats, power: C
     gale = share[winds >= FULL_WIND_MS]
     at_full_mw = len(gale) >= FEW_ROWS and 0.95 < 1000 * np.median(gale) < 1.05
     tiny = np.quantile(share, 0.95) < TINY_SHARE
-    if large or (tiny and (at_full_mw or _follows_wind(winds, share, TINY_SHARE))):
+    in_mw = at_full_mw or _follows_wind(winds, share, MW_SHARE, LIGHT_WIND_MS)
+    if large or (tiny and (in_mw or _follows_wind(winds, share, TINY_SHARE))):
         peak = np.quantile(np.abs(powers) if large else powers, 0.95)
         ratio = peak / np.median(rated)
         likely = "W" if ratio > 20 else "MW" if ratio < 0.002 else "percent" if tiny else None
         hint = f" (they look like {likely})" if likely and power.unit == "kW" else ""
         raise InputError(
-            f'read as {power.unit}, "{power.name}" reaches about {peak:,.6g} kW, which does not fit '
-            f"a rating of {np.median(rated):,.6g} kW. Give the values' unit with --power-unit{hint}, "
-            "or correct --rated-power."
+            f'read as {power.unit}, "{power.name}" reaches about {peak:,.6g} kW, which does not '
+            f"fit a rating of {np.median(rated):,.6g} kW. Give the values' unit with "
+            f"--power-unit{hint}, or correct --rated-power."
         )
 
 
@@ -96,18 +100,18 @@ def _check_without_rating(winds: Floats, powers: Floats, power: Column) -> None:
         )
 
 
-def _follows_wind(winds: Floats, powers: Floats, ceiling: float) -> bool:
+def _follows_wind(
+    winds: Floats, powers: Floats, ceiling: float, from_ms: float = WORKING_WIND_MS
+) -> bool:
     """Whether power under a ceiling rises with a working wind, as no stop or cap lets it."""
-    making = (winds >= WORKING_WIND_MS) & (powers > 0)
+    making = (winds >= from_ms) & (powers > 0)
     if making.sum() < FEW_ROWS or np.quantile(powers[making], 0.95) >= ceiling:
         return False
     winds, powers = winds[making], powers[making]
     low, high = np.quantile(winds, [0.25, 0.75])
     rises = np.median(powers[winds >= high]) > 1.5 * np.median(powers[winds <= low])
     needed = 0.4 if len(winds) >= MANY_ROWS else 0.8
-    return bool(
-        winds.max() >= WORKING_WIND_MS + 2 and rises and _correlation(winds, powers) > needed
-    )
+    return bool(winds.max() >= 1.4 * from_ms and rises and _correlation(winds, powers) > needed)
 
 
 def _check_wind(winds: Floats, powers: Floats, ample: bool, wind: Column) -> list[str]:
@@ -129,4 +133,4 @@ def _check_wind(winds: Floats, powers: Floats, ample: bool, wind: Column) -> lis
 def _correlation(one: Floats, other: Floats) -> float:
     """Spearman's, which spikes do not sway."""
     ranks = [np.searchsorted(np.sort(values), values) for values in (one, other)]
-    return float(np.corrcoef(ranks)[0, 1]) if all(rank.any() for rank in ranks) else 0.0
+    return float(np.corrcoef(*ranks)[0, 1]) if all(rank.any() for rank in ranks) else 0.0

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -78,8 +79,7 @@ def standardise(
         check_readings(table.header, options)
         turbine = Fallback(options.turbine_id or "turbine")
         standard, description = _table_frames(table, Part(("frame",)), turbine, options, rating)
-    assert isinstance(standard, pd.DataFrame) and isinstance(description, Description)
-    return standard, description
+    return cast(pd.DataFrame, standard), cast(Description, description)
 
 
 def _frames(path: Path, options: ReadOptions, rating: Rating) -> Items:

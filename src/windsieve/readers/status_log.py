@@ -129,7 +129,8 @@ def _entries(table: Table, options: ReadOptions) -> pd.DataFrame:
         cells = block.cells[fits[0][1]] if fits else pa.nulls(len(block), pa.string())
         log[name] = pd.array(as_text(cells).to_pylist(), dtype="str")
         names.pop(fits[0][1] if fits else -1, None)
-    log["is_stop"] = _stops(log, None if flag is None else block.cells[flag], header)
+    flags = None if flag is None else block.cells[flag]
+    log["is_stop"] = np.array(_stops(log, flags, header), bool)
     return log.loc[keep, list(columns.LOG_ENTRY)]
 
 

@@ -1,5 +1,6 @@
 """What is counted while a table's frames go by, and the description that comes of it."""
 
+import itertools
 import math
 from dataclasses import fields, replace
 from typing import Any
@@ -118,6 +119,19 @@ def _iso(time: float) -> str | None:
     return f"{np.datetime64(int(time), 'us').astype('M8[s]')}Z" if math.isfinite(time) else None
 
 
+def _overlaps(descriptions: list[Description]) -> list[str]:
+    """A warning if tables that were taken for one turbine's cover the same time."""
+    timed = [each for each in descriptions if each.turbine_from_stem and each.first_time]
+    timed.sort(key=lambda each: (each.turbines, each.first_time))
+    for one, other in itertools.pairwise(timed):
+        if one.turbines == other.turbines and str(other.first_time) < str(one.last_time):
+            return [
+                f"{one.members[0]} and {other.members[0]} overlap in time, and were both read as "
+                f"turbine {one.turbines[0]}; if they are two turbines, name them so"
+            ]
+    return []
+
+
 def merged(descriptions: list[Description], skipped: list[str]) -> Description:
     """One description for all the tables of a file."""
 
@@ -140,7 +154,7 @@ def merged(descriptions: list[Description], skipped: list[str]) -> Description:
         },
         "members": chained("members"),
         "turbines": chained("turbines"),
-        "warnings": (*chained("warnings"), *skipped),
+        "warnings": (*chained("warnings"), *_overlaps(descriptions), *skipped),
         "rows": sum(each.rows for each in descriptions),
         "bad_lines": sum(each.bad_lines for each in descriptions),
         "turbine_from_stem": any(each.turbine_from_stem for each in descriptions),

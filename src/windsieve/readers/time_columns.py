@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers.names import Name, penalty, ranked
+from windsieve.readers.names import Name, ranked
 from windsieve.readers.numbers import NumberFormat
 from windsieve.readers.stamps import (
     DAY,
@@ -167,15 +167,32 @@ class _Probe:
             dates.append(fields.pop("day"))
         clock = {part: fields[part] for part in _FIELDS[3:] if "hour" in fields and part in fields}
         clock = {"clock": clocks[0]} if clocks else clock
+        if len(self._sample) == 1 and not clock:  # one row at midnight has lost nothing
+            whole = [index for index in dates if self._names[index].meanings & {"time", "stamp"}]
+            stamps = sorted(stamps + whole, key=order.index)
         ways = [{"stamp": index} for index in stamps]
-        if dates and clock:
-            leads = (
-                not stamps or (order[0] in (dates[0], *clock.values()) and self._steady(stamps[0]))
+        if dates and clock and (len(given) > 1 or self._belong(dates[0], clock)):
+            leads = not stamps or (
+                order[0] in (dates[0], *clock.values()) and self._steady(stamps[0])
             )
             ways.insert(0 if leads else len(ways), {"date": dates[0], **clock})
         if "day" in fields and clock and ("year" in fields or "month" not in fields):
             ways.append({part: fields[part] for part in _FIELDS[:3] if part in fields} | clock)
         return ways + [{"stamp": index} for index in dates]
+
+    def _belong(self, date: int, clock: dict[str, int]) -> bool:
+        """Whether a clock completes a date. Times that all fall on midnight may need none."""
+        if "clock" not in clock:
+            return True
+        one, other = self._names[date], self._names[clock["clock"]]
+        if ("end" in one.meanings) != ("end" in other.meanings):
+            return False
+        whole = one.meanings & {"time", "stamp"}
+        return not whole or (not other.free and self._is_written(clock["clock"]))
+
+    def _is_written(self, index: int) -> bool:
+        """Whether a column holds clock readings with colons, and not numbers."""
+        return bool(pc.match_substring(as_text(self._cells(index)), ":").true_count)
 
     def _steady(self, index: int) -> bool:
         """Whether a column holds one time throughout, such as that of the export."""
@@ -199,7 +216,7 @@ class _Probe:
     def kind(self, index: int, given: bool = False) -> _Kind:
         if index not in self._kinds:
             name = self._names[index]
-            numbers = given or _surely_time(name) or penalty(name, "timestamp") == 2
+            numbers = given or _surely_time(name) or name.meanings in ({"period"}, {"utc"})
             self._kinds[index] = _kind(self._cells(index), numbers)
         return self._kinds[index]
 
@@ -209,7 +226,7 @@ class _Probe:
 
     def _clock_scale(self, index: int) -> float | None:
         cells = self._sample.cells[index].drop_null()
-        if np.isfinite(parse_clocks(self._cells(index))[0]).any():
+        if self._is_written(index):
             return DAY
         top = np.fmax.reduce(NumberFormat().parse(cells).values, initial=0)
         return DAY if top <= 1 else HOUR if top <= 24 and self._is_hours(cells) else None

@@ -1,8 +1,9 @@
 """From the times that a table writes to the UTC start of each row's period."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
-from datetime import UTC
+from datetime import UTC, tzinfo
 
 import numpy as np
 
@@ -23,6 +24,8 @@ STRAY_TIMES = 36
 FAR_DAYS = 3653
 #: A changing step is looked for on a grid of at most this many slots.
 _MOST_SLOTS = 5_000_000
+#: As in "Date (dd/mm/yyyy)" or "Datum [TT.MM.JJJJ]".
+_ORDER_IN_NAME = re.compile(r"(?<![a-z/.-])(?:((?:dd|tt|jj)[/.-]mm)|mm[/.-]dd)[/.-][yja]{2}", re.I)
 
 
 class Timeline:
@@ -35,17 +38,21 @@ class Timeline:
         self.name = " + ".join(header.names[i] or "(unnamed)" for i in columns.parts.values())
         self._sample, self._stamps = survey.sample, columns.read(survey.sample)
         cells = survey.sample.cells[columns.first]
+        label = header.labels[columns.first]
+        if options.day_first is None and (written := _ORDER_IN_NAME.search(label)):
+            options = options.model_copy(update={"day_first": bool(written[1])})
         self._order, self.date_order, self.warnings = choose_order(self._stamps, options, cells)
         local = self._stamps.read(self._order)
         self._landmarks = local[np.isfinite(local)]
 
-        label = header.labels[columns.first]
         ends = parse(label).meanings & {"start", "end"} == {"end"}
         self.stamped_at = options.stamped_at or ("end" if ends else "start")
         self._period_s = options.period_minutes and round(options.period_minutes * 60)
         self._clocks: dict[str, Clock] = {}
 
-        self._zone, self._wall, self.zone = None, None, "offsets in the file"
+        self._zone: tzinfo | None = None
+        self._wall: WallClock | None = None
+        self.zone = "offsets in the file"
         if self._stamps.kind == "epoch":
             self.zone = "UTC"
         elif (np.isfinite(local) & ~np.isfinite(self._stamps.offset_s)).any():
@@ -145,14 +152,14 @@ def check_clock(name: str, local: Floats, codes: Ints) -> None:
     clocks = local % DAY
     hours = set(np.unique(clocks // HOUR).tolist())
     twelve = hours <= set(range(1, 13)) and len(hours) > 10
-    twelve |= hours == set(range(12)) and np.ptp(local) > 2 * DAY if hours else False
+    twelve |= hours == set(range(12)) and bool(np.ptp(local) > 2 * DAY)
     if not twelve and (clocks.any() or len(local) < 12):
         return
     repeats = len(local) / np.unique(np.stack([local, codes]), axis=1).shape[1]
     if twelve and repeats > 1.3:
         raise InputError(
             f'"{name}" is on a 12-hour clock without AM or PM, so each time occurs twice a day. '
-            "Export it again with a 24-hour clock, or give --time-col none to clean it without times."
+            "Export it with a 24-hour clock, or give --time-col none to clean it without times."
         )
     if not twelve and repeats > 4:
         raise InputError(

@@ -18,9 +18,9 @@ from windsieve.readers.paths import named_turbine, stem
 from windsieve.readers.table import Block, Floats, Header, Ints, as_text
 
 #: Words that name a slice of the data and not a turbine.
-_SLICES = frozenset(MONTHS).union(
-    ["sheet", "tabelle", "feuil", "feuille", "hoja", "工作表", "年", "月", "data", "daten", "donnees", "datos", "数据", "scada", "export", "readings", "raw", "part", "page", "week", "month", "year", "q", "h", "csv", "min"]
-)
+_SLICE_WORDS = """sheet tabelle feuil feuille hoja 工作表 年 月 data daten donnees datos 数据 scada
+    export readings raw part page week month year q csv min"""
+_SLICES = frozenset(MONTHS).union(_SLICE_WORDS.split())
 _NO_NAME = ("nan", "null", "none", "n/a", "#n/a", "<na>", "-")
 _PROBE_ROWS = 5000
 

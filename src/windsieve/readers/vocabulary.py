@@ -24,21 +24,25 @@ _WORDS = {
     "turning": "drehzahl rotation 转速",
     "rotor turning": "rs mainsrpm",
     "temperature": "temperature temp tmp temperatur temperatura 温度",
-    "ambient": """ambient amb ambie outdoor outside external ext env environment environmental air
-        aussen umgebung umgebungs luft exterieure exterieur ambiante ambiente exterior 环境 室外 舱外""",
+    "ambient": """ambient amb ambie outdoor outside external ext env environment environmental
+        air aussen umgebung umgebungs luft exterieure exterieur ambiante ambiente exterior
+        环境 室外 舱外""",
     "ambient temperature": "ot etmp 气温",
     "pressure": "pressure pres press druck pression presion",
     "ambient pressure": "barometer baro 气压",
     "atmospheric": "atmospheric barometric atmospherique atmosferica 大气",
     "status": "status state zustand betriebszustand etat statut estado turst 状态",
-    "setpoint": """setpoint setpt spt sp set limit limitation reference ref demand target command cmd
-        soll sollwert vorgabe begrenzung consigne consigna limite 设定 给定 限值 指令 目标""",
+    "operating": "operating operation operational run running betriebs 运行",
+    "setpoint": """setpoint setpt spt sp set limit limitation reference ref demand target
+        command cmd soll sollwert vorgabe begrenzung consigne consigna limite 设定 给定 限值
+        指令 目标""",
     # Whose it is, and where it is measured.
-    "turbine": """turbine turbines turb tur wtg wt wec wea weg device asset machine anlage anlagen
-        windenergieanlage eolienne aerogenerador turbina maquina 风机 机组 风电机组 设备""",
+    "turbine": """turbine turbines turb tur wtg wt wec wea weg device asset machine anlage
+        anlagen windenergieanlage eolienne aerogenerador turbina maquina 风机 机组 风电机组
+        设备""",
     "turbine id": "windnumber stationid stationname serialnumber seriennummer",
-    "id": """id name number no nr num identifier serial nummer bezeichnung nom numero nombre title
-        alias 编号 名称 号""",
+    "id": """id name number no nr num identifier serial nummer bezeichnung nom numero nombre
+        title alias 编号 名称 号""",
     "place": "unit station plant system tag",
     "wtur": "wtur",
     "nacelle": "nacelle nac wnac gondel gondola hub 机舱",
@@ -46,17 +50,18 @@ _WORDS = {
     "grid": "grid grd wgdc netz reseau red net total tot export electrical electric lv 电网 上网",
     "generator": "generator gen generateur generador converter 发电机",
     "sensor": "sensor primary secondary capteur",
-    "adjusted": """adjusted corrected normalised normalized density filtered clipped raw korrigiert
-        corrigee corregida instantaneous instant 瞬时""",
-    "mean": """mean avg average ave ava av mittel mittelwert mittlere moyenne moyen moy media medio
-        promedio 平均 均值 平均值""",
-    "plain": """the of de du del la le der at in a b c ac value val wert valeur valor measured actual
-        ist mesuree medida hor horizontal abs absolute wmet met wrot wtc scada round point format pc
-        data operating operation operational 实际 实测 值 运行""",
+    "adjusted": """adjusted corrected normalised normalized density filtered clipped raw
+        korrigiert corrigee corregida instantaneous instant true 瞬时""",
+    "mean": """mean avg average ave ava av mittel mittelwert mittlere moyenne moyen moy media
+        medio promedio 平均 均值 平均值""",
+    "plain": """the of de du del la le der at in a b c ac value val wert valeur valor measured
+        actual ist mesuree medida hor horizontal abs absolute wmet met wrot wtc scada round
+        point format pc data 实际 实测 值""",
     # Time.
     "time": "time zeit uhrzeit heure hora temps tiempo clock 时间 时刻",
     "date": "date datum fecha 日期",
-    "stamp": "timestamp tmstamp stamp datetime dt ts zeitstempel zeitpunkt horodatage horodate 时间戳",
+    "stamp": """timestamp tmstamp stamp datetime dt ts zeitstempel zeitpunkt horodatage
+        horodate 时间戳""",
     "period": "period interval epoch unix 统计 采集 记录 数据",
     "utc": "utc gmt",
     "local": "local lokal locale ortszeit cet cest mez mesz",
@@ -70,10 +75,10 @@ _WORDS = {
     "second": "second sekunde seconde segundo 秒",
     # Status logs.
     "duration": "duration dauer duree duracion 持续 时长",
-    "message": """message msg description text reason cause meldung beschreibung libelle mensaje
-        descripcion 描述 信息 内容 原因""",
-    "event": """event alarm fault error log ereignis fehler storung evenement alarme defaut evento
-        alarma 故障 报警 事件""",
+    "message": """message msg description text reason cause meldung beschreibung libelle
+        mensaje descripcion 描述 信息 内容 原因""",
+    "event": """event alarm fault error log ereignis fehler storung evenement alarme defaut
+        evento alarma 故障 报警 事件""",
     "stop": "stop stopped downtime outage stopp stillstand arret parada 停机",
     "code": "code codigo 代码 码",
     "kind": "type severity class level typ tipo 类型 级别",
@@ -81,20 +86,21 @@ _WORDS = {
     "iec": "iec",
     # What is never a measured mean.
     "decoy": """theoretical theoretic theory theo theoretische theorique teorica expected exp
-        potential possible psble available avail capacity capability forecast forecasted fcst fc
-        predicted prediction pred pre estimated estimate est model modelled modeled simulated
-        synthetic curve kurve kennlinie courbe curva rated nominal nenn nominale budget lost loss
-        losses curtailed curtailment reactive react reac rea prtv blind schein apparent apparente
-        aparente reactiva factor faktor facteur cosphi minimum min minimal minimale minima maximum
-        max maximal maximale maxima peak gust boe rafale racha std stdev stddev sd sigma dev
-        deviation standard variance abweichung standardabweichung ecart desviacion turbulence ti
-        shear count counter zahler cumulative accumulated sum energy energie energia ertrag
-        consumption aux auxiliary prognose vorhersage moglich mogliche verfugbar verfugbare prevision
-        prevue prevista disponible clean cleaned true relative rel delta diff difference residual
-        long term era merra nwp reanalysis quality flag valid availability coefficient ratio
-        gear gearbox oil bearing hydraulic motor heater cooling fan pump yaw vane battery voltage
-        current frequency zone 理论 预测 预报 无功 视在 因数 最大 最小 标准差 方差 额定 可用 损失 累计
-        极大 阵风 发电量 电量 曲线""",
+        potential possible psble available avail capacity capability forecast forecasted fcst
+        fc predicted prediction pred pre estimated estimate est model modelled modeled
+        simulated synthetic curve kurve kennlinie courbe curva rated nominal nenn nominale
+        budget lost loss losses curtailed curtailment reactive react reac rea prtv blind
+        schein apparent apparente aparente reactiva factor faktor facteur cosphi minimum min
+        minimal minimale minima maximum max maximal maximale maxima peak gust boe rafale racha
+        std stdev stddev sd sigma dev deviation standard variance abweichung
+        standardabweichung ecart desviacion turbulence ti shear count counter zahler
+        cumulative accumulated sum energy energie energia ertrag consumption aux auxiliary
+        prognose vorhersage moglich mogliche verfugbar verfugbare prevision prevue prevista
+        disponible clean cleaned relative rel delta diff difference residual long term
+        era merra nwp reanalysis quality flag valid availability coefficient ratio gear
+        gearbox oil bearing hydraulic motor heater cooling fan pump yaw vane battery voltage
+        current frequency zone 理论 预测 预报 无功 视在 因数 最大 最小 标准差 方差 额定 可用
+        损失 累计 极大 阵风 发电量 电量 曲线""",
 }
 
 _UNITS = {
@@ -108,7 +114,7 @@ _UNITS = {
     "percent": "percent pct prozent",
     "pu": "pu",
     "energy": "kwh mwh wh gwh",
-    "reactive": "kvar mvar var kva mva kvarh",
+    "other": "kvar mvar var kva mva kvarh gw 万 ft fps bft beaufort",
     "deg": "deg degree degrees grad",
     "rad": "rad radians",
     "rpm": "rpm",
@@ -136,13 +142,18 @@ UNIT_SIGNS = {
     r"[(\[]k[)\]]|(?<=_)k$": "kelvin",
     r"(?<![a-z])p\.u\.?": "pu",
     r"%(?: ?(?:of )?(?:rated|nominal)(?: power)?)?": "pct",
+    r"(?<![a-z])k[ _]w(?![a-z])": "kw",
+    r"(?<![a-z])m[ _]w(?![a-z])": "mw",
+    r"(?<=[(\[])瓦(?=[)\]])": "w",
     r"°": "deg",
+    # What a wrong encoding has left of a degree sign.
+    r"(?<=[(\[])(?:â°|[^\0-\x7f秒时分])c?(?=[)\]])": "value",
     # Not a unit: the averaging period, whose "min" is no minimum.
     r"(?<![a-z\d])(?:前? ?\d+ ?分钟|(?:5|10|15|30|60)[ -]?min(?:ute)?s?(?![a-z]))": "value",
 }
 
 #: The short words that may be glued to others, as in PAVG. Any more would find words in noise.
-GLUED_SHORT_WORDS = frozenset(["p", "ws", "wd", "kw", "mw", "sd", "id", "dt", "pc", "lv", "no", "nr", "sp", "bl", "ac", "de", "du"])
+GLUED_SHORT_WORDS = "p ws wd kw mw sd id dt pc lv no nr sp bl ac de du"
 
 #: A word that is not listed is a decoy if it holds one of these.
 DECOY_STEMS = r"theor|teoric|forecast|predict|prognos|reacti|setp|^soll|^m(ax|in)|(max|std)$|^std"

@@ -77,7 +77,7 @@ def as_datetimes(times: Floats) -> "np.ndarray[tuple[int], np.dtype[np.datetime6
 
 
 def as_floats(times: "pd.DatetimeIndex | pd.Series[pd.Timestamp]") -> Floats:
-    values = np.asarray(times.values, "M8[us]")
+    values = times.to_numpy("M8[us]")
     return np.where(np.isnat(values), np.nan, values.view(np.int64))
 
 
@@ -109,7 +109,7 @@ def _second_pass(times: list[float]) -> Mask:
     steps = np.diff(times)
     back = np.flatnonzero(steps < 0)
     if len(back) == 1:
-        return np.arange(len(times)) > back[0]
+        return np.arange(len(times)) > int(back[0])
     # Sorted or shuffled rows leave only the order within each pair.
     counts: Counter[float] = Counter()
     second = []
