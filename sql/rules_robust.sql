@@ -1,4 +1,4 @@
--- The robust method's rules. One row for each of `readings` that breaks one, with the first it breaks.
+-- The robust method's rules. One row for each of `readings` that breaks any, with the gravest.
 -- `readings` has each step's values beside those of the steps before and after it, which are NULL
 -- without timestamps. `most_kw`, the most that the wind can give, is NULL without a curve.
 WITH repeats AS (
@@ -6,65 +6,103 @@ WITH repeats AS (
         position,
         time_s,
         step_s,
-        wind_speed_ms,
-        power_kw,
-        most_kw,
-        coalesce(wind_speed_ms = wind_before_ms, false) AS same_wind,
-        coalesce(power_kw = power_before_kw, false) AS same_power
+        coalesce(power_kw > most_kw, true) AS too_little_wind,
+        -- In a calm both sensors rightly rest, and power is rightly level at zero and at rated.
+        wind_speed_ms = wind_before_ms
+        AND (wind_speed_ms > $calm_ms OR power_kw > $standstill_kw) AS same_wind,
+        power_kw = power_before_kw AS same_power,
+        power_kw > $standstill_kw AND power_kw < $full_load_kw AS partial_load
     FROM readings
-    -- In a calm both sensors rightly rest, and power is rightly level at zero and at rated.
-    WHERE
-        (wind_speed_ms = wind_before_ms AND (wind_speed_ms > $calm_ms OR power_kw > $standstill_kw))
-        OR (power_kw = power_before_kw AND power_kw > $standstill_kw AND power_kw < $full_load_kw)
+    WHERE same_wind OR (same_power AND partial_load)
 ),
 
 kinds AS (
-    SELECT repeats.*, needs.kind, needs.repeats_needed
+    SELECT
+        *,
+        unnest([
+            CASE WHEN same_wind AND same_power THEN 'both' END,
+            CASE WHEN same_wind THEN 'wind' END,
+            CASE WHEN same_power AND partial_load THEN 'power' END
+        ]) AS kind
     FROM repeats
-    INNER JOIN (
-        VALUES ('both', $joint_repeats), ('wind', $wind_repeats), ('power', $power_repeats)
-    ) AS needs (kind, repeats_needed)
-        ON (repeats.same_wind OR needs.kind = 'power') AND (repeats.same_power OR needs.kind = 'wind')
 ),
 
 runs AS (
-    SELECT *, position - row_number() OVER (PARTITION BY kind ORDER BY position) AS run
+    SELECT
+        *,
+        position - row_number() OVER (PARTITION BY kind ORDER BY position) AS run,
+        CASE kind
+            WHEN 'both' THEN $joint_repeats
+            WHEN 'wind' THEN $wind_repeats
+            ELSE $power_repeats
+        END AS repeats_needed
     FROM kinds
+    WHERE kind IS NOT null
 ),
 
 -- A level power is a cap, not a frozen logger, unless the wind near by is too weak to give it.
 stuck AS (
-    SELECT position, CASE kind WHEN 'wind' THEN 'wind_sensor' ELSE 'frozen' END AS reason, 2 + (kind = 'wind')::INTEGER AS priority
+    SELECT
+        position,
+        CASE kind WHEN 'wind' THEN 'wind_sensor' ELSE 'frozen' END AS reason
     FROM runs
-    WINDOW whole_run AS (PARTITION BY kind, run)
+    WINDOW
+        whole_run AS (PARTITION BY kind, run),
+        near_by AS (
+            PARTITION BY kind, run ORDER BY time_s
+            RANGE BETWEEN $longest_run_s PRECEDING AND $longest_run_s FOLLOWING
+        )
     QUALIFY
         (count(*) OVER whole_run >= repeats_needed OR sum(step_s) OVER whole_run >= $longest_run_s)
-        AND (kind <> 'power' OR bool_or(coalesce(power_kw > most_kw, true)) OVER (PARTITION BY kind, run ORDER BY time_s RANGE BETWEEN $longest_run_s PRECEDING AND $longest_run_s FOLLOWING))
+        AND (kind <> 'power' OR bool_or(too_little_wind) OVER near_by)
 ),
 
-judged AS (
+single_rows AS (
     SELECT
         position,
         CASE
-            WHEN wind_speed_ms NOT BETWEEN $least_wind_ms AND $most_wind_ms OR power_kw NOT BETWEEN $least_power_kw AND $most_power_kw THEN 'out_of_range'
+            WHEN
+                wind_speed_ms NOT BETWEEN $least_wind_ms AND $most_wind_ms
+                OR power_kw NOT BETWEEN $least_power_kw AND $most_power_kw
+                THEN 'out_of_range'
             -- A spike stands out from both its neighbours, and the power does not go with it.
             WHEN
-                wind_before_ms + wind_after_ms IS NOT NULL
-                AND greatest(wind_speed_ms - greatest(wind_before_ms, wind_after_ms), least(wind_before_ms, wind_after_ms) - wind_speed_ms)
+                abs(wind_speed_ms - (wind_before_ms + wind_after_ms) / 2)
+                - abs(wind_after_ms - wind_before_ms) / 2
                 > greatest($least_spike_ms, $spike_share * (wind_before_ms + wind_after_ms) / 2)
-                AND sign(wind_speed_ms - wind_before_ms) * (power_kw - (power_before_kw + power_after_kw) / 2) < $gust_kw
+                AND sign(wind_speed_ms - wind_before_ms)
+                * (power_kw - (power_before_kw + power_after_kw) / 2) < $gust_kw
                 THEN 'wind_sensor'
             WHEN power_kw <= $standstill_kw AND wind_speed_ms >= $storm_ms THEN 'storm_shutdown'
-            WHEN (power_kw <= $standstill_kw AND wind_speed_ms > $working_wind_ms) OR (logged_stop AND wind_speed_ms > $cut_in_ms) THEN 'stopped'
-            WHEN most_kw IS NULL AND wind_speed_ms < $calm_ms AND power_kw > $gust_kw THEN 'wind_sensor'
+            WHEN power_kw <= $standstill_kw AND wind_speed_ms > $working_wind_ms THEN 'stopped'
+            WHEN logged_stop AND wind_speed_ms > $cut_in_ms THEN 'stopped'
+            -- With a curve, the later stages judge this better.
+            WHEN most_kw IS null AND wind_speed_ms < $calm_ms AND power_kw > $gust_kw
+                THEN 'wind_sensor'
         END AS reason
     FROM readings
+),
+
+broken AS (
+    SELECT
+        position,
+        reason
+    FROM stuck
+    UNION ALL
+    SELECT
+        position,
+        reason
+    FROM single_rows
+    WHERE reason IS NOT null
 )
 
-SELECT position, arg_min(reason, priority) AS reason
-FROM (
-    SELECT position, reason, priority FROM stuck
-    UNION ALL
-    SELECT position, reason, CASE reason WHEN 'out_of_range' THEN 1 ELSE 4 END AS priority FROM judged WHERE reason IS NOT NULL
-) AS broken
+SELECT
+    position,
+    arg_min(
+        reason,
+        list_position(
+            ['out_of_range', 'frozen', 'wind_sensor', 'storm_shutdown', 'stopped'], reason
+        )
+    ) AS reason
+FROM broken
 GROUP BY position

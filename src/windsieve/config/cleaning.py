@@ -30,10 +30,12 @@ class PaperSettings(Model):
 class RobustSettings(Model):
     """The default method's parameters."""
 
-    iqr_k: float = Field(2.5, ge=0.5, le=20)
+    iqr_k: float = Field(3.0, ge=0.5, le=20)
     """A lone row is an outlier this many interquartile ranges outside its wind's quartiles."""
-    episode_z: float = Field(2.0, ge=1, le=10)
-    """An episode lies, on average, more than this many standard deviations from the curve."""
+    episode_z: float = Field(2.2, ge=1, le=10)
+    """An episode of lost power lies more than this many standard deviations under the curve."""
+    sensor_episode_z: float = Field(2.8, ge=1, le=10)
+    """An episode of a slow anemometer lies more than this many over it."""
     least_deviation: float = Field(0.025, ge=0, le=0.5)
     """A lone row closer to the curve than this share of peak power is never an outlier."""
     icing_temperature_c: float = Field(1.0, ge=-30, le=10)

@@ -3,13 +3,24 @@
 import numpy as np
 
 from windsieve.methods.arrays import Floats, Indices
+from windsieve.methods.clock import HOUR_S
+from windsieve.methods.curve import Curve
 from windsieve.methods.spline import hermite, knot_slope
 from windsieve.methods.timeline import around, shift
 
-#: How long a departure from the power curve takes to fade to about a third.
-RESIDUAL_MEMORY_S = 3600.0
-#: By this time it has faded to nothing.
-RESIDUAL_REACH_S = 4 * RESIDUAL_MEMORY_S
+#: The local residual is a mean over this many sound rows on either side of a gap.
+_EDGE_ROWS = 8
+#: A row's weight halves in about the first time, and is nothing from the second.
+_MEMORY_S, REACH_S = HOUR_S, 12 * HOUR_S
+#: The curve itself weighs as much as this many rows at the very edge.
+_CURVE_ROWS = 1.0
+#: A residual counts as no more than this much wind.
+_MOST_RESIDUAL_MS = 1.0
+#: Where the curve is flat, power still scatters as if it rose by these shares, of itself and of
+#: its peak, in 1 m/s.
+_LEAST_SLOPE = (0.03, 0.003)
+#: No estimate is further than this over the plateau.
+_MOST_POWER = 1.02
 
 
 def time_spline(values: Floats, time_s: Floats, step_s: Floats, longest_gap_s: float) -> Floats:
@@ -33,16 +44,39 @@ def time_spline(values: Floats, time_s: Floats, step_s: Floats, longest_gap_s: f
     return estimate
 
 
-def local_residual(residual: Floats, time_s: Floats, rows: Indices) -> Floats:
+def power_from_wind(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Floats) -> Floats:
+    """The curve's power plus the local residual, where only the power is wanting. NaN elsewhere."""
+    estimate = np.full(len(wind_ms), np.nan)
+    rows = np.flatnonzero(np.isnan(power_kw) & ~np.isnan(wind_ms))
+    expected, peak = curve.at(wind_ms), max(curve.kw)
+    # The residual is carried as so much wind, and so shrinks at the toe and on the plateau.
+    slope = np.abs(curve.at(wind_ms + 0.5) - curve.at(wind_ms - 0.5))
+    slope += _LEAST_SLOPE[0] * np.abs(expected) + (_LEAST_SLOPE[1] * abs(peak) or 1)
+    residual_ms = _local_mean((power_kw - expected) / slope, time_s, rows)
+    estimate[rows] = expected[rows] + slope[rows] * residual_ms
+    return estimate.clip(min(*curve.kw, 0), _MOST_POWER * peak)
+
+
+def wind_from_power(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Floats) -> Floats:
+    """The inverse curve's wind plus the local residual, where only the wind is wanting."""
+    estimate = np.full(len(wind_ms), np.nan)
+    rows = np.flatnonzero(np.isnan(wind_ms) & ~np.isnan(power_kw))
+    if len(rows):
+        implied = curve.wind_for(power_kw)
+        estimate[rows] = implied[rows] + _local_mean(wind_ms - implied, time_s, rows)
+    return estimate
+
+
+def _local_mean(residual_ms: Floats, time_s: Floats, rows: Indices) -> Floats:
     """The residual at `rows`, carried in from either edge of their gap and fading with time."""
-    near = around(~np.isnan(residual), time_s, rows)
-    left, right = _memory(near.since_s), _memory(near.until_s)
-    known = np.nan_to_num(residual)
-    # The mean of a first-order autoregressive process, given its values at both edges.
-    carried = left * (1 - right**2) * known[near.before] + right * (1 - left**2) * known[near.after]
-    return np.asarray(carried / np.maximum(1 - (left * right) ** 2, 1e-9))
-
-
-def _memory(distance_s: Floats) -> Floats:
-    """Close to an exponential decay, but reaching zero."""
-    return np.square(np.square(np.fmax(1 - distance_s / RESIDUAL_REACH_S, 0)))
+    known = np.flatnonzero(~np.isnan(residual_ms + time_s))
+    residuals = np.pad(residual_ms[known].clip(-_MOST_RESIDUAL_MS, _MOST_RESIDUAL_MS), _EDGE_ROWS)
+    times = np.pad(time_s[known], _EDGE_ROWS, constant_values=np.inf)
+    first, now = np.searchsorted(known, rows), time_s[rows]
+    total, weights = np.zeros(len(rows)), np.full(len(rows), _CURVE_ROWS)
+    for offset in range(2 * _EDGE_ROWS):
+        apart_s = np.fmin(np.abs(times[first + offset] - now), REACH_S)
+        weight = (1 - apart_s / REACH_S) / (1 + apart_s / _MEMORY_S)
+        total += weight * residuals[first + offset]
+        weights += weight
+    return total / weights

@@ -1,4 +1,4 @@
-"""Operations along time. Each looks a bounded time away, and none depends on where a span starts."""
+"""Operations along time. None depends on where a span starts."""
 
 from typing import NamedTuple
 
@@ -17,8 +17,8 @@ class Around(NamedTuple):
     until_s: Floats
 
 
-def around(marked: Mask, time_s: Floats, rows: Indices) -> Around:
-    """The nearest `marked` rows on either side of `rows`."""
+def around(marked: Mask, time_s: Floats, rows: Indices | slice = slice(None)) -> Around:
+    """The nearest `marked` rows on either side of each row, or only of `rows`."""
     index = np.arange(len(marked))
     before = np.maximum.accumulate(np.where(marked, index, 0))[rows]
     after = np.minimum.accumulate(np.where(marked, index, len(marked) - 1)[::-1])[::-1][rows]

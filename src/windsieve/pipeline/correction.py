@@ -8,15 +8,13 @@ import pyarrow as pa
 
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.clock import HOUR_S
-from windsieve.methods.correction import local_residual, time_spline
-from windsieve.methods.density import density_factor
+from windsieve.methods.correction import power_from_wind, time_spline, wind_from_power
+from windsieve.methods.robust.band import STANDSTILL_SHARE
 from windsieve.methods.timeline import shift
+from windsieve.pipeline.conditions import curve_wind_ms, density_factor
 from windsieve.pipeline.flags import column, has_reason, time_s, unflagged
 from windsieve.pipeline.reference import Reference
 from windsieve.reasons import CORRECTION_TYPE, REASONS
-
-#: A turbine stands still when it makes no more than this share of rated power.
-STANDSTILL_SHARE = 0.005
 
 _OPERATION = [name for name, reason in REASONS.items() if reason.category == "operation"]
 #: The reasons that cast no doubt on a channel, as long as its value is there and is possible.
@@ -44,17 +42,17 @@ def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
     clean_wind, clean_power, correction = _estimate(
         rows, np.where(sound.wind, wind, np.nan), np.where(normal_power, power, np.nan), reference
     )
-    standing = power <= STANDSTILL_SHARE * (reference.rated_power_kw or 0)
+    # Just over cut-in a healthy turbine makes next to nothing, but it turns.
+    standing = power <= np.where(healthy, 0, STANDSTILL_SHARE * reference.scale_kw)
     in_working_wind = (clean_wind > reference.cut_in_ms) & (clean_wind < reference.cut_out_ms)
-    density = density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
     corrected = rows.drop(columns=[name for name in rows if str(name).startswith("_")]).assign(
         flagged=~healthy,
         wind_speed_clean_ms=clean_wind,
         power_clean_kw=clean_power,
         correction=correction,
         power_sound=sound.power,
-        down=sound.power & standing & in_working_wind & ~healthy,
-        wind_speed_normalised_ms=clean_wind * density,
+        down=sound.power & standing & in_working_wind,
+        wind_speed_normalised_ms=clean_wind * density_factor(rows),
     )
     return account(corrected)
 
@@ -94,8 +92,11 @@ def _estimate(
     longest_gap_s = 60 * reference.settings.max_spline_gap_minutes
     splined_wind = time_spline(wind, times, steps, longest_gap_s)
     splined_power = time_spline(power, times, steps, longest_gap_s)
-    curve_power = _power_from_curve(wind, power, times, reference)
-    curve_wind = _wind_from_curve(wind, power, times, reference)
+    curve_power = curve_wind = np.full(len(rows), np.nan)
+    if reference.curve:
+        usual_wind = np.where(np.isnan(wind), np.nan, curve_wind_ms(rows, reference))
+        curve_power = power_from_wind(reference.curve, usual_wind, power, times)
+        curve_wind = wind_from_power(reference.curve, wind, power, times)
     clean_wind = _first(wind, _first(splined_wind, curve_wind).clip(*reference.wind_limits_ms))
     estimate = _first(curve_power, splined_power).clip(*reference.power_limits_kw)
     # A turbine that was held back would have made no less than it did.
@@ -110,24 +111,6 @@ def _estimate(
     }
     codes = np.select(list(ways.values()), CORRECTION_TYPE.categories.get_indexer(list(ways)), -1)
     return clean_wind, clean_power, pd.Categorical.from_codes(codes, dtype=CORRECTION_TYPE)
-
-
-def _power_from_curve(wind: Floats, power: Floats, times: Floats, reference: Reference) -> Floats:
-    """The curve's power plus the local residual, where only the power is wanting."""
-    estimate = np.full(len(wind), np.nan)
-    rows = np.flatnonzero(np.isnan(power) & ~np.isnan(wind))
-    expected = reference.expected_power_kw(wind)
-    estimate[rows] = expected[rows] + local_residual(power - expected, times, rows)
-    return estimate
-
-
-def _wind_from_curve(wind: Floats, power: Floats, times: Floats, reference: Reference) -> Floats:
-    """The inverse curve's wind plus the local residual, where only the wind is wanting."""
-    estimate = np.full(len(wind), np.nan)
-    rows = np.flatnonzero(np.isnan(wind) & ~np.isnan(power))
-    implied = reference.wind_for_power_ms(power)
-    estimate[rows] = implied[rows] + local_residual(wind - implied, times, rows)
-    return estimate
 
 
 def _first(preferred: Floats, otherwise: Floats) -> Floats:

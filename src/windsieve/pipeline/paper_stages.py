@@ -31,14 +31,11 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     if not kept.any():
         return reference
     bins = method_of_bins(wind[kept], power[kept])
-    erased = ("The opening erased the whole image, so the morphology stage flags nothing.",)
-    return reference.model_copy(
-        update={
-            "paper": paper,
-            "curve": Curve.through(bins.wind_speed_ms, bins.power_kw),
-            "notes": reference.notes + (() if paper.envelope else erased),
-        }
-    )
+    curve = Curve.through(bins.wind_speed_ms, bins.power_kw)
+    reference = reference.model_copy(update={"paper": paper, "curve": curve})
+    if paper.envelope:
+        return reference
+    return reference.noting("The opening erased the whole image, so morphology flags nothing.")
 
 
 def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:

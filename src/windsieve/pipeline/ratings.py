@@ -6,7 +6,7 @@ import pandas as pd
 from windsieve.config.cleaning import CleanSettings
 from windsieve.methods.arrays import Floats
 from windsieve.methods.clock import HOUR_S, Clock
-from windsieve.methods.robust.fitting import FEWEST_ROWS, Survey, survey
+from windsieve.methods.robust.survey import Survey, survey
 from windsieve.pipeline.flags import column, unflagged
 from windsieve.pipeline.reference import Reference
 
@@ -19,13 +19,13 @@ POWER_LIMITS = (-0.1, 1.3)
 _MOST_POWER_KW = 1e8
 #: The curve is this share of its peak at cut-in.
 _CUT_IN_SHARE = 0.007
-#: A curve needs readings over at least this time, however many there are.
-_SHORTEST_FIT_S = 36 * HOUR_S
+#: Fewer rows than this, or less time, show the weather more than the turbine.
+_FEWEST_ROWS, _SHORTEST_FIT_S = 200, 36 * HOUR_S
 
 
-def in_time_order(clock: Clock | None) -> bool:
-    """Whether a row says anything about the next. Over an hour apart it says little."""
-    return clock is not None and clock.step_s <= HOUR_S
+def ordered_step_s(clock: Clock | None) -> int | None:
+    """The step, if a row says anything about the next. Over an hour apart it says little."""
+    return clock.step_s if clock and clock.step_s <= HOUR_S else None
 
 
 def possible_readings(rows: pd.DataFrame) -> tuple[Floats, Floats]:
@@ -42,10 +42,8 @@ def survey_readings(
     wind_ms: Floats, power_kw: Floats, clock: Clock | None, settings: CleanSettings
 ) -> Survey:
     """What these readings show of the turbine."""
-    least_rows = max(FEWEST_ROWS, _SHORTEST_FIT_S // clock.step_s if clock else 0)
-    return survey(
-        wind_ms, power_kw, settings.seed, in_order=in_time_order(clock), least_rows=least_rows
-    )
+    least_rows = max(_FEWEST_ROWS, _SHORTEST_FIT_S // clock.step_s if clock else 0)
+    return survey(wind_ms, power_kw, ordered_step_s(clock), least_rows, settings.seed)
 
 
 def rate(seen: Survey, clock: Clock | None, settings: CleanSettings) -> Reference:
@@ -69,8 +67,8 @@ def _rated_power_kw(seen: Survey, settings: CleanSettings) -> tuple[float | None
     given = settings.rated_power_kw
     if given and seen.band and seen.band.peak_kw > POWER_LIMITS[1] * given:
         return given, [
-            f"The power reaches {_figures(seen.band.peak_kw):,g} kW, far over the rated {given:,g} kW. "
-            "Check --rated-power and --power-unit."
+            f"The power reaches {_figures(seen.band.peak_kw):,.10g} kW, far over the rated "
+            f"{given:,.10g} kW. Check --rated-power and --power-unit."
         ]
     if given:
         return given, []
@@ -87,9 +85,8 @@ def _cut_in_ms(seen: Survey, settings: CleanSettings) -> tuple[float, list[str]]
     if seen.band is None:
         cut_in = min(USUAL_CUT_IN_MS, most)
         return cut_in, [f"Cut-in wind speed assumed: {cut_in:g} m/s."]
-    start = float(seen.band.middle.least_wind_for(_CUT_IN_SHARE * seen.band.peak_kw))
-    cut_in = min(max(np.ceil(2 * start - 0.25) / 2, 1.0), most)
-    return float(cut_in), [f"Cut-in wind speed inferred: {cut_in:g} m/s."]
+    cut_in = min(max(round(2 * seen.band.wind_at(_CUT_IN_SHARE)) / 2, 1.0), most)
+    return cut_in, [f"Cut-in wind speed inferred: {cut_in:g} m/s."]
 
 
 def _figures(power_kw: float) -> float:

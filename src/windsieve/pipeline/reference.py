@@ -1,5 +1,7 @@
 """A turbine's reference: all that was fitted, and so all that applying needs."""
 
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,6 +14,7 @@ from windsieve.methods.paper import PaperFit
 from windsieve.methods.robust.band import Band
 from windsieve.methods.robust.channels import Controller
 from windsieve.methods.robust.habits import Habits
+from windsieve.methods.robust.seasons import Seasons
 from windsieve.methods.robust.stacks import Stacks
 
 
@@ -40,6 +43,10 @@ class Reference(Model):
     """The published method's cubic, fences and envelope."""
     band: Band | None = None
     """The robust method's healthy band."""
+    seasons: Seasons | None = None
+    """The slow drift of the band through the fit's window."""
+    storm_control_ms: float | None = None
+    """The wind from which the turbine may rightly ramp down."""
     stacks: Stacks | None = None
     """Where the outliers of the fit lay thick."""
     habits: Habits | None = None
@@ -48,6 +55,10 @@ class Reference(Model):
     """The usual pitch and rotor speed."""
     usual_density_factor: float | None = None
     """The (ρ/ρ₀)^⅓ that the curve holds for, or nothing if air density is not allowed for."""
+
+    def noting(self, note: str) -> Self:
+        """This reference with one more note."""
+        return self.model_copy(update={"notes": (*self.notes, note)})
 
     @property
     def has_curve(self) -> bool:

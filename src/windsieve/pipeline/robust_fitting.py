@@ -6,87 +6,93 @@ import pandas as pd
 from windsieve.config.cleaning import CleanSettings
 from windsieve.methods.arrays import Floats
 from windsieve.methods.clock import Clock
-from windsieve.methods.density import density_factor, plausible_temperature_c
-from windsieve.methods.robust.band import (
-    STANDSTILL_SHARE,
-    Band,
-    allow_storm_control,
-    extend_to_rated,
-)
-from windsieve.methods.robust.channels import Controller, Signals
-from windsieve.methods.robust.fitting import Survey
+from windsieve.methods.robust.band import PARTIAL_LOAD, Band
+from windsieve.methods.robust.causes import THAW_C
+from windsieve.methods.robust.channels import Controller
 from windsieve.methods.robust.habits import Habits
+from windsieve.methods.robust.seasons import Seasons
 from windsieve.methods.robust.stacks import Stacks
-from windsieve.pipeline.flags import column
-from windsieve.pipeline.ratings import in_time_order, possible_readings, rate, survey_readings
+from windsieve.methods.robust.survey import Survey
+from windsieve.pipeline.conditions import density_factor, signals, temperature_c, usual_wind_ms
+from windsieve.pipeline.flags import time_s
+from windsieve.pipeline.ratings import ordered_step_s, possible_readings, rate, survey_readings
 from windsieve.pipeline.reference import Reference
 
 #: A plateau under this share of the nameplate is a cap, not the turbine's own.
 _LEAST_PLATEAU = 0.85
 #: Storm control starts at no less than this share of the cut-out wind.
-_STORM_CONTROL = 0.78
-#: Ice can last up to this far above the temperature at which it forms.
-_THAW_C = 2.0
+_STORM_CONTROL = 0.8
+#: A turbine has none in a wind in which this many rows show full power.
+_FULL_POWER_ROWS = 10
+#: Cold rows are left out of the fit unless they are more than this share of the windiest.
+_MOST_COLD = 0.5
 
 
 def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
     """Learn the healthy band, and all that is measured against it."""
     measured_wind, power = possible_readings(rows)
-    density = density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
+    density = density_factor(rows)
     usual_density = float(np.nanmedian(density)) if (density > 0).any() else None
-    wind = measured_wind * np.nan_to_num(density / (usual_density or 1), nan=1)
-    seen = survey_readings(_in_warm_weather(wind, rows, settings), power, clock, settings)
+    wind = usual_wind_ms(measured_wind, rows, usual_density)
+    warm_wind = _without_ice(wind, temperature_c(rows), settings.robust.icing_temperature_c)
+    seen = survey_readings(warm_wind, power, clock, settings)
     reference = rate(seen, clock, settings)
-    band = _complete_band(seen, wind, power, reference)
-    scale = band.peak_kw if band else seen.peak_kw or 0.0
-    partial_load = (power > 0.05 * scale) & (power < 0.9 * scale)
-    fitted: dict[str, object] = {}
     z = np.full(len(rows), np.nan)
-    if band:
+    if seen.band and seen.band.peak_kw < reference.power_limits_kw[1]:
+        storm_ms = _storm_control_ms(wind, power, seen.band.peak_kw, reference.cut_out_ms)
+        band = _carried_to_rated(seen.band, seen, reference.rated_power_kw)
+        band = band.with_storm_control(storm_ms, reference.cut_out_ms)
+        seasons = Seasons.of(time_s(rows), warm_wind, power, band) if clock else None
+        wind = wind - seasons.shift_ms(time_s(rows), wind) if seasons else wind
         placed = band.place(wind, power)
         z = placed.z
-        outlier = (np.abs(z) > 3) & (power > STANDSTILL_SHARE * scale)
-        signals = Signals(*(column(rows, name) for name in Signals._fields))
-        robust = settings.robust
         fitted = {
-            "band": band,
             "curve": band.middle,
+            "band": band,
+            "seasons": seasons,
+            "storm_control_ms": storm_ms,
             "usual_density_factor": usual_density,
-            "stacks": Stacks.of(wind[outlier], power[outlier], z[outlier] < 0, scale),
+            "stacks": Stacks.of(wind, power, z, band.peak_kw),
             "controller": Controller.of(
-                signals, power, placed, scale, robust.pitch_margin_deg, robust.iqr_k
+                signals(rows), power, placed, band.peak_kw, settings.robust
             ),
         }
-    if in_time_order(clock):
-        fitted["habits"] = Habits.of(measured_wind, power, partial_load, z)
-    else:
-        lacking = "With steps over an hour" if clock else "Without timestamps"
-        note = f"{lacking} the detector is weaker: it finds no frozen sensors, and no faults inside the scatter."
-        fitted["notes"] = (*reference.notes, note)
-    return reference.model_copy(update=fitted)
-
-
-def _in_warm_weather(wind_ms: Floats, rows: pd.DataFrame, settings: CleanSettings) -> Floats:
-    """The wind, with NaN where there may be ice, unless that takes most of the strong winds."""
-    temperature = plausible_temperature_c(column(rows, "temperature_c"))
-    cold = temperature < settings.robust.icing_temperature_c + _THAW_C
-    if not cold.any() or np.isnan(wind_ms).all():
-        return wind_ms
-    strong = wind_ms >= np.nanquantile(wind_ms, 0.98)
-    return (
-        wind_ms
-        if cold[strong].mean() > 0.5 or cold.mean() > 0.7
-        else np.where(cold, np.nan, wind_ms)
+        reference = reference.model_copy(update=fitted)
+    if ordered_step_s(clock):
+        habits = Habits.of(measured_wind, power, z, seen.peak_kw or 0)
+        return reference.model_copy(update={"habits": habits})
+    return reference.noting(
+        f"{'With steps over an hour' if clock else 'Without timestamps'} the detector is weaker: "
+        "it finds no frozen sensors, and no faults inside the scatter."
     )
 
 
-def _complete_band(
-    seen: Survey, wind_ms: Floats, power_kw: Floats, reference: Reference
-) -> Band | None:
-    """The band, carried on into the winds that the fit did not see."""
-    band, rated = seen.band, reference.rated_power_kw
-    if band is None or band.peak_kw > reference.power_limits_kw[1]:
-        return None
-    if rated and band.peak_kw < (_LEAST_PLATEAU if seen.plateau_kw else 0.97) * rated:
-        band = extend_to_rated(band, rated)
-    return allow_storm_control(band, _STORM_CONTROL * reference.cut_out_ms, reference.cut_out_ms)
+def _without_ice(wind_ms: Floats, temperature_c: Floats, freezing_c: float) -> Floats:
+    """The wind, with NaN where there may be ice, unless that takes most of the strong winds."""
+    cold = (temperature_c < freezing_c + THAW_C) & ~np.isnan(wind_ms)
+    if not cold.any():
+        return wind_ms
+    windiest = wind_ms >= np.nanquantile(wind_ms, 0.98)
+    if max(cold[windiest].mean(), cold[~np.isnan(wind_ms)].mean()) > _MOST_COLD:
+        return wind_ms
+    return np.where(cold, np.nan, wind_ms)
+
+
+def _carried_to_rated(band: Band, seen: Survey, rated_kw: float | None) -> Band:
+    """The band, with room for the power that the fit did not see but the turbine may give."""
+    if (
+        rated_kw
+        and band.peak_kw < (_LEAST_PLATEAU if seen.plateau_kw else PARTIAL_LOAD[1]) * rated_kw
+    ):
+        return band.extended(rated_kw)
+    return band.with_headroom(rated_kw or seen.most_kw or 0, band.wind_at(0.85))
+
+
+def _storm_control_ms(
+    wind_ms: Floats, power_kw: Floats, peak_kw: float, cut_out_ms: float
+) -> float:
+    """The wind from which the turbine may ramp down."""
+    earliest = _STORM_CONTROL * cut_out_ms
+    at_full_power = np.sort(wind_ms[(power_kw > PARTIAL_LOAD[1] * peak_kw) & (wind_ms > earliest)])
+    enough = len(at_full_power) >= _FULL_POWER_ROWS
+    return float(at_full_power[-_FULL_POWER_ROWS]) if enough else earliest

@@ -3,8 +3,10 @@
 import pandas as pd
 
 from windsieve.config.cleaning import CleanSettings
+from windsieve.methods import correction
 from windsieve.methods.clock import HOUR_S, Clock
-from windsieve.pipeline import paper_stages, robust_stages
+from windsieve.methods.robust import causes
+from windsieve.pipeline import paper_stages, robust_rules, robust_stages
 from windsieve.pipeline.correction import account, correct
 from windsieve.pipeline.reference import Reference
 
@@ -22,7 +24,12 @@ __all__ = [
 #: Raised whenever the same readings and reference would give another result.
 METHOD_VERSION = 1
 #: A row's result depends only on the reference and on the rows this close to it.
-REACH_S = 48 * HOUR_S
+#: Correction reads which rows are flagged, but not the names of their episodes.
+REACH_S = (
+    robust_rules.REACH_S
+    + causes.FINDING_REACH_S
+    + max(causes.NAMING_REACH_S, correction.REACH_S + HOUR_S)
+)
 
 _METHODS = {"paper": paper_stages, "robust": robust_stages}
 
@@ -30,10 +37,9 @@ _METHODS = {"paper": paper_stages, "robust": robust_stages}
 def fit_reference(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
     """Learn what is normal from checked rows. Too few give a reference with only the rules."""
     reference = _METHODS[settings.method].fit(rows, clock, settings)
-    if not reference.has_curve:
-        note = "Too little data for a power curve, so only the rules were applied."
-        reference = reference.model_copy(update={"notes": (*reference.notes, note)})
-    return reference
+    if reference.has_curve:
+        return reference
+    return reference.noting("Too little data for a power curve, so only the rules were applied.")
 
 
 def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:

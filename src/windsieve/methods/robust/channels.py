@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from windsieve.config.base import Model
+from windsieve.config.cleaning import RobustSettings
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.robust.band import Placed, fence_z
 from windsieve.methods.robust.quantiles import QUARTILE_Z, group_quantiles, running_median
@@ -69,8 +70,7 @@ class Controller(Model):
         power_kw: Floats,
         placed: Placed,
         peak_kw: float,
-        pitch_margin_deg: float,
-        iqr_k: float,
+        settings: RobustSettings,
     ) -> Self:
         """Learn from the rows on and above the curve, where mild curtailment is rarest."""
         best = (placed.z > -0.5) & (placed.z < 3) & _partial_load(power_kw, placed, peak_kw)
@@ -80,8 +80,14 @@ class Controller(Model):
         turning = np.where((rotor > 0) & (rotor < 1e5), rotor, np.nan)
         rotor_margin = _ROTOR_MARGIN * float(np.nanmedian(turning)) if (turning > 0).any() else 0
         return cls(
-            pitch=_usual(power, _angle(signals.pitch_deg[best]), peak_kw, pitch_margin_deg, iqr_k),
-            rotor=_usual(power, turning, peak_kw, rotor_margin, iqr_k),
+            pitch=_usual(
+                power,
+                _angle(signals.pitch_deg[best]),
+                peak_kw,
+                settings.pitch_margin_deg,
+                settings.iqr_k,
+            ),
+            rotor=_usual(power, turning, peak_kw, rotor_margin, settings.iqr_k),
             setpoint_is_limit=not tracking,
         )
 

@@ -1,8 +1,8 @@
 """Opening and closing along time, weighted by evidence.
 
 Each row counts for or against an episode, and each start and end has a price. The best account of
-the whole series (the Viterbi path of two states) drops runs that do not repay their two edges, which
-is an opening, and fills holes that do not, which is a closing. Its edges fall where they are cheap.
+the whole series (the Viterbi path of two states) drops runs that do not repay their two edges,
+which is an opening, and fills holes that do not, which is a closing.
 """
 
 import numpy as np

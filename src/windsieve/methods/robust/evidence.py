@@ -1,41 +1,52 @@
-"""What each row says for and against each kind of episode, in about units of log-likelihood."""
+"""What each row says for and against each kind of episode.
+
+Evidence and prices are in about units of log-likelihood for ten minutes of data.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from windsieve.methods.arrays import Floats, Mask
-from windsieve.methods.robust.band import STANDSTILL_SHARE, Placed
+from windsieve.methods.robust.band import PARTIAL_LOAD, STANDSTILL_SHARE, Placed, at_partial_load
 from windsieve.methods.robust.episodes import Timeline
 from windsieve.methods.timeline import shift
 
-T = dict(
-    for_=3.0,
-    against=2.0,
-    gain=1.0,
-    edge=6.0,
-    cheap=0.5,
-    j0=1.5,
-    jgain=1.2,
-    leak=0.05,
-    vis=4.0,
-    capscale=0.006,
-    capedge=3.0,
-    capz=0.8,
-    capfor=1.5,
-    capmax=3.0,
-    capmin=-3.0,
-    stopedge=2.0,
-    stop0=0.02,
-    over=0.5,
-    jclip=8.0,
-    keepz=0.5,
-    keep=0.01,
-    stopkeep=0.01,
-    stopwind=0.04,
-    capkeep=0.0,
-)
+#: No one row counts for more than this, for or against, so no wild value makes or ends an episode.
+_MOST_EVIDENCE = 3.0
+#: A row this much short of the threshold is neutral, so an episode runs on to its true edge.
+_NEUTRAL_Z = 0.5
+#: Every row counts a little against, so that an episode does not bridge a long calm or gap.
+_DOUBT = 0.05
+#: A fault shows in full where it has this many standard deviations of room.
+_VISIBLE_Z = 2.0
+#: An edge costs less the more sharply the row steps off or onto the curve, in usual jumps.
+_EDGE_JUMPS, _EDGE_PRICES = (1.5, 5.25), (5.0, 0.5)
+#: Some of a change in measured wind is noise, so healthy power follows only this share of it.
+_RESPONSE = 0.85
+#: The price of a stop's edges, and of a change of cause inside and between episodes.
+_STOP_PRICE, _CAUSE_PRICE, _NEW_CAUSE_PRICE = 2.0, 6.0, 1.5
+#: Outweighs any price.
+_CERTAIN = 20.0
+
+
+class Cap(NamedTuple):
+    """A way of holding power under a limit."""
+
+    wobble: float
+    """The usual change of power in a step, as a share of peak."""
+    depth_z: float
+    """A row further under the curve than this counts for a cap, even if it is not level."""
+    price: float
+    """Of each edge."""
+
+
+#: One turbine's controller holds its setpoint closely.
+TIGHT_CAP = Cap(wobble=0.002, depth_z=0.5, price=8.0)
+#: A farm's controller, or the grid, moves it all the time.
+LOOSE_CAP = Cap(wobble=0.02, depth_z=1.6, price=4.0)
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,7 @@ class Series:
 
     @cached_property
     def timeline(self) -> Timeline:
+        """Finds episodes among these rows."""
         return Timeline(self.time_s)
 
     @cached_property
@@ -60,83 +72,101 @@ class Series:
         return np.minimum(self.step_s / 600, 1.5)
 
     @cached_property
-    def jump(self) -> Floats:
-        """The change from the row before, in usual changes."""
-        z = self.placed.z
-        near = np.minimum(np.abs(z), np.abs(shift(z, 1)))
-        return np.nan_to_num((z - shift(z, 1)) / (self.usual_jump_z * np.maximum(1, near / 2)))
+    def partial_load(self) -> Mask:
+        """The rows that are neither idle nor on the plateau."""
+        return at_partial_load(self.power_kw, self.peak_kw)
 
     @cached_property
     def power_change_kw(self) -> Floats:
+        """From the row before."""
         return self.power_kw - shift(self.power_kw, 1)
 
     @cached_property
     def expected_change_kw(self) -> Floats:
+        """From the row before."""
         return self.placed.expected_kw - shift(self.placed.expected_kw, 1)
 
-
-def off_curve(series: Series, side: int, threshold_z: Floats | float) -> Mask:
-    """Episodes under the curve (`side` −1) or over it (+1)."""
-    placed = series.placed
-    room = placed.expected_kw if side < 0 else np.maximum(series.peak_kw - placed.expected_kw, 0)
-    if side > 0:
-        room = np.minimum(room, 3 * np.maximum(placed.expected_kw, series.power_kw))
-    visible = (room / placed.scatter_kw / T["vis"]).clip(0, 1)
-    excess = T["gain"] * (side * placed.z - threshold_z)
-    evidence = np.nan_to_num(
-        np.where(
-            excess > 0, np.minimum(excess, T["for_"]), np.maximum(excess, -T["against"]) * visible
+    @cached_property
+    def edge_prices(self) -> tuple[Floats, Floats]:
+        """Of a step up, and of a step down, from the row before."""
+        z, before = self.placed.z, shift(self.placed.z, 1)
+        # Far from the curve the wind alone moves a row a long way.
+        usual = self.usual_jump_z * np.maximum(1, np.minimum(np.abs(z), np.abs(before)) / 2)
+        jump = _or_zero((z - before) / usual)
+        slope = (_EDGE_PRICES[1] - _EDGE_PRICES[0]) / (_EDGE_JUMPS[1] - _EDGE_JUMPS[0])
+        up, down = (
+            _EDGE_PRICES[0] + slope * (size.clip(*_EDGE_JUMPS) - _EDGE_JUMPS[0])
+            for size in (jump, -jump)
         )
-    )
-    jump = side * series.jump
-    return series.timeline.episodes(
-        (evidence - T["leak"]) * series.weight, _price(jump), _price(-jump)
-    )
+        return up, down
 
 
-def _price(jump: Floats) -> Floats:
-    return (T["edge"] - T["jgain"] * (jump - T["j0"])).clip(T["cheap"], T["edge"])
+def under_curve(series: Series, threshold_z: Floats) -> Mask:
+    """Episodes that lie, on the whole, more than `threshold_z` under the curve."""
+    up, down = series.edge_prices
+    evidence = _evidence(series, -series.placed.z - threshold_z, series.placed.expected_kw)
+    return series.timeline.episodes(evidence, down, up)
 
 
-def held(series: Series) -> Mask:
+def over_curve(series: Series, threshold_z: float) -> Mask:
+    """Episodes that lie, on the whole, more than `threshold_z` over the curve."""
+    up, down = series.edge_prices
+    expected = series.placed.expected_kw
+    # A slow anemometer shows neither in a calm nor on the plateau.
+    room = np.minimum(series.peak_kw - expected, 3 * np.maximum(expected, series.power_kw))
+    evidence = _evidence(series, series.placed.z - threshold_z, room)
+    return series.timeline.episodes(evidence, up, down)
+
+
+def _evidence(series: Series, excess_z: Floats, room_kw: Floats) -> Floats:
+    """A row near the curve counts against an episode only as far as a fault would show in it."""
+    visible = (room_kw / series.placed.scatter_kw / _VISIBLE_Z).clip(0, 1)
+    against = (excess_z + _NEUTRAL_Z).clip(-_MOST_EVIDENCE, 0) * visible
+    return (_or_zero(excess_z.clip(0, _MOST_EVIDENCE) + against) - _DOUBT) * series.weight
+
+
+def capped(series: Series, cap: Cap) -> Mask:
     """Episodes in which the power stays level while the wind asks for more."""
-    placed, power = series.placed, series.power_kw
-    under_cap = T["capscale"] * series.peak_kw
-    healthy = np.maximum(series.usual_jump_z * placed.scatter_kw, under_cap)
-    change = series.power_change_kw
-    level = _log_density(change, under_cap) - _log_density(
-        change - series.expected_change_kw, healthy
-    )
-    level = np.nan_to_num(level).clip(T["capmin"], T["capmax"]) * np.sqrt(series.weight)
-    partial = (power > 4 * STANDSTILL_SHARE * series.peak_kw) & (power < 0.975 * series.peak_kw)
-    short = np.where(partial, (-placed.z - T["capz"]).clip(-3, T["capfor"]), -20) * series.weight
-    price = np.full(len(power), T["capedge"])
-    return series.timeline.episodes(short + level, price + level, price) & partial
+    wobble, change = cap.wobble * series.peak_kw, series.power_change_kw
+    healthy = np.maximum(series.usual_jump_z * series.placed.scatter_kw, wobble)
+    surprise = change - _RESPONSE * series.expected_change_kw
+    odds = _or_zero(np.log(_spread(surprise, healthy) / _spread(change, wobble)))
+    level = odds.clip(-_MOST_EVIDENCE, _MOST_EVIDENCE) * np.sqrt(series.weight)
+    depth = (-series.placed.z - cap.depth_z).clip(-_MOST_EVIDENCE, _MOST_EVIDENCE / 2)
+    evidence = np.where(series.partial_load, depth * series.weight, -_CERTAIN)
+    # Being level is said of two rows, so an episode's first row gives it back in the price.
+    found = series.timeline.episodes(evidence + level, cap.price + level, cap.price)
+    return found & series.partial_load
 
 
-def _log_density(error: Floats, scale: Floats | float) -> Floats:
-    """Of Student's t with three degrees of freedom, up to a constant."""
-    return -np.log(scale * np.square(1 + np.square(error / scale) / 3))
+def _spread(error: Floats, scale: Floats | float) -> Floats:
+    """One over the density of Student's t with three degrees of freedom, up to a constant."""
+    return scale * np.square(1 + np.square(error / scale) / 3)
 
 
-def follows_wind(series: Series, losing: Mask) -> Mask:
+def following_wind(series: Series, losing: Mask, leaning: Floats) -> Mask:
     """Where lost power is a share of what the wind offers, as against all above some limit."""
-    ratio = series.power_kw / np.maximum(series.placed.expected_kw, 0.02 * series.peak_kw)
-    change, noise = series.power_change_kw, 0.005 * series.peak_kw
-    following = (ratio + shift(ratio, 1)) / 2 * series.expected_change_kw
-    better = np.log((np.abs(change) + noise) / (np.abs(change - following) + noise))
-    both = losing & np.r_[False, losing[:-1]]
-    evidence = np.where(both, np.nan_to_num(better) + 0.1, -0.01) * series.weight
-    price = np.where(both, 6.0, 1.5)
+    offered = np.maximum(series.placed.expected_kw, PARTIAL_LOAD[0] * series.peak_kw)
+    share = series.power_kw / offered
+    change, noise = series.power_change_kw, STANDSTILL_SHARE * series.peak_kw
+    if_following = (share + shift(share, 1)) / 2 * series.expected_change_kw
+    odds = _or_zero(np.log((np.abs(change) + noise) / (np.abs(change - if_following) + noise)))
+    inside = losing & np.r_[False, losing[:-1]]
+    evidence = np.where(inside, odds + leaning, -_DOUBT / 5) * series.weight
+    price = np.where(inside, _CAUSE_PRICE, _NEW_CAUSE_PRICE)
     return series.timeline.episodes(evidence, price, price)
 
 
 def standing(series: Series, stopped: Mask) -> Mask:
     """The whole of each standstill that holds a stop, out into the light wind on either side."""
-    still = stopped | (series.power_kw <= STANDSTILL_SHARE * series.peak_kw)
-    owed = np.nan_to_num(series.placed.expected_kw / series.peak_kw / T["stop0"] - 1).clip(-0.1, 3)
-    running = series.power_kw > STANDSTILL_SHARE * series.peak_kw
-    evidence = np.where(
-        stopped, 10, np.where(running, -20, np.where(still, owed, -0.1) * series.weight)
-    )
-    return series.timeline.episodes(evidence, T["stopedge"], T["stopedge"]) & still
+    standstill_kw = STANDSTILL_SHARE * series.peak_kw
+    still = series.power_kw <= standstill_kw
+    owed = series.placed.expected_kw / (PARTIAL_LOAD[0] * series.peak_kw) - 1
+    evidence = np.where(still, owed.clip(-2 * _DOUBT, _MOST_EVIDENCE), -2 * _DOUBT) * series.weight
+    evidence[series.power_kw > standstill_kw] = -_CERTAIN
+    evidence[stopped] = _CERTAIN
+    return series.timeline.episodes(evidence, _STOP_PRICE, _STOP_PRICE) & still
+
+
+def _or_zero(values: Floats) -> Floats:
+    return np.where(np.isnan(values), 0, values)

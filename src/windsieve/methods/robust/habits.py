@@ -14,7 +14,10 @@ _CHANCE = 1e-6
 _FEWEST_REPEATS, _MOST_REPEATS = 2, 60
 #: A lone wind reading is a spike when it departs by this many usual gusts, and this share.
 _SPIKE_GUSTS, _SPIKE_SHARE = 8, 0.3
-_LIGHT_WIND_MS = 3.0
+#: Only stronger wind, and power between these shares of peak, moves freely.
+_LIGHT_WIND_MS, _STEEP = 3.0, (0.05, 0.9)
+#: Healthy rows lie this close to the curve, and their distance changes by at least this much.
+_HEALTHY_Z, _LEAST_JUMP_Z = 3.0, 0.3
 
 
 class Habits(Model):
@@ -32,20 +35,21 @@ class Habits(Model):
     """The standard deviation of the change in a healthy row's distance from the curve."""
 
     @classmethod
-    def of(cls, wind_ms: Floats, power_kw: Floats, partial_load: Mask, z: Floats) -> Self:
+    def of(cls, wind_ms: Floats, power_kw: Floats, z: Floats, peak_kw: float) -> Self:
         """Learn from rows in time order. `z` is each one's distance from the curve, or NaN."""
         same_wind, same_power = wind_ms == shift(wind_ms, 1), power_kw == shift(power_kw, 1)
+        partial_load = (power_kw > _STEEP[0] * peak_kw) & (power_kw < _STEEP[1] * peak_kw)
         windy = wind_ms > _LIGHT_WIND_MS
         between = (shift(wind_ms, 1) + shift(wind_ms, -1)) / 2
         gusty = windy & (between > _LIGHT_WIND_MS) & ~same_wind
         gust = _median(np.abs(wind_ms[gusty] / between[gusty] - 1), 0)
-        healthy = np.where(partial_load & ~same_wind & (np.abs(z) < 3), z, np.nan)
+        healthy = np.where(partial_load & ~same_wind & (np.abs(z) < _HEALTHY_Z), z, np.nan)
         return cls(
             wind_repeats=_repeats_needed(same_wind, windy),
             power_repeats=_repeats_needed(same_power, partial_load),
             joint_repeats=_repeats_needed(same_wind & same_power, windy),
             spike_share=max(_SPIKE_GUSTS * gust, _SPIKE_SHARE),
-            usual_jump_z=max(_median(np.abs(np.diff(healthy)), 1) / QUARTILE_Z, 0.3),
+            usual_jump_z=max(_median(np.abs(np.diff(healthy)), 1) / QUARTILE_Z, _LEAST_JUMP_Z),
         )
 
 

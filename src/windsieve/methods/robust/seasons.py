@@ -1,0 +1,86 @@
+"""The slow drift of a healthy curve, as a shift in wind speed that changes over the weeks."""
+
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from windsieve.config.base import Model
+from windsieve.methods.arrays import Floats
+from windsieve.methods.clock import DAY_S
+from windsieve.methods.robust.band import Band, at_partial_load
+from windsieve.methods.robust.quantiles import group_quantiles, running_median
+
+#: Each period has its own median, and the shift is the median of several periods. So a fault must
+#: last for most of their total length to move it.
+_PERIOD_S, _PERIODS = 4 * DAY_S, 5
+_PERIOD_ROWS = 20
+#: Rows further from the curve than this are faults in any season.
+_NEAR_Z = 5.0
+#: Light and strong winds drift apart. These shares of peak power bound and divide them.
+_LOADS = (0.03, 0.3, 0.9)
+#: The most that each may shift. More would hide a long derating.
+_MOST_SHIFTS_MS = (0.7, 0.3)
+#: Outside the fit's window the shift fades to nothing over this time.
+_FADE_S = 60 * DAY_S
+
+
+class Drift(Model):
+    """How much more wind than usual one range of power took, through the fit's window."""
+
+    wind_ms: float
+    """The middle of the range."""
+    time_s: tuple[float, ...]
+    """Seconds since 1970, rising."""
+    shift_ms: tuple[float, ...]
+    """The shift at each time."""
+
+
+class Seasons(Model):
+    """The drift of the curve."""
+
+    light: Drift
+    """In light wind."""
+    strong: Drift
+    """In strong wind."""
+
+    @classmethod
+    def of(cls, time_s: Floats, wind_ms: Floats, power_kw: Floats, band: Band) -> Self | None:
+        """Learn from the rows near the curve. Nothing if they cover too few weeks."""
+        near = np.abs(band.place(wind_ms, power_kw).z) < _NEAR_Z
+        near &= at_partial_load(power_kw, band.peak_kw)
+        times, wind = time_s[near], wind_ms[near]
+        implied = band.middle.least_wind_for(power_kw[near])
+        # Choosing rows by either wind alone would favour offsets of one sign.
+        between, offset = (wind + implied) / 2, wind - implied
+        drifts = []
+        ranges = pairwise(band.wind_at(load) for load in _LOADS)
+        for (low, high), most_ms in zip(ranges, _MOST_SHIFTS_MS, strict=True):
+            chosen = (between >= low) & (between < high)
+            drifts.append(_drift(times[chosen], offset[chosen], (low + high) / 2, most_ms))
+        light, strong = drifts
+        return cls(light=light, strong=strong) if light and strong else None
+
+    def shift_ms(self, time_s: Floats, wind_ms: Floats) -> Floats:
+        """How much more wind than usual each row's power would take."""
+        light = np.interp(time_s, self.light.time_s, self.light.shift_ms)
+        strong = np.interp(time_s, self.strong.time_s, self.strong.shift_ms)
+        along = (wind_ms - self.light.wind_ms) / (self.strong.wind_ms - self.light.wind_ms)
+        return np.asarray(light + (strong - light) * along.clip(0, 1))
+
+
+def _drift(time_s: Floats, offset_ms: Floats, wind_ms: float, most_ms: float) -> Drift | None:
+    period = ((time_s - time_s[:1]) / _PERIOD_S).astype(np.intp)
+    (offsets,), sizes = group_quantiles(period, offset_ms, [0.5], _PERIOD_ROWS)
+    if len(offsets) < 2 * _PERIODS:
+        return None
+    times = np.bincount(period, time_s)[np.bincount(period) >= _PERIOD_ROWS] / sizes
+    # At either end the nearest full set of periods counts, so a fault in the last days does not.
+    margin = _PERIODS // 2
+    smooth = np.pad(running_median(offsets, _PERIODS)[margin:-margin], margin, mode="edge")
+    shifts = (smooth - np.median(offset_ms)).clip(-most_ms, most_ms)
+    return Drift(
+        wind_ms=wind_ms,
+        time_s=(times[0] - _FADE_S, *times.tolist(), times[-1] + _FADE_S),
+        shift_ms=(0, *shifts.tolist(), 0),
+    )

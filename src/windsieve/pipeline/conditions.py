@@ -1,0 +1,43 @@
+"""What the optional channels say of each row's weather and controller."""
+
+import numpy as np
+import pandas as pd
+
+from windsieve.methods import density
+from windsieve.methods.arrays import Floats
+from windsieve.methods.robust.channels import Signals
+from windsieve.pipeline.flags import column, time_s
+from windsieve.pipeline.reference import Reference
+
+
+def signals(rows: pd.DataFrame) -> Signals:
+    """Pitch, rotor speed and setpoint."""
+    return Signals(*(column(rows, name) for name in Signals._fields))
+
+
+def temperature_c(rows: pd.DataFrame) -> Floats:
+    """NaN where it is absent or impossible."""
+    return density.plausible_temperature_c(column(rows, "temperature_c"))
+
+
+def density_factor(rows: pd.DataFrame) -> Floats:
+    """(ρ/ρ₀)^⅓, or NaN without a temperature."""
+    temperature = column(rows, "temperature_c")
+    if np.isnan(temperature).all():
+        return temperature
+    return density.density_factor(temperature, column(rows, "pressure_hpa"))
+
+
+def usual_wind_ms(wind_ms: Floats, rows: pd.DataFrame, usual_factor: float | None) -> Floats:
+    """The wind that would carry the same power in the site's usual air."""
+    if usual_factor is None:
+        return wind_ms
+    factor = density_factor(rows) / usual_factor
+    return np.where(np.isnan(factor), wind_ms, wind_ms * factor)
+
+
+def curve_wind_ms(rows: pd.DataFrame, reference: Reference) -> Floats:
+    """The wind at which to read the reference's curve, allowing for air density and the season."""
+    wind = column(rows, "wind_speed_ms").clip(*reference.wind_limits_ms)
+    wind = usual_wind_ms(wind, rows, reference.usual_density_factor)
+    return wind - reference.seasons.shift_ms(time_s(rows), wind) if reference.seasons else wind
