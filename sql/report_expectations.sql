@@ -1,4 +1,4 @@
--- One row for each expectation of the turbine's latest run that checked rows in the span.
+-- One row for each expectation of a turbine, from each suite's latest check of rows in the span.
 SELECT
     suite,
     expectation,
@@ -7,6 +7,6 @@ SELECT
     first_timestamp,
     last_timestamp
 FROM quality
-WHERE first_timestamp IS NULL OR (first_timestamp < $end AND last_timestamp >= $start)
-QUALIFY checked_at = max(checked_at) OVER ()
+WHERE first_timestamp IS NULL OR (first_timestamp < $until AND last_timestamp >= $since)
+QUALIFY checked_at = max(checked_at) OVER (PARTITION BY suite)
 ORDER BY suite, expectation

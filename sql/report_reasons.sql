@@ -1,8 +1,8 @@
 -- One row for each month, stage and reason of one turbine. Healthy rows have no stage or reason.
 SELECT
-    date_trunc('month', "day")::DATE AS "month",
     stage::VARCHAR AS stage,
     reason::VARCHAR AS reason,
+    date_trunc('month', "day")::DATE AS "month",
     count(*) AS "rows",
     sum(step_s) / 3600 AS "hours",
     coalesce(sum(lost_energy_kwh), 0) AS lost_energy_kwh,

@@ -5,7 +5,6 @@ SELECT
     power_kw,
     wind_speed_clean_ms,
     power_clean_kw,
-    wind_speed_normalised_ms,
     coalesce(list_position($reasons, reason::VARCHAR), 0)::UTINYINT AS reason_number
 FROM cleaned
 WHERE "timestamp" IS NULL OR "timestamp" >= $since

@@ -28,7 +28,7 @@ class Chart(NamedTuple):
 
 def scatter(cloud: Cloud) -> Chart:
     groups, counts = cloud.thinned(FLAGGED_POINTS), np.bincount(cloud.reason_numbers)
-    most_ms, most_kw = _largest(cloud.frame)
+    (wind, power), (most_ms, most_kw) = cloud.measured, _largest(cloud.frame)
     data = {
         "frame": cloud.frame._asdict(),
         "lines": cloud.lines
@@ -37,8 +37,8 @@ def scatter(cloud: Cloud) -> Chart:
             {
                 "reason": number,
                 "rows": int(counts[number]),
-                "wind_ms": pack(cloud.wind_ms[points], most_ms),
-                "power_kw": pack(cloud.power_kw[points], most_kw),
+                "wind_ms": pack(wind[points], most_ms),
+                "power_kw": pack(power[points], most_kw),
             }
             for number, points in groups
         ],
@@ -47,15 +47,15 @@ def scatter(cloud: Cloud) -> Chart:
 
 
 def series(rows: pd.DataFrame, frame: Frame, zone: str, limit: int) -> Chart:
-    """Every time step, or the means of a few where there are over `limit`."""
+    """Two or more time steps: every one, or the means of a few if there are over `limit`."""
     steps = -(-len(rows) // limit)
     starts = np.arange(0, len(rows), steps)
     most_ms, most_kw = _largest(frame)
     channels = {
-        "wind_speed_ms": (frame.wind_ms, most_ms),
-        "wind_speed_clean_ms": (frame.wind_ms, most_ms),
-        "power_kw": (frame.power_kw, most_kw),
-        "power_clean_kw": (frame.power_kw, most_kw),
+        "wind_speed_ms": most_ms,
+        "wind_speed_clean_ms": most_ms,
+        "power_kw": most_kw,
+        "power_clean_kw": most_kw,
     }
     data = {
         "steps": steps,
@@ -63,8 +63,8 @@ def series(rows: pd.DataFrame, frame: Frame, zone: str, limit: int) -> Chart:
         "time_s": _runs(wall_clock_s(rows["timestamp"].iloc[starts], zone)),
         "reason": pack(_reasons(rows["reason_number"].to_numpy(), starts), _WHOLE),
         **{
-            name: pack(_means(column(rows, name).clip(*limits), starts), largest)
-            for name, (limits, largest) in channels.items()
+            name: pack(_means(column(rows, name), starts), largest)
+            for name, largest in channels.items()
         },
     }
     return Chart(data, len(starts))
@@ -81,7 +81,7 @@ def _largest(frame: Frame) -> tuple[float, float]:
 
 def _runs(times: Indices) -> list[list[int]]:
     """Each run of evenly spaced times, as its first time, its step and its length."""
-    steps = np.diff(times, append=2 * times[-1] - times[-2] if len(times) > 1 else times[-1] + 1)
+    steps = np.diff(times, append=2 * times[-1] - times[-2])
     first = np.flatnonzero(np.r_[True, steps[1:] != steps[:-1]])
     runs: list[list[int]] = np.c_[
         times[first], steps[first], np.diff(first, append=len(times))

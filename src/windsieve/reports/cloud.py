@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windsieve.methods.arrays import Floats, Indices
+from windsieve.methods.arrays import Floats, Indices, Mask
 from windsieve.pipeline.flags import column
 from windsieve.pipeline.reference import Reference
 
@@ -37,6 +37,7 @@ class Cloud:
         wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
         both = np.isfinite(wind) & np.isfinite(power)
         wind, power = wind[both], power[both]
+        self.measured = wind, power
         self.reason_numbers = reason_numbers[both]
         self.frame = _frame(wind, power, self.reason_numbers == 0, reference)
         self.wind_ms = wind.clip(*self.frame.wind_ms)
@@ -71,7 +72,7 @@ class Cloud:
         return points[np.sort(first)]
 
 
-def _frame(wind: Floats, power: Floats, healthy: np.ndarray, reference: Reference) -> Frame:
+def _frame(wind: Floats, power: Floats, healthy: Mask, reference: Reference) -> Frame:
     """Wide enough for every value that is possible, so that no wild one flattens the plot."""
     possible_wind = wind[healthy | (wind <= reference.wind_limits_ms[1])]
     low, high = reference.power_limits_kw
@@ -86,6 +87,6 @@ def _lines(healthy_wind_ms: Floats, reference: Reference) -> Lines | None:
     if not reference.has_curve:
         return None
     # Past the healthy rows the lines would claim what nothing here shows.
-    top_ms = healthy_wind_ms.max() if len(healthy_wind_ms) else reference.cut_out_ms
-    wind = np.linspace(0, top_ms, 240)
+    seen_ms = healthy_wind_ms if len(healthy_wind_ms) else np.array([0, reference.cut_out_ms])
+    wind = np.linspace(seen_ms.min(), seen_ms.max(), 240)
     return Lines(wind, reference.expected_power_kw(wind), *reference.envelope_kw(wind))

@@ -1,5 +1,6 @@
 """A turbine's events, and what its status log says of them."""
 
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,7 +19,7 @@ _OUTSIDE = "Before or after the log"
 class Listing(NamedTuple):
     """The weightiest of some events, and the count and loss of them all."""
 
-    rows: list[dict[str, Any]]
+    rows: list[dict[Hashable, Any]]
     events: int
     lost_energy_kwh: float
 
@@ -42,8 +43,7 @@ def listing(events: pd.DataFrame, zone: str) -> Listing:
         start_s=wall_clock_s(listed["start"], zone),
         end_s=wall_clock_s(listed["end"], zone),
     ).fillna({"log_message": "", "log_category": ""})
-    rows = [dict(zip(listed, row, strict=True)) for row in listed.itertuples(index=False)]
-    return Listing(rows, len(events), float(events["lost_energy_kwh"].sum()))
+    return Listing(listed.to_dict("records"), len(events), float(events["lost_energy_kwh"].sum()))
 
 
 def against_log(events: pd.DataFrame, logged: Span, zone: str) -> LogFindings:

@@ -37,6 +37,15 @@ def percent(share: float | None) -> str:
     return f"{number(100 * share, 1)}%"
 
 
+def rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"
+
+
+def score(value: float) -> str:
+    """E_rmse, which one impossible reading can make any size."""
+    return ">99" if value > 99 else number(value, 3)
+
+
 def duration(hours: float) -> str:
     return f"{number(hours * 60)} min" if hours < 1 else f"{number(hours, 1)} h"
 
@@ -60,5 +69,5 @@ def rank(value: float | None) -> str:
 
 FILTERS = {
     format_.__name__: format_
-    for format_ in (number, mwh, percent, duration, month, day, minute, rank)
+    for format_ in (number, mwh, percent, rows, score, duration, month, day, minute, rank)
 }

@@ -16,12 +16,20 @@ class Packed(NamedTuple):
 
     exponent: int
     data: str
+    wild: dict[int, float]
+    """The values that are too large for that, by position."""
 
 
 def pack(values: ArrayLike, largest: float) -> Packed:
-    """Keep as many decimals as a size of `largest` leaves room for. Wilder values are clipped."""
+    """Keep as many decimals as a size of `largest` leaves room for."""
+    values = np.asarray(values, float)
     exponent = math.ceil(math.log10(largest / _LIMIT))
-    scale = 10.0**exponent
-    scaled = np.rint(np.asarray(values, float).clip(-_LIMIT * scale, _LIMIT * scale) / scale)
-    whole = np.where(np.isnan(scaled), _EMPTY, scaled).astype("<i2")
-    return Packed(exponent, base64.b64encode(whole.tobytes()).decode())
+    fits = np.abs(values) <= _LIMIT * 10.0**exponent
+    whole = np.full(len(values), _EMPTY, "<i2")
+    whole[fits] = np.rint(values[fits] / 10.0**exponent)
+    wild = np.flatnonzero(~fits & np.isfinite(values))
+    return Packed(
+        exponent,
+        base64.b64encode(whole.tobytes()).decode(),
+        dict(zip(wild.tolist(), values[wild].tolist(), strict=True)),
+    )

@@ -15,7 +15,7 @@ from windsieve.digest import digest
 from windsieve.reasons import REASONS
 from windsieve.reports import formats, palette
 from windsieve.reports.subject import Period
-from windsieve.reports.summary import Summary, fleet_totals
+from windsieve.reports.summary import HEAT_MAP_DAYS, Summary, add_up
 from windsieve.reports.turbine import TurbinePage
 from windsieve.store.atomic import replacing
 
@@ -60,10 +60,11 @@ def fleet_article(
     return _render(
         "fleet.html",
         turbines=ranked,
-        totals=fleet_totals(ranked),
+        totals=add_up([summary.totals for summary in ranked]),
         period=period,
         first_day=min((s.first_day for s in ranked if s.first_day), default=None),
         last_day=max((s.last_day for s in ranked if s.last_day), default=None),
+        heat_map_days=HEAT_MAP_DAYS,
         links=links,
         runs=runs,
         zone=ZoneInfo(period.zone),
@@ -72,7 +73,7 @@ def fleet_article(
 
 
 def write_page(path: Path, title: str, articles: Iterable[str], plotly: str | None = None) -> None:
-    """Write a page whole or not at all. It holds the plotting script, or links to it at `plotly`."""
+    """Write a page. It holds the plotting script, or links to it at `plotly`."""
     page = (
         _environment()
         .get_template("page.html")

@@ -42,7 +42,7 @@ def plot_scatter(turbines: Mapping[str, CleanedTurbine], turbine_id: str | None 
 
 def _draw(axes: "Axes", name: str, turbine: CleanedTurbine) -> None:
     grid = turbine.grid
-    cloud = Cloud(grid, grid["reason"].cat.codes.to_numpy() + 1, turbine.reference)
+    cloud = Cloud(grid, grid["reason"].cat.codes.to_numpy().astype(int) + 1, turbine.reference)
     for number, points in cloud.groups():
         reason = NUMBERED[number - 1] if number else None
         colour, marker = style(reason) if reason else HEALTHY

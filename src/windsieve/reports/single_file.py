@@ -43,13 +43,13 @@ def _subject(name: str, turbine: CleanedTurbine, period: Period) -> Subject:
         reference=turbine.reference,
         window=turbine.window,
         expectations=_expectations(turbine),
-        logged=None if getattr(turbine, "log", None) is None else log_span(turbine.log),
+        logged=None if turbine.log is None else log_span(turbine.log),
     )
 
 
 def _expectations(turbine: CleanedTurbine) -> tuple[Expectation, ...]:
     from windsieve.quality import validate
 
-    raw = validate("raw", turbine.grid.take(turbine.checked.slot), turbine.reference)
+    raw = validate("raw", turbine.readings, turbine.reference)
     cleaned = validate("cleaned", turbine.grid, turbine.reference)
     return expectations(raw.results) + expectations(cleaned.results)

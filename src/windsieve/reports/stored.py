@@ -22,7 +22,7 @@ def subject(
     span, stored = period.span, current_reference(workspace, turbine_id)
     quality = engine.query(
         "report_expectations",
-        {"start": moment(span.start), "end": moment(span.end)},
+        {"since": moment(span.start), "until": moment(span.end)},
         quality=scan_table(workspace, "quality", turbine_id),
     )
     return Subject(
@@ -41,7 +41,7 @@ def subject(
 def last_run(workspace: Workspace, turbine_id: str) -> Run | None:
     """The latest run. A step that went well does not hide another that did not."""
     runs = [
-        Run(run.started_at, run.status, run.status in ("published", "up_to_date"))
+        Run(run.started_at, run.status, run.succeeded)
         for run in latest_runs(workspace, turbine_id).values()
     ]
     return max(runs, key=lambda run: (not run.succeeded, run.at), default=None)

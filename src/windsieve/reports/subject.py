@@ -35,7 +35,7 @@ class Expectation(NamedTuple):
     suite: str
     expectation: str
     success: bool
-    unexpected_rows: float | None
+    unexpected_rows: int | None
     checked: Span | None
     """The rows that it looked at."""
 
@@ -69,7 +69,9 @@ def expectations(results: pd.DataFrame) -> tuple[Expectation, ...]:
             suite=row["suite"],
             expectation=row["expectation"],
             success=bool(row["success"]),
-            unexpected_rows=None if pd.isna(row["unexpected_rows"]) else row["unexpected_rows"],
+            unexpected_rows=None
+            if pd.isna(row["unexpected_rows"])
+            else int(row["unexpected_rows"]),
             checked=_span(row["first_timestamp"], row["last_timestamp"]),
         )
         for row in results.to_dict("records")

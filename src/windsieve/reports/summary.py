@@ -1,7 +1,8 @@
 """A turbine's headline figures: small enough to keep, and all that the fleet page needs."""
 
-from collections import Counter
-from collections.abc import Sequence
+from calendar import monthrange
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from datetime import date
 
 import pandas as pd
@@ -92,15 +93,16 @@ class Summary(BaseModel):
         return totals.coverage * (1 if made is None else made)
 
 
-def summarise(subject: Subject, daily: pd.DataFrame, reasons: pd.DataFrame) -> Summary:
-    """Sum a turbine's days of `accounts.sql` and its rows of `report_reasons.sql`."""
+def summarise(subject: Subject, daily: pd.DataFrame, whole: Totals) -> Summary:
+    """Set the `whole` of a turbine's months against the days that the period has."""
     first, last = (None, None) if daily.empty else (daily["begins"].min(), daily["begins"].max())
     period = subject.period
+    hours = _hours(period.first or first, period.last or last, period)
     return Summary(
         turbine_id=subject.turbine_id,
         first_day=first,
         last_day=last,
-        totals=totals(daily, reasons, _hours(period.first or first, period.last or last, period)),
+        totals=whole.model_copy(update={"hours": hours}),
         days=None if last is None else _days(daily, last),
         expectations=len(subject.expectations),
         expectations_met=sum(result.success for result in subject.expectations),
@@ -109,47 +111,41 @@ def summarise(subject: Subject, daily: pd.DataFrame, reasons: pd.DataFrame) -> S
 
 
 def months(monthly: pd.DataFrame, reasons: pd.DataFrame, period: Period) -> dict[date, Totals]:
-    """The rows of `monthly`, with the losses by cause. A month counts its hours in the period."""
-    by_month = dict(iter(reasons.groupby("month")))
+    """Join the months of `accounts.sql` and `report_reasons.sql`, cut to `period`."""
+    by_month = defaultdict(list)
+    for row in reasons.to_dict("records"):
+        by_month[row["month"]].append(row)
     result = {}
-    for index, first in enumerate(monthly["begins"]):
-        last = first.replace(day=pd.Timestamp(first).days_in_month)
-        hours = _hours(first, last, period)
-        result[first] = totals(monthly.iloc[[index]], by_month[first], hours)
+    for account in monthly.to_dict("records"):
+        first = account["begins"]
+        last = first.replace(day=monthrange(first.year, first.month)[1])
+        flagged = [row for row in by_month[first] if row["reason"] in REASONS]
+        operation = [row for row in flagged if REASONS[row["reason"]].category == "operation"]
+        result[first] = Totals(
+            rows=sum(row["rows"] for row in by_month[first]),
+            flagged_rows=sum(row["rows"] for row in flagged),
+            hours=_hours(first, last, period),
+            farm_wide_kwh=sum(row["farm_wide_kwh"] for row in operation),
+            lost_by_reason_kwh=_by_reason((r["reason"], r["lost_energy_kwh"]) for r in operation),
+            **{name: account[name] for name in _SUMS},
+        )
     return result
 
 
-def totals(accounts: pd.DataFrame, reasons: pd.DataFrame, hours: float | None) -> Totals:
-    """Sum rows of `accounts.sql`, and the rows of `report_reasons.sql` for the same time."""
-    rows, lost = Counter[str](), dict[str, float]()
-    for reason, count, energy_kwh in zip(
-        *(reasons[name].tolist() for name in ("reason", "rows", "lost_energy_kwh")), strict=True
-    ):
-        rows[reason] += count
-        if reason in REASONS and REASONS[reason].category == "operation" and len(accounts):
-            lost[reason] = lost.get(reason, 0) + energy_kwh
-    return Totals(
-        rows=rows.total(),
-        flagged_rows=sum(rows[reason] for reason in REASONS),
-        hours=hours,
-        farm_wide_kwh=sum(reasons["farm_wide_kwh"].tolist()),
-        lost_by_reason_kwh=_largest_first(lost),
-        **{name: sum(accounts[name].tolist()) for name in _SUMS if len(accounts)},
-    )
+def untimed_totals(reasons: pd.DataFrame) -> Totals:
+    """Rows without times can only be counted."""
+    rows = reasons["rows"]
+    return Totals(rows=rows.sum(), flagged_rows=rows[reasons["reason"].notna()].sum())
 
 
-def fleet_totals(summaries: Sequence[Summary]) -> Totals:
-    """The turbines' totals, added up."""
-    parts = [summary.totals for summary in summaries]
-    lost: dict[str, float] = {}
-    for part in parts:
-        for reason, energy_kwh in part.lost_by_reason_kwh.items():
-            lost[reason] = lost.get(reason, 0) + energy_kwh
+def add_up(parts: Collection[Totals]) -> Totals:
+    """A turbine's months, or a fleet's turbines."""
     sums = {}
     for name in ("rows", "flagged_rows", "hours", "farm_wide_kwh", *_SUMS):
         if known := [value for part in parts if (value := getattr(part, name)) is not None]:
             sums[name] = sum(known)
-    return Totals(lost_by_reason_kwh=_largest_first(lost), **sums)
+    losses = (loss for part in parts for loss in part.lost_by_reason_kwh.items())
+    return Totals(lost_by_reason_kwh=_by_reason(losses), **sums)
 
 
 def _days(daily: pd.DataFrame, last: date) -> Days:
@@ -168,8 +164,12 @@ def _hours(first: date | None, last: date | None, period: Period) -> float | Non
     return (span.end - span.start) / HOUR_S
 
 
-def _largest_first(values: dict[str, float]) -> dict[str, float]:
-    return dict(sorted(values.items(), key=lambda item: (-item[1], item[0])))
+def _by_reason(losses: Iterable[tuple[str, float]]) -> dict[str, float]:
+    """Each reason's sum, the largest first."""
+    sums = defaultdict[str, float](float)
+    for reason, energy_kwh in losses:
+        sums[reason] += energy_kwh
+    return dict(sorted(sums.items(), key=lambda item: (-item[1], item[0])))
 
 
 def _ratio(part: float, whole: float | None) -> float | None:

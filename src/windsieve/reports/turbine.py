@@ -16,7 +16,7 @@ from windsieve.reports import charts, episodes
 from windsieve.reports.cloud import Cloud
 from windsieve.reports.palette import NUMBERED
 from windsieve.reports.subject import Subject
-from windsieve.reports.summary import Summary, Totals, months, summarise
+from windsieve.reports.summary import Summary, Totals, add_up, months, summarise, untimed_totals
 
 
 class Stage(NamedTuple):
@@ -67,17 +67,19 @@ def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) ->
     """Query one turbine's rows."""
     cleaned, period = subject.cleaned, subject.period
     if cleaned is None:
-        return TurbinePage(subject, summarise(subject, pd.DataFrame(), _NO_REASONS))
+        return TurbinePage(subject, summarise(subject, pd.DataFrame(), Totals()))
     reasons = engine.query("report_reasons", cleaned=cleaned)
     accounts = engine.query("accounts", cleaned=cleaned).sort_values("begins")
-    page = TurbinePage(subject, summarise(subject, accounts[accounts["period"] == "day"], reasons))
+    daily, monthly = (accounts[accounts["period"] == name] for name in ("day", "month"))
+    by_month = months(monthly, reasons, period)
+    whole = add_up(by_month.values()) if by_month else untimed_totals(reasons)
+    page = TurbinePage(subject, summarise(subject, daily, whole), months=by_month)
     if reasons.empty:
         return page
     page.reasons, page.stages = _reasons(reasons), _stages(reasons)
     page.curve = engine.query_arrow("power_curves", cleaned=cleaned).to_pylist()
     page.charts["curve"] = page.curve
-    if page.summary.last_day:
-        page.months = months(accounts[accounts["period"] == "month"], reasons, period)
+    if by_month:
         page.charts["months"] = {str(m): t.lost_by_reason_kwh for m, t in page.months.items()}
         events = engine.query("events", cleaned=cleaned)
         page.events = episodes.listing(events, period.zone)
@@ -85,9 +87,6 @@ def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) ->
     if subject.reference:
         _draw_rows(page, cleaned, subject.reference, series_points)
     return page
-
-
-_NO_REASONS = pd.DataFrame(columns=["reason", "rows", "lost_energy_kwh", "farm_wide_kwh"])
 
 
 def _reasons(reasons: pd.DataFrame) -> list[dict[str, Any]]:
@@ -124,7 +123,7 @@ def _draw_rows(
     page.drawn = Drawn(since, len(cloud.wind_ms), scatter.points, cloud.beyond_frame)
     page.fit = _fit(rows, reference)
     page.charts["scatter"] = scatter.data
-    if page.summary.last_day:
+    if page.summary.last_day and len(rows) > 1:
         page.charts["series"] = charts.series(rows, cloud.frame, zone, series_points).data
 
 

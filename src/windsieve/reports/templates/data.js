@@ -3,11 +3,11 @@
 const DAY_MS = 86400e3;
 
 // The inverse of packing.pack.
-function unpack([exponent, text]) {
+function unpack([exponent, text, wild]) {
   const bytes = new DataView(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
   return Array.from({ length: bytes.byteLength / 2 }, (_, i) => {
     const whole = bytes.getInt16(2 * i, true);
-    if (whole === -32768) return null;
+    if (whole === -32768) return wild[i] ?? null;
     return exponent < 0 ? whole / 10 ** -exponent : whole * 10 ** exponent;
   });
 }

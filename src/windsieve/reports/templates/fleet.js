@@ -20,35 +20,38 @@ function drawDays(element, turbines) {
   const short = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
   const names = turbines.map(({ name }) => plain(short(name)));
   const buttons = [...element.closest("section").querySelectorAll("[data-measure]")];
-  element.style.height = `${100 + turbines.length * Math.max(16, Math.min(36, 400 / turbines.length))}px`;
+  element.style.height = `${48 + turbines.length * Math.max(16, Math.min(36, 400 / turbines.length))}px`;
+  const stops = HEAT.map(([share, colour]) => `${colour} ${100 * share}%`);
+  element.closest("section").querySelector(".heat").style.background = `linear-gradient(90deg, ${stops})`;
 
   function show(measure) {
     const { title, worse } = MEASURES[measure];
     buttons.forEach((button) => button.setAttribute("aria-pressed", button.dataset.measure === measure));
     const z = turbines.map((turbine) => {
-      const shares = turbine.first ? unpack(turbine.shares[measure]) : [];
+      const line = days.map(() => null);
+      if (!turbine.first) return line;
       const offset = dayOf(turbine) - first;
-      return days.map((_, i) => (shares[i - offset] == null ? null : 100 * worse(shares[i - offset])));
+      const coverage = unpack(turbine.shares.coverage);
+      unpack(turbine.shares[measure]).forEach((share, i) => {
+        // A calm day with data has no share of energy to lose, which is not the same as no data.
+        if (share !== null || coverage[i]) line[offset + i] = share === null ? 0 : 100 * worse(share);
+      });
+      return line;
     });
     const trace = {
-      type: "heatmap", x: days, z, zmin: 0, zmax: 100, colorscale: HEAT, hoverongaps: false,
+      type: "heatmap", x: days, z, zmin: 0, zmax: 100, colorscale: HEAT, showscale: false, hoverongaps: false,
       hovertemplate: `%{y}, %{x|%-d %b %Y}<br>${title}: %{z:.1f}%<extra></extra>`,
-      colorbar: {
-        title: { text: `${title} (%)`, side: "top", font: { size: 12, color: SOFT } },
-        orientation: "h", x: 1, xanchor: "right", xpad: 0, y: 0, yref: "container", yanchor: "bottom", ypad: 0,
-        len: 220, lenmode: "pixels", thickness: 9, outlinewidth: 0, tickfont: { size: 11, color: SOFT },
-      },
     };
     const rule = { type: "line", xref: "paper", x0: 0, x1: 1, line: { color: "#fff", width: 2 } };
     const layout = {
-      xaxis: axis("", { type: "date", side: "top", showgrid: false, ...(days.length < 9 && { dtick: DAY_MS }) }),
+      xaxis: timeAxis({ showgrid: false, ...(days.length < 9 && { dtick: DAY_MS }) }),
       yaxis: axis("", {
         tickvals: [...names.keys()], ticktext: names, autorange: "reversed",
-        showgrid: false, zeroline: false, fixedrange: true, ticklabelstandoff: 6,
+        ticks: "", showgrid: false, zeroline: false, fixedrange: true, ticklabelstandoff: 6,
       }),
       shapes: names.slice(1).map((_, i) => ({ ...rule, y0: i + 0.5, y1: i + 0.5 })),
       plot_bgcolor: "#cfd5dc",
-      margin: { l: 10, r: 10, t: 40, b: 60 },
+      margin: { l: 10, r: 10, t: 4, b: 44 },
     };
     return plot(element, [trace], layout, { displayModeBar: false });
   }

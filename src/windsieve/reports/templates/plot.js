@@ -8,7 +8,7 @@ const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").re
 
 function axis(title, more) {
   return {
-    title: { text: title, standoff: 10, font: { color: SOFT } },
+    title: { text: title, standoff: 10, font: { color: SOFT, size: 13 } },
     gridcolor: "#edf0f3",
     zerolinecolor: "#d3d8de",
     tickfont: { color: SOFT, size: 12 },
@@ -17,6 +17,12 @@ function axis(title, more) {
     automargin: true,
     ...more,
   };
+}
+
+function timeAxis(more) {
+  const formats = [[DAY_MS - 1, "%H:%M\n%-d %b %Y"], [27 * DAY_MS, "%-d %b\n%Y"], [null, "%b %Y"]];
+  const tickformatstops = formats.map(([longest, value]) => ({ dtickrange: [null, longest], value }));
+  return axis("", { type: "date", tickformatstops, ...more });
 }
 
 const LEGEND_ABOVE = { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" };

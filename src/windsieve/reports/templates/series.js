@@ -2,7 +2,7 @@
 
 const MOST_POINTS = 1600;
 const MEAN_MINUTES = [30, 60, 180, 360, 720, 1440, 10080];
-const CORRECTED = "#009e73";
+const CORRECTED = "#8a3ffc";
 
 class Series {
   constructor(element, data) {
@@ -47,14 +47,14 @@ class Series {
     ];
     const fixed = (range, domain) => ({ range: [...range], domain, fixedrange: true });
     const layout = {
-      xaxis: axis("", { type: "date", range: [start, end].map(timeText), anchor: "y3", hoverformat: "%Y-%m-%d %H:%M" }),
+      xaxis: timeAxis({ range: [start, end].map(timeText), anchor: "y3", hoverformat: "%Y-%m-%d %H:%M" }),
       yaxis: { ...fixed([0, 1], [0, 1]), visible: false },
       yaxis2: axis("Power (kW)", fixed(this.frame.power_kw, [0.36, 0.96])),
       yaxis3: axis("Wind speed (m/s)", fixed(this.frame.wind_ms, [0, 0.31])),
       plot_bgcolor: "rgba(0,0,0,0)",
       hovermode: "x",
       legend: LEGEND_ABOVE,
-      margin: { l: 64, r: 10, t: 34, b: 40 },
+      margin: { l: 64, r: 10, t: 34, b: 24 },
     };
     return plot(this.element, traces, layout, { modeBarButtons: [["toImage"]], doubleClick: "autosize" });
   }
@@ -74,7 +74,7 @@ class Series {
     const corrected = clean.map((value, i) => (differs(i - 1) || differs(i) || differs(i + 1) ? value : null));
     const shared = { x, yaxis, hovertemplate, mode: "lines", showlegend: yaxis === "y2" };
     return [
-      { ...shared, name: "Corrected", legendgroup: "c", legendrank: 2, y: corrected, line: { color: CORRECTED, width: 2 } },
+      { ...shared, name: "Corrected", legendgroup: "c", legendrank: 2, y: corrected, line: { color: CORRECTED, width: 1.6 } },
       { ...shared, name: "Measured", legendgroup: "m", legendrank: 1, y: measured, line: { color: INK, width: 1.1 } },
     ];
   }

@@ -4,14 +4,19 @@
 const FULL_BIN_ROWS = 3;
 
 function drawScatter(element, { frame, groups, lines }) {
-  const traces = groups.map(({ reason, rows, wind_ms, power_kw }) => ({
-    x: unpack(wind_ms),
-    y: unpack(power_kw),
-    name: `${PALETTE[reason].label} (${grouped(rows)})`,
-    mode: "markers",
-    marker: { color: PALETTE[reason].colour, symbol: PALETTE[reason].marker, size: reason ? 4.5 : 6 },
-    hovertemplate: `%{x:.1f} m/s, %{y:,.0f} kW<extra>${PALETTE[reason].label}</extra>`,
-  }));
+  const framed = (values, [low, high]) => values.map((value) => Math.min(Math.max(value, low), high));
+  const traces = groups.map(({ reason, rows, wind_ms, power_kw }) => {
+    const [wind, power, style] = [unpack(wind_ms), unpack(power_kw), PALETTE[reason]];
+    return {
+      x: framed(wind, frame.wind_ms),
+      y: framed(power, frame.power_kw),
+      customdata: wind.map((value, i) => [value, power[i]]),
+      name: `${style.label} (${grouped(rows)})`,
+      mode: "markers",
+      marker: { color: style.colour, symbol: style.marker, size: reason ? 4.5 : 6 },
+      hovertemplate: `%{customdata[0]:.1f} m/s, %{customdata[1]:,.0f} kW<extra>${style.label}</extra>`,
+    };
+  });
   if (lines) {
     const shared = { mode: "lines", hoverinfo: "skip" };
     traces.push(
@@ -47,7 +52,7 @@ function drawMonths(element, months) {
   const every = [1, 2, 3, 6, 12].find((step) => losses.length / step <= element.clientWidth / 80) ?? 24;
   const layout = {
     barmode: "relative",
-    xaxis: axis("", { type: "date", tickformat: "%b %Y", dtick: `M${every}`, fixedrange: true }),
+    xaxis: axis("", { type: "date", tickformat: "%b %Y", dtick: `M${every}`, showgrid: false, fixedrange: true }),
     yaxis: axis("Energy lost (MWh)", { fixedrange: true }),
     showlegend: true,
     legend: LEGEND_ABOVE,
@@ -68,5 +73,8 @@ function drawCurve(element, bins) {
     marker: { color: fill, size: 5, line: { color: INK, width: 1 } },
     hovertemplate: "%{x:.2f} m/s, %{y:,.0f} kW<br>%{customdata:,} rows<extra></extra>",
   };
-  return plot(element, [trace], { xaxis: axis("Wind speed (m/s)"), yaxis: axis("Power (kW)") });
+  return plot(element, [trace], {
+    xaxis: axis("Wind speed (m/s)", { rangemode: "tozero" }),
+    yaxis: axis("Power (kW)", { rangemode: "tozero" }),
+  });
 }
