@@ -33,10 +33,10 @@ def test_names_of_vendors_standards_and_languages(load, header):
     assert_same(rows, standard(A, "007"))
 
 
-POWER_DECOYS = """Theoretical_Power_Curve (KWh)|PREPOWER|Power forecast|Reactive power|Power setpoint|
+POWER_DECOYS = """Theoretical_Power_Curve (KWh)|PREPOWER|Power forecast|Reactive power|
     P_min|ActivePowerMax|ActivePowerSD|Power; Standard deviation (kW)|Blindleistung|
     Puissance réactive|Potencia teórica|无功功率|理论功率|Grd_Prod_PsblePwr_Avg|
-    Sollleistung|Power factor|Power (kVA)|
+    Power setpoint|Sollleistung|Power factor|Power (kVA)|
     Energy (kWh)|Rated power|Available power|power_clean_kw|WTUR_VAr|Power maxval|功率(万kW)"""
 WIND_DECOYS = """Ws_max|WindSpeed_Std|Wind direction|Rotor speed|Amb_WindSpeed_Est_Avg|Wind gust|
     Long Term Wind (m/s)|预测风速|最大风速|Windrichtung|Wind speed forecast|Wind (Bft)"""
@@ -199,3 +199,12 @@ def test_a_line_above_the_header_names_no_column(load):
 
 def test_unnamed_sheets_that_overlap_are_warned_of(load):
     assert "overlap in time" in load(workbook({"Sheet1": A, "Sheet2": B}))[1].warnings[0]
+
+
+def test_the_plain_name_beats_numbered_sensors_and_shares(load):
+    rows, _ = load("Ws1_avg,Ws2_avg,Ws_avg,Power (%),Power (kW)\n1,9,5,10,200\n")
+    assert rows.loc[0, ["wind_speed_ms", "power_kw"]].tolist() == [5, 200]
+
+
+def test_a_farms_setpoint_is_no_turbines(load):
+    assert "power_setpoint_kw" not in load("ws_0,pow_0,ws_1,pow_1,Power limit\n5,9,5,9,99\n")[0]

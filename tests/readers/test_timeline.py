@@ -142,3 +142,9 @@ def test_the_start_is_preferred_among_times(load):
 def test_two_columns_can_be_named_as_the_time(load):
     rows, _ = load("a,b,ws,power\n2024-01-01,10:20,5,9\n", time_col="A+B")
     assert list(rows["timestamp"]) == utc("2024-01-01 10:20")
+
+
+def test_the_end_of_a_range_is_not_taken_for_an_offset(load):
+    lines = [f"2024-01-13,{hour:02}:00-{hour + 1:02}:00,5,9" for hour in range(24)]
+    with pytest.raises(InputError, match="ranges"):
+        load("\n".join(["Date,Time,ws,power", *lines]))

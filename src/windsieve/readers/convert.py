@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from windsieve.readers.plan import Plan
 from windsieve.readers.signals import RELATIVE, SENTINELS, is_among
 from windsieve.readers.table import Block, Floats, Ints, Mask, as_text, mask
 from windsieve.readers.turbines import turbine_codes
-from windsieve.readers.zones import as_datetimes
+from windsieve.readers.zones import as_utc
 
 Rating = Callable[[str], float | None]
 
@@ -89,7 +89,8 @@ def _convert(
     plan: Plan, block: Block, local: Floats, offset_s: Floats, member: str | None, rating: Rating
 ) -> Batch:
     problems = _Problems(block)
-    broken = np.isin(block.lines, list(block.faults))
+    broken = np.zeros(len(block), bool)
+    broken[list(problems.causes)] = True
     codes, turbines = _turbines(plan, block, broken, local)
     problems.add(np.array([not name for name in turbines], bool)[codes], "it names no turbine")
     times = local
@@ -115,19 +116,21 @@ def _convert(
         own = _Problems(block)
         sides.append(_values(plan, group, block, rated[place::width], named[place::width], own))
         causes = {row * width + place: cause for row, cause in own.causes.items()} | causes
-    values = _interleaved(sides, np.repeat(broken, width))
 
-    times, count = np.repeat(times, width), len(block) * width
+    lines, count = block.lines, len(block) * width
+    if width > 1:
+        times, lines, broken = (np.repeat(each, width) for each in (times, lines, broken))
+    values = _interleaved(sides, broken)
     data = {
         "turbine_id": _strings(pa.array(turbines, pa.large_string()).take(codes)),
-        "timestamp": pd.DatetimeIndex(as_datetimes(times)).tz_localize("UTC"),
+        "timestamp": as_utc(times),
         **{
             role: values.pop(role)
             for role in (*columns.MEASURED, *columns.CHANNELS)
             if role in values
         },
-        "member": _strings(pa.repeat(pa.scalar(member, pa.large_string()), count)),
-        "line": np.repeat(block.lines, width),
+        "member": _strings(pa.repeat(member, count) if member else _nulls(count)),
+        "line": lines,
         "problem": _sparse(causes, count),
         "raw_line": _sparse({row: block.raw_line(row // width) for row in causes}, count),
         **values,
@@ -172,6 +175,8 @@ def _values(
 def _interleaved(sides: list[dict[str, Any]], broken: Mask) -> dict[str, Any]:
     """The groups' values with each line's together, and none from a mangled line."""
     width, length = len(sides), len(broken) // len(sides)
+    if width == 1 and not broken.any():
+        return {n: v if isinstance(v, np.ndarray) else _strings(v) for n, v in sides[0].items()}
     order = np.arange(len(broken)).reshape(width, length).T.ravel()
     values: dict[str, Any] = {}
     for name, example in {name: value for side in sides for name, value in side.items()}.items():
@@ -194,9 +199,14 @@ def _text(cells: pa.Array) -> pa.Array:
     return text
 
 
+@lru_cache(maxsize=1)
+def _nulls(count: int) -> pa.Array:
+    return pa.nulls(count, pa.large_string())
+
+
 def _sparse(texts: dict[int, str], count: int) -> Any:
     if not texts:
-        return _strings(pa.nulls(count, pa.large_string()))
+        return _strings(_nulls(count))
     places = np.full(count, -1)
     places[list(texts)] = np.arange(len(texts))
     return _strings(pa.array(list(texts.values())).take(pa.array(places, mask=places < 0)))

@@ -128,7 +128,7 @@ def parse_offset(text: str) -> float | None:
     if not found:
         return _ZONE_HOURS.get(text, UNCLEAR_OFFSET) * 3600
     hours, minutes = int(found[2]), int(found[3] or 0)
-    if hours > 14 or minutes > 59:
+    if hours > 14 or minutes not in (0, 15, 30, 45):
         return None
     return (hours * 3600 + minutes * 60) * (1 if found[1] == "+" else -1)
 

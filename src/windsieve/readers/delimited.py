@@ -117,12 +117,12 @@ def _records(
 
 def _continued(lines: list[str], separator: str, width: int | None) -> tuple[list[str] | None, int]:
     marks = width - 1 if width else max(line.count(separator) for line in lines)
-    for used in range(2, len(lines) + 1):
-        if sum(line.count(separator) >= marks for line in lines[:used]) > 1:
-            break  # these are rows of their own
-        if '"' in lines[used - 1] and (cells := _split("\n".join(lines[:used]), separator)):
-            return (cells, used) if width in (None, len(cells)) else (None, 1)
-    return None, 1
+    closing = (used for used, line in enumerate(lines[1:], 2) if line.count('"') % 2)
+    used = next(closing, 1)
+    if sum(line.count(separator) >= marks for line in lines[:used]) > 1:
+        return None, 1  # these are rows of their own
+    cells = _split("\n".join(lines[:used]), separator)
+    return (cells, used) if cells and width in (None, len(cells)) else (None, 1)
 
 
 @dataclass(frozen=True)

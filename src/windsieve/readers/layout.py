@@ -20,6 +20,7 @@ ASKED = {WIND: ("wind speed", "--wind-col"), POWER: ("active power", "--power-co
 #: Two columns that differ by less than this share, or this much, measure the same thing.
 _ALIKE_SHARE = 0.1
 _ALIKE = {WIND: 0.5, POWER: 0.0}
+_OF_THE_AIR = ("temperature_c", "pressure_hpa", "wind_direction_deg")
 _RESERVED = frozenset(
     (*columns.CLEANED, *columns.CHANNELS, *columns.PROVENANCE, *columns.LOG_ENTRY)
 )
@@ -69,8 +70,8 @@ class Chooser:
         for role in columns.CHANNELS:
             fits = sorted(ranked(rest, role, familiar), key=lambda fit: fit[1] in shared)
             for _, index in fits:
-                if index in shared and rest[index].free:
-                    continue  # it may be another turbine's
+                if index in shared and (rest[index].free or role not in _OF_THE_AIR):
+                    continue  # it may be another turbine's, or the farm's
                 if self._add_channel(group, role, index, rest[index]):
                     del rest[index]
                     break
@@ -124,6 +125,8 @@ class Chooser:
                 + self._header.listing()
             )
         tied = [index for cost, index in fits if cost == fits[0][0]]
+        # Ws beats Ws1 and Ws2, and kW beats percent.
+        tied = [i for i in tied if not names[i].free and not names[i].unit(RELATIVE)] or tied
         return tied[0] if len(tied) == 1 else self._untied(role, tied)
 
     def _untied(self, role: str, tied: list[int]) -> int:

@@ -68,7 +68,7 @@ def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
     """`turbine` is that of rows that name none, or None if they must."""
     header, names = table.header, dict(table.header.parsed)
     seen = survey(table)
-    _check_shape(seen.head)
+    _check_shape(seen.head, table.separator)
     time = choose_time(header, names, seen.sample, options)
     timeline = Timeline(time, header, seen, options) if time else None
     turbine_col = named_column(header, names, options)
@@ -96,13 +96,13 @@ def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
     return Plan(table, seen, timeline, turbine_col, turbine or "", groups, extras, chooser.warnings)
 
 
-def _check_shape(head: Block) -> None:
+def _check_shape(head: Block, separator: str | None) -> None:
     if len(head.faults) > max(2, len(head) / 2):
         line, cause = next(iter(head.faults.items()))
-        raise InputError(
-            f"most lines do not fit the header (line {line}: {cause}). If commas are both its "
-            "separator and its decimal mark, export it again with semicolons."
-        )
+        remedy = "Export it again, with one table in the file."
+        if separator == "comma" and "fields" in cause:
+            remedy = "If commas are also its decimal mark, export it again with semicolons."
+        raise InputError(f"most lines do not fit the header (line {line}: {cause}). {remedy}")
 
 
 def _is_empty_time(name: Name, sample: Block, index: int) -> bool:

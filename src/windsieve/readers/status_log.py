@@ -19,7 +19,7 @@ from windsieve.readers.stamps import HOUR, SECOND, Stamps, choose_order
 from windsieve.readers.table import Block, Floats, Header, NotReadingsError, Table, as_text, joined
 from windsieve.readers.time_columns import TimeColumns, choose_time
 from windsieve.readers.turbines import named_column, noted_turbine, turbine_codes
-from windsieve.readers.zones import as_datetimes, choose_zone, readings_of
+from windsieve.readers.zones import as_utc, choose_zone, readings_of
 
 #: What a status or a category says of a turbine that stands still.
 _STOP = re.compile(
@@ -122,7 +122,7 @@ def _entries(table: Table, options: ReadOptions) -> pd.DataFrame:
         turbines = [ids[code] for code in codes]
     log = pd.DataFrame({"turbine_id": pd.array(turbines, dtype="str")})
     for name, times in (("start", start), ("end", end)):
-        log[name] = pd.DatetimeIndex(as_datetimes(times)).tz_localize("UTC")
+        log[name] = as_utc(times)
     flag = next((i for i, name in names.items() if name.meanings - {"plain"} == {"stop"}), None)
     for name in ("iec_category", "code", "status", "message"):
         fits = ranked(names, _TEXTS[name])

@@ -18,7 +18,7 @@ from windsieve.readers.table import NotReadingsError, spread
 from windsieve.readers.timeline import usual_step_s
 
 #: The checks of size rest on about this many readings.
-_EVIDENCE_ROWS = 4000
+_EVIDENCE_ROWS = 3000
 #: A few bad lines never condemn a file, however short it is.
 _FEW_BAD_LINES = 2
 

@@ -129,7 +129,7 @@ def _unusable(name: str, cells: pa.Array, kind: _Kind) -> str:
     cause = "no dates that can be read"
     if re.fullmatch(r"\d\d:\d\d[.,]\d", example):
         cause = "only minutes and seconds, as when a spreadsheet has saved it"
-    elif kind == "clock":
+    elif kind == "clock" and ":" in example:
         cause = "only times of day"
     return (
         f'the time column "{name}" holds {cause} ("{example}"). Export it again with full dates, '

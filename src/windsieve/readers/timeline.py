@@ -24,6 +24,11 @@ STRAY_TIMES = 36
 FAR_DAYS = 3653
 #: A changing step is looked for on a grid of at most this many slots.
 _MOST_SLOTS = 5_000_000
+#: So many of the first rows show the step, and a clock that has lost a part.
+_STEP_ROWS = 1000
+_CLOCK_ROWS = 5000
+#: A fleet across North America has fewer offsets than this.
+_MOST_OFFSETS = 8
 #: As in "Date (dd/mm/yyyy)" or "Datum [TT.MM.JJJJ]".
 _ORDER_IN_NAME = re.compile(r"(?<![a-z/.-])(?:((?:dd|tt|jj)[/.-]mm)|mm[/.-]dd)[/.-][yja]{2}", re.I)
 
@@ -43,6 +48,7 @@ class Timeline:
             options = options.model_copy(update={"day_first": bool(written[1])})
         self._order, self.date_order, self.warnings = choose_order(self._stamps, options, cells)
         local = self._stamps.read(self._order)
+        _check_offsets(self.name, self._stamps.offset_s)
         self._landmarks = local[np.isfinite(local)]
 
         ends = parse(label).meanings & {"start", "end"} == {"end"}
@@ -139,7 +145,7 @@ class Timeline:
 def usual_step_s(times: Floats, codes: Ints) -> int | None:
     """The step of the first few turbines, if their times show one."""
     clocks = (
-        _shown_clock(_seconds(times[rows[:5000]])) for _, rows in _by_turbine(times, codes, 5)
+        _shown_clock(_seconds(times[rows[:_STEP_ROWS]])) for _, rows in _by_turbine(times, codes, 5)
     )
     steps = Counter(clock.step_s for clock in clocks if clock)
     return steps.most_common(1)[0][0] if steps else None
@@ -147,9 +153,9 @@ def usual_step_s(times: Floats, codes: Ints) -> int | None:
 
 def check_clock(name: str, local: Floats, codes: Ints) -> None:
     """Refuse times that have lost their AM and PM, or the whole time of day."""
-    known = np.isfinite(local)
-    local, codes = local[known][:5000], codes[known][:5000]
-    clocks = local % DAY
+    known = np.flatnonzero(np.isfinite(local))[:_CLOCK_ROWS]
+    local, codes = local[known], codes[known]
+    clocks = local.astype(np.int64) % int(DAY)
     hours = set(np.unique(clocks // HOUR).tolist())
     twelve = hours <= set(range(1, 13)) and len(hours) > 10
     twelve |= hours == set(range(12)) and bool(np.ptp(local) > 2 * DAY)
@@ -165,6 +171,15 @@ def check_clock(name: str, local: Floats, codes: Ints) -> None:
         raise InputError(
             f'"{name}" holds dates without the time of day. Name both columns, as in '
             '--time-col "Date+Time", or give --time-col none to clean it without times.'
+        )
+
+
+def _check_offsets(name: str, offset_s: Floats) -> None:
+    """In 10:00-10:30 the end looks like an offset, but it is another in each row."""
+    west = offset_s[offset_s < 0][:_CLOCK_ROWS]
+    if len(np.unique(west)) > _MOST_OFFSETS:
+        raise InputError(
+            f'"{name}" holds ranges, such as 10:00-10:30. Export it with one time in each row.'
         )
 
 

@@ -8,13 +8,15 @@ _WORDS = {
     # What is measured.
     "wind": "wind wnd vent viento vento 风",
     "speed": "speed spd velocity vel geschwindigkeit geschw vitesse vit velocidad velocidade 速度",
-    "wind speed": "ws wspd wdspd wsp windsp vwind anemometer anemo 风速 風速",
+    "wind speed": "ws wspeed wspd wdspd wsp windsp vwind anemometer anemo 风速 風速",
     "v": "v",
-    "power": "power pwr pow leistung leist puissance puiss potencia pot potenza 功率 出力",
+    "power": """power pwr pow leistung leistungs leist puissance puiss potencia pot potenza 功率
+        出力""",
     "p": "p",
     "active": "active act activa ativa real wirk",
     "active power": "patv 有功",
-    "output": "output production prod generation generated produktion produccion 发电 输出",
+    "output": """output production prod generation generated generada produktion produccion
+        发电 输出""",
     "direction": "direction dir richtung direccion",
     "wind direction": "wd wdir wddir wa 风向",
     "pitch": "pitch pitc pth pab ba calage paso 桨距 桨角 变桨",
@@ -53,7 +55,7 @@ _WORDS = {
     "adjusted": """adjusted corrected normalised normalized density filtered clipped raw
         korrigiert corrigee corregida instantaneous instant true 瞬时""",
     "mean": """mean avg average ave ava av mittel mittelwert mittlere moyenne moyen moy media
-        medio promedio 平均 均值 平均值""",
+        medio ø promedio 平均 均值 平均值""",
     "plain": """the of de du del la le der at in a b c ac value val wert valeur valor measured
         actual ist mesuree medida hor horizontal abs absolute wmet met wrot wtc scada round
         point format pc data 实际 实测 值""",
@@ -148,6 +150,8 @@ UNIT_SIGNS = {
     r"°": "deg",
     # What a wrong encoding has left of a degree sign.
     r"(?<=[(\[])(?:â°|[^\0-\x7f秒时分])c?(?=[)\]])": "value",
+    # Not a sensor's number: the places in ROUND(WS,1).
+    r", ?\d\)": "value",
     # Not a unit: the averaging period, whose "min" is no minimum.
     r"(?<![a-z\d])(?:前? ?\d+ ?分钟|(?:5|10|15|30|60)[ -]?min(?:ute)?s?(?![a-z]))": "value",
 }

@@ -64,7 +64,7 @@ def _zone(text: str) -> tzinfo | None:
 
 def readings_of(local: Floats, zone: tzinfo) -> tuple[Floats, Floats]:
     """The earlier and the later UTC time that each can mean. NaN if the clock skipped it."""
-    index = pd.DatetimeIndex(as_datetimes(local))
+    index = as_utc(local).tz_localize(None)
     one, other = (
         as_floats(index.tz_localize(zone, np.full(len(index), summer), "NaT").tz_convert(None))
         for summer in (True, False)
@@ -72,8 +72,9 @@ def readings_of(local: Floats, zone: tzinfo) -> tuple[Floats, Floats]:
     return np.minimum(one, other), np.maximum(one, other)
 
 
-def as_datetimes(times: Floats) -> "np.ndarray[tuple[int], np.dtype[np.datetime64]]":
-    return np.where(np.isnan(times), np.iinfo(np.int64).min, times).astype(np.int64).view("M8[us]")
+def as_utc(times: Floats) -> pd.DatetimeIndex:
+    micros = np.where(np.isnan(times), np.iinfo(np.int64).min, times).astype(np.int64)
+    return pd.DatetimeIndex(micros, dtype="datetime64[us, UTC]", copy=False)
 
 
 def as_floats(times: "pd.DatetimeIndex | pd.Series[pd.Timestamp]") -> Floats:
@@ -123,13 +124,16 @@ def clock_change(local: Floats, codes: Ints) -> str | None:
     """A day on which times without a zone skip or repeat just one hour, as a wall clock does."""
     days = np.floor(local / DAY)
     rows = np.flatnonzero(local - days * DAY < _CHANGE_HOURS * HOUR)
-    rows = rows[days[rows] % 7 == 3]  # 1970 began on a Thursday
+    rows = rows[days[rows].astype(np.int64) % 7 == 3]  # 1970 began on a Thursday
     for day in np.unique(days[rows]):
         sunday = np.datetime64(int(day), "D")
         if sunday.item().month not in _CHANGE_MONTHS:
             continue
         night = rows[days[rows] == day]
-        times, counts = np.unique(local[night[codes[night] == codes[night[0]]]], return_counts=True)
+        times = local[night[codes[night] == codes[night[0]]]]
+        if len(set(np.diff(times).tolist())) < 2:
+            continue
+        times, counts = np.unique(times, return_counts=True)
         if len(times) < 4:
             continue
         steps = np.diff(times)
