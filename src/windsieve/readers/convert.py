@@ -119,7 +119,7 @@ def _convert(
 
     lines, count = block.lines, len(block) * width
     if width > 1:
-        times, lines, broken = (np.repeat(each, width) for each in (times, lines, broken))
+        times, lines, broken = times.repeat(width), lines.repeat(width), broken.repeat(width)
     values = _interleaved(sides, broken)
     data = {
         "turbine_id": _strings(pa.array(turbines, pa.large_string()).take(codes)),

@@ -133,4 +133,5 @@ def _check_wind(winds: Floats, powers: Floats, ample: bool, wind: Column) -> lis
 def _correlation(one: Floats, other: Floats) -> float:
     """Spearman's, which spikes do not sway."""
     ranks = [np.searchsorted(np.sort(values), values) for values in (one, other)]
-    return float(np.corrcoef(*ranks)[0, 1]) if all(rank.any() for rank in ranks) else 0.0
+    a, b = (rank - rank.mean() for rank in ranks)
+    return float(a @ b / np.sqrt((a @ a) * (b @ b))) if a.any() and b.any() else 0.0
