@@ -69,7 +69,7 @@ def sweep(**given: Any) -> None:
     "--seeds", type=click.IntRange(1), default=3, show_default=True, help="Runs to average."
 )
 @click.option(
-    "--steps", type=click.IntRange(1), default=600, show_default=True, help="Batches to train on."
+    "--steps", type=click.IntRange(1), default=1500, show_default=True, help="Batches to train on."
 )
 def forecast(seeds: int, steps: int, **given: Any) -> None:
     """Train a three-day forecast on each method's corrected series.

@@ -25,8 +25,8 @@ from windsieve.pipeline.neighbours import NEIGHBOURS_REACH_S
 
 HORIZON_DAYS = 3
 TRAINING_SHARE = 0.8
-#: Brings wind to about the range of power over rated power.
-_WIND_SCALE_MS = 10.0
+#: About the standard deviation of wind. The network learns fastest on inputs that vary by one.
+_WIND_SCALE_MS = 4.0
 
 #: Cleaning a row looks no further ahead than this.
 _EMBARGO_S = stages.REACH_S + NEIGHBOURS_REACH_S

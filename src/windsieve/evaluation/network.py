@@ -8,9 +8,9 @@ import torch
 from windsieve.methods.arrays import Floats, Indices
 
 #: The paper gives no sizes. These learn a power curve in a few seconds of one core.
-FILTERS, KERNEL = 32, 5
-BATCH = 16
-LEARNING_RATE = 0.03
+FILTERS, KERNEL = 32, 3
+BATCH = 8
+LEARNING_RATE = 0.02
 
 
 class Series(NamedTuple):
