@@ -1,6 +1,6 @@
 -- One row for each month, stage and reason of one turbine. Healthy rows have no stage or reason.
 SELECT
-    stage::VARCHAR AS stage,
+    stage,
     reason::VARCHAR AS reason,
     date_trunc('month', "day")::DATE AS "month",
     count(*) AS "rows",

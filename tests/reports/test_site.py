@@ -106,6 +106,15 @@ def test_a_damaged_turbine_does_not_stop_the_others(workspace, caplog):
         build_reports(workspace, None, None)
 
 
+def test_a_reference_from_another_version_leaves_the_figures(workspace):
+    [path] = workspace.turbine_folder("007").glob("references/*.json")
+    path.write_text(path.read_text().replace('"cut_in_ms"', '"starts_at_ms"'))
+    before = line_of(workspace, "007")
+    refresh_reports(workspace)
+    assert line_of(workspace, "007")["energy_kwh"] == before["energy_kwh"]
+    assert "after the turbine's next run" in text(article(page_of(workspace, "007")))
+
+
 def test_a_refresh_draws_two_years_of_a_longer_archive_and_sums_it_all(tmp_path):
     workspace = Workspace.create(tmp_path, fleet_settings())
     publish(workspace, simulate(1096, start="2020-01-01", step_minutes=60))

@@ -15,7 +15,7 @@ from windsieve.reports.turbine import turbine_page
 from windsieve.store import atomic
 from windsieve.store.workspace import Workspace, slug
 
-#: The flows draw single rows for two years, so that a night costs the same as the archive grows.
+#: The flows draw single rows for two years, so that an older archive adds only to the sums.
 _NIGHTLY_CHART_DAYS = 731
 
 _log = logging.getLogger(__name__)

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from windsieve import engine
 from windsieve.days import moment
 from windsieve.digest import digest
-from windsieve.pipeline.references import current_reference
+from windsieve.pipeline.reference import Reference
+from windsieve.pipeline.references import StoredReference, current_reference
 from windsieve.reports.pages import Run
 from windsieve.reports.subject import Period, Subject, expectations, log_span
 from windsieve.store.journal import latest_runs
@@ -29,7 +32,7 @@ def subject(
         turbine_id=turbine_id,
         period=period,
         cleaned=scan_table(workspace, "cleaned", turbine_id, span),
-        reference=stored.reference if stored else None,
+        reference=_readable(stored),
         reference_name=f"{stored.version} ({stored.id})" if stored else None,
         window=stored.window if stored else None,
         expectations=expectations(quality),
@@ -55,6 +58,14 @@ def page_stamp(workspace: Workspace, turbine_id: str) -> str:
 
 def run_stamp(workspace: Workspace, turbine_id: str) -> str:
     return digest(list(_file_stamps(workspace.turbine_folder(turbine_id) / "runs")))
+
+
+def _readable(stored: StoredReference | None) -> Reference | None:
+    """A reference from before an upgrade may not load. The published figures stand without it."""
+    try:
+        return stored.reference if stored else None
+    except ValidationError:
+        return None
 
 
 def _file_stamps(folder: Path) -> Iterator[tuple[str, int, int, int]]:
