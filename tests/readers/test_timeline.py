@@ -148,3 +148,9 @@ def test_the_end_of_a_range_is_not_taken_for_an_offset(load):
     lines = [f"2024-01-13,{hour:02}:00-{hour + 1:02}:00,5,9" for hour in range(24)]
     with pytest.raises(InputError, match="ranges"):
         load("\n".join(["Date,Time,ws,power", *lines]))
+
+
+@pytest.mark.parametrize("name", ["Date and time", "Fecha y hora", "Logger date", "Time"])
+def test_serials_are_times_under_any_name_of_a_date(load, name):
+    rows, _ = load(f"Idle time,{name},ws,power\n40000,45304.5,5,9\n")
+    assert list(rows["timestamp"]) == utc("2024-01-13 12:00")

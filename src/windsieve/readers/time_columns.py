@@ -121,7 +121,9 @@ def _given(header: Header, wanted: str | None) -> list[int]:
 
 
 def _surely_time(name: Name) -> bool:
-    return "stamp" in name.meanings or (not name.free and bool(name.meanings & {"time", "date"}))
+    """A "time" among unknown words may be a duration. A date or a stamp is not."""
+    dated = "stamp" in name.meanings or {"date", "time"} <= name.meanings
+    return dated or (not name.free and bool(name.meanings & {"time", "date"}))
 
 
 def _unusable(name: str, cells: pa.Array, kind: _Kind) -> str:
@@ -216,7 +218,8 @@ class _Probe:
     def kind(self, index: int, given: bool = False) -> _Kind:
         if index not in self._kinds:
             name = self._names[index]
-            numbers = given or _surely_time(name) or name.meanings in ({"period"}, {"utc"})
+            hinted = "date" in name.meanings or name.meanings in ({"period"}, {"utc"})
+            numbers = given or hinted or _surely_time(name)
             self._kinds[index] = _kind(self._cells(index), numbers)
         return self._kinds[index]
 
