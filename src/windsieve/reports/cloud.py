@@ -89,4 +89,5 @@ def _lines(healthy_wind_ms: Floats, reference: Reference) -> Lines | None:
     # Past the healthy rows the lines would claim what nothing here shows.
     seen_ms = healthy_wind_ms if len(healthy_wind_ms) else np.array([0, reference.cut_out_ms])
     wind = np.linspace(seen_ms.min(), seen_ms.max(), 240)
-    return Lines(wind, reference.expected_power_kw(wind), *reference.envelope_kw(wind))
+    low, high = (bound.clip(*reference.power_limits_kw) for bound in reference.envelope_kw(wind))
+    return Lines(wind, reference.expected_power_kw(wind), low, high)
