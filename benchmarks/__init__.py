@@ -1,0 +1,1 @@
+"""Measurements of windsieve, alone and beside its peers. Run them from the repository's root."""

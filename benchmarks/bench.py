@@ -1,0 +1,161 @@
+"""The measurements behind the speed table. Each is taken once, however many rows use it."""
+
+import shutil
+import sys
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+import duckdb
+
+from benchmarks import data
+from benchmarks.peers import python_of
+from benchmarks.processes import SCRIPTS, WINDSIEVE, Run, run, typical
+
+_ROWS_A_DAY = 144
+
+
+class Size(NamedTuple):
+    """How much work is timed."""
+
+    year_days: int
+    turbines: int
+    years: int
+    few_turbines: int
+    """A tenth of `turbines`."""
+    repeats: int
+    """Of each short measurement, whose median counts."""
+    nights: int
+
+
+FULL = Size(year_days=365, turbines=50, years=4, few_turbines=5, repeats=5, nights=3)
+SMALL = Size(year_days=10, turbines=10, years=1, few_turbines=1, repeats=1, nights=1)
+
+
+class Fleet(NamedTuple):
+    """A simulated archive, and the nights that follow it."""
+
+    folder: Path
+    rows: int
+    nights: Sequence[Path]
+
+
+@dataclass
+class Bench:
+    """Takes measurements in a scratch folder."""
+
+    folder: Path
+    peers: Path
+    size: Size
+    source: Path | None = None
+    """A real file for the single-turbine rows, in place of the simulator's."""
+    _runs: dict[Hashable, Run] = field(default_factory=dict)
+    _fleets: dict[tuple[int, int], Fleet] = field(default_factory=dict)
+
+    def library(self, tool: str, *options: str) -> Run:
+        """A tool's cleaning of one turbine-year that is already in memory."""
+        return self._once((tool, options), lambda: self._cleaning(tool, *self._year, *options))
+
+    def library_at_step(self, minutes: int) -> Run:
+        """`windsieve.clean` on a simulated year at this step."""
+        file = data.simulated_turbine(self.folder / "step.csv", self.size.year_days, minutes)
+        return self._cleaning("windsieve", file, data.RATED_KW)
+
+    def clean_command(self) -> Run:
+        """`windsieve clean`, from CSV to CSV."""
+        file, rated_kw = self._year
+        out = self.folder / "out.csv"
+        return self.repeated(*WINDSIEVE, "clean", file, "--out", out, "--rated-power", rated_kw)
+
+    def flasc_script(self) -> Run:
+        """A FLASC script, from CSV to CSV."""
+        return self.repeated(*self._script("flasc"), *self._year, "--out", self.folder / "out.csv")
+
+    def repeated(self, *command: object) -> Run:
+        """A short command's typical run, after one that warms the caches."""
+        run(*command)
+        return typical([run(*command) for _ in range(self.size.repeats)])
+
+    def bare_loop(self, turbines: int, years: int) -> Run:
+        """`read` and `clean` on each file of an archive."""
+        archive = self._fleet(turbines, years).folder / "archive"
+        return run(sys.executable, SCRIPTS / "bare_loop.py", archive)
+
+    def backfill(self, turbines: int, years: int, workers: int | None = None) -> Run:
+        """`windsieve backfill` of an archive into a new workspace."""
+
+        def measure() -> Run:
+            fleet = self._fleet(turbines, years)
+            workspace = _workspace(fleet, workers)
+            run(*WINDSIEVE, "init", workspace)
+            options = ("--workers", workers) if workers else ()
+            taken = run(*WINDSIEVE, "backfill", fleet.folder / "archive", "-w", workspace, *options)
+            _expect_rows(workspace, fleet.rows)
+            return taken
+
+        return self._once((turbines, years, workers), measure)
+
+    def nightly(self, turbines: int, years: int) -> Run:
+        """`windsieve nightly` with one new day in the inbox, after the archive's backfill."""
+        self.backfill(turbines, years)
+        fleet = self._fleet(turbines, years)
+        workspace, runs = _workspace(fleet), []
+        for file in fleet.nights:
+            shutil.copy(file, workspace / "inbox")
+            runs.append(run(*WINDSIEVE, "nightly", "-w", workspace))
+            _expect_rows(workspace, fleet.rows + len(runs) * turbines * _ROWS_A_DAY)
+        return typical(runs)
+
+    def stored_mb(self, turbines: int, years: int) -> dict[str, float]:
+        """The size of each part of the workspace that a backfill leaves."""
+        self.backfill(turbines, years)
+        return {
+            part.name: sum(file.stat().st_size for file in part.rglob("*") if file.is_file()) / 1e6
+            for part in sorted(_workspace(self._fleet(turbines, years)).iterdir())
+            if part.is_dir()
+        }
+
+    @cached_property
+    def _year(self) -> tuple[Path, float]:
+        """One turbine-year's file, and the turbine's rating."""
+        file = self.folder / "year.csv"
+        if self.source:
+            return file, data.real_turbine(file, self.source, self.size.year_days)
+        return data.simulated_turbine(file, self.size.year_days), data.RATED_KW
+
+    def _fleet(self, turbines: int, years: int) -> Fleet:
+        if (turbines, years) not in self._fleets:
+            folder, days = self.folder / f"{turbines}x{years}", years * self.size.year_days
+            rows, nights = data.simulated_fleet(folder, turbines, days, self.size.nights)
+            self._fleets[turbines, years] = Fleet(folder, rows, nights)
+        return self._fleets[turbines, years]
+
+    def _script(self, tool: str) -> tuple[Path, Path]:
+        python = Path(sys.executable) if tool == "windsieve" else python_of(tool, self.peers)
+        return python, SCRIPTS / f"clean_with_{tool}.py"
+
+    def _cleaning(self, tool: str, *arguments: object) -> Run:
+        taken = run(*self._script(tool), *arguments, "--repeats", self.size.repeats)
+        return taken._replace(seconds=float(taken.output.split()[-1]))
+
+    def _once(self, key: Hashable, measure: Callable[[], Run]) -> Run:
+        if key not in self._runs:
+            self._runs[key] = measure()
+        return self._runs[key]
+
+
+def _workspace(fleet: Fleet, workers: int | None = None) -> Path:
+    return fleet.folder / f"workspace_{workers or 1}"
+
+
+def _expect_rows(workspace: Path, expected: int) -> None:
+    """A run that skipped its work must not pass as a fast one."""
+    with duckdb.connect(workspace / "windsieve.duckdb", read_only=True) as catalogue:
+        [(found,)] = catalogue.sql(
+            "SELECT count(*) FROM cleaned WHERE reason IS DISTINCT FROM 'gap'"
+        ).fetchall()
+    if found != expected:
+        raise click.ClickException(f"{workspace} holds {found} cleaned readings, not {expected}.")
