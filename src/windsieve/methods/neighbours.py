@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from windsieve.config.base import Model
-from windsieve.methods.arrays import Floats, Indices
+from windsieve.methods.arrays import Floats, Indices, Mask
 from windsieve.methods.clock import HOUR_S, Seconds
 
 PowerCurve = Callable[[Floats], Floats]
@@ -30,6 +30,8 @@ _CELLS = (_SECTORS + 1) + (_SECTORS // _WIDE + 1) * (len(_WIND_CLASSES_MS) + 1 +
 _HALF_BELIEF_HOURS = 8
 #: One hour moves a cell's factor by no more than this share of the wind would.
 _LARGEST_PULL = 0.15
+#: Over two days, two sound turbines keep to their curves alike within this share of power.
+_BLOCK_S, _USUAL_PERFORMANCE = 48 * HOUR_S, 0.12
 _QUANTILES = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995])
 
 
@@ -112,6 +114,8 @@ def fit_link(turbine_id: str, own: Signals, other: Signals, curve: PowerCurve) -
     if correlation < MIN_CORRELATION or of_changes < MIN_CORRELATION_OF_CHANGES:
         return None
     own, other = (Signals._make(part[common] for part in each) for each in (own, other))
+    usual = _usual_hours(own, other, curve)
+    own, other = (Signals._make(part[usual] for part in each) for each in (own, other))
     wind = Transfer.fit(other.wind_ms, own.wind_ms)
     power = Transfer.fit(other.power_kw, own.power_kw)
     free_ms = wind.at(other.wind_ms)
@@ -141,6 +145,24 @@ def combine(estimates: Sequence[Estimate]) -> Estimate:
         total += known * each.weight
     divisor = np.where(total > 0, total, np.nan)
     return Estimate(wind / divisor, power / divisor, total)
+
+
+def _usual_hours(own: Signals, other: Signals, curve: PowerCurve) -> Mask:
+    """Leave out the days on which one of the two has a fault that it cannot see by itself."""
+    _, block = np.unique(own.time_s // _BLOCK_S, return_inverse=True)
+    # Without this, calm days would seem far off for a few kW.
+    floor_kw = max(0.1 * float(own.power_kw.mean()), 1e-3)
+
+    def performance(wind_ms: Floats, power_kw: Floats) -> Floats:
+        made_kw, expected_kw = np.maximum(power_kw, 0), np.maximum(curve(wind_ms), 0)
+        return np.bincount(block, made_kw + floor_kw) / np.bincount(block, expected_kw + floor_kw)
+
+    ratio = performance(own.wind_ms, own.power_kw) / performance(
+        Transfer.fit(other.wind_ms, own.wind_ms).at(other.wind_ms),
+        Transfer.fit(other.power_kw, own.power_kw).at(other.power_kw),
+    )
+    usual: Mask = (np.abs(ratio / np.median(ratio) - 1) < _USUAL_PERFORMANCE)[block]
+    return usual if usual.sum() >= MIN_COMMON_HOURS else np.ones_like(usual)
 
 
 def _cells(seen: Signals, wind_ms: Floats) -> tuple[Indices, Indices, Indices]:
