@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from windsieve.offline import set_prefect_defaults
+
+set_prefect_defaults()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -15,3 +18,21 @@ def shared():
     if not folder:
         pytest.skip("WINDSIEVE_TEST_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def prefect_url(tmp_path_factory):
+    """A real Prefect server of the tests' own, which flows and child processes report to."""
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from windsieve.deployments import server
+
+    from tests.workspaces import new_workspace
+
+    home = tmp_path_factory.mktemp("prefect")
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        temporary_settings({PREFECT_API_URL: ""}),  # never the developer's own server
+        server.for_serving(new_workspace(home), port=0) as url,
+    ):
+        patch.setenv("PREFECT_API_URL", url)
+        yield url

@@ -1,5 +1,6 @@
 """The options that commands share, and the settings that they stand for."""
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from pathlib import Path
@@ -7,11 +8,15 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from windsieve.errors import InputError
+
 if TYPE_CHECKING:
+    from windsieve.config.base import Model
     from windsieve.config.fleet import FleetSettings
     from windsieve.config.reading import ReadOptions
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
+_Model = TypeVar("_Model", bound="Model")
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -83,6 +88,11 @@ reading = _together(
     click.option("--wind-unit", type=_choice("m/s", "km/h", "knots", "mph"), help="Default m/s."),
     click.option("--timezone", metavar="IANA_NAME", help="The zone of times without an offset."),
     click.option("--day-first/--month-first", default=None, help="How to read 01/02/2024."),
+    click.option("--year-first", is_flag=True, default=None, help="24/02/01 is 1 February 2024."),
+    day("--day-one", help="The date of day 1, where times are a day number and a clock."),
+    click.option("--period-minutes", type=float, metavar="N", help="The step of end-stamped rows."),
+    click.option("--decimal", type=_choice(".", ","), help="The decimal mark."),
+    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1252."),
     click.option("--stamped-at", type=_choice("start", "end"), help="Which end a time marks."),
     click.option(
         "--missing-value",
@@ -98,7 +108,7 @@ def read_options(given: Mapping[str, Any]) -> "ReadOptions":
     """The `reading` options that were given."""
     from windsieve.config.reading import ReadOptions
 
-    return ReadOptions.parse(_pick(given, ReadOptions.model_fields), "option")
+    return _parse(ReadOptions, given)
 
 
 def fleet_settings(given: Mapping[str, Any]) -> "FleetSettings":
@@ -106,10 +116,19 @@ def fleet_settings(given: Mapping[str, Any]) -> "FleetSettings":
     from windsieve.config.cleaning import CleanSettings
     from windsieve.config.fleet import FleetSettings
 
-    defaults = CleanSettings.parse(_pick(given, CleanSettings.model_fields), "option")
+    defaults = _parse(CleanSettings, given)
     groups = {"defaults": defaults, "reading": read_options(given)}
-    return FleetSettings.parse(groups | _pick(given, FleetSettings.model_fields), "option")
+    return _parse(FleetSettings, {**given, **groups})
 
 
-def _pick(given: Mapping[str, Any], names: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: given[name] for name in names if given.get(name) not in (None, ())}
+def _parse(model: type[_Model], given: Mapping[str, Any]) -> _Model:
+    """Validate the options that are fields of `model`. An error calls them by their flags."""
+    values = {name: given[name] for name in model.model_fields if given.get(name) not in (None, ())}
+    try:
+        return model.parse(values, "")
+    except InputError as error:
+        flags = {
+            option.name: option.opts[0] for option in click.get_current_context().command.params
+        }
+        message = re.sub(r"\w+(?=:)|\w+_\w+", lambda word: flags.get(word[0], word[0]), str(error))
+        raise InputError(message) from None

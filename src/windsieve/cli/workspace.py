@@ -78,26 +78,47 @@ def forget(name: str, folder: Path) -> None:
 @options.out
 @options.turbine
 @options.span
+@click.option(
+    "--format",
+    "layout",
+    type=click.Choice(["openoa", "flasc"]),
+    help="Write `cleaned` with that tool's column names.",
+)
 def export(
-    table: str, folder: Path, out: Path, turbine: str | None, start: date | None, end: date | None
+    table: str,
+    folder: Path,
+    out: Path,
+    turbine: str | None,
+    start: date | None,
+    end: date | None,
+    layout: str | None,
 ) -> None:
     """Write a table to a file.
 
     TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, quality, runs
     and status_log.
     """
-    from windsieve import writers
+    from windsieve import formats, writers
     from windsieve.days import Span
-    from windsieve.store.export import batches
+    from windsieve.store.export import batches, side_by_side
     from windsieve.store.workspace import Workspace
 
+    if layout and table != "cleaned":
+        raise click.UsageError("--format is for the table cleaned.")
     workspace = Workspace.open(folder)
     writers.check_target(out)
     span = Span.of_dates(start, end, workspace.settings.report_timezone)
     if turbine is not None:
         turbine = workspace.find_turbine(turbine, {*workspace.turbines(), *workspace.labels()})
-    count = writers.write_table(batches(workspace, table, turbine, span), out)
-    click.echo(f"Wrote {count:,} rows to {out}")
+    parts = batches(workspace, table, turbine, span)
+    if layout:
+        names = [turbine] if turbine else workspace.turbines()
+        parts = (
+            formats.convert(rows, layout, names) for rows in side_by_side(workspace, names, span)
+        )
+        if layout == "flasc":
+            click.echo("\n".join(f"{index:03d} is {name}" for index, name in enumerate(names)))
+    click.echo(f"Wrote {writers.write_table(parts, out):,} rows to {out}")
 
 
 @click.command()

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -42,10 +43,11 @@ def load_overrides(path: Path, zone: str) -> list[Override]:
         raise InputError(f"{path} is not UTF-8. Save it as 'CSV UTF-8'.") from None
     separator = ";" if "turbine_id;" in text else ","
     overrides = []
-    lines = csv.reader(io.StringIO(text), delimiter=separator)
+    # A quote in a comment must not swallow the lines after it.
+    lines = csv.reader(io.StringIO(re.sub(r"(?m)^#([ \t].*)?$", "", text)), delimiter=separator)
     for line in lines:
         cells = [cell.strip() for cell in line]
-        if not any(cells) or cells[0].startswith(("# ", "#\t")) or cells[0] in ("#", COLUMNS[0]):
+        if not any(cells) or cells[0].startswith("# ") or cells[0] == COLUMNS[0]:
             continue
         try:
             overrides.append(_parse(cells, zone))

@@ -8,8 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from windsieve.days import DAY_S
-
 Seconds = NDArray[np.int64]
 
 HOUR_S = 3600
@@ -20,6 +18,7 @@ STEPS_S = np.array(
 )
 #: With a single reading there is nothing to infer from, so SCADA's usual step is assumed.
 USUAL_STEP_S = 600
+_LIKELIEST_STEPS_S = (USUAL_STEP_S, 900, 300, 60)
 #: Another step is believed after this many equal intervals. Lost rows can mimic a longer step,
 #: which would invent energy, so that takes more evidence than a shorter one.
 RUN_FOR_SHORTER_STEP = 6
@@ -40,19 +39,7 @@ class Clock(NamedTuple):
 def fit_clock(times: Seconds) -> Clock:
     """The step that covers most of the time, given readings in any order."""
     distinct = np.unique(times)
-    intervals = np.diff(distinct)
-    step = USUAL_STEP_S
-    if len(intervals):
-        nearest = _nearest_step(intervals)
-        # A step shows as a repeated interval; a lone long one is a gap.
-        repeated = nearest[1:][(nearest[1:] == nearest[:-1]) & (intervals[1:] < 2 * DAY_S)]
-        steps, counts = np.unique(repeated, return_counts=True)
-        common = counts >= 0.05 * counts.sum()
-        if common.any():
-            cover = np.where(steps <= 1800, counts * steps, counts) * common
-            step = int(steps[np.argmax(cover)])
-        else:
-            step = min(int(nearest.min()), USUAL_STEP_S)
+    step = _usual_step(np.diff(distinct))
     if not len(distinct):
         return Clock(step, 0)
     # An offset is whole minutes, as from a time zone. Anything less is jitter.
@@ -83,6 +70,27 @@ def nearest_slot(times: Seconds, starts: Seconds) -> NDArray[np.intp]:
     return np.searchsorted((starts[:-1] + starts[1:]) // 2, times, side="left")
 
 
+def _usual_step(intervals: Seconds) -> int:
+    nearest = _nearest_step(intervals)
+    shown = nearest[(_run_lengths(nearest) >= RUN_FOR_LONGER_STEP) & (intervals < 1.5 * nearest)]
+    if 10 * len(shown) > len(intervals):
+        steps, counts = np.unique(shown, return_counts=True)
+        return int(steps[np.argmax(counts * steps)])
+    # Few or scattered readings: the likeliest step that they all fall on.
+    for step in _LIKELIEST_STEPS_S:
+        multiples = np.maximum(np.rint(intervals / step), 1)
+        astray = np.abs(intervals - multiples * step) > 0.15 * step
+        if astray.sum() <= 0.05 * len(intervals):
+            return step
+    return int(np.sort(nearest)[len(nearest) // 4])
+
+
+def _run_lengths(values: Seconds) -> Seconds:
+    """For each value, the length of the run of equal ones that it is in."""
+    run = np.cumsum(values != np.roll(values, 1))
+    return np.bincount(run)[run]
+
+
 def _nearest_step(intervals: Seconds) -> Seconds:
     steps: Seconds = STEPS_S[np.searchsorted(np.sqrt(STEPS_S[:-1] * STEPS_S[1:]), intervals)]
     return steps
@@ -95,10 +103,9 @@ def _hourly_steps(times: Seconds, hours: Seconds, usual: int) -> Seconds:
     if (nearest == usual).all():
         return np.full(len(hours), usual)
     nearest[(nearest > HOUR_S) | (np.abs(intervals - nearest) > 0.2 * nearest)] = 0
-    run = np.cumsum(np.r_[0, nearest[1:] != nearest[:-1]])
     needed = np.where(nearest > usual, RUN_FOR_LONGER_STEP, RUN_FOR_SHORTER_STEP)
     hour = (times[:-1] + intervals // 2) // HOUR_S - hours[0]
-    shown = (nearest > 0) & (np.bincount(run)[run] >= needed) & (hour >= 0) & (hour < len(hours))
+    shown = (nearest > 0) & (_run_lengths(nearest) >= needed) & (hour >= 0) & (hour < len(hours))
     unknown = 2 * HOUR_S
     seen = np.full(len(hours), unknown)
     np.minimum.at(seen, hour[shown], nearest[shown])

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windsieve import engine
-from windsieve.columns import MEASURED, NUMERIC_CHANNELS, PROVENANCE
+from windsieve.columns import CHANNELS, MEASURED, NUMERIC_CHANNELS
 from windsieve.days import Span, epoch_seconds
 from windsieve.errors import InputError
 from windsieve.methods.clock import Clock, nearest_slot, slots
@@ -47,8 +47,8 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         starts, steps = slots(times, clock, start, end)
         slot, lengths = nearest_slot(times, starts), steps.astype(float)
 
-    values = readings.drop(columns=["turbine_id", "timestamp", *PROVENANCE], errors="ignore")
-    values = values.reset_index(drop=True)
+    carried = [name for name in (*MEASURED, *CHANNELS, "other_channels") if name in readings]
+    values = readings[carried].reset_index(drop=True)
     keys = values[list(MEASURED)].assign(
         slot=slot, position=np.arange(count), other_values=_other_values(values, slot)
     )

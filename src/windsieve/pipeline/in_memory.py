@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from windsieve.columns import NUMERIC_CHANNELS
+from windsieve.columns import CHANNELS, CLEANED, NUMERIC_CHANNELS, PROVENANCE
 from windsieve.config.fleet import FleetSettings
 from windsieve.days import Span
 from windsieve.errors import InputError
@@ -55,7 +56,8 @@ def clean_turbines(
 def grid_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd.DataFrame:
     """One row for each turbine and time step."""
     grid = pd.concat([turbine.grid for turbine in turbines.values()], ignore_index=True)
-    return _presented(grid, readings)
+    source = np.concatenate([_source_of_rows(turbine) for turbine in turbines.values()])
+    return _presented(grid, readings, source)
 
 
 def input_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd.DataFrame:
@@ -67,7 +69,7 @@ def input_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> p
     rows = pd.concat(parts).sort_index()
     if readings["problem"].notna().any():
         rows = rows.assign(problem=readings["problem"], raw_line=readings["raw_line"])
-    return _presented(rows, readings)
+    return _presented(rows, readings, np.arange(len(rows)))
 
 
 def _clean_turbine(
@@ -129,7 +131,7 @@ def _readings_of(turbine: CleanedTurbine) -> pd.DataFrame:
 
 def _set_aside(readings: pd.DataFrame, reason: str, like: pd.DataFrame) -> pd.DataFrame:
     """Readings that are not on the grid: flagged, and with no clean values to add to a sum."""
-    rows = readings.assign(
+    rows = readings.filter(items=like.columns).assign(
         flagged=True,
         stage="checks",
         reason=reason,
@@ -143,8 +145,19 @@ def _set_aside(readings: pd.DataFrame, reason: str, like: pd.DataFrame) -> pd.Da
     return rows.reindex(columns=like.columns).astype(like.dtypes.to_dict())
 
 
-def _presented(rows: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
-    """Codes as plain text, and only the channels that the input had."""
+def _source_of_rows(turbine: CleanedTurbine) -> NDArray[np.intp]:
+    """For each row of the grid, the reading that it holds; -1 for a gap."""
+    source, stands = np.full(len(turbine.grid), -1), turbine.checked.stands
+    source[turbine.checked.slot[stands]] = turbine.readings.index[stands]
+    return source
+
+
+def _presented(
+    rows: pd.DataFrame, readings: pd.DataFrame, source: NDArray[np.intp]
+) -> pd.DataFrame:
+    """Codes as plain text, and exactly the channels that the input had."""
     absent = [name for name in NUMERIC_CHANNELS if name not in readings]
     codes = {name: rows[name].astype("str") for name in ("stage", "reason", "correction")}
-    return rows.drop(columns=absent).assign(**codes)
+    others = readings.drop(columns=[*CLEANED, *CHANNELS, *PROVENANCE], errors="ignore")
+    rows = rows.drop(columns=absent).assign(**codes)
+    return pd.concat([rows, others.reindex(source).set_axis(rows.index)], axis=1)

@@ -67,7 +67,7 @@ def options_for_rereading(settings: FleetSettings, entry: Entry, given: ReadOpti
 def _context(settings: FleetSettings, entry: Entry) -> dict[str, Any]:
     description = json.loads(entry.description)
     names, aliases = description.get("turbines", []), settings.aliases()
-    in_percent = description.get("power_unit") == "percent"
+    in_percent = bool({"percent", "pu"} & set(description.get("power_unit", "").split()))
     return {
         "options": settings.read_options(Path(entry.path), ReadOptions()).given(),
         "aliases": {name: aliases[name] for name in names if name in aliases},

@@ -9,8 +9,12 @@ import pyarrow.compute as pc
 from windsieve import engine
 from windsieve.days import Span
 from windsieve.store import catalogue
+from windsieve.store.cleaned import fingerprints
 from windsieve.store.tables import read_table, scan_table
 from windsieve.store.workspace import Workspace
+
+#: The size of a batch that holds every turbine.
+_TURBINE_DAYS = 1000
 
 
 def batches(
@@ -24,6 +28,18 @@ def batches(
         yield from (read_table(workspace, table, name, span) for name in turbine_ids)
     else:
         yield read_table(workspace, table, turbine_id, span)
+
+
+def side_by_side(
+    workspace: Workspace, turbine_ids: Sequence[str], span: Span
+) -> Iterator[pd.DataFrame]:
+    """Cleaned rows in time order, each batch with all of the turbines. At least one batch."""
+    days = sorted({day for name in turbine_ids for day in fingerprints(workspace, name)})
+    days = [day for day in days if day in span.days()] or [0]
+    stride = max(_TURBINE_DAYS // max(len(turbine_ids), 1), 1)
+    for first in range(days[0], days[-1] + 1, stride):
+        stretch = Span.of_days(first, first + stride - 1).within(span)
+        yield read_table(workspace, "cleaned", turbine_ids, stretch)
 
 
 def _yearly(

@@ -1,0 +1,210 @@
+"""The flows, on a real Prefect server. They share one file so that they share one server."""
+
+import errno
+import json
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import httpx
+import pandas as pd
+import pytest
+from prefect.blocks.notifications import CustomWebhookNotificationBlock
+
+import windsieve
+from tests.workspaces import (
+    assert_same_rows,
+    between,
+    cli,
+    edit_settings,
+    new_workspace,
+    one,
+    published,
+    save,
+    scada,
+    sql,
+)
+from windsieve.columns import VERDICT
+from windsieve.pipeline import stages
+from windsieve.pipeline.turbine_run import TurbineRun
+from windsieve.store.workspace import Workspace, slug
+
+pytestmark = pytest.mark.usefixtures("prefect_url")
+
+
+def run(command, workspace, *arguments, exit_code=0):
+    result = cli(command, "-w", workspace.root, *arguments)
+    assert result.exit_code == exit_code, result.output
+    return result
+
+
+def eventually(find):
+    """The server records task runs and events a moment after they happen."""
+    for _ in range(120):
+        if found := find():
+            return found
+        time.sleep(0.5)
+    raise AssertionError("the server never showed it")
+
+
+@pytest.fixture
+def webhook():
+    received = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/", received
+        server.shutdown()
+
+
+@pytest.mark.parametrize("method", ["robust", "paper"])
+def test_the_flow_and_the_library_give_the_same_rows(tmp_path, method):
+    workspace, path = new_workspace(tmp_path, method=method), save(scada(), tmp_path / "a.csv")
+    run("backfill", workspace, path)
+    grid = windsieve.clean(windsieve.read(path), rated_power_kw=2000, method=method).grid
+    assert grid["flagged"].any()
+    pd.testing.assert_frame_equal(
+        published(workspace)[list(VERDICT)],
+        grid[list(VERDICT)],
+        check_exact=True,
+        check_dtype=False,
+    )
+
+
+def test_fourteen_nights_end_as_one_backfill(tmp_path):
+    rows = scada()
+    archive = save(between(rows, end="2023-12-26"), tmp_path / "archive.csv")
+    nightly, at_once = new_workspace(tmp_path / "nightly"), new_workspace(tmp_path / "at once")
+    for workspace in (nightly, at_once):
+        run("backfill", workspace, archive)
+    for day, night in between(rows, "2023-12-26").groupby(rows["timestamp"].dt.date):
+        save(night, nightly.inbox / f"{day}.csv")
+        run("nightly", nightly, "--date", day)
+    run("backfill", at_once, nightly.inbox)
+    assert one(nightly, "SELECT count(*) FROM runs WHERE flow = 'nightly'") == 14
+    assert_same_rows(nightly, at_once)
+
+
+def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
+    workspace, name = new_workspace(tmp_path), "WT {7} <b>"
+    save(scada(1).assign(turbine_id=name), workspace.inbox / "a.csv")
+    run("nightly", workspace, "--date", "2023-11-10")
+    run_id = one(workspace, "SELECT run_id FROM runs")
+
+    def ask(kind, **body):
+        return httpx.post(f"{prefect_url}/{kind}/filter", json=body).json()
+
+    def tasks():
+        found = ask(
+            "task_runs", flow_runs={"id": {"any_": [run_id]}}, sort="EXPECTED_START_TIME_ASC"
+        )
+        return len(found) == 9 and [task["name"] for task in found]
+
+    assert httpx.get(f"{prefect_url}/flow_runs/{run_id}").json()["name"] == f"{name} 2023-11-10"
+    assert eventually(tasks) == [
+        "Ingest into DuckDB",
+        "Reference and stale days",
+        "Missing values and duplicates",
+        "Physical rules",
+        "RANSAC and IQR",
+        "Morphology",
+        "Spline correction",
+        "Expectations",
+        "Publish",
+    ]
+    artifacts = ask("artifacts", artifacts={"flow_run_id": {"any_": [run_id]}})
+    assert {one["key"] for one in artifacts} == {
+        f"flagged-{slug(name)}",
+        f"expectations-{slug(name)}",
+    }
+    about = {"resource": {"id": [f"windsieve.turbine.{slug(name)}"]}}
+    events = eventually(lambda: ask("events", filter=about)["events"])
+    assert events[0]["event"] == "windsieve.published"
+
+
+def test_a_cleaned_failure_blocks_its_turbine_alone_and_alerts(tmp_path, monkeypatch, webhook):
+    url, received = webhook
+    workspace = edit_settings(
+        new_workspace(tmp_path), "[alerts]\n", f'[alerts]\nwebhook_url = "{url}"\n'
+    )
+    rows = scada(4, turbines=2)
+    save(between(rows, end="2023-11-13"), workspace.inbox / "a.csv")
+    run("nightly", workspace)
+    last_good = sql(workspace, "FROM cleaned WHERE turbine_id = 'T1'")
+    assert received == []
+
+    correct, calls = stages.correct, []
+
+    def invent_power_once(rows, reference):
+        calls.append(1)
+        rows = correct(rows, reference)
+        return rows.assign(power_clean_kw=1e6) if len(calls) == 1 else rows
+
+    monkeypatch.setattr(stages, "correct", invent_power_once)
+    save(between(rows, "2023-11-13"), workspace.inbox / "b.csv")
+    result = run("nightly", workspace, exit_code=1)
+    assert "T1: the cleaned rows were not published" in result.stderr
+    pd.testing.assert_frame_equal(last_good, sql(workspace, "FROM cleaned WHERE turbine_id = 'T1'"))
+    assert one(workspace, "SELECT count(*) FROM cleaned WHERE turbine_id = 'T2'") == 4 * 144
+    assert (
+        one(workspace, "SELECT count(*) FROM quality WHERE suite = 'cleaned' AND NOT success") == 2
+    )
+    assert [[alert["turbine_id"] for alert in body["alerts"]] for body in received] == [["T1"]]
+    assert "The last run failed" in run("status", workspace, exit_code=1).stdout
+    run("nightly", workspace)
+    run("status", workspace)
+
+
+def test_a_raw_failure_is_only_a_finding(tmp_path):
+    workspace, rows = new_workspace(tmp_path), scada(1)
+    save(pd.concat([rows, rows[:5]]), workspace.inbox / "a.csv")
+    run("nightly", workspace)
+    findings = sql(workspace, "FROM quality WHERE NOT success")["expectation"]
+    assert "No time has two readings" in set(findings)
+    assert len(published(workspace)) == 144
+    assert (workspace.reports / "data_docs" / f"{slug('T1')}.html").exists()
+
+
+def test_a_silent_night_and_a_refused_file_reach_a_notification_block(tmp_path, webhook):
+    url, received = webhook
+    block = CustomWebhookNotificationBlock(name="x", url=url, json_data={"body": "{{body}}"})
+    block.save("operations", overwrite=True)
+    setting = '[alerts]\nnotification_block = "custom-webhook/operations"\n'
+    workspace = edit_settings(new_workspace(tmp_path), "[alerts]\n", setting)
+    save(scada(1), workspace.inbox / "a.csv")
+    (workspace.inbox / "bad.csv").write_text("a,b\n1,2\n")
+    run("nightly", workspace, "--date", "2023-11-11", exit_code=2)
+    assert "bad.csv" in received[0]["body"]
+    assert "T1: Silent" in received[0]["body"]
+    run("nightly", workspace, exit_code=2)
+    assert len(received) == 1
+
+
+@pytest.mark.parametrize(("fault", "exit_code", "tries"), [(errno.EIO, 0, 2), (errno.ENOSPC, 1, 1)])
+def test_only_passing_faults_are_retried(tmp_path, monkeypatch, fault, exit_code, tries):
+    workspace, publish, calls = new_workspace(tmp_path), TurbineRun.publish, []
+
+    def fail_once(self):
+        calls.append(1)
+        if len(calls) == 1:
+            raise OSError(fault, "the disk")
+        publish(self)
+
+    monkeypatch.setattr(TurbineRun, "publish", fail_once)
+    save(scada(1), workspace.inbox / "a.csv")
+    run("nightly", workspace, exit_code=exit_code)
+    assert len(calls) == tries
+
+
+def test_the_demo_finds_the_curtailment(tmp_path):
+    assert "Try next" in cli("demo", "-w", tmp_path).stdout
+    curtailed = """SELECT sum(rows) FROM events WHERE turbine_id = 'R80721'
+        AND reason = 'curtailed' AND start::DATE = '2015-01-02'"""
+    assert one(Workspace(tmp_path), curtailed) >= 20
+    assert (tmp_path / "reports" / "index.html").exists()

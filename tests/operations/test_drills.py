@@ -1,0 +1,188 @@
+"""What an operator would try before trusting a fleet to it, with real processes on loopback."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import duckdb
+import httpx
+import psutil
+import pytest
+
+from tests.operations.processes import finish, free_port, start, wait_for
+from tests.workspaces import (
+    TABLES,
+    assert_same_rows,
+    catch_up,
+    cli,
+    edit_settings,
+    new_workspace,
+    one,
+    save,
+    scada,
+    sql,
+)
+from windsieve.store.workspace import Workspace
+
+pytestmark = pytest.mark.drill
+NO_SERVER = {"PREFECT_API_URL": ""}
+
+
+def prepared(root, turbines=2):
+    workspace = new_workspace(root)
+    save(scada(turbines=turbines), workspace.inbox / "a.csv")
+    return workspace
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    workspace = prepared(tmp_path_factory.mktemp("expected"))
+    catch_up(workspace)
+    return workspace
+
+
+def assert_tables_open(workspace):
+    for table in TABLES:
+        sql(workspace, f"FROM {table}")
+    assert not workspace.is_busy()
+
+
+def test_eight_nightly_runs_at_once_beside_an_analyst(tmp_path):
+    workspace, alone = prepared(tmp_path / "w", 7), prepared(tmp_path / "alone", 7)
+    catch_up(alone)
+    with duckdb.connect(workspace.warehouse, read_only=True) as analyst:
+        runs = [
+            start("windsieve", "nightly", "-w", workspace.root, "--turbine", f"T{n}", env=NO_SERVER)
+            for n in (1, 1, 2, 3, 4, 5, 6, 7)
+        ]
+        for run in runs:
+            finish(run)
+        assert analyst.execute("SELECT count(*) FROM cleaned").fetchone() == (7 * 60 * 144,)
+    assert_same_rows(workspace, alone)
+
+
+def test_kill_9_at_twenty_moments(tmp_path, expected, prefect_url):
+    def at_work(name):
+        workspace = prepared(tmp_path / name)
+        process = start("windsieve", "nightly", "-w", workspace.root)
+        while not (workspace.store / "locks" / "ingest.lock").exists():
+            assert process.poll() is None
+            time.sleep(0.005)
+        return workspace, process, time.time()
+
+    workspace, process, begun = at_work("timing")
+    finish(process)
+    working_s = (workspace.reports / "index.html").stat().st_mtime - begun
+    seen = set()
+    for moment in range(20):
+        workspace, process, _ = at_work(str(moment))
+        time.sleep(working_s * moment / 21)
+        process.kill()
+        process.communicate()
+        assert_tables_open(workspace)
+        seen.add(tuple(one(workspace, f"SELECT count(*) FROM {table}") for table in TABLES))
+        assert cli("nightly", "-w", workspace.root).exit_code == 0
+        assert_same_rows(workspace, expected)
+        assert cli("status", "-w", workspace.root).exit_code == 0
+    assert len(seen) >= 5, "the kills should have met the run in many states"
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    mount = ["mount", "-t", "tmpfs", "-o", "size=40m", "tmpfs", tmp_path]
+    if subprocess.run(mount, capture_output=True, check=False).returncode:
+        pytest.skip("a small file system cannot be mounted here")
+    yield tmp_path
+    subprocess.run(["umount", tmp_path], check=True)
+
+
+@pytest.mark.parametrize("free_kb", [0, 300, 1200, 1800, 2600])
+def test_a_full_disk(small_disk, expected, prefect_url, free_kb):
+    workspace, ballast = prepared(small_disk / "w"), small_disk / "ballast"
+    ballast.write_bytes(bytes(shutil.disk_usage(small_disk).free - 1024 * free_kb))
+    output = finish(start("windsieve", "nightly", "-w", workspace.root), exit_code=1)
+    assert "No space left" in output
+    assert "Traceback" not in output
+    assert_tables_open(workspace)
+    ballast.unlink()
+    assert cli("nightly", "-w", workspace.root).exit_code == 0
+    assert_same_rows(workspace, expected)
+
+
+def test_local_dask_gives_the_same_rows(tmp_path, expected):
+    workspace = prepared(tmp_path)
+    finish(start("windsieve", "backfill", "-w", tmp_path, "--workers", 2, env=NO_SERVER))
+    assert_same_rows(workspace, expected)
+
+
+def test_an_existing_dask_cluster_gives_the_same_rows(tmp_path, expected, prefect_url):
+    from distributed import LocalCluster
+
+    workspace = prepared(tmp_path)
+    with LocalCluster(host="127.0.0.1", dashboard_address=None, n_workers=1) as cluster:
+        address = cluster.scheduler_address
+        finish(start("windsieve", "backfill", "-w", tmp_path, "--dask-address", address))
+    assert_same_rows(workspace, expected)
+
+
+def test_serve_fires_its_schedules_and_leaves_nothing_running(tmp_path, expected):
+    workspace = edit_settings(
+        prepared(tmp_path / "w"), '# cron = "0 2 * * *"', 'cron = "* * * * *"'
+    )
+    port = free_port()
+    with (tmp_path / "serve.log").open("w") as log:
+        serve = start(
+            "windsieve", "serve", "-w", workspace.root, "--port", port, env=NO_SERVER, stdout=log
+        )
+    try:
+        wait_for((workspace.reports / "index.html").exists)
+
+        def runs_of_single_turbines():
+            runs = httpx.post(f"http://127.0.0.1:{port}/api/flow_runs/filter", json={}).json()
+            done = [run["name"] for run in runs if run["state_type"] == "COMPLETED"]
+            return all(any(name.startswith(f"nightly T{n} ") for name in done) for n in (1, 2))
+
+        wait_for(runs_of_single_turbines)
+        family = psutil.Process(serve.pid).children(recursive=True)
+        listening = [
+            connection.laddr.ip
+            for process in family
+            for connection in process.net_connections()
+            if connection.status == "LISTEN"
+        ]
+    finally:
+        serve.send_signal(signal.SIGINT)
+        serve.wait(120)
+    assert set(listening) == {"127.0.0.1"}
+    assert serve.returncode == 0
+    assert not [one for one in psutil.wait_procs(family, 10)[1] if one.status() != "zombie"]
+    assert_same_rows(workspace, expected)
+
+
+def test_a_worker_runs_the_schedule_of_prefect_yaml(tmp_path, expected, prefect_url):
+    workspace = prepared(tmp_path / "w")
+    text = (Path(__file__).parents[2] / "prefect.yaml").read_text()
+    (tmp_path / "prefect.yaml").write_text(text.replace("0 2 * * *", "* * * * *"))
+    env = {"WINDSIEVE_WORKSPACE": str(workspace.root), "PREFECT_HOME": str(tmp_path / "home")}
+    for arguments in ("work-pool create windsieve --type process", "--no-prompt deploy --all"):
+        finish(start("prefect", *arguments.split(), env=env, cwd=tmp_path))
+    with (tmp_path / "worker.log").open("w") as log:
+        worker = start(
+            "prefect",
+            "worker",
+            "start",
+            "--pool",
+            "windsieve",
+            env=env,
+            stdout=log,
+            start_new_session=True,
+        )
+    try:
+        wait_for((workspace.reports / "index.html").exists)
+    finally:
+        os.killpg(worker.pid, signal.SIGINT)
+        worker.wait(120)
+    assert_same_rows(Workspace(workspace.root), expected)

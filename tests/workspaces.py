@@ -1,0 +1,127 @@
+"""Small workspaces, and the turbine flow's steps without Prefect, for tests that run many."""
+
+import uuid
+from functools import cache
+
+import duckdb
+import pandas as pd
+from click.testing import CliRunner
+
+from windsieve.cli import main
+from windsieve.config.fleet import FleetSettings
+from windsieve.config.reading import ReadOptions
+from windsieve.days import ALWAYS
+from windsieve.evaluation.simulator import simulate
+from windsieve.pipeline import intake, neighbours_run, stages
+from windsieve.pipeline.candidates import candidates
+from windsieve.pipeline.turbine_run import turbine_run
+from windsieve.store.journal import Run
+from windsieve.store.merge import merge_all
+from windsieve.store.workspace import Workspace
+
+TABLES = [
+    "files",
+    "readings",
+    "cleaned",
+    "events",
+    "power_curves",
+    "daily",
+    "monthly",
+    "quality",
+    "runs",
+    "status_log",
+]
+
+
+@cache
+def _simulated(days, turbines, seed, start):
+    rows = simulate(days, turbines, seed, start=start, fault_share=0.15)
+    names = {name: f"T{n}" for n, name in enumerate(rows["turbine_id"].unique(), start=1)}
+    rows = rows.assign(turbine_id=rows["turbine_id"].map(names))
+    return rows[["turbine_id", "timestamp", "wind_speed_ms", "power_kw"]]
+
+
+def scada(days=60, turbines=1, seed=1, start="2023-11-10"):
+    """Turbines T1, T2 and so on, of 2,000 kW. By default they run across a new year."""
+    return _simulated(days, turbines, seed, start).copy()
+
+
+def between(rows, start="1970", end="2100"):
+    return rows[(rows["timestamp"] >= start) & (rows["timestamp"] < end)]
+
+
+def save(rows, path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    rows.to_csv(path, index=False)
+    return path
+
+
+def new_workspace(root, **defaults):
+    settings = FleetSettings.parse({"defaults": {"rated_power_kw": 2000} | defaults})
+    return Workspace.create(root, settings)
+
+
+def edit_settings(workspace, old, new):
+    path = workspace.root / "windsieve.toml"
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+    return Workspace.open(workspace.root)
+
+
+def add_settings(workspace, text):
+    return edit_settings(workspace, "# A vendor whose", f"{text}\n# A vendor whose")
+
+
+def ingest(workspace, *paths, status_log=None, reread=False, **options):
+    receipt = intake.receive(
+        workspace, paths, ReadOptions(**options), status_log=status_log, reread=reread
+    )
+    merge_all(workspace)
+    return receipt
+
+
+def catch_up(workspace, span=ALWAYS, refit=False, order=sorted):
+    """Ingest the inbox and redo the stale days. Returns each turbine's run."""
+    workspace = Workspace.open(workspace.root)
+    ingest(workspace)
+    records = {}
+    for name in order(workspace.turbines()):
+        records[name] = Run(name, str(uuid.uuid4()), "test", "turbine")
+        with turbine_run(workspace, records[name]) as run:
+            if run.prepare(span, refit=refit):
+                run.check()
+                run.apply(stages.apply_rules)
+                run.apply(stages.apply_regression)
+                run.apply(stages.apply_morphology)
+                run.correct()
+                run.publish()
+    nearby = candidates(workspace.turbines(), workspace.settings)
+    for name in order(nearby):
+        record = Run(name, str(uuid.uuid4()), "test", "neighbours")
+        neighbours_run.revise(workspace, record, nearby[name])
+    return records
+
+
+def sql(workspace, query):
+    """Ask as an analyst does, through a plain read-only client."""
+    with duckdb.connect(workspace.warehouse, read_only=True) as connection:
+        connection.execute("SET TimeZone = 'UTC'")
+        return connection.sql(query).df()
+
+
+def one(workspace, query):
+    return sql(workspace, query).iloc[0, 0]
+
+
+def published(workspace):
+    return sql(workspace, "SELECT * EXCLUDE (run_id) FROM cleaned ORDER BY turbine_id, timestamp")
+
+
+def assert_same_rows(first, second):
+    rows = published(first)
+    assert len(rows)
+    pd.testing.assert_frame_equal(rows, published(second), check_exact=True)
+
+
+def cli(*arguments):
+    return CliRunner().invoke(main, [str(one) for one in arguments], catch_exceptions=False)
