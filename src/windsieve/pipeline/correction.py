@@ -78,7 +78,7 @@ def _sound(rows: pd.DataFrame, reference: Reference) -> _Sound:
     sound_power = has_reason(rows, *_SPARE_POWER) & possible_power
     sound_power &= ~(has_reason(rows, "out_of_range") & possible_wind)
     # A logger that freezes may take the wind with it, or only the power.
-    repeated_wind = (wind == shift(wind, 1)) | (wind == shift(wind, -1))
+    repeated_wind = sum(wind == shift(wind, apart) for apart in (-2, -1, 1, 2)) >= 2
     sound_wind &= ~(has_reason(rows, "frozen") & repeated_wind)
     healthy = unflagged(rows)
     return _Sound(sound_wind | healthy, sound_power | healthy)

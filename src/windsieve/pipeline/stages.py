@@ -28,7 +28,7 @@ METHOD_VERSION = 1
 REACH_S = (
     robust_rules.REACH_S
     + causes.FINDING_REACH_S
-    + max(causes.NAMING_REACH_S, correction.REACH_S + HOUR_S)
+    + max(causes.NAMING_REACH_S, correction.REACH_S + 2 * HOUR_S)
 )
 
 _METHODS = {"paper": paper_stages, "robust": robust_stages}

@@ -16,8 +16,12 @@ THAW_C, _THAW_S = 2.0, 3 * HOUR_S
 #: In the cold an episode needs only this share of the usual depth. With the neutral rows that it
 #: takes in, that reaches the warm curve's 10th percentile, as in IEA Wind Task 19.
 _ICING_DEPTH = 0.8
-#: A row in an episode is spoilt when it is this far from the curve, and this share of peak.
-_SPOILT_Z, _SPOILT_SHARE = 0.5, 0.01
+#: A row in an episode of lost power is spoilt when it is this far under the curve.
+_SPOILT_Z = 0.5
+#: In a lull, under the first share of peak, that cannot be told, so all rows over the second are.
+_LULL, _IDLE = 0.05, 0.002
+#: A row at a cap's level is held if it is under this, which falls by one as the level is forgotten.
+_HELD_Z = 0.2
 #: Rows within this share of peak of one another are at one level.
 _LEVEL_SHARE = 0.007
 #: A cap's level is known for this long, or until the power passes it by this share of peak.
@@ -56,18 +60,20 @@ def explain(series: Series, clues: Clues, settings: RobustSettings) -> dict[str,
     """Each reason's rows. A row takes the first reason that holds."""
     z, power, peak = series.placed.z, series.power_kw, series.peak_kw
     deviation = np.abs(power - series.placed.expected_kw)
-    spoilt = (np.abs(z) > _SPOILT_Z) & (deviation > _SPOILT_SHARE * peak)
+    offered = series.placed.expected_kw / peak
+    spoilt = ((z < -_SPOILT_Z) | (offered < _LULL)) & (offered > _IDLE) & ~np.isnan(z)
     icy = _icy(series, clues.temperature_c, settings.icing_temperature_c)
 
-    stopped = clues.stopped | evidence.standing(series, clues.stopped) & spoilt & (z < 0)
+    stopped = clues.stopped | evidence.standing(series, clues.stopped) & spoilt
     loose = evidence.capped(series, LOOSE_CAP) & ~clues.in_storm
     level, near_level = _at_cap_level(series, loose)
     held = level | clues.spilling | clues.at_known_cap & (z < -_KNOWN_CAP_Z)
     threshold = settings.episode_z * np.where(icy, _ICING_DEPTH, 1)
     under = (evidence.under_curve(series, threshold) | loose) & spoilt & ~clues.in_storm
-    under = (under & ~(near_level & (z > -_NEAR_CAP_Z)) | clues.beyond_fence) & (z < 0)
-    over = evidence.over_curve(series, settings.sensor_episode_z) & spoilt
-    over = (over | clues.beyond_fence) & (z > 0)
+    under = (under & ~(near_level & (z > -_NEAR_CAP_Z))) | clues.beyond_fence & (z < 0)
+    over = evidence.over_curve(series, settings.sensor_episode_z)
+    over &= (z > _SPOILT_Z) | (offered < _LULL) & (z > 0) & (power > _IDLE * peak)
+    over = (over | clues.beyond_fence & (z > 0)) & ~under
 
     lone_under = under & ~(held | loose | stopped | _beside(under | held | stopped))
     lone_over = over & ~_beside(over)
@@ -94,14 +100,14 @@ def _at_cap_level(series: Series, loose: Mask) -> tuple[Mask, Mask]:
     after = np.r_[before[1:], False]
     tight = evidence.capped(series, TIGHT_CAP)
     certain = before & after & (tight & (z < -1) | loose & (z < -3))
-    level = tight & (before | after) & (z < -_SPOILT_Z / 2)
+    level = tight & (before | after) & (z < -_HELD_Z)
     near = around(certain, series.time_s)
     for other, apart_s in ((near.before, near.since_s), (near.after, near.until_s)):
         excess = share - share[other]
         passes = np.cumsum(excess > _PASSED_SHARE)
         in_force = (apart_s <= _LEVEL_S) & (passes == passes[other])
         # The longer ago a cap was seen, the deeper a row must be.
-        deep = z < _SPOILT_Z - apart_s / _LEVEL_S
+        deep = z < _HELD_Z - apart_s / _LEVEL_S
         level |= in_force & deep & (np.abs(excess) < _LEVEL_SHARE)
     return level & series.partial_load, np.minimum(near.since_s, near.until_s) <= _NEAR_CAP_S
 

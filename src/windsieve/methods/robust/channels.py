@@ -9,6 +9,7 @@ from windsieve.config.cleaning import RobustSettings
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.robust.band import Placed, fence_z
 from windsieve.methods.robust.quantiles import QUARTILE_Z, group_quantiles, running_median
+from windsieve.methods.robust.stacks import OUTLIER_Z
 
 #: Each channel is compared with healthy rows of the same power, in levels of this share of peak.
 _LEVEL = 0.05
@@ -19,11 +20,16 @@ _FULL_LOAD = 0.95
 _LIGHT_LOAD = 0.04
 #: A rotor's speed may always differ by this share from what is usual for the power.
 _ROTOR_MARGIN = 0.04
+#: No generator turns faster.
+_FASTEST_RPM = 10_000
 #: A setpoint binds when the power is within this share of peak of it.
 _SETPOINT_MARGIN = 0.02
 #: A setpoint that is near the power in this share of the best rows is a forecast, not a limit.
 _TRACKING_SHARE = 0.5
-_FEATHERED_DEG = 120
+#: A row this many standard deviations from the curve is clearly on one side of it.
+_CLEAR_Z = 0.3
+#: What a blade can be set to. An angle within a turn of the first was logged past 360°.
+_PITCH_DEG = (-30, 120)
 
 
 class Signals(NamedTuple):
@@ -73,11 +79,15 @@ class Controller(Model):
         settings: RobustSettings,
     ) -> Self:
         """Learn from the rows on and above the curve, where mild curtailment is rarest."""
-        best = (placed.z > -0.5) & (placed.z < 3) & _partial_load(power_kw, placed, peak_kw)
+        best = (
+            (placed.z > -_CLEAR_Z)
+            & (placed.z < OUTLIER_Z)
+            & _partial_load(power_kw, placed, peak_kw)
+        )
         power, rotor = power_kw[best], signals.rotor_speed_rpm[best]
         gap = np.abs(signals.power_setpoint_kw[best] - power)
         tracking = np.sum(gap < _SETPOINT_MARGIN * peak_kw) > _TRACKING_SHARE * np.sum(gap >= 0)
-        turning = np.where((rotor > 0) & (rotor < 1e5), rotor, np.nan)
+        turning = np.where((rotor > 0) & (rotor < _FASTEST_RPM), rotor, np.nan)
         rotor_margin = _ROTOR_MARGIN * float(np.nanmedian(turning)) if (turning > 0).any() else 0
         return cls(
             pitch=_usual(
@@ -99,10 +109,10 @@ class Controller(Model):
         if self.rotor:
             rotor = signals.rotor_speed_rpm
             unusual = self.rotor.exceeded(power_kw, rotor) | self.rotor.undercut(power_kw, rotor)
-            found |= unusual & (rotor > 0) & (placed.z < -1)
+            found |= unusual & (rotor > 0) & (placed.z < -_CLEAR_Z)
         if self.setpoint_is_limit:
             gap = np.abs(signals.power_setpoint_kw - power_kw)
-            found |= (gap < _SETPOINT_MARGIN * peak_kw) & (placed.z < 0.5)
+            found |= (gap < _SETPOINT_MARGIN * peak_kw) & (placed.z < _CLEAR_Z)
         return found & _partial_load(power_kw, placed, peak_kw)
 
 
@@ -112,8 +122,8 @@ def _partial_load(power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
 
 def _angle(pitch_deg: Floats) -> Floats:
     """Some loggers write −1° as 359°. What is still no blade angle is NaN."""
-    angle = np.where(pitch_deg > 330, pitch_deg - 360, pitch_deg)
-    return np.where((angle > -30) & (angle < _FEATHERED_DEG), angle, np.nan)
+    angle = np.where(pitch_deg > 360 + _PITCH_DEG[0], pitch_deg - 360, pitch_deg)
+    return np.where((angle > _PITCH_DEG[0]) & (angle < _PITCH_DEG[1]), angle, np.nan)
 
 
 def _usual(

@@ -19,7 +19,7 @@ _MOST_EVIDENCE = 3.0
 #: A row this much short of the threshold is neutral, so an episode runs on to its true edge.
 _NEUTRAL_Z = 0.5
 #: Every row counts a little against, so that an episode does not bridge a long calm or gap.
-_DOUBT = 0.05
+_DOUBT = 0.06
 #: A fault shows in full where it has this many standard deviations of room.
 _VISIBLE_Z = 2.0
 #: An edge costs less the more sharply the row steps off or onto the curve, in usual jumps.

@@ -7,7 +7,7 @@ import numpy as np
 
 from windsieve.config.base import Model
 from windsieve.methods.arrays import Floats
-from windsieve.methods.clock import DAY_S
+from windsieve.days import DAY_S
 from windsieve.methods.robust.band import Band, at_partial_load
 from windsieve.methods.robust.quantiles import group_quantiles, running_median
 
