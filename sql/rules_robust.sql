@@ -7,10 +7,13 @@ WITH repeats AS (
         time_s,
         step_s,
         coalesce(power_kw > most_kw, true) AS too_little_wind,
-        -- In a calm both sensors rightly rest, and power is rightly level at zero and at rated.
-        wind_speed_ms = wind_before_ms
-        AND (wind_speed_ms > $calm_ms OR power_kw > $standstill_kw) AS same_wind,
+        -- In a calm the sensors may rightly rest, and power is rightly level at zero and at rated.
         power_kw = power_before_kw AS same_power,
+        wind_speed_ms = wind_before_ms AND (
+            wind_speed_ms > $calm_ms
+            OR power_kw > $standstill_kw
+            OR (same_power AND wind_speed_ms > 0 AND power_kw <> 0 AND NOT $rests_in_calms)
+        ) AS same_wind,
         power_kw > $standstill_kw AND power_kw < $full_load_kw AS partial_load
     FROM readings
     WHERE same_wind OR (same_power AND partial_load)

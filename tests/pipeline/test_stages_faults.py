@@ -246,3 +246,27 @@ def test_with_a_few_hours_of_data_only_the_rules_apply(frame):
 
 def test_a_rating_in_the_wrong_unit_is_pointed_out(frame):
     assert "--power-unit" in fit(frame, rated_power_kw=2).notes[0]
+
+
+def test_a_month_of_derating_is_not_taken_for_a_season():
+    frame = healthy(days=180)
+    month = frame.index[9000 : 9000 + 30 * 144]
+    running = month[frame.loc[month, "power_kw"] > 300]
+    frame.loc[month, "power_kw"] *= 0.7
+    assert clean(frame).loc[running, "flagged"].mean() > 0.95
+
+
+def test_a_slow_anemometer_in_a_third_of_the_rows_does_not_widen_the_band(frame):
+    slow = frame.index[2000:5000]
+    frame.loc[slow, "wind_speed_ms"] *= 0.8
+    steep = slow[frame.loc[slow, "power_kw"].between(300, 1700)]
+    assert share(clean(frame), steep, "wind_sensor") > 0.95
+
+
+def test_a_logger_that_freezes_in_a_calm_is_found_but_one_that_rests_there_is_healthy(frame):
+    resting = frame.copy()
+    resting.loc[frame["wind_speed_ms"] < 2, ["wind_speed_ms", "power_kw"]] = [0.4, -2]
+    assert clean(resting)["flagged"].mean() < 0.005
+    span = blow(frame, 3000, 72, 1, 0.2)
+    frame.loc[span, ["wind_speed_ms", "power_kw"]] = [0.93, -2.17]
+    assert share(clean(frame), span[1:], "frozen") == 1

@@ -1,7 +1,7 @@
 """A curve over wind speed: a cubic spline that never overshoots its knots."""
 
 from functools import lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,13 +31,11 @@ class Curve(Model):
 
     def at(self, wind_ms: ArrayLike) -> Floats:
         """The value at each wind speed, NaN where that is NaN."""
-        winds, values = _table(self)
-        position = (
-            np.asarray(wind_ms, float).clip(winds[0], winds[-1]) - winds[0]
-        ) / _TABLE_STEP_MS
+        table = _table(self)
+        position = (np.asarray(wind_ms, float) - table.winds[0]) * (1 / _TABLE_STEP_MS)
+        position = np.clip(position, 0, len(table.winds) - 1)
         below = np.fmax(position, 0).astype(np.intp)
-        rise = np.diff(values, append=values[-1])
-        return np.asarray(values[below] + rise[below] * (position - below))
+        return np.asarray(table.values.take(below) + table.rises.take(below) * (position - below))
 
     def wind_for(self, power_kw: ArrayLike) -> Floats:
         """The least wind that gives each power. NaN at the foot and on the plateau."""
@@ -48,13 +46,20 @@ class Curve(Model):
 
     def least_wind_for(self, power_kw: ArrayLike) -> Floats:
         """The least wind that gives each power, or that gives the most if none does."""
-        winds, values = _table(self)
+        winds, values, _ = _table(self)
         record = np.r_[True, values[1:] > np.maximum.accumulate(values)[:-1]]
         return np.asarray(np.interp(np.asarray(power_kw, float), values[record], winds[record]))
 
 
+class _Table(NamedTuple):
+    winds: Floats
+    values: Floats
+    rises: Floats
+
+
 @lru_cache(maxsize=32)
-def _table(curve: Curve) -> tuple[Floats, Floats]:
-    knots, values = np.array(curve.wind_ms), np.array(curve.kw)
+def _table(curve: Curve) -> _Table:
+    knots = np.array(curve.wind_ms)
     winds = knots[0] + _TABLE_STEP_MS * np.arange((knots[-1] - knots[0]) // _TABLE_STEP_MS + 2)
-    return winds, monotone_spline(knots, values, winds)
+    values = monotone_spline(knots, np.array(curve.kw), winds)
+    return _Table(winds, values, np.diff(values, append=values[-1]))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from windsieve.methods.arrays import Floats, Mask
+from windsieve.methods.arrays import Floats, Indices, Mask
 from windsieve.methods.clock import HOUR_S
 from windsieve.methods.correction import power_from_wind, time_spline, wind_from_power
 from windsieve.methods.robust.band import STANDSTILL_SHARE
@@ -14,7 +14,7 @@ from windsieve.methods.timeline import shift
 from windsieve.pipeline.conditions import curve_wind_ms, density_factor
 from windsieve.pipeline.flags import column, has_reason, time_s, unflagged
 from windsieve.pipeline.reference import Reference
-from windsieve.reasons import CORRECTION_TYPE, REASONS
+from windsieve.reasons import CORRECTION_TYPE, CORRECTIONS, REASONS
 
 _OPERATION = [name for name, reason in REASONS.items() if reason.category == "operation"]
 #: The reasons that cast no doubt on a channel, as long as its value is there and is possible.
@@ -49,7 +49,7 @@ def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
         flagged=~healthy,
         wind_speed_clean_ms=clean_wind,
         power_clean_kw=clean_power,
-        correction=correction,
+        correction=pd.Categorical.from_codes(correction, dtype=CORRECTION_TYPE),
         power_sound=sound.power,
         down=sound.power & standing & in_working_wind,
         wind_speed_normalised_ms=clean_wind * density_factor(rows),
@@ -86,7 +86,7 @@ def _sound(rows: pd.DataFrame, reference: Reference) -> _Sound:
 
 def _estimate(
     rows: pd.DataFrame, wind: Floats, power: Floats, reference: Reference
-) -> tuple[Floats, Floats, "pd.Categorical[str]"]:
+) -> tuple[Floats, Floats, Indices]:
     """Fill the NaNs in `wind` and `power` where that can be done, and say how."""
     times, steps = time_s(rows), column(rows, "step_s")
     longest_gap_s = 60 * reference.settings.max_spline_gap_minutes
@@ -109,8 +109,8 @@ def _estimate(
         "time_spline": ~np.isnan(splined_wind) | ~np.isnan(splined_power),
         "inverse_curve": ~np.isnan(curve_wind),
     }
-    codes = np.select(list(ways.values()), CORRECTION_TYPE.categories.get_indexer(list(ways)), -1)
-    return clean_wind, clean_power, pd.Categorical.from_codes(codes, dtype=CORRECTION_TYPE)
+    codes = np.select(list(ways.values()), [list(CORRECTIONS).index(way) for way in ways], -1)
+    return clean_wind, clean_power, codes
 
 
 def _first(preferred: Floats, otherwise: Floats) -> Floats:

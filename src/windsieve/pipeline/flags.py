@@ -1,12 +1,16 @@
 """Reading and setting the `reason` and `stage` of rows."""
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.reasons import REASON_TYPE, STAGE_TYPE
+
+_REASON_CODES = {reason: code for code, reason in enumerate(REASON_TYPE.categories)}
 
 
 def column(rows: pd.DataFrame, name: str) -> Floats:
@@ -22,14 +26,14 @@ def time_s(rows: pd.DataFrame) -> Floats:
 
 def unflagged(rows: pd.DataFrame) -> Mask:
     """The rows that have no reason."""
-    return np.asarray(rows["reason"].cat.codes.to_numpy() < 0)
+    return np.asarray(_codes(rows, "reason") < 0)
 
 
 def has_reason(rows: pd.DataFrame, *reasons: str) -> Mask:
     """The rows that have one of these reasons."""
     chosen = np.zeros(len(REASON_TYPE.categories) + 1, bool)  # no reason is code -1
-    chosen[[REASON_TYPE.categories.get_loc(reason) for reason in reasons]] = True
-    return np.asarray(chosen[rows["reason"].cat.codes.to_numpy()])
+    chosen[[_REASON_CODES[reason] for reason in reasons]] = True
+    return np.asarray(chosen[_codes(rows, "reason")])
 
 
 def flag(
@@ -39,14 +43,18 @@ def flag(
 
     A `revisable` row takes the new reason too, and keeps the stage that first flagged it.
     """
-    reasons = rows["reason"].cat.codes.to_numpy().copy()
-    stages = rows["stage"].cat.codes.to_numpy().copy()
+    reasons = _codes(rows, "reason").copy()
+    stages = _codes(rows, "stage").copy()
     fresh = reasons < 0
     open_ = fresh if revisable is None else fresh | revisable
     for reason, mask in reversed(list(found.items())):
-        reasons[mask & open_] = REASON_TYPE.categories.get_loc(reason)
-    stages[fresh & (reasons >= 0)] = STAGE_TYPE.categories.get_loc(stage)
+        reasons[mask & open_] = _REASON_CODES[reason]
+    stages[fresh & (reasons >= 0)] = list(STAGE_TYPE.categories).index(stage)
     return rows.assign(
         reason=pd.Categorical.from_codes(reasons, dtype=REASON_TYPE),
         stage=pd.Categorical.from_codes(stages, dtype=STAGE_TYPE),
     )
+
+
+def _codes(rows: pd.DataFrame, name: str) -> NDArray[np.int8]:
+    return np.asarray(cast("pd.Categorical[str]", rows[name].array).codes)

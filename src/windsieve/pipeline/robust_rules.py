@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from windsieve import engine
 from windsieve.methods.clock import HOUR_S
@@ -43,7 +44,7 @@ def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
     return flag(rows, "rules", found)
 
 
-def _readings(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:
     wind, power, band = column(rows, "wind_speed_ms"), column(rows, "power_kw"), reference.band
     unknown = np.full(len(rows), np.nan)
     winds, powers = (wind, power) if reference.habits else (unknown, unknown)
@@ -60,7 +61,7 @@ def _readings(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
         "most_kw": band.middle.at(wind) + _MOST_Z * band.above.at(wind) if band else unknown,
         "logged_stop": rows["logged_stop"].to_numpy(bool),
     }
-    return pd.DataFrame(columns, copy=False)
+    return pa.table({name: pa.array(values, from_pandas=True) for name, values in columns.items()})
 
 
 def _thresholds(reference: Reference) -> dict[str, float]:
@@ -83,5 +84,6 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "wind_repeats": habits.wind_repeats if habits else 0,
         "power_repeats": habits.power_repeats if habits else 0,
         "joint_repeats": habits.joint_repeats if habits else 0,
+        "rests_in_calms": habits.rests_in_calms if habits else True,
         "longest_run_s": _LONGEST_RUN_S,
     }

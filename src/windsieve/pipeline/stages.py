@@ -1,5 +1,7 @@
 """The stages of cleaning one turbine, in order. Each returns a new frame."""
 
+from typing import Protocol
+
 import pandas as pd
 
 from windsieve.config.cleaning import CleanSettings
@@ -31,7 +33,19 @@ REACH_S = (
     + max(causes.NAMING_REACH_S, correction.REACH_S + 2 * HOUR_S)
 )
 
-_METHODS = {"paper": paper_stages, "robust": robust_stages}
+
+class _Method(Protocol):
+    """What the module of a method provides."""
+
+    def fit(
+        self, rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings
+    ) -> Reference: ...
+    def apply_rules(self, rows: pd.DataFrame, reference: Reference) -> pd.DataFrame: ...
+    def apply_regression(self, rows: pd.DataFrame, reference: Reference) -> pd.DataFrame: ...
+    def apply_morphology(self, rows: pd.DataFrame, reference: Reference) -> pd.DataFrame: ...
+
+
+_METHODS: dict[str, _Method] = {"paper": paper_stages, "robust": robust_stages}
 
 
 def fit_reference(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:

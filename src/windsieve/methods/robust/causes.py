@@ -35,7 +35,7 @@ _SECOND_PLATEAU = 0.94
 #: No anemometer explains a power over this share of peak.
 _MOST_POWER = 1.08
 #: The evidence for a share of the power, not a limit, that a row starts with: warm, and cold.
-_LEANING, _ICY_LEANING = 0.1, 0.4
+_LEANING, _ICY_LEANING = 0.1, 0.35
 
 #: Which rows are flagged depends on the rows within the first time, and why on the second more.
 #: Each allows for the few neighbouring rows that are read, at the longest step.
@@ -79,7 +79,7 @@ def explain(series: Series, clues: Clues, settings: RobustSettings) -> dict[str,
     lone_over = over & ~_beside(over)
     lone = (lone_under | lone_over) & (deviation > settings.least_deviation * peak)
     losing, over = (under & ~lone_under | held) & ~stopped, over & ~lone_over
-    leaning = np.where(icy, _ICY_LEANING, _LEANING)
+    leaning = np.where(icy & ~level, _ICY_LEANING, _LEANING)
     following = losing & ~clues.spilling & evidence.following_wind(series, losing, leaning)
     wind_spike = lone & (_prominence(series.placed.expected_kw) > _prominence(power))
     return {

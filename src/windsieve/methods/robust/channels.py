@@ -27,7 +27,7 @@ _SETPOINT_MARGIN = 0.02
 #: A setpoint that is near the power in this share of the best rows is a forecast, not a limit.
 _TRACKING_SHARE = 0.5
 #: A row this many standard deviations from the curve is clearly on one side of it.
-_CLEAR_Z = 0.3
+_CLEAR_Z = 0.7
 #: What a blade can be set to. An angle within a turn of the first was logged past 360°.
 _PITCH_DEG = (-30, 120)
 
@@ -109,7 +109,7 @@ class Controller(Model):
         if self.rotor:
             rotor = signals.rotor_speed_rpm
             unusual = self.rotor.exceeded(power_kw, rotor) | self.rotor.undercut(power_kw, rotor)
-            found |= unusual & (rotor > 0) & (placed.z < -_CLEAR_Z)
+            found |= unusual & (rotor > 0) & (placed.z < _CLEAR_Z)
         if self.setpoint_is_limit:
             gap = np.abs(signals.power_setpoint_kw - power_kw)
             found |= (gap < _SETPOINT_MARGIN * peak_kw) & (placed.z < _CLEAR_Z)
@@ -130,12 +130,16 @@ def _usual(
     power_kw: Floats, values: Floats, peak_kw: float, margin: float, iqr_k: float
 ) -> Usual | None:
     known = ~np.isnan(values) & (power_kw > 0)
-    level = (power_kw[known] / (_LEVEL * peak_kw)).astype(np.intp)
-    quartiles, _ = group_quantiles(level, values[known], [0.25, 0.5, 0.75], _LEVEL_ROWS)
-    (powers,), _ = group_quantiles(level, power_kw[known], [0.5], _LEVEL_ROWS)
+    power, values = power_kw[known], values[known]
+    level = (power / (_LEVEL * peak_kw)).astype(np.intp)
+    (powers,), _ = group_quantiles(level, power, [0.5], _LEVEL_ROWS)
     if len(powers) < 0.5 / _LEVEL:
         return None
-    lower, median, upper = (running_median(line, 3) for line in quartiles)
+    (medians,), _ = group_quantiles(level, values, [0.5], _LEVEL_ROWS)
+    median = running_median(medians, 3)
+    residual = values - np.interp(power, powers, median)
+    quartiles, _ = group_quantiles(level, residual, [0.25, 0.75], _LEVEL_ROWS)
+    lower, upper = (running_median(line, 3) for line in quartiles)
     reach = np.maximum(fence_z(iqr_k) * (upper - lower) / (2 * QUARTILE_Z), margin)
     return Usual(
         power_kw=tuple(powers.tolist()),

@@ -12,6 +12,8 @@ from windsieve.methods.timeline import shift
 #: A run of equal values is a stuck sensor when chance would give it less often than this.
 _CHANCE = 1e-6
 _FEWEST_REPEATS, _MOST_REPEATS = 2, 60
+#: A logger that repeats itself more often than this in light wind does so by design.
+_OFTEN = 0.015
 #: A lone wind reading is a spike when it departs by this many usual gusts, and this share.
 _SPIKE_GUSTS, _SPIKE_SHARE = 8, 0.3
 #: Only stronger wind, and power between these shares of peak, moves freely.
@@ -29,6 +31,8 @@ class Habits(Model):
     """The same for power at partial load."""
     joint_repeats: int
     """The same for both at once."""
+    rests_in_calms: bool
+    """Whether both values often repeat in light wind, so that this shows no fault."""
     spike_share: float
     """A wind speed this far from both its neighbours, as a share of them, is no gust."""
     usual_jump_z: float
@@ -48,16 +52,21 @@ class Habits(Model):
             wind_repeats=_repeats_needed(same_wind, windy),
             power_repeats=_repeats_needed(same_power, partial_load),
             joint_repeats=_repeats_needed(same_wind & same_power, windy),
+            rests_in_calms=_chance(same_wind & same_power, wind_ms <= _LIGHT_WIND_MS) > _OFTEN,
             spike_share=max(_SPIKE_GUSTS * gust, _SPIKE_SHARE),
             usual_jump_z=max(_median(np.abs(np.diff(healthy)), 1) / QUARTILE_Z, _LEAST_JUMP_Z),
         )
 
 
-def _repeats_needed(repeat: Mask, counted: Mask) -> int:
-    """Only a run's first repeat counts towards the chance, so a long freeze does not raise it."""
+def _chance(repeat: Mask, counted: Mask) -> float:
+    """Of a repeat. Only a run's first counts, so a long freeze does not raise it."""
     fresh = counted[1:] & ~repeat[:-1]
-    chance = (np.sum(repeat[1:] & fresh) + 1) / (np.sum(fresh) + 10)
-    return int(np.clip(np.ceil(np.log(_CHANCE) / np.log(chance)), _FEWEST_REPEATS, _MOST_REPEATS))
+    return float((np.sum(repeat[1:] & fresh) + 1) / (np.sum(fresh) + 10))
+
+
+def _repeats_needed(repeat: Mask, counted: Mask) -> int:
+    needed = np.ceil(np.log(_CHANCE) / np.log(_chance(repeat, counted)))
+    return int(np.clip(needed, _FEWEST_REPEATS, _MOST_REPEATS))
 
 
 def _median(values: Floats, otherwise: float) -> float:

@@ -19,7 +19,9 @@ _QUARTILE_ROWS = 20
 #: Between these shares of its peak the curve is steep enough to tell the wind from.
 _STEEP = (0.03, 0.9)
 #: A wind this much under what its power implies belongs to another curve.
-_FURTHEST_OFFSET = -0.25
+_FURTHEST_OFFSET = 0.25
+#: A bell is measured, so many times, within the first z, where its median lies at the second.
+_NARROWINGS, _BELL_Z, _BELL_MEDIAN_Z = 5, 1.5, 0.572
 #: Its multiples spread evenly between whole numbers, which thins rows without a random draw.
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
@@ -31,9 +33,18 @@ def rough_band(wind_ms: Floats, power_kw: Floats, ridge: Ridge, peak_kw: float) 
     curve = Curve.through(np.r_[0, foot, ridge.wind_ms, knee], np.r_[0, 0, ridge.power_kw, peak_kw])
     # Faults lie mostly on the windy side of the ridge, so the calm side sets the width.
     offset, _ = _wind_offsets(wind_ms, power_kw, curve)
-    calm_side = offset[(offset < 0) & (offset > _FURTHEST_OFFSET)]
-    share = -float(np.median(calm_side)) / QUARTILE_Z if len(calm_side) else 0.0
-    return Band.around(curve, share * WINDS_MS)
+    return Band.around(curve, _half_width(-offset[offset < 0]) * WINDS_MS)
+
+
+def _half_width(offset: Floats) -> float:
+    """The standard deviation of a bell's one side, from its crest, which a second bell spares."""
+    offset = np.sort(offset[offset < _FURTHEST_OFFSET])
+    # The nearest fifth of one side spans a quarter of a standard deviation.
+    width = 4 * float(offset[len(offset) // 5]) if len(offset) else 0.0
+    for _ in range(_NARROWINGS):
+        inside = int(np.searchsorted(offset, _BELL_Z * width))
+        width = float(offset[inside // 2]) / _BELL_MEDIAN_Z if inside else 0.0
+    return width
 
 
 def refined_band(wind_ms: Floats, power_kw: Floats, rough: Band) -> Band:

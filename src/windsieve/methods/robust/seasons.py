@@ -1,13 +1,12 @@
 """The slow drift of a healthy curve, as a shift in wind speed that changes over the weeks."""
 
-from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from windsieve.config.base import Model
-from windsieve.methods.arrays import Floats
 from windsieve.days import DAY_S
+from windsieve.methods.arrays import Floats
 from windsieve.methods.robust.band import Band, at_partial_load
 from windsieve.methods.robust.quantiles import group_quantiles, running_median
 
@@ -19,8 +18,8 @@ _PERIOD_ROWS = 20
 _NEAR_Z = 5.0
 #: Light and strong winds drift apart. These shares of peak power bound and divide them.
 _LOADS = (0.03, 0.3, 0.9)
-#: The most that each may shift. More would hide a long derating.
-_MOST_SHIFTS_MS = (0.7, 0.3)
+#: No season shifts light wind by more than the first, or strong wind by more than the second.
+_MOST_SHIFT_MS, _MOST_STRONG_MS = 0.7, 0.35
 #: Outside the fit's window the shift fades to nothing over this time.
 _FADE_S = 60 * DAY_S
 
@@ -53,13 +52,19 @@ class Seasons(Model):
         implied = band.middle.least_wind_for(power_kw[near])
         # Choosing rows by either wind alone would favour offsets of one sign.
         between, offset = (wind + implied) / 2, wind - implied
-        drifts = []
-        ranges = pairwise(band.wind_at(load) for load in _LOADS)
-        for (low, high), most_ms in zip(ranges, _MOST_SHIFTS_MS, strict=True):
-            chosen = (between >= low) & (between < high)
-            drifts.append(_drift(times[chosen], offset[chosen], (low + high) / 2, most_ms))
-        light, strong = drifts
-        return cls(light=light, strong=strong) if light and strong else None
+        low, middle, high = (band.wind_at(load) for load in _LOADS)
+        is_light, is_strong = (
+            (between >= low) & (between < middle),
+            (between >= middle) & (between < high),
+        )
+        light = _by_period(times[is_light], offset[is_light])
+        strong = _by_period(times[is_strong], offset[is_strong])
+        if min(len(light.time_s), len(strong.time_s)) < 2 * _PERIODS:
+            return None
+        return cls(
+            light=_drift(light, strong, (low + middle) / 2),
+            strong=_drift(strong, strong, (middle + high) / 2),
+        )
 
     def shift_ms(self, time_s: Floats, wind_ms: Floats) -> Floats:
         """How much more wind than usual each row's power would take."""
@@ -69,18 +74,33 @@ class Seasons(Model):
         return np.asarray(light + (strong - light) * along.clip(0, 1))
 
 
-def _drift(time_s: Floats, offset_ms: Floats, wind_ms: float, most_ms: float) -> Drift | None:
+class _Periods(NamedTuple):
+    time_s: Floats
+    offset_ms: Floats
+
+
+def _by_period(time_s: Floats, offset_ms: Floats) -> _Periods:
+    """The mean time and the median offset of each period that has enough rows."""
     period = ((time_s - time_s[:1]) / _PERIOD_S).astype(np.intp)
     (offsets,), sizes = group_quantiles(period, offset_ms, [0.5], _PERIOD_ROWS)
-    if len(offsets) < 2 * _PERIODS:
-        return None
     times = np.bincount(period, time_s)[np.bincount(period) >= _PERIOD_ROWS] / sizes
-    # At either end the nearest full set of periods counts, so a fault in the last days does not.
-    margin = _PERIODS // 2
-    smooth = np.pad(running_median(offsets, _PERIODS)[margin:-margin], margin, mode="edge")
-    shifts = (smooth - np.median(offset_ms)).clip(-most_ms, most_ms)
+    return _Periods(times, offsets)
+
+
+def _drift(periods: _Periods, strong: _Periods, wind_ms: float) -> Drift:
+    # Strong wind tells a season from a long fault, whose weeks then shift nothing.
+    times, strong_shift = periods.time_s, np.abs(_smooth(strong.offset_ms))
+    faulty = np.interp(times, strong.time_s, strong_shift) > _MOST_STRONG_MS
+    offsets = np.where(faulty, 0, periods.offset_ms)
+    shifts = (_smooth(offsets) - np.median(offsets)).clip(-_MOST_SHIFT_MS, _MOST_SHIFT_MS)
     return Drift(
         wind_ms=wind_ms,
         time_s=(times[0] - _FADE_S, *times.tolist(), times[-1] + _FADE_S),
-        shift_ms=(0, *shifts.tolist(), 0),
+        shift_ms=(0, *np.where(faulty, 0, shifts).tolist(), 0),
     )
+
+
+def _smooth(offsets_ms: Floats) -> Floats:
+    """At an end the nearest full set of periods counts, so a fault in the last days does not."""
+    margin = _PERIODS // 2
+    return np.pad(running_median(offsets_ms, _PERIODS)[margin:-margin], margin, mode="edge")

@@ -1,0 +1,73 @@
+"""What each stage of the robust method adds, on a folder of labelled cases.
+
+    python -m benchmarks.ablation CASES
+
+Each Parquet file in CASES has `timestamp`, `wind_speed`, `power`, `rated_power_kw`, and a `label`
+that is `normal`, `unscored` or the name of a fault.
+"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from windsieve.config.cleaning import CleanSettings
+from windsieve.days import epoch_seconds
+from windsieve.methods.clock import fit_clock
+from windsieve.pipeline.checks import check
+from windsieve.pipeline.stages import apply_morphology, apply_regression, apply_rules, fit_reference
+
+ALL_STAGES = (apply_rules, apply_regression, apply_morphology)
+STAGES = {
+    "rules": ALL_STAGES[:1],
+    "rules + fences": ALL_STAGES[:2],
+    "all three stages": ALL_STAGES,
+    "without rules": ALL_STAGES[1:],
+    "without fences": ALL_STAGES[::2],
+}
+
+
+def variants(case: pd.DataFrame) -> Iterator[tuple[str, "pd.Series[bool]"]]:
+    """Each variant's name, and whether it flags each of the case's rows."""
+    readings = case[["timestamp"]].assign(wind_speed_ms=case["wind_speed"], power_kw=case["power"])
+    settings = CleanSettings(rated_power_kw=case["rated_power_kw"].iloc[0])
+    clock = fit_clock(epoch_seconds(readings["timestamp"]))
+    timed, untimed = check(readings, clock), check(readings, None)
+    reference = fit_reference(timed.rows, clock, settings)
+    runs = {name: (timed, reference, stages) for name, stages in STAGES.items()}
+    runs["without seasons"] = timed, reference.model_copy(update={"seasons": None}), ALL_STAGES
+    runs["without timestamps"] = untimed, fit_reference(untimed.rows, None, settings), ALL_STAGES
+    for name, (checked, fitted, stages) in runs.items():
+        rows = checked.rows
+        for stage in stages:
+            rows = stage(rows, fitted)
+        yield name, rows["reason"].notna().take(checked.slot).set_axis(case.index)
+
+
+def scores(label: "pd.Series[str]", flagged: "pd.Series[bool]") -> dict[str, float]:
+    """F1, the share of healthy rows flagged, and the share of each fault found."""
+    normal, fault = label == "normal", ~label.isin(["normal", "unscored"])
+    f1 = 2 * flagged[fault].sum() / (flagged[normal | fault].sum() + fault.sum())
+    found = flagged[fault].groupby(label[fault]).mean()
+    return {"f1": f1, "false_alarms": flagged[normal].mean(), **found.rename(str)}
+
+
+def main() -> None:
+    """Print each variant's mean over the cases."""
+    parser = argparse.ArgumentParser(description="What each stage of the robust method adds.")
+    parser.add_argument("cases", type=Path, help="a folder of labelled Parquet files")
+    folder = parser.parse_args().cases
+    cases = [pd.read_parquet(path) for path in sorted(folder.glob("*.parquet"))]
+    if not cases:
+        parser.error(f"{folder} holds no Parquet file")
+    table = pd.DataFrame(
+        {"variant": name, **scores(case["label"], flagged)}
+        for case in cases
+        for name, flagged in variants(case)
+    )
+    print(table.groupby("variant", sort=False).mean().round(4).to_string())
+
+
+if __name__ == "__main__":
+    main()
