@@ -63,7 +63,7 @@ def for_serving(workspace: Workspace, port: int) -> Iterator[str]:
 
 def configured_url() -> str | None:
     """The server that the user has set, once it has answered."""
-    url = get_current_settings().api.url
+    url = get_current_settings().api.url or None
     if url:
         try:
             httpx.get(f"{url.rstrip('/')}/health", timeout=30)

@@ -1,4 +1,4 @@
--- Missing values and duplicates. One row for each time step that has a reading: the one that stands.
+-- Missing values and duplicates. One row for each time step with readings: the one that stands.
 -- `readings` is in order of ingest and then of line, and `position` counts along it.
 WITH repeated AS (
     SELECT slot
@@ -33,7 +33,7 @@ SELECT
     readings.slot,
     readings.position,
     readings.wind_speed_ms IS NULL OR readings.power_kw IS NULL AS missing,
-    coalesce(standing.conflict, false) AS conflict
+    coalesce(standing.conflict, FALSE) AS conflict
 FROM readings
 LEFT JOIN standing ON readings.slot = standing.slot
 WHERE standing.slot IS NULL OR readings.position = standing.position

@@ -42,4 +42,4 @@ SELECT
     NULL::VARCHAR AS _correction,
     NULL::BOOLEAN AS _power_sound,
     NULL::BOOLEAN AS _down
-WHERE false
+WHERE FALSE

@@ -22,4 +22,4 @@ SELECT
     NULL::VARCHAR AS _content,
     NULL::BIGINT[] AS _years,
     NULL::VARCHAR[] AS _unmerged
-WHERE false
+WHERE FALSE

@@ -12,4 +12,4 @@ SELECT
     NULL::VARCHAR AS column_name,
     NULL::TIMESTAMPTZ AS first_timestamp,
     NULL::TIMESTAMPTZ AS last_timestamp
-WHERE false
+WHERE FALSE

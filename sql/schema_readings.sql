@@ -19,4 +19,4 @@ SELECT
     NULL::BIGINT AS row_in_file,
     NULL::VARCHAR AS problem,
     NULL::VARCHAR AS raw_line
-WHERE false
+WHERE FALSE

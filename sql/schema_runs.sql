@@ -21,4 +21,4 @@ SELECT
     NULL::BIGINT AS reference_version,
     NULL::VARCHAR AS settings_id,
     NULL::VARCHAR AS windsieve_version
-WHERE false
+WHERE FALSE

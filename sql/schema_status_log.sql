@@ -11,4 +11,4 @@ SELECT
     NULL::BIGINT AS file_id,
     NULL::VARCHAR AS file,
     NULL::BIGINT AS row_in_file
-WHERE false
+WHERE FALSE

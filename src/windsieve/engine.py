@@ -11,7 +11,7 @@ from datetime import datetime
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import duckdb
 import pandas as pd
@@ -47,7 +47,7 @@ class View:
     name: str
 
 
-Table = pd.DataFrame | pa.Table | Parquet | View
+Table: TypeAlias = pd.DataFrame | pa.Table | Parquet | View
 Parameters = Mapping[str, Any]
 
 

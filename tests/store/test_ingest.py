@@ -117,7 +117,7 @@ aliases = ["Anlage 1"]
 
 
 def test_other_channels_come_out_as_they_went_in(workspace, tmp_path):
-    rows = scada(1).assign(oil=0.1 + 0.2, Code="=007", pitch=1.5)
+    rows = scada(1).assign(oil=0.1 + 0.2, Remark="=007", pitch=1.5)
     save(rows[:72], workspace.inbox / "a.csv")
     save(rows[72:].drop(columns="oil"), workspace.inbox / "b.csv")
     catch_up(workspace)
@@ -127,7 +127,7 @@ def test_other_channels_come_out_as_they_went_in(workspace, tmp_path):
     )
     out = pd.read_parquet(tmp_path / "o.parquet")
     assert out["oil"].dropna().tolist() == [0.1 + 0.2] * 72
-    assert set(out["Code"]) == {"=007"}
+    assert set(out["Remark"]) == {"=007"}
     assert set(out["pitch_deg"]) == {1.5}
 
 

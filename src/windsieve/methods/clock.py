@@ -88,7 +88,8 @@ def _usual_step(intervals: Seconds) -> int:
 def _run_lengths(values: Seconds) -> Seconds:
     """For each value, the length of the run of equal ones that it is in."""
     run = np.cumsum(values != np.roll(values, 1))
-    return np.bincount(run)[run]
+    lengths: Seconds = np.bincount(run)[run]
+    return lengths
 
 
 def _nearest_step(intervals: Seconds) -> Seconds:

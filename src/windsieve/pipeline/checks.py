@@ -15,6 +15,7 @@ from windsieve.reasons import REASON_TYPE, STAGE_TYPE
 
 #: Forty years at one minute. More than this comes from a wrong date, not from a logger.
 MAX_STEPS = 21_000_000
+_REASONS = list(REASON_TYPE.categories)
 
 
 class Checked(NamedTuple):
@@ -56,9 +57,9 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
 
     position = np.full(len(starts), -1)
     position[standing["slot"]] = standing["position"]
-    reason = np.where(position < 0, REASON_TYPE.categories.get_loc("gap"), -1)
-    reason[standing["slot"][standing["missing"]]] = REASON_TYPE.categories.get_loc("missing")
-    stage = np.where(reason < 0, -1, STAGE_TYPE.categories.get_loc("checks"))
+    reason = np.where(position < 0, _REASONS.index("gap"), -1)
+    reason[standing["slot"][standing["missing"]]] = _REASONS.index("missing")
+    stage = np.where(reason < 0, -1, list(STAGE_TYPE.categories).index("checks"))
     rows = values.reindex(position).reset_index(drop=True)
     rows = rows.assign(
         **{name: np.nan for name in NUMERIC_CHANNELS if name not in rows},

@@ -42,7 +42,7 @@ def clean_turbines(
     logs = {} if log is None else logs_by_turbine(log, [str(name) for name in groups])
     turbines = {}
     for name, positions in groups.items():
-        own = readings if len(positions) == len(readings) else readings.take(positions)
+        own = readings if len(positions) == len(readings) else readings.take(np.asarray(positions))
         turbines[str(name)] = _clean_turbine(str(name), own, settings, logs.get(str(name)))
     if not turbines:
         raise InputError("no row names a turbine. Give --turbine-col or --turbine-id.")

@@ -124,7 +124,7 @@ class _Step:
             for name in _REVISED
             if name in rows and revised.any()
         }
-        return rows.assign(**before)[[name for name in rows if not name.startswith("_")]]
+        return rows.assign(**before)[[name for name in rows.columns if not name.startswith("_")]]
 
 
 def _remembering(alone: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:

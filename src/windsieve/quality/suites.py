@@ -101,4 +101,5 @@ def _limits(kind: str, wind: str, power: str, reference: Reference) -> dict[str,
 
 
 def _plain_times(rows: pd.DataFrame) -> "pd.Series[pd.Timestamp]":
-    return rows["timestamp"].dt.tz_localize(None)
+    times: pd.Series[pd.Timestamp] = rows["timestamp"].dt.tz_localize(None)
+    return times

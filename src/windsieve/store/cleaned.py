@@ -7,10 +7,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from windsieve import engine
-from windsieve.days import Span, moment, year_of
+from windsieve.days import Span, year_of
 from windsieve.digest import digest
 from windsieve.reasons import CORRECTION_TYPE, REASON_TYPE, STAGE_TYPE
 from windsieve.store.partitions import Partitions, conform
+from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 
 _CODES = {"reason": REASON_TYPE, "stage": STAGE_TYPE, "correction": CORRECTION_TYPE}
@@ -43,16 +44,14 @@ def load_cleaned(
     workspace: Workspace, turbine_id: str, span: Span, columns: Sequence[str] = (".*",)
 ) -> pd.DataFrame:
     """The published rows in `span`, working columns included, typed as the stages have them."""
-    pattern = f"^({'|'.join(columns)})$"
-    parameters = {"start": moment(span.start), "end": moment(span.end), "columns": pattern}
-    held = Partitions(workspace, "cleaned", turbine_id).scan(span)
+    parameters = {"wanted": f"^({'|'.join(columns)})$"}
+    held = scan_table(workspace, "cleaned", turbine_id, span)
+    codes = {prefix + name: kind for name, kind in _CODES.items() for prefix in ("", "_")}
     rows = engine.to_frame(
-        engine.query_arrow("rows_in_span", parameters, held=held),
-        categories=[prefix + name for name in _CODES for prefix in ("", "_")],
+        engine.query_arrow("cleaned_in_order", parameters, held=held),
+        categories=list(codes),
     )
-    return rows.astype(
-        {name: _CODES[name.lstrip("_")] for name in rows if name.lstrip("_") in _CODES}
-    )
+    return rows.astype({name: kind for name, kind in codes.items() if name in rows})
 
 
 def publish(

@@ -11,6 +11,7 @@ import pyarrow as pa
 from windsieve import engine
 from windsieve.days import DAY_S, moment
 from windsieve.store.partitions import Partitions, conform, schema
+from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 
 Step = Literal["turbine", "neighbours"]
@@ -67,7 +68,7 @@ def record_quality(workspace: Workspace, run: Run, results: pd.DataFrame) -> Non
 
 def latest_runs(workspace: Workspace, turbine_id: str) -> dict[Step, Run]:
     """The turbine's latest run of each step."""
-    held = Partitions(workspace, "runs", turbine_id).scan()
+    held = scan_table(workspace, "runs", turbine_id)
     rows = engine.query_arrow("latest_runs", held=held).to_pylist()
     return {row["step"]: Run(**row) for row in rows}
 

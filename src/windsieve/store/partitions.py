@@ -54,9 +54,6 @@ class Partitions:
             years = [y for y in years if days and year_of(days[0]) <= y <= year_of(days[-1])]
         return [self._path(year) for year in years]
 
-    def scan(self, span: Span = ALWAYS) -> engine.Parquet:
-        return engine.Parquet(self.paths(span) or [self._empty])
-
     def scan_year(self, year: int) -> engine.Parquet:
         return engine.Parquet([self._path(year) if self._path(year).exists() else self._empty])
 

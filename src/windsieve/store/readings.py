@@ -6,8 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from windsieve import engine
-from windsieve.days import Span, moment
+from windsieve.days import Span
 from windsieve.store.partitions import Partitions
+from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 
 EVERY_FILE = 2**62
@@ -55,6 +56,5 @@ def load_readings(
     workspace: Workspace, turbine_id: str, span: Span, last_file_id: int = EVERY_FILE
 ) -> pd.DataFrame:
     """The readings in `span`, in order of ingest and then of line."""
-    held = Partitions(workspace, "readings", turbine_id).scan(span)
-    bounds = {"start": moment(span.start), "end": moment(span.end), "last_file_id": last_file_id}
-    return engine.query("readings_in_span", bounds, held=held)
+    held = scan_table(workspace, "readings", turbine_id, span)
+    return engine.query("readings_in_order", {"last_file_id": last_file_id}, held=held)

@@ -1,0 +1,64 @@
+"""Fills the marked parts of the reference pages from the code: `python docs/reference_pages.py`."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import tomlkit
+
+from windsieve.config.base import Model
+from windsieve.config.cleaning import CleanSettings, PaperSettings, RobustSettings
+from windsieve.config.fleet import Alerts, FleetSettings, Schedule, Source, Turbine
+from windsieve.config.reading import ReadOptions
+from windsieve.reasons import CORRECTIONS, REASONS
+
+PAGES = [Path(__file__).with_name(name) for name in ("settings.md", "tables.md")]
+_GROUPS: list[tuple[str, type[Model], str]] = [
+    ("At the top", FleetSettings, ""),
+    ("`[defaults]`", CleanSettings, ""),
+    ("`[defaults.robust]`", RobustSettings, ""),
+    ("`[defaults.paper]`", PaperSettings, ""),
+    ('`[turbines."ID"]`', Turbine, "Any setting of `[defaults]`, and:"),
+    ("`[reading]`", ReadOptions, ""),
+    ("`[[sources]]`", Source, "Any setting of `[reading]`, and:"),
+    ("`[schedule]`", Schedule, ""),
+    ("`[alerts]`", Alerts, ""),
+]
+
+
+def filled(page: str) -> str:
+    """`page`, with the text between each pair of marks made afresh."""
+    reasons = ((f"`{code}`", *reason) for code, reason in REASONS.items())
+    parts = {
+        "settings": "\n\n".join(_settings()),
+        "reasons": _table(("Reason", "Category", "Meaning"), reasons),
+        "corrections": _table(("Code", "Meaning"), ((f"`{c}`", m) for c, m in CORRECTIONS.items())),
+    }
+    marked = r"(<!-- (\w+) -->\n).*?(<!-- /\2 -->)"
+    return re.sub(marked, lambda at: f"{at[1]}{parts[at[2]]}\n{at[3]}", page, flags=re.S)
+
+
+def _settings() -> Iterator[str]:
+    for title, model, preface in _GROUPS:
+        inherited = getattr(model.__base__, "model_fields", {})
+        rows = [
+            (f"`{name}`", _default(field.default), " ".join(field.description.split()))
+            for name, field in model.model_fields.items()
+            if field.description and name not in inherited and not isinstance(field.default, Model)
+        ]
+        table = _table(("Setting", "Default", "Meaning"), rows)
+        yield from filter(None, (f"## {title}", preface, table))
+
+
+def _default(value: object) -> str:
+    shown = isinstance(value, str | int | float) and value != ""
+    return f"`{tomlkit.item(value).as_string()}`" if shown else ""
+
+
+def _table(head: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ("---",) * len(head), *rows))
+
+
+if __name__ == "__main__":
+    for path in PAGES:
+        path.write_text(filled(path.read_text(encoding="utf-8")), encoding="utf-8")

@@ -1,0 +1,85 @@
+"""The manual stays true."""
+
+import re
+import runpy
+import shlex
+import tomllib
+from pathlib import Path
+
+import click
+import pytest
+
+from tests.workspaces import TABLES, catch_up, new_workspace, save, scada, sql
+from windsieve.cli import main
+from windsieve.config.fleet import FleetSettings
+from windsieve.config.overrides import load_overrides
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+
+
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory):
+    workspace = new_workspace(tmp_path_factory.mktemp("docs"))
+    save(scada(), workspace.inbox / "a.csv")
+    catch_up(workspace)
+    return workspace
+
+
+def test_the_generated_parts_are_current():
+    script = runpy.run_path(str(ROOT / "docs" / "reference_pages.py"))
+    for page in script["PAGES"]:
+        assert page.read_text() == script["filled"](page.read_text())
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_each_table_is_described_column_by_column(workspace, table):
+    sections = (ROOT / "docs" / "tables.md").read_text().split("\n## ")
+    (section,) = (one for one in sections if table in one.partition("\n")[0].split(", "))
+    first_cells = re.findall(r"(?m)^\| (`.*?`) \|", section.partition("\n### ")[0])
+    described = set(re.findall(r"`(\w+)`", " ".join(first_cells)))
+    other_period = {"daily": {"month"}, "monthly": {"day"}}.get(table, set())
+    assert described - other_period == set(sql(workspace, f"FROM {table}"))
+
+
+def test_the_sql_examples_find_rows(workspace):
+    found = [len(sql(workspace, query)) for query in blocks("tables.md", "sql")]
+    assert min(found) > 0
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save(scada(), tmp_path / "scada.csv")
+    exec(blocks("cleaning.md", "python")[0], {})
+    assert (tmp_path / "scatter.png").exists()
+
+
+def test_the_example_settings_and_overrides_load(tmp_path):
+    assert FleetSettings.parse(tomllib.loads(blocks("fleet.md", "toml")[0])).sources
+    (tmp_path / "o.csv").write_text(blocks("fleet.md", "csv")[0])
+    assert len(load_overrides(tmp_path / "o.csv", "UTC")) == 3
+
+
+def test_every_command_shown_has_the_options_that_it_is_given():
+    text = "\n".join(page.read_text().replace("\\\n", " ") for page in PAGES)
+    lines = re.findall(r"(?m)(?:^|`)(?:\.venv/bin/)?windsieve ([a-z][^`\n#]*)(?:`|$)", text)
+    checked = 0
+    for line in (line for line in lines if " -" in line):
+        words, command = shlex.split(line), main
+        while isinstance(command, click.Group):
+            command = command.commands[words.pop(0)]
+        known = {flag for option in command.params for flag in option.opts + option.secondary_opts}
+        assert {word for word in words if re.match("--?[a-z]", word)} <= known | {"--help"}, line
+        checked += 1
+    assert checked > 20
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_the_readme_leads_to_every_page(page):
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+        assert (page.parent / target).exists(), target
+    assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text()
