@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from windsieve.methods.neighbours import Estimate
-from windsieve.methods.neighbours_diagnosis import gather_evidence, judge
+from windsieve.methods.neighbours_diagnosis import Running, gather_evidence, judge
 
 HOURS = np.arange(600)
 DURING = (HOURS >= 200) & (HOURS < 400)
@@ -17,7 +17,8 @@ def verdict(wind=1, rotor=1, theirs=((1, 1), (1, 1)), during=DURING, curtailed=F
 
     ones = np.ones(len(HOURS))
     estimates = [Estimate(felt(vane), felt(blades), ones) for vane, blades in theirs]
-    evidence = gather_evidence(felt(wind), felt(rotor), ones, estimates, lambda power: power)
+    own = Running(felt(wind), felt(rotor), felt(wind) / felt(rotor), ones)
+    evidence = gather_evidence(own, estimates, lambda power: power)
     return judge(evidence, during & curtailed, knows_density=True)
 
 

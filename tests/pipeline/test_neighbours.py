@@ -134,10 +134,10 @@ def test_a_wrong_anemometer_is_a_sensor_fault_and_loses_no_energy(gain):
 
 def test_a_stop_under_a_wrong_anemometer_is_costed_at_the_true_wind():
     truth = simulated("T01")
-    rows = among(alone(scaled(scaled(truth, 40, 55, wind=1.1), 46, 47, power=0)))
-    stop = during(truth, 46, 47)
+    rows = among(alone(scaled(scaled(truth, 40, 55, wind=1.1), 42, 43, power=0)))
+    stop = during(truth, 42, 43)
     assert rows["lost_energy_kwh"][stop].sum() == pytest.approx(
-        truth["power_kw"][stop].sum() / 6, rel=0.1
+        truth["power_kw"][stop].sum() / 6, rel=0.04
     )
 
 

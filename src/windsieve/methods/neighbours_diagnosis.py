@@ -57,6 +57,17 @@ _LASTING = (_Scale(REACH_HOURS, 12, 0.06, 0.5), _Scale(23, 16, 0.07, 0.5))
 _BRIEF = _Scale(6, 8, 0.14, 0.7)
 
 
+class Running(NamedTuple):
+    """A turbine's hourly means, over the rows in which it runs."""
+
+    wind_ms: Floats
+    power_kw: Floats
+    excess: Floats
+    """Taken row by row: the curve is bent, so it does not hold for an hour's means."""
+    density: Floats
+    """The factor that takes the wind to the site's usual air, or 1 if that is unknown."""
+
+
 class Evidence(NamedTuple):
     """The three ratios, and how many neighbours stand behind the last two."""
 
@@ -82,24 +93,25 @@ class Verdict(NamedTuple):
 
 
 def gather_evidence(
-    wind_ms: Floats,
-    power_kw: Floats,
-    density: Floats,
-    estimates: Sequence[Estimate],
-    wind_for: Callable[[Floats], Floats],
+    own: Running, estimates: Sequence[Estimate], wind_for: Callable[[Floats], Floats]
 ) -> Evidence:
-    """From a running turbine's hourly means, each neighbour's estimate, and the inverse curve.
-
-    `density` is the factor that takes the wind to the site's usual air, or 1 if that is unknown.
-    """
-    excess = _ratio(wind_ms, wind_for(power_kw))
-    leads = np.array([_ratio(wind_ms, each.wind_ms) for each in estimates])
-    their_excess = np.array([_ratio(each.wind_ms, wind_for(each.power_kw)) for each in estimates])
-    mismatches = excess / their_excess
-    witnesses = np.where(np.isnan(excess), np.nan, (~np.isnan(mismatches)).sum(axis=0))
+    """Compare a turbine with each neighbour's estimate of it. `wind_for` is its inverse curve."""
+    leads = np.array([wind_ratio(own.wind_ms, each.wind_ms) for each in estimates])
+    theirs = np.array([wind_ratio(each.wind_ms, wind_for(each.power_kw)) for each in estimates])
+    mismatches = wind_ratio(own.wind_ms, wind_for(own.power_kw)) / theirs
+    witnesses = (~np.isnan(mismatches)).sum(axis=0)
     return Evidence(
-        excess - 1, excess * density - 1, _majority(mismatches - 1), _majority(leads - 1), witnesses
+        own.excess - 1,
+        own.excess * own.density - 1,
+        _majority(mismatches - 1),
+        _majority(leads - 1),
+        np.where(witnesses > 0, witnesses, np.nan),
     )
+
+
+def wind_ratio(wind_ms: Floats, implied_ms: Floats) -> Floats:
+    """A measured wind over an implied one. NaN in a calm."""
+    return wind_ms / np.where((implied_ms > _STEADY_WIND_MS) & (wind_ms > 0), implied_ms, np.nan)
 
 
 def judge(evidence: Evidence, curtailed: Mask, knows_density: bool) -> Verdict:
@@ -162,10 +174,6 @@ def _place(findings: Mapping[_Scale, Floats], shown: Floats) -> Floats:
         denied = np.fmax(near / size, around / size) < _EDGE_SHARE
         placed = np.where(np.isnan(placed) & ~denied, size, placed)
     return placed
-
-
-def _ratio(wind_ms: Floats, implied_ms: Floats) -> Floats:
-    return wind_ms / np.where((implied_ms > _STEADY_WIND_MS) & (wind_ms > 0), implied_ms, np.nan)
 
 
 def _majority(values: Floats) -> Floats:

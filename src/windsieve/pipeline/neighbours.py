@@ -13,7 +13,7 @@ from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.clock import HOUR_S
 from windsieve.methods.neighbours import Link, fit_link
 from windsieve.methods.neighbours_diagnosis import REACH_HOURS, Verdict
-from windsieve.pipeline.correction import STANDSTILL_SHARE
+from windsieve.methods.robust.band import STANDSTILL_SHARE
 from windsieve.pipeline.flags import column, flag, has_reason, unflagged
 from windsieve.pipeline.neighbours_survey import HELD_BACK, Record, Survey, slots_of
 from windsieve.pipeline.reference import Reference

@@ -12,7 +12,14 @@ from windsieve.methods.clock import HOUR_S
 from windsieve.methods.density import density_factor
 from windsieve.methods.neighbours import Estimate, Link, Signals, combine
 from windsieve.methods.neighbours_alignment import Alignment, Slots
-from windsieve.methods.neighbours_diagnosis import REACH_HOURS, Verdict, gather_evidence, judge
+from windsieve.methods.neighbours_diagnosis import (
+    REACH_HOURS,
+    Running,
+    Verdict,
+    gather_evidence,
+    judge,
+    wind_ratio,
+)
 from windsieve.pipeline.flags import column, has_reason, unflagged
 from windsieve.pipeline.reference import Reference
 
@@ -91,19 +98,11 @@ class Survey(NamedTuple):
         slots, reference = slots_of(rows), self.reference
         # Longer steps hold too few readings to judge by, and would widen the reach.
         hours, fine = slots.hours(REACH_HOURS), slots.step_s <= HOUR_S
-        running = (unflagged(rows) | has_reason(rows, *_MAYBE_THE_WIND)) & fine
-        density = density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
-        wind, power, density, curtailed = Alignment(slots, hours).means(
-            running,
-            column(rows, "wind_speed_ms"),
-            column(rows, "power_kw"),
-            np.nan_to_num(density / (reference.usual_density_factor or np.nan), nan=1),
-            has_reason(rows, "curtailed").astype(float),
-        )
+        own, curtailed = _running(rows, reference, Alignment(slots, hours), fine)
         usable = [each.healthy & (each.slots.step_s <= HOUR_S) for _, each in self.neighbours]
         estimates = self._each(hours, usable)
-        evidence = gather_evidence(wind, power, density, estimates, reference.wind_for_power_ms)
-        verdict = judge(evidence, curtailed > 0.5, reference.usual_density_factor is not None)
+        evidence = gather_evidence(own, estimates, reference.wind_for_power_ms)
+        verdict = judge(evidence, curtailed, reference.usual_density_factor is not None)
         hour = (slots.start_s - hours.start_s[0]) // HOUR_S
         verdict = Verdict._make(part[hour] for part in verdict)
         return verdict._replace(
@@ -145,3 +144,18 @@ class Survey(NamedTuple):
             short + _LONGER_SHARE * np.nan_to_num(long - short)
             for short, long in zip(now, longer, strict=True)
         )
+
+
+def _running(
+    rows: pd.DataFrame, reference: Reference, hours: Alignment, usable: Mask
+) -> tuple[Running, Mask]:
+    """The turbine's own hourly means, and the hours in which it is mostly curtailed."""
+    running = (unflagged(rows) | has_reason(rows, *_MAYBE_THE_WIND)) & usable
+    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    excess = wind_ratio(wind, reference.wind_for_power_ms(power))
+    density = density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
+    density = np.nan_to_num(density / (reference.usual_density_factor or np.nan), nan=1)
+    curtailed = has_reason(rows, "curtailed").astype(float)
+    wind, power, density, curtailed = hours.means(running, wind, power, density, curtailed)
+    [excess] = hours.means(running & ~np.isnan(excess), excess)
+    return Running(wind, power, excess, density), curtailed > 0.5
