@@ -179,3 +179,10 @@ def test_correction_goes_by_the_reason_that_an_operator_set():
     assert rows.loc[span[:6], ["wind_speed_clean_ms", "power_clean_kw"]].isna().all(axis=None)
     assert rows.loc[span, "power_sound"].tolist() == [False] * 6 + [True] * 6
     assert set(rows.loc[span[6:], "correction"]) == {"power_curve"}
+
+
+def test_the_paper_method_does_not_correct_rated_power_downwards():
+    rows = clean(healthy(), method="paper", cut_in_ms=3, **QUICK)
+    at_rated = rows[rows["flagged"] & (rows["wind_speed_ms"] > 14)]
+    assert len(at_rated) > 100
+    assert at_rated["power_clean_kw"].min() > 1900

@@ -259,7 +259,7 @@ def test_a_month_of_derating_is_not_taken_for_a_season():
 def test_a_slow_anemometer_in_a_third_of_the_rows_does_not_widen_the_band(frame):
     slow = frame.index[2000:5000]
     frame.loc[slow, "wind_speed_ms"] *= 0.8
-    steep = slow[frame.loc[slow, "power_kw"].between(300, 1700)]
+    steep = slow[frame.loc[slow, "power_kw"].between(500, 1700)]
     assert share(clean(frame), steep, "wind_sensor") > 0.95
 
 

@@ -64,3 +64,14 @@ def test_the_labelled_cases(shared, folder, mean, worst):
     assert np.mean(scores) >= mean
     assert min(scores) >= worst
     assert np.mean(false_alarms) <= 0.005
+
+
+def test_a_second_plateau_is_found_and_a_storms_ramp_down_is_not(shared):
+    yalova = windsieve.clean(windsieve.read(shared / "data/yalova/t1_bom.csv")).rows
+    second = yalova[
+        yalova["wind_speed_ms"].between(15, 22) & yalova["power_kw"].between(3440, 3480)
+    ]
+    assert (second["reason"] == "derated").mean() > 0.95
+    cemoze = windsieve.clean(windsieve.read(shared / "data/cemoze/windfarm_raw.csv")).rows
+    ramp = cemoze[(cemoze["wind_speed_ms"] > 22) & (cemoze["power_kw"] > 2000)]
+    assert ramp["flagged"].mean() < 0.2

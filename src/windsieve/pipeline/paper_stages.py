@@ -6,10 +6,11 @@ import pandas as pd
 from windsieve import engine
 from windsieve.columns import MEASURED
 from windsieve.config.cleaning import CleanSettings
-from windsieve.methods.bins import method_of_bins
+from windsieve.methods.bins import BIN_WIDTH_MS, Bins, method_of_bins
 from windsieve.methods.clock import Clock
 from windsieve.methods.curve import Curve
 from windsieve.methods.paper import CUBIC_POINTS, PaperFit, training_rows
+from windsieve.methods.robust.band import Band
 from windsieve.pipeline.flags import column, flag, unflagged
 from windsieve.pipeline.ratings import possible_readings, rate, survey_readings
 from windsieve.pipeline.reference import Reference
@@ -20,7 +21,8 @@ MIN_ROWS = 30
 
 def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
     """Learn the cubic, the envelope, and the curve of the rows that they keep."""
-    reference = rate(survey_readings(*possible_readings(rows), clock, settings), clock, settings)
+    seen = survey_readings(*possible_readings(rows), clock, settings)
+    reference = rate(seen, clock, settings)
     left = unflagged(apply_rules(rows, reference))
     wind, power = column(rows, "wind_speed_ms")[left], column(rows, "power_kw")[left]
     training = training_rows(power, settings.paper, settings.seed)
@@ -30,12 +32,22 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     kept = ~paper.outliers(wind, power)
     if not kept.any():
         return reference
-    bins = method_of_bins(wind[kept], power[kept])
-    curve = Curve.through(bins.wind_speed_ms, bins.power_kw)
+    curve = _curve(method_of_bins(wind[kept], power[kept]), seen.band)
     reference = reference.model_copy(update={"paper": paper, "curve": curve})
     if paper.envelope:
         return reference
     return reference.noting("The opening erased the whole image, so morphology flags nothing.")
+
+
+def _curve(bins: Bins, band: Band | None) -> Curve:
+    """The curve to correct from. The method often loses the plateau, which `band` then supplies."""
+    winds, powers = bins.wind_speed_ms, bins.power_kw
+    if band is None:
+        return Curve.through(winds, powers)
+    further = np.array(band.middle.wind_ms)
+    further = further[further > winds[-1] + BIN_WIDTH_MS]
+    further_kw = np.maximum(band.middle.at(further), powers[-1])
+    return Curve.through(np.r_[winds, further], np.r_[powers, further_kw])
 
 
 def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:

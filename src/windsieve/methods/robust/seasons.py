@@ -14,8 +14,8 @@ from windsieve.methods.robust.quantiles import group_quantiles, running_median
 #: last for most of their total length to move it.
 _PERIOD_S, _PERIODS = 4 * DAY_S, 5
 _PERIOD_ROWS = 20
-#: Rows further from the curve than this are faults in any season.
-_NEAR_Z = 5.0
+#: Rows further under the curve than this are lost power in any season, and can be most rows.
+_LOST_Z = 5.0
 #: Light and strong winds drift apart. These shares of peak power bound and divide them.
 _LOADS = (0.03, 0.3, 0.9)
 #: No season shifts light wind by more than the first, or strong wind by more than the second.
@@ -45,11 +45,11 @@ class Seasons(Model):
 
     @classmethod
     def of(cls, time_s: Floats, wind_ms: Floats, power_kw: Floats, band: Band) -> Self | None:
-        """Learn from the rows near the curve. Nothing if they cover too few weeks."""
-        near = np.abs(band.place(wind_ms, power_kw).z) < _NEAR_Z
-        near &= at_partial_load(power_kw, band.peak_kw)
-        times, wind = time_s[near], wind_ms[near]
-        implied = band.middle.least_wind_for(power_kw[near])
+        """Learn from the running rows. Nothing if they cover too few weeks."""
+        running = band.place(wind_ms, power_kw).z > -_LOST_Z
+        running &= at_partial_load(power_kw, band.peak_kw)
+        times, wind = time_s[running], wind_ms[running]
+        implied = band.middle.least_wind_for(power_kw[running])
         # Choosing rows by either wind alone would favour offsets of one sign.
         between, offset = (wind + implied) / 2, wind - implied
         low, middle, high = (band.wind_at(load) for load in _LOADS)
