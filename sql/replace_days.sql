@@ -5,5 +5,4 @@ WHERE floor(epoch("timestamp") / 86400) NOT IN (SELECT unnest($days))
 UNION ALL
 SELECT *
 FROM fresh
-WHERE floor(epoch("timestamp") / 86400) IN (SELECT unnest($days))
 ORDER BY "timestamp"

@@ -111,11 +111,10 @@ def sql(name: str) -> str:
     return resources.files("windsieve.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
 
 
-def to_frame(table: pa.Table, categories: Sequence[str] = ()) -> pd.DataFrame:
+def to_frame(table: pa.Table) -> pd.DataFrame:
     """Convert to pandas. Maps stay in Arrow, where they are compact."""
     frame: pd.DataFrame = table.to_pandas(
         types_mapper=lambda kind: pd.ArrowDtype(kind) if pa.types.is_map(kind) else None,
-        categories=[name for name in categories if name in table.column_names],
         ignore_metadata=True,
     )
     return frame

@@ -38,7 +38,7 @@ class Clock(NamedTuple):
 
 def fit_clock(times: Seconds) -> Clock:
     """The step that covers most of the time, given readings in any order."""
-    distinct = np.unique(times)
+    distinct = _distinct(times)
     step = _usual_step(np.diff(distinct))
     if not len(distinct):
         return Clock(step, 0)
@@ -57,7 +57,7 @@ def slots(times: Seconds, clock: Clock, start: int, end: int) -> tuple[Seconds, 
     blocks = np.arange(first, last + 1)
     steps = np.full(len(blocks), clock.step_s)
     if clock.step_s <= HOUR_S:
-        steps = _hourly_steps(np.unique(times) - clock.offset_s, blocks, clock.step_s)
+        steps = _hourly_steps(_distinct(times) - clock.offset_s, blocks, clock.step_s)
     counts = block // steps
     lengths = np.repeat(steps, counts)
     starts = first * block + clock.offset_s + np.cumsum(lengths) - lengths
@@ -68,6 +68,12 @@ def slots(times: Seconds, clock: Clock, start: int, end: int) -> tuple[Seconds, 
 def nearest_slot(times: Seconds, starts: Seconds) -> NDArray[np.intp]:
     """The index of the slot that starts nearest each time."""
     return np.searchsorted((starts[:-1] + starts[1:]) // 2, times, side="left")
+
+
+def _distinct(times: Seconds) -> Seconds:
+    """`np.unique`, which hashes integers and is twenty times slower on times in near order."""
+    ordered = np.sort(times, kind="stable")
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
 
 
 def _usual_step(intervals: Seconds) -> int:

@@ -114,13 +114,13 @@ class _Step:
         atomic.write_json(path, {"inputs": inputs, "neighbourhood": fitted.model_dump(mode="json")})
         return fitted
 
-    def _alone(self, turbine_id: str, span: Span, columns: Sequence[str] = (".*",)) -> pd.DataFrame:
+    def _alone(self, turbine_id: str, span: Span, columns: Sequence[str] = ()) -> pd.DataFrame:
         """A turbine's single-turbine result: its published rows, with any revision undone."""
-        wanted = ["_revised", *(f"_?{name}" for name in columns)]
+        wanted = {"_revised", *columns, *(f"_{name}" for name in columns)} if columns else None
         rows = cleaned.load_cleaned(self._workspace, turbine_id, span, wanted)
-        revised = rows["_revised"].eq(True).fillna(False).astype(bool)
+        revised = rows["_revised"].to_numpy(bool)
         before = {
-            name: rows[name].mask(revised, rows[f"_{name}"]).astype(rows[name].dtype)
+            name: rows[name].mask(revised, rows[f"_{name}"])
             for name in _REVISED
             if name in rows and revised.any()
         }
@@ -131,7 +131,6 @@ def _remembering(alone: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     """`rows`, with the single-turbine result beside each one that differs from it."""
     before, after = alone[list(_REVISED)], rows[list(_REVISED)]
     revised = ((before != after) & (before.notna() | after.notna())).any(axis=1)
-    before = before.astype({"power_sound": "boolean", "down": "boolean"})
-    return rows.assign(
-        _revised=revised, **{f"_{name}": before[name].where(revised) for name in before}
-    )
+    # Empty where nothing was revised, to save space. Truth values take none.
+    kept = {name: one if one.dtype == bool else one.where(revised) for name, one in before.items()}
+    return rows.assign(_revised=revised, **{f"_{name}": one for name, one in kept.items()})

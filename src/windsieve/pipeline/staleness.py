@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from windsieve.config.overrides import Override
@@ -86,8 +85,9 @@ def within_reach(
 
 
 def on_days(rows: pd.DataFrame, days: list[int]) -> pd.DataFrame:
-    """The rows of some UTC days."""
-    return rows[np.isin(epoch_seconds(rows["timestamp"]) // DAY_S, days)].reset_index(drop=True)
+    """The rows of one of the `chunks`."""
+    inside = Span.of_days(days[0], days[-1]).holds(rows["timestamp"])
+    return rows if inside.all() else rows[inside].reset_index(drop=True)
 
 
 def chunks(days: Iterable[int], reference: Reference) -> list[list[int]]:
