@@ -226,7 +226,7 @@ def _revised(
 
 
 def _standing(rows: pd.DataFrame, reference: Reference) -> Mask:
-    still = column(rows, "power_kw") <= STANDSTILL_SHARE * (reference.rated_power_kw or 0)
+    still = column(rows, "power_kw") <= STANDSTILL_SHARE * reference.scale_kw
     return np.asarray(still & rows["power_sound"].to_numpy())
 
 
