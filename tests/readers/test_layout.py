@@ -193,7 +193,7 @@ def test_a_turbine_never_gets_anothers_channel(load):
 
 
 def test_a_line_above_the_header_names_no_column(load):
-    rows, _ = load("Turbine,X\n" + A.assign(q=1, r=1).to_csv().replace(",q,r", ",Quality,Quality"))
+    rows, _ = load("Report,X\n" + A.assign(q=1, r=1).to_csv().replace(",q,r", ",Quality,Quality"))
     assert_same(rows, standard(A))
 
 

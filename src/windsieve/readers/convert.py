@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 
 from windsieve import columns
 from windsieve.errors import InputError
-from windsieve.readers.header import is_furniture, may_start_furniture
 from windsieve.readers.layout import Group
 from windsieve.readers.plan import Plan
+from windsieve.readers.sections import Sections
 from windsieve.readers.signals import RELATIVE, SENTINELS, is_among
-from windsieve.readers.table import Block, Floats, Ints, Mask, as_text, mask
+from windsieve.readers.table import Block, Floats, Ints, Mask, as_text
 from windsieve.readers.turbines import turbine_codes
 from windsieve.readers.zones import as_utc
 
@@ -50,16 +50,16 @@ class _Problems:
 
 
 def batches(plan: Plan, member: str | None, rating: Rating) -> Iterator[Batch]:
-    rating = cache(rating)
+    rating, sections = cache(rating), Sections(plan)
     for block in plan.survey.blocks():
         local, offset_s = np.full((2, len(block)), np.nan)
         if plan.timeline:
             local, offset_s = plan.timeline.written(block)
-        keep = np.ones(len(block), bool) if plan.table.typed else _data_rows(plan, block, local)
+        keep = np.ones(len(block), bool) if plan.table.typed else sections.data_rows(block, local)
         if not keep.all():
             block, local, offset_s = block.only(keep), local[keep], offset_s[keep]
         if len(block) or plan.table.typed:
-            yield _convert(plan, block, local, offset_s, member, rating)
+            yield _convert(plan, sections, block, local, offset_s, member, rating)
 
 
 def ratings(turbines: list[str], rating: Rating) -> Floats:
@@ -67,31 +67,19 @@ def ratings(turbines: list[str], rating: Rating) -> Floats:
     return np.array([(name and rating(name)) or np.nan for name in turbines], float)
 
 
-def _data_rows(plan: Plan, block: Block, local: Floats) -> Mask:
-    """All but the comments, totals and repeated headers, none of which has a time."""
-    header, keep = plan.table.header, np.ones(len(block), bool)
-    rows = np.flatnonzero(np.isnan(local))
-    if not len(rows):
-        return keep
-    first = pc.coalesce(*(column.take(rows) for column in block.cells))
-    worded = ~mask(pc.match_substring_regex(first.fill_null("0"), r"^[-+]?[.,]?\d"))
-    rows, distinct = rows[worded], first.filter(worded).dictionary_encode()
-    suspect = [may_start_furniture(header, cell) for cell in distinct.dictionary.to_pylist()]
-    which = distinct.indices.to_numpy()
-    if plan.turbine_col == 0 and not plan.timeline:  # a turbine may be called Mean Hill
-        suspect = (np.array(suspect, bool) & (np.bincount(which) <= 1 + len(block) / 1000)).tolist()
-    for row in rows[np.array(suspect, bool)[which]].tolist():
-        keep[row] = not is_furniture(header, block.row(row))
-    return keep
-
-
 def _convert(
-    plan: Plan, block: Block, local: Floats, offset_s: Floats, member: str | None, rating: Rating
+    plan: Plan,
+    sections: Sections,
+    block: Block,
+    local: Floats,
+    offset_s: Floats,
+    member: str | None,
+    rating: Rating,
 ) -> Batch:
     problems = _Problems(block)
     broken = np.zeros(len(block), bool)
     broken[list(problems.causes)] = True
-    codes, turbines = _turbines(plan, block, broken, local)
+    codes, turbines = _turbines(plan, sections, block, broken, local)
     problems.add(np.array([not name for name in turbines], bool)[codes], "it names no turbine")
     times = local
     if plan.timeline:
@@ -138,10 +126,17 @@ def _convert(
     return Batch(pd.DataFrame(data, copy=False), times, codes, turbines, rated)
 
 
-def _turbines(plan: Plan, block: Block, broken: Mask, local: Floats) -> tuple[Ints, list[str]]:
+def _turbines(
+    plan: Plan, sections: Sections, block: Block, broken: Mask, local: Floats
+) -> tuple[Ints, list[str]]:
     if plan.turbine_col is None:
-        return np.zeros(len(block), np.int64), [plan.turbine]
-    codes, turbines = turbine_codes(block.cells[plan.turbine_col])
+        return sections.turbines(block)
+    cells = block.cells[plan.turbine_col]
+    if plan.farm_col is not None:
+        cells = pc.binary_join_element_wise(
+            as_text(block.cells[plan.farm_col]), as_text(cells), " "
+        )
+    codes, turbines = turbine_codes(cells)
     # What stands in a mangled line's turbine column is believed only if a sound line agrees.
     sound = ~broken & np.isfinite(local) if plan.timeline else ~broken
     vouched = np.bincount(codes[sound], minlength=len(turbines)) > 0

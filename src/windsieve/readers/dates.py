@@ -58,7 +58,7 @@ _CLOCK = re.compile(
 #: A clock without colons, which is known by the date before it: 00.10, 00h10, 0010, 0时10分.
 _BARE_CLOCK = re.compile(
     r"(\d{8}|\d+[-/. 年]\w+[-/. 月]\d+日?)[t _\-日]+"
-    r"(\d\d?)(?:[.h\-_ 时]?(\d\d?)(?:[.\-_ 分]?(\d\d))?)?"
+    r"(\d\d?)(?:[.h\-_ 时]?(\d\d?)(?:[.\-_ 分]?(\d\d)(?:[.,]0+)?)?)?"
     rf"[分秒时]? ?((?:{_HALF})? ?(?:{_ZONE})?)"
 )
 _NO_DATE = (math.nan,) * len(ORDERS)

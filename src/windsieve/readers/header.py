@@ -82,7 +82,7 @@ def read_header(rows: Rows, candidate: Candidate | None) -> Header:
     above = _padded(rows[at - 1] if at else [], len(names))
     names, hints = _told_apart(names, hints, above)
     labels = [f"{name} ({hint})" if hint else name for name, hint in zip(names, hints, strict=True)]
-    notes = [" ".join(filter(None, row)) for row in rows[:at] if any(row)]
+    notes = [as_note(row) for row in rows[:at] if any(row)]
     return Header(names, labels, notes, rows[:end], at + 1, end + 1)
 
 
@@ -117,16 +117,25 @@ def is_furniture(header: Header, row: list[str]) -> bool:
     return any(filled == [cell for cell in known if cell] for known in header.rows)
 
 
-def note(header: Header, key: str) -> str | None:
-    """The value of a line such as `# Turbine: Kelmarsh 1` above the header."""
-    for line in header.notes:
+def as_note(row: list[str]) -> str:
+    """A row outside the table as one line. Two cells are a key and its value."""
+    cells = [cell for cell in row if cell]
+    keyed = len(cells) == 2 and not re.search(r"[:=：]", cells[0])
+    return (": " if keyed else " ").join(cells)
+
+
+def note(notes: list[str], key: str) -> str | None:
+    """The value of a line such as `# Turbine: Kelmarsh 1`."""
+    for line in notes:
         if found := re.match(rf"[#\s]*(?:{key})\s*[:=：]\s*(\S.*)", line, re.I):
             return found[1].strip()
     return None
 
 
 def unescaped(text: str) -> str:
-    """Text without the apostrophe that keeps a spreadsheet from running it."""
+    """Text without what keeps a spreadsheet from running it, or from dropping its zeros."""
+    if kept := re.fullmatch(r'="(\w+)"', text):
+        return kept[1]
     return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
 
 

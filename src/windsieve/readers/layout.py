@@ -20,6 +20,10 @@ ASKED = {WIND: ("wind speed", "--wind-col"), POWER: ("active power", "--power-co
 #: Two columns that differ by less than this share, or this much, measure the same thing.
 _ALIKE_SHARE = 0.1
 _ALIKE = {WIND: 0.5, POWER: 0.0}
+#: A wide table's columns for the whole farm, which would count its turbines twice.
+_WHOLE_FARM = re.compile(
+    r"(wind ?)?(farm|parc|parque|park)|site|fleet|all|overall|gesamt|summe|全场|风场", re.I
+)
 _OF_THE_AIR = ("temperature_c", "pressure_hpa", "wind_direction_deg")
 _RESERVED = frozenset(
     (*columns.CLEANED, *columns.CHANNELS, *columns.PROVENANCE, *columns.LOG_ENTRY)
@@ -54,6 +58,11 @@ class Chooser:
         if lone := ranked(shared, POWER):
             left = listed([self._header.names[index] for _, index in lone])
             self.warnings.append(f"no wind speed goes with {left}, which is not read as a turbine")
+        if farm := [tag for tag in tags if _WHOLE_FARM.fullmatch(tag)]:
+            self.warnings.append(
+                f"the columns of {listed(farm)} are no turbine's, and are not read"
+            )
+            tags = {tag: own for tag, own in tags.items() if tag not in farm} or tags
         return [self._group(tag, {i: names[i] for i in own}, shared) for tag, own in tags.items()]
 
     def _group(self, tag: str | None, own: dict[int, Name], shared: dict[int, Name]) -> Group:

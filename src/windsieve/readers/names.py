@@ -63,7 +63,7 @@ class _Role:
 
 
 #: Numbers are penalties: of several names that fit a role, the lowest total is the best.
-_ANYWHERE = {"plain": 0, "mean": -1, "turbine": 0, "wtur": 0, "place": 1}
+_ANYWHERE = {"plain": 0, "mean": -1, "turbine": 0, "wtur": 0, "place": 1, "system": 1}
 _STRANGER = 2
 _WHEN = {"time": 0, "date": 0, "stamp": 0, "period": 0, "utc": -1, "local": 1}
 _EVENT = {"operating": 0, "event": 0, "stop": 0, "status": 0}
@@ -75,8 +75,9 @@ _ROLES = {
         strangers=True,
     ),
     "power_kw": _Role(
-        {"power": 0, "wtur W": 0, "p": 1, "output kW": 3, "output MW": 3, "kW": 6, "MW": 6},
-        {"active": -1, "output": 0, "grid": 0, "wind": 1, "generator": 2, "adjusted": 3, "p": 0},
+        {"power": 0, "wtur W": 0, "p": 1, "output kW": 1, "output MW": 1, "kW": 6, "MW": 6},
+        {"active": -1, "output": 0, "grid": 0, "p": 0}
+        | {"total": 1, "wind": 1, "generator": 2, "adjusted": 3},
         "kW MW W percent pu",
         strangers=True,
     ),
@@ -88,7 +89,7 @@ _ROLES = {
     ),
     "power_setpoint_kw": _Role(
         {"power setpoint": 0, "p setpoint": 1, "setpoint kW": 1, "wtur W setpoint": 0},
-        {"active": 0, "grid": 1, "output": 0},
+        {"active": 0, "grid": 1, "total": 1, "output": 0},
         "kW MW W percent pu",
     ),
     "temperature_c": _Role(
@@ -105,8 +106,9 @@ _ROLES = {
         "deg rad",
     ),
     "status": _Role({"status": 0}, {"operating": 0, "code": 1, "message": 2, "id": 2}),
-    "turbine_id": _Role({"turbine": 0}, {"id": -1, "wind": 0, "code": 0}),
-    "label": _Role({"id": 0, "place": 0}, {"id": 0}, strangers=True),
+    "turbine_id": _Role({"turbine": 0}, {"id": -1, "serial": 0, "wind": 0, "code": 0}),
+    "machine_id": _Role({"system id": 0, "serial": 1}, {"id": 0}),
+    "label": _Role({"id": 0, "place": 0, "system": 0, "serial": 0}, {"id": 0}, strangers=True),
     "timestamp": _Role(
         {"stamp": 0, "time": 0, "date": 0, "utc": 1, "period": 2, "start": 2, "end": 2},
         _WHEN | {"start": -1, "end": 3, "day": 0},

@@ -63,6 +63,9 @@ def named_turbine(path: PurePath, options: ReadOptions) -> str | None:
     """The turbine that `turbine_id` gives, or that `turbine_pattern` finds in the file's name."""
     if options.turbine_id:
         return options.turbine_id
-    if options.turbine_pattern and (found := re.search(options.turbine_pattern, path.name)):
+    pattern = options.turbine_pattern
+    # A pattern with a slash is about the folders too.
+    whole = path.absolute() if isinstance(path, Path) else path
+    if pattern and (found := re.search(pattern, whole.as_posix() if "/" in pattern else path.name)):
         return found[1 if found.re.groups else 0] or None
     return None

@@ -16,12 +16,23 @@ from windsieve.readers.status_log import is_log
 from windsieve.readers.table import Block, Header, NotReadingsError, Survey, Table, is_text, survey
 from windsieve.readers.time_columns import choose_time
 from windsieve.readers.timeline import Timeline, check_clock
-from windsieve.readers.turbines import named_column, telling_column, turbine_codes
+from windsieve.readers.turbines import (
+    check_one_farm,
+    farm_column,
+    labelling_column,
+    named_column,
+    noted_turbine,
+    restarting_column,
+    telling_column,
+    turbine_codes,
+)
 
 #: This many rows, from all over a table, show how its numbers are written.
 _FORMAT_ROWS = 1000
 #: Another column is numeric if this share of it is. The rest are slips, which become empty.
 _NUMERIC_SHARE = 0.99
+#: A power curve's table has this many rows, in steps of 0.1 to 2 m/s.
+_CURVE_ROWS = range(8, 400)
 
 
 @dataclass(frozen=True)
@@ -36,10 +47,12 @@ class Plan:
     extra_formats: dict[str, dict[int, NumberFormat]]
     """The format of each column behind each of the other channels; empty for text."""
     warnings: list[str]
+    farm_col: int | None
+    """A column whose value goes before the turbine's name."""
 
     @property
     def names_turbines(self) -> bool:
-        return self.turbine_col is not None or len(self.groups) > 1
+        return self.turbine_col is not None or self.groups[0].turbine is not None
 
 
 def check_readings(header: Header, options: ReadOptions) -> None:
@@ -64,6 +77,19 @@ def check_readings(header: Header, options: ReadOptions) -> None:
         )
 
 
+def check_not_curve(table: Table, options: ReadOptions) -> None:
+    """Refuse the maker's power curve, which workbooks and archives hold beside the readings."""
+    names = table.header.parsed
+    winds = ranked(names, WIND)
+    if ranked(names, "timestamp") or not winds:
+        return
+    block = next(table.blocks(), None)
+    if block and len(block) in _CURVE_ROWS:
+        speeds = Formats(block, options, [winds[0][1]]).values(winds[0][1])
+        if (np.diff(speeds) > 0).all():
+            raise NotReadingsError("it is a power curve, and holds no readings.")
+
+
 def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
     """`turbine` is that of rows that name none, or None if they must."""
     header, names = table.header, dict(table.header.parsed)
@@ -86,14 +112,17 @@ def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
     chooser = Chooser(header, formats, options)
     groups = chooser.groups(names, may_be_wide=turbine_col is None)
     if timeline:
-        turbine_col = _check_times(timeline, header, seen.head, turbine_col, groups, options)
+        turbine_col = _check_times(timeline, header, seen, turbine_col, groups, options)
     if turbine_col is None and len(groups) == 1 and turbine is None:
         raise InputError(
             f"--turbine-pattern {options.turbine_pattern} finds no turbine in its name. "
             "Correct the pattern, or give --turbine-id."
         )
     extras = _extra_formats(groups, formats, seen.sample)
-    return Plan(table, seen, timeline, turbine_col, turbine or "", groups, extras, chooser.warnings)
+    turbine, farm_col = groups[0].turbine or turbine or "", farm_column(header, options)
+    return Plan(
+        table, seen, timeline, turbine_col, turbine, groups, extras, chooser.warnings, farm_col
+    )
 
 
 def _check_shape(head: Block, separator: str | None) -> None:
@@ -113,22 +142,29 @@ def _is_empty_time(name: Name, sample: Block, index: int) -> bool:
 def _check_times(
     timeline: Timeline,
     header: Header,
-    head: Block,
+    seen: Survey,
     turbine_col: int | None,
     groups: list[Group],
     options: ReadOptions,
 ) -> int | None:
     """Look into times that repeat, and return the turbine's column, which they may reveal."""
-    local, _ = timeline.written(head)
+    head, sample = seen.head, seen.sample
+    (local, _), (sampled, _) = timeline.written(head), timeline.written(sample)
     if turbine_col is None and len(groups) == 1 and not options.turbine_id:
         extras = groups[0].extras
         others = {index: header.parsed[index] for index in extras.values()}
         turbine_col = telling_column(header, others, head, local)
+        if turbine_col is None:
+            turbine_col = restarting_column(others, sample, sampled)
+        if turbine_col is None and not (options.turbine_pattern or noted_turbine(header.notes)):
+            turbine_col = labelling_column(others, sample)
         groups[0].extras = {name: index for name, index in extras.items() if index != turbine_col}
     codes = np.zeros(len(head), np.int64)
     if turbine_col is not None:
         codes, _ = turbine_codes(head.cells[turbine_col])
     check_clock(timeline.name, local, codes)
+    if turbine_col is not None and not options.turbine_col:
+        check_one_farm(header, turbine_col, sample, sampled)
     return turbine_col
 
 

@@ -14,11 +14,11 @@ from windsieve.errors import InputError
 from windsieve.readers.containers import Part, blamed, parts
 from windsieve.readers.convert import Batch, Rating, batches, ratings
 from windsieve.readers.description import Description, listed
-from windsieve.readers.plan import check_readings, make_plan
+from windsieve.readers.plan import check_not_curve, check_readings, make_plan
 from windsieve.readers.plausibility import Column
 from windsieve.readers.table import NotReadingsError, Table
 from windsieve.readers.tally import Tally, merged
-from windsieve.readers.turbines import Fallback, fallback
+from windsieve.readers.turbines import Fallback, dated_name, fallback
 from windsieve.readers.typed import frame_table
 from windsieve.readers.zones import as_floats
 
@@ -33,13 +33,16 @@ _TYPES = {"timestamp": "datetime64[us, UTC]", "line": "int64"} | dict.fromkeys(
 )
 
 
-def stream_file(path: Path, options: ReadOptions, rating: Rating, sink: Sink) -> Description:
+def stream_file(
+    path: Path, options: ReadOptions, rating: Rating, sink: Sink, origin: Path | None = None
+) -> Description:
     """Hand a file's rows to `sink` as standard frames of bounded size, in the file's order.
 
     The file may still be refused after some frames. Frames from different sheets or members
-    can differ in their optional columns.
+    can differ in their optional columns. If `path` is a copy, `origin` is where the file came
+    from, since its folders may name the turbine.
     """
-    frames = _frames(path, options, rating)
+    frames = _frames(path, origin or path, options, rating)
     while True:
         # The sink's own failures, such as a full disk, must not be blamed on the file.
         with blamed(path):
@@ -82,14 +85,14 @@ def standardise(
     return cast(pd.DataFrame, standard), cast(Description, description)
 
 
-def _frames(path: Path, options: ReadOptions, rating: Rating) -> Items:
+def _frames(path: Path, origin: Path, options: ReadOptions, rating: Rating) -> Items:
     """A file's frames, and last its description."""
     descriptions: list[Description] = []
     passed_over: dict[str, NotReadingsError] = {}
     for part, table, alone in _tables(path, options, passed_over):
         try:
             with blamed(part.member):
-                turbine = fallback(path, part, table.header, options, alone)
+                turbine = fallback(origin, part, table.header, options, alone)
                 for item in _table_frames(table, part, turbine, options, rating):
                     if isinstance(item, Description):
                         descriptions.append(item)
@@ -115,6 +118,8 @@ def _tables(
             with blamed(part.member):
                 table = open_table()
                 check_readings(table.header, options)
+                if part.member and len(part.sheets) != 1:
+                    check_not_curve(table, options)
             waiting.append((part, table))
             count += 1
         except NotReadingsError as error:
@@ -132,10 +137,13 @@ def _table_frames(
     for batch in batches(plan, part.member, rating):
         tally.add(batch)
         yield batch.frame
+    description = tally.describe(plan, " in ".join(reversed(part.containers)))
+    from_stem = turbine.from_stem and not plan.names_turbines
     yield replace(
-        tally.describe(plan, " in ".join(reversed(part.containers))),
+        description,
+        warnings=(*description.warnings, *(dated_name(plan.turbine) if from_stem else ())),
         members=(part.member,) if part.member else (),
-        turbine_from_stem=turbine.from_stem and not plan.names_turbines,
+        turbine_from_stem=from_stem,
     )
 
 

@@ -13,7 +13,12 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers import limits
 from windsieve.readers.header import best_candidate, read_header
-from windsieve.readers.table import BLOCK_CELLS, Block, NotReadingsError, Table, text_block
+from windsieve.readers.names import ranked
+from windsieve.readers.table import BLOCK_CELLS, Block, Header, NotReadingsError, Table, text_block
+
+Numbered = Iterator[tuple[int, list[str]]]
+
+_KEYS = ("turbine_id", "label", "timestamp")
 
 
 def open_workbook(file: IO[bytes]) -> CalamineWorkbook:
@@ -40,11 +45,30 @@ def sheet_table(book: CalamineWorkbook, name: str, options: ReadOptions) -> Tabl
 
     def blocks() -> Iterator[Block]:
         rows = itertools.islice(enumerate(_rows(sheet), 1), header.data_line - 1, None)
-        filled = ((line, row) for line, row in rows if any(row))
+        filled = ((line, row) for line, row in _unmerged(rows, sheet, header) if any(row))
         while batch := list(itertools.islice(filled, BLOCK_CELLS // 4 // len(header.names))):
             yield text_block([row for _, row in batch], [line for line, _ in batch])
 
     return Table(header, blocks)
+
+
+def _unmerged(rows: Numbered, sheet: CalamineSheet, header: Header) -> Numbered:
+    """Repeat a turbine or a date in each row that its merged cell spans. Never a measurement."""
+    keys = {index for role in _KEYS for _, index in ranked(header.parsed, role)}
+    left = sheet.start[1] if sheet.start else 0
+    last_lines = {
+        (top + 1, column - left): bottom + 1
+        for (top, column), (bottom, _) in sheet.merged_cell_ranges or ()
+    }
+    keys &= {column for _, column in last_lines}
+    spanning = dict.fromkeys(keys, (0, ""))
+    for line, row in rows:
+        for column in keys if any(row) else ():
+            if (line, column) in last_lines:
+                spanning[column] = last_lines[line, column], row[column]
+            elif line <= spanning[column][0]:
+                row[column] = spanning[column][1]
+        yield line, row
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[list[str]]:

@@ -116,7 +116,7 @@ def _entries(table: Table, options: ReadOptions) -> pd.DataFrame:
             cause = faults.get(line, "its start time cannot be read")
             raise InputError(f"line {line}: {cause}. Correct or delete that line.")
 
-    turbines = [noted_turbine(header) or ""] * len(block)
+    turbines = [noted_turbine(header.notes) or ""] * len(block)
     if (index := named_column(header, names, options)) is not None:
         codes, ids = turbine_codes(block.cells[index])
         turbines = [ids[code] for code in codes]

@@ -99,12 +99,16 @@ def choose_time(
     found = probe.assemble(given + [index for index in order if index not in given], given)
     if found or role != "timestamp":
         return found
+    # No name says so, but a column may still plainly hold times, or the dates of a clock.
+    unnamed = [i for i, name in names.items() if not name.meanings - {"plain"} and probe.dated(i)]
+    clocks = [index for index in given or order if probe.kind(index) == "clock"]
+    found = probe.assemble(unnamed + clocks, given) if clocks else None
+    if found and "clock" in found.parts:
+        return found
     for index in given or [index for index in order if _surely_time(names[index])]:
         if probe.kind(index) != "empty":
             raise InputError(_unusable(header.names[index], sample.cells[index], probe.kind(index)))
-    # No name says so, but a column may still plainly hold times.
-    unnamed = [i for i, name in names.items() if not name.meanings - {"plain"} and probe.dated(i)]
-    return probe.assemble(unnamed, [])
+    return probe.assemble(unnamed + probe.running(), [])
 
 
 def _given(header: Header, wanted: str | None) -> list[int]:
@@ -195,6 +199,17 @@ class _Probe:
     def _is_written(self, index: int) -> bool:
         """Whether a column holds clock readings with colons, and not numbers."""
         return bool(pc.match_substring(as_text(self._cells(index)), ":").true_count)
+
+    def running(self) -> list[int]:
+        """The columns, such as real_time, that are some kind of time and move on with the rows."""
+        return [
+            index
+            for index, name in self._names.items()
+            if name.meanings & {"time", "date", "stamp"}
+            and "decoy" not in name.meanings
+            and self.dated(index)
+            and not self._steady(index)
+        ]
 
     def _steady(self, index: int) -> bool:
         """Whether a column holds one time throughout, such as that of the export."""

@@ -6,14 +6,19 @@ and FLASC. Words are in lower case and without accents. A key with spaces gives 
 
 _WORDS = {
     # What is measured.
-    "wind": "wind wnd vent viento vento 风",
-    "speed": "speed spd velocity vel geschwindigkeit geschw vitesse vit velocidad velocidade 速度",
+    "wind": "wind wnd vent viento vento vind 风",
+    "speed": """speed spd velocity vel geschwindigkeit geschw vitesse vit velocidad velocidade
+        velocita snelheid hastighed hastighet 速度""",
     "wind speed": "ws wspeed wspd wdspd wsp windsp vwind anemometer anemo 风速 風速",
     "v": "v",
-    "power": """power pwr pow leistung leistungs leist puissance puiss potencia pot potenza 功率
-        出力""",
+    "power": """power pwr pow leistung leistungs leist puissance puiss potencia pot potenza effekt
+        vermogen 功率 出力""",
     "p": "p",
-    "active": "active act activa ativa real wirk",
+    # Enercon's ten-minute means; its peaks and lows begin with prw and lrw.
+    "mean wind speed": "mrwsmpvwi",
+    "mean power": "mrwsmpp",
+    "mean rotor turning": "mrwsmpnrot",
+    "active": "active act activa ativa attiva aktiv real wirk",
     "active power": "patv 有功",
     "output": """output production prod generation generated generada produktion produccion
         发电 输出""",
@@ -42,14 +47,17 @@ _WORDS = {
     "turbine": """turbine turbines turb tur wtg wt wec wea weg device asset machine anlage
         anlagen windenergieanlage eolienne aerogenerador turbina maquina 风机 机组 风电机组
         设备""",
-    "turbine id": "windnumber stationid stationname serialnumber seriennummer",
-    "id": """id name number no nr num identifier serial nummer bezeichnung nom numero nombre
+    "turbine id": "windnumber stationid stationname serialnumber seriennummer wtid plantno",
+    "serial": "serial seriennr",
+    "id": """id name number no nr num identifier nummer bezeichnung nom numero nombre
         title alias 编号 名称 号""",
-    "place": "unit station plant system tag",
+    "place": "station plant tag",
+    "system": "system unit",
     "wtur": "wtur",
     "nacelle": "nacelle nac wnac gondel gondola hub 机舱",
     "mast": "mast lidar sodar tower metmast 测风塔",
-    "grid": "grid grd wgdc netz reseau red net total tot export electrical electric lv 电网 上网",
+    "grid": "grid grd wgdc netz reseau red net export electrical electric lv 电网 上网",
+    "total": "total tot",
     "generator": "generator gen generateur generador converter 发电机",
     "sensor": "sensor primary secondary capteur",
     "adjusted": """adjusted corrected normalised normalized density filtered clipped raw
@@ -58,9 +66,9 @@ _WORDS = {
         medio ø promedio 平均 均值 平均值""",
     "plain": """the of de du del la le der at in a b c ac value val wert valeur valor measured
         actual ist mesuree medida hor horizontal abs absolute wmet met wrot wtc scada round
-        point format pc data 实际 实测 值""",
+        point format pc data 实际 实测 实发 值""",
     # Time.
-    "time": "time zeit uhrzeit heure hora temps tiempo clock 时间 时刻",
+    "time": "time zeit uhrzeit heure hora ora tid tijd temps tiempo clock 时间 时刻",
     "date": "date datum fecha 日期",
     "stamp": """timestamp tmstamp stamp datetime dt ts zeitstempel zeitpunkt horodatage
         horodate 时间戳""",
@@ -91,6 +99,8 @@ _WORDS = {
         potential possible psble available avail capacity capability forecast forecasted fcst
         fc predicted prediction pred pre estimated estimate est model modelled modeled
         simulated synthetic curve kurve kennlinie courbe curva rated nominal nenn nominale
+        warranted guaranteed contractual garantiert garantie garantizada producible
+        ideal optimal optimum calculated computed berechnet scheduled planned manufacturer 应发 计划
         budget lost loss losses curtailed curtailment reactive react reac rea prtv blind
         schein apparent apparente aparente reactiva factor faktor facteur cosphi minimum min
         minimal minimale minima maximum max maximal maximale maxima peak gust boe rafale racha
@@ -138,9 +148,12 @@ UNIT_SIGNS = {
     r"(?<![a-z])km ?[/_] ?hr?(?![a-z])": "kmh",
     r"(?<![a-z])rad ?[/_] ?s(?![a-z])": "radps",
     r"(?<![a-z])m(?: ?[/_] ?s(?:ec)?|[ .·]?s\^?[-−]1)(?![a-z])|米/秒": "mps",
+    r"(?<![a-z])met(?:er|re)s?(?: ?/ ?|[ _]per[ _])s(?:ec(?:ond)?)?(?![a-z])": "mps",
+    r"(?<![a-z])miles?(?: ?/ ?|[ _]per[ _])h(?:ou)?r(?![a-z])": "mph",
+    r"(?<![a-z])kilomet(?:er|re)s?(?: ?/ ?|[ _]per[ _])h(?:ou)?r(?![a-z])": "kmh",
     r"(?<![a-z])(?:[1ur]/min|tr/min)": "rpm",
-    r"[°º] ?c(?![a-z])": "degc",
-    r"[°º] ?f(?![a-z])|[(\[]f[)\]]|(?<=_)f$": "degf",
+    r"(?:[°º]|deg(?:rees?)?)[ _]?c(?![a-z])": "degc",
+    r"(?:[°º]|deg(?:rees?)?)[ _]?f(?![a-z])|[(\[]f[)\]]|(?<=_)f$": "degf",
     r"[(\[]k[)\]]|(?<=_)k$": "kelvin",
     r"(?<![a-z])p\.u\.?": "pu",
     r"%(?: ?(?:of )?(?:rated|nominal)(?: power)?)?": "pct",
@@ -150,6 +163,8 @@ UNIT_SIGNS = {
     r"°": "deg",
     # What a wrong encoding has left of a degree sign.
     r"(?<=[(\[])(?:â°|[^\0-\x7f秒时分])c?(?=[)\]])": "value",
+    # Not an estimate: the zone in Time (EST).
+    r"(?:(?<=time.|tamp.|date.)|(?<=time..|tamp..|date..))est(?![a-z])": "value",
     # Not a sensor's number: the places in ROUND(WS,1).
     r", ?\d\)": "value",
     # Not a unit: the averaging period, whose "min" is no minimum.

@@ -26,6 +26,10 @@ _WINDOWS_ZONES = {
     "china standard time": "Asia/Shanghai",
     "coordinated universal time": "UTC",
 }
+#: Letters in a column's name. Europe's are written all year round, and mean summer time too.
+_LETTERS = re.compile(r"(?<![A-Za-z])([CEW]ES?T|MES?Z|BST|[ECMP][SD]T|AE[SD]T|JST)(?![A-Za-z])")
+_ALL_YEAR = {"CET": "CET", "CEST": "CET", "MEZ": "CET", "MESZ": "CET", "BST": "Europe/London"}
+_ZONE_COLUMN = re.compile(r"(utc|gmt|tz|time ?zone)[ _]?offset.*|time[ _]?zone|tz|zeitzone", re.I)
 #: Clocks change on Sunday nights in these months, before this hour.
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)
 _CHANGE_HOURS = 5
@@ -36,12 +40,15 @@ def choose_zone(
 ) -> tuple[tzinfo | None, list[str]]:
     """The zone of times without an offset: the one that the file states, else the option's."""
     given = ZoneInfo(options.timezone) if options.timezone else None
-    above = note(header, r"time ?zone|zeitzone|fuseau horaire|zona horaria|时区")
+    above = note(header.notes, r"time ?zone|zeitzone|fuseau horaire|zona horaria|时区")
     in_name = re.search(r"(?<![a-z])(utc|gmt)( ?[+\-−] ?\d\d?(:?\d\d)?)?(?![a-z])", label, re.I)
     in_name = in_name or re.search(r"(?<=[a-z])(UTC|Utc)$|(?<=[(\[])[A-Z][a-z]+/\w+", label)
     text = above or (in_name[0] if in_name else None)
+    if text is None and given is None and (letters := _LETTERS.search(label)):
+        text = letters[0]
     if text is None:
-        return given, []
+        unused = [] if given else filter(_ZONE_COLUMN.fullmatch, header.names)
+        return given, [f'"{name}" was not applied to the times; see --timezone' for name in unused]
     stated = _zone(text)
     if stated is None and given is None:
         raise InputError(f'its time zone, "{text[:60]}", is not clear. Give --timezone.')
@@ -51,7 +58,10 @@ def choose_zone(
 
 
 def _zone(text: str) -> tzinfo | None:
-    if fixed := re.fullmatch(r"\(?((?:utc|gmt|z)|(?:utc|gmt)? ?[+\-−] ?[\d:]+)\)?", text.lower()):
+    if text in _ALL_YEAR:
+        return ZoneInfo(_ALL_YEAR[text])
+    signed = r"(?:utc|gmt)? ?[+\-−] ?[\d:]+"
+    if fixed := re.fullmatch(rf"\(?(utc|gmt|z|[emp]st|aest|jst|{signed})\)?", text.lower()):
         offset = parse_offset(fixed[1])
         sound = offset is not None and math.isfinite(offset)
         return (timezone(timedelta(seconds=offset or 0)) if offset else UTC) if sound else None

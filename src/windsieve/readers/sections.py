@@ -1,0 +1,95 @@
+"""The lines between a table's rows: comments, totals, and the heads of files that were joined."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from windsieve import columns
+from windsieve.errors import InputError
+from windsieve.readers.header import as_note, is_furniture, may_start_furniture
+from windsieve.readers.plan import Plan
+from windsieve.readers.table import Block, Floats, Ints, Mask, mask
+from windsieve.readers.turbines import noted_turbine, turbine_codes
+
+_TOTAL = re.compile(r"((grand|farm|park|site) )?(totals?|sum|summe|gesamt)|合计|总计", re.I)
+
+
+class Sections:
+    """Follows a table from block to block, and knows whose rows each stretch of it holds."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        noted = noted_turbine(plan.table.header.notes)
+        self._by_notes = noted == plan.turbine and not plan.names_turbines
+        self._lines, self._turbines = [0], [plan.turbine]
+        self._has_turbines = False
+
+    def data_rows(self, block: Block, local: Floats) -> Mask:
+        """All but the comments, totals and repeated headers."""
+        keep = ~self._farm_totals(block)
+        for row in self._suspects(block, np.flatnonzero(np.isnan(local))).tolist():
+            cells = block.row(row)
+            if self._by_notes and (turbine := _turbine_in(block.raw_line(row))):
+                self._lines.append(int(block.lines[row]))
+                self._turbines.append(turbine)
+                keep[row] = False
+            else:
+                self._check_order(cells, int(block.lines[row]))
+                keep[row] = not is_furniture(self._plan.table.header, cells)
+        return keep
+
+    def turbines(self, block: Block) -> tuple[Ints, list[str]]:
+        """Each row's place in a list of turbines, where no column names them."""
+        sections = np.searchsorted(self._lines, block.lines, side="right") - 1
+        names = list(dict.fromkeys(self._turbines))
+        return np.array([names.index(name) for name in self._turbines])[sections], names
+
+    def _farm_totals(self, block: Block) -> Mask:
+        """The rows that sum up the turbines at one time."""
+        if self._plan.turbine_col is None or not self._plan.timeline:
+            return np.zeros(len(block), bool)
+        codes, names = turbine_codes(block.cells[self._plan.turbine_col])
+        totals = np.array([bool(_TOTAL.fullmatch(name)) for name in names], bool)
+        self._has_turbines |= any(name and not _TOTAL.fullmatch(name) for name in names)
+        found: Mask = totals[codes] & self._has_turbines
+        return found
+
+    def _suspects(self, block: Block, rows: Ints) -> Ints:
+        """The rows whose first cell may begin something other than data."""
+        if not len(rows):
+            return rows
+        plan, header = self._plan, self._plan.table.header
+        first = pc.coalesce(*(column.take(rows) for column in block.cells))
+        worded = ~mask(pc.match_substring_regex(first.fill_null("0"), r"^[-+]?[.,]?\d"))
+        distinct = first.filter(worded).dictionary_encode()
+        suspect = np.array(
+            [
+                may_start_furniture(header, cell)
+                or cell in header.names
+                or (self._by_notes and bool(noted_turbine([f"{cell}: any"])))
+                for cell in distinct.dictionary.to_pylist()
+            ],
+            bool,
+        )
+        which = distinct.indices.to_numpy()
+        if plan.turbine_col == 0 and not plan.timeline:  # a turbine may be called Mean Hill
+            suspect &= np.bincount(which) <= 1 + len(block) / 1000
+        suspects: Ints = rows[worded][suspect[which]]
+        return suspects
+
+    def _check_order(self, cells: list[str], line: int) -> None:
+        """Refuse a second header that has the wind or the power in another place."""
+        header = self._plan.table.header
+        for role in columns.MEASURED:
+            index = self._plan.groups[0].signals[role].index
+            name = header.names[index]
+            if name in cells and cells[index] != name:
+                raise InputError(
+                    f'line {line} is another header, with "{name}" in another column. '
+                    "Split the file there, and give both parts."
+                )
+
+
+def _turbine_in(line: str) -> str | None:
+    return noted_turbine([as_note([cell.strip(' "\r') for cell in re.split(r"[,;\t|]", line)])])
