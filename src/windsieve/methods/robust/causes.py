@@ -66,8 +66,8 @@ def explain(series: Series, clues: Clues, settings: RobustSettings) -> dict[str,
 
     stopped = clues.stopped | evidence.standing(series, clues.stopped) & spoilt
     loose = evidence.capped(series, LOOSE_CAP) & ~clues.in_storm
-    level, near_level = _at_cap_level(series, loose)
-    held = level | clues.spilling | clues.at_known_cap & (z < -_KNOWN_CAP_Z)
+    level, near_level = _at_cap_level(series, loose, clues.in_storm)
+    held = level | clues.spilling | clues.at_known_cap & (z < -_KNOWN_CAP_Z) & ~clues.in_storm
     threshold = settings.episode_z * np.where(icy, _ICING_DEPTH, 1)
     under = (evidence.under_curve(series, threshold) | loose) & spoilt & ~clues.in_storm
     under = (under & ~(near_level & (z > -_NEAR_CAP_Z))) | clues.beyond_fence & (z < 0)
@@ -93,7 +93,7 @@ def explain(series: Series, clues: Clues, settings: RobustSettings) -> dict[str,
     }
 
 
-def _at_cap_level(series: Series, loose: Mask) -> tuple[Mask, Mask]:
+def _at_cap_level(series: Series, loose: Mask, in_storm: Mask) -> tuple[Mask, Mask]:
     """The rows held at a steady cap, even inside the scatter; and all the rows close by."""
     z, share = series.placed.z, series.power_kw / series.peak_kw
     before = np.abs(share - shift(share, 1)) < _LEVEL_SHARE
@@ -109,7 +109,9 @@ def _at_cap_level(series: Series, loose: Mask) -> tuple[Mask, Mask]:
         # The longer ago a cap was seen, the deeper a row must be.
         deep = z < _HELD_Z - apart_s / _LEVEL_S
         level |= in_force & deep & (np.abs(excess) < _LEVEL_SHARE)
-    return level & series.partial_load, np.minimum(near.since_s, near.until_s) <= _NEAR_CAP_S
+    # A ramp-down passes through every level, so in a storm both neighbours must be level too.
+    level &= series.partial_load & (~in_storm | before & after)
+    return level, np.minimum(near.since_s, near.until_s) <= _NEAR_CAP_S
 
 
 def _icy(series: Series, temperature_c: Floats, freezing_c: float) -> Mask:
