@@ -2,7 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
-INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt
+# uv is many times faster, but only pip knows of a mirror that is set in pip's configuration.
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python \
+	-c constraints.txt -e $(1) || $(PIP) install -c constraints.txt -e $(1)
 
 .PHONY: demo test drills lint constraints
 
@@ -35,9 +37,9 @@ $(BIN)/uv:
 	$(PIP) install uv==0.13.15
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/uv
-	$(INSTALL) -e .
+	$(call install,.)
 	touch $@
 
 .venv/.tools: pyproject.toml constraints.txt | $(BIN)/uv
-	$(INSTALL) -e ".[dev]"
+	$(call install,".[dev]")
 	touch $@

@@ -1,10 +1,9 @@
--- Missing values and duplicates. One row for each time step with readings: the one that stands.
+-- Missing values and duplicates. One row for each reading that fails a check or has a rival.
 -- `readings` is in order of ingest and then of line, and `position` counts along it.
-WITH repeated AS (
-    SELECT slot
+WITH rivals AS (
+    SELECT *
     FROM readings
-    GROUP BY slot
-    HAVING count(*) > 1
+    WHERE readings_in_slot > 1
 ),
 
 -- Of identical readings the first stands.
@@ -14,8 +13,7 @@ versions AS (
         min(position) AS position,
         max(position) AS last_seen,
         (wind_speed_ms IS NOT NULL)::INTEGER + (power_kw IS NOT NULL)::INTEGER AS values_held
-    FROM readings
-    WHERE slot IN (SELECT repeated.slot FROM repeated)
+    FROM rivals
     GROUP BY slot, wind_speed_ms, power_kw, other_values
 ),
 
@@ -30,10 +28,10 @@ standing AS (
 )
 
 SELECT
-    readings.slot,
     readings.position,
     readings.wind_speed_ms IS NULL OR readings.power_kw IS NULL AS missing,
+    coalesce(readings.position <> standing.position, FALSE) AS duplicate,
     coalesce(standing.conflict, FALSE) AS conflict
 FROM readings
 LEFT JOIN standing ON readings.slot = standing.slot
-WHERE standing.slot IS NULL OR readings.position = standing.position
+WHERE readings.readings_in_slot > 1 OR missing

@@ -1,8 +1,11 @@
 """What surrounds the stages for one turbine, whether its rows are in memory or in a workspace."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from windsieve.columns import CHANNELS, CLEANED
 from windsieve.config.cleaning import CleanSettings
@@ -57,14 +60,17 @@ def finish(
 ) -> pd.DataFrame:
     """Apply the overrides, correct what is flagged, and put the columns in their order."""
     rows = stages.correct(apply_overrides(rows, reference, overrides), reference)
-    no_text = pd.Series(None, index=[0], dtype="str").array.repeat(len(rows))
-    rows = rows.drop(columns="logged_stop").assign(
-        turbine_id=pd.Series([turbine_id], dtype="str").array.repeat(len(rows)),
-        farm_wide=False,
-        **{name: no_text for name in _TEXT if name not in rows},
-    )
-    known = [name for name in (*CLEANED, *CHANNELS) if name in rows]
-    return rows[known + [name for name in rows if name not in known]]
+    no_text = pa.nulls(len(rows), pa.large_string())
+    columns: dict[Any, Any] = {
+        "turbine_id": pd.array(
+            pa.repeat(pa.scalar(turbine_id, pa.large_string()), len(rows)), "str"
+        ),
+        "farm_wide": np.zeros(len(rows), bool),
+        **{name: pd.array(no_text, "str") for name in _TEXT},
+        **dict(rows.items()),
+    }
+    order = [name for name in (*CLEANED, *CHANNELS, "other_channels") if name in columns]
+    return pd.DataFrame({name: columns[name] for name in order}, copy=False)
 
 
 def with_days(rows: pd.DataFrame, zone: str) -> pd.DataFrame:

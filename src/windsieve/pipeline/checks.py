@@ -1,9 +1,10 @@
 """The first stage: one turbine's readings become one row for each time step."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from windsieve import engine
@@ -48,42 +49,45 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         starts, steps = slots(times, clock, start, end)
         slot, lengths = nearest_slot(times, starts), steps.astype(float)
 
-    carried = [name for name in (*MEASURED, *CHANNELS, "other_channels") if name in readings]
-    values = readings[carried].reset_index(drop=True)
-    keys = values[list(MEASURED)].assign(
-        slot=slot, position=np.arange(count), other_values=_other_values(values, slot)
-    )
-    standing = engine.query("checks", readings=keys)
-
+    stands, missing, conflict = _verdicts(readings, slot)
     position = np.full(len(starts), -1)
-    position[standing["slot"]] = standing["position"]
+    position[slot[stands]] = np.flatnonzero(stands)
     reason = np.where(position < 0, _REASONS.index("gap"), -1)
-    reason[standing["slot"][standing["missing"]]] = _REASONS.index("missing")
+    reason[slot[stands & missing]] = _REASONS.index("missing")
     stage = np.where(reason < 0, -1, list(STAGE_TYPE.categories).index("checks"))
-    rows = values.reindex(position).reset_index(drop=True)
-    rows = rows.assign(
-        **{name: np.nan for name in NUMERIC_CHANNELS if name not in rows},
-        timestamp=pd.DatetimeIndex(
-            starts.astype("datetime64[s]").astype("datetime64[us]"), tz="UTC"
-        ),
-        step_s=lengths,
-        reason=pd.Categorical.from_codes(reason, dtype=REASON_TYPE),
-        stage=pd.Categorical.from_codes(stage, dtype=STAGE_TYPE),
-        logged_stop=False,
-    )
-    stands = position[slot] == np.arange(count)
-    conflicts = rows[["timestamp"]].take(standing["slot"][standing["conflict"]].to_numpy())
-    return Checked(rows, slot, stands, conflicts)
+    carried = [name for name in (*MEASURED, *CHANNELS, "other_channels") if name in readings]
+    columns: dict[str, Any] = {
+        **dict.fromkeys(NUMERIC_CHANNELS, np.broadcast_to(np.nan, len(starts))),
+        **{name: readings[name].array.take(position, allow_fill=True) for name in carried},
+        "timestamp": pd.DatetimeIndex(starts.view("datetime64[s]"), tz="UTC").as_unit("us"),
+        "step_s": lengths,
+        "reason": pd.Categorical.from_codes(reason, dtype=REASON_TYPE),
+        "stage": pd.Categorical.from_codes(stage, dtype=STAGE_TYPE),
+        "logged_stop": np.zeros(len(starts), bool),
+    }
+    rows = pd.DataFrame(columns, copy=False)
+    return Checked(rows, slot, stands, rows[["timestamp"]].take(slot[stands & conflict]))
 
 
-def _other_values(values: pd.DataFrame, slot: NDArray[np.intp]) -> NDArray[np.uint64]:
-    """A digest of the known channels, for the readings that share a slot."""
-    digest = np.zeros(len(values), np.uint64)
-    shared = np.bincount(slot)[slot] > 1
-    channels = [name for name in NUMERIC_CHANNELS if name in values]
-    if channels and shared.any():
-        digest[shared] = pd.util.hash_pandas_object(values.loc[shared, channels], index=False)
-    return digest
+def _verdicts(readings: pd.DataFrame, slot: NDArray[np.intp]) -> tuple[NDArray[np.bool_], ...]:
+    """For each reading: whether it stands, lacks a value, and differs from another in its slot."""
+    in_slot = np.bincount(slot)[slot]
+    other_values = np.zeros(len(slot), np.uint64)
+    channels = [name for name in NUMERIC_CHANNELS if name in readings]
+    if channels and (in_slot > 1).any():
+        rivals = readings.loc[in_slot > 1, channels]
+        other_values[in_slot > 1] = pd.util.hash_pandas_object(rivals, index=False)
+    keys = {name: pa.array(readings[name], from_pandas=True) for name in MEASURED} | {
+        "slot": slot,
+        "position": np.arange(len(slot)),
+        "readings_in_slot": in_slot,
+        "other_values": other_values,
+    }
+    found = engine.query_arrow("checks", readings=pa.table(keys))
+    duplicate, missing, conflict = marks = np.zeros((3, len(slot)), bool)
+    for mark, name in zip(marks, ("duplicate", "missing", "conflict"), strict=True):
+        mark[found["position"].to_numpy()] = found[name].to_numpy()
+    return ~duplicate, missing, conflict
 
 
 def _refuse_endless_grid(start: int, end: int, clock: Clock) -> None:

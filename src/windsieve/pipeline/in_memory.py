@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from windsieve.columns import CHANNELS, CLEANED, NUMERIC_CHANNELS, PROVENANCE
 from windsieve.config.fleet import FleetSettings
@@ -37,13 +38,15 @@ def clean_turbines(
     """Clean each turbine of a standard frame, leaving out rows with no turbine or usable time."""
     if readings.empty:
         raise InputError("there are no rows to clean")
-    groups = readings.groupby("turbine_id", sort=True).indices
+    codes, names = pd.factorize(readings["turbine_id"], sort=True)
+    by_turbine = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    groups = dict(zip(names, by_turbine, strict=True))
     groups.pop("", None)
-    logs = {} if log is None else logs_by_turbine(log, [str(name) for name in groups])
+    logs = {} if log is None else logs_by_turbine(log, list(groups))
     turbines = {}
     for name, positions in groups.items():
-        own = readings if len(positions) == len(readings) else readings.take(np.asarray(positions))
-        turbines[str(name)] = _clean_turbine(str(name), own, settings, logs.get(str(name)))
+        own = readings if len(positions) == len(readings) else readings.take(positions)
+        turbines[name] = _clean_turbine(name, own, settings, logs.get(name))
     if not turbines:
         raise InputError("no row names a turbine. Give --turbine-col or --turbine-id.")
     nearby = candidates(turbines, settings)
@@ -120,6 +123,8 @@ def logs_by_turbine(log: pd.DataFrame, turbine_ids: list[str]) -> dict[str, pd.D
 
 def _readings_of(turbine: CleanedTurbine) -> pd.DataFrame:
     slot, stands = turbine.checked.slot, turbine.checked.stands
+    if np.array_equal(slot, turbine.grid.index):
+        return turbine.grid.set_axis(turbine.readings.index)
     rows = turbine.grid.take(slot[stands]).set_axis(turbine.readings.index[stands])
     if stands.all():
         return rows
@@ -157,7 +162,12 @@ def _presented(
 ) -> pd.DataFrame:
     """Codes as plain text, and exactly the channels that the input had."""
     absent = [name for name in NUMERIC_CHANNELS if name not in readings]
-    codes = {name: rows[name].astype("str") for name in ("stage", "reason", "correction")}
+    codes = {name: _as_text(rows[name]) for name in ("stage", "reason", "correction")}
     others = readings.drop(columns=[*CLEANED, *CHANNELS, *PROVENANCE], errors="ignore")
     rows = rows.drop(columns=absent).assign(**codes)
     return pd.concat([rows, others.reindex(source).set_axis(rows.index)], axis=1)
+
+
+def _as_text(codes: "pd.Series[str]") -> ExtensionArray:
+    """`astype("str")`, but without a Python string for each row."""
+    return codes.cat.categories.array.take(codes.cat.codes.to_numpy(), allow_fill=True)
