@@ -218,3 +218,12 @@ def test_a_turbine_named_after_a_day_gets_a_warning(save):
     path = save(A, "WT07_2024-03-12.csv")
     assert "--turbine-pattern" in read(path)[1].warnings[0]
     assert not read(path, turbine_pattern=r"^(WT\d+)_")[1].warnings
+
+
+@pytest.mark.parametrize(
+    ("column", "name"),
+    [("power", "Power (kW x10)"), ("power", "Power [100 W]"), ("wind_speed", "Wind (0.1 m/s)")],
+)
+def test_a_multiple_of_a_unit_is_not_that_unit(load, column, name):
+    with pytest.raises(InputError, match="no column of measured"):
+        load(A.rename(columns={column: name}))

@@ -126,7 +126,7 @@ _UNITS = {
     "percent": "percent pct prozent",
     "pu": "pu",
     "energy": "kwh mwh wh gwh",
-    "other": "kvar mvar var kva mva kvarh gw 万 ft fps bft beaufort",
+    "other": "kvar mvar var kva mva kvarh gw 万 ft fps multiple bft beaufort",
     "deg": "deg degree degrees grad",
     "rad": "rad radians",
     "rpm": "rpm",
@@ -145,6 +145,9 @@ UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 
 #: Units that are not words, as patterns, with the word that stands for each.
 UNIT_SIGNS = {
+    # A multiple, as in (kW x10) or (0.1 m/s), is none of the units that are converted.
+    r"(?<![a-z])[x×*] ?10+(?= ?(?:k?w\b|[)\]]))": "multiple",
+    r"(?<=[(\[])(?:0[.,]0*1|10+) ?(?=k?w\b|m/s)": "multiple",
     r"(?<![a-z])km ?[/_] ?hr?(?![a-z])": "kmh",
     r"(?<![a-z])rad ?[/_] ?s(?![a-z])": "radps",
     r"(?<![a-z])m(?: ?[/_] ?s(?:ec)?|[ .·]?s\^?[-−]1)(?![a-z])|米/秒": "mps",
