@@ -130,3 +130,16 @@ def test_kelmarshs_opening_stop_carries_the_logs_message(report, shared):
     page = article(report(cleaned(readings[COLUMNS], settings, log)))
     opening = [row for row in table(page, "events") if row["name"].startswith("2021-01-01")]
     assert any("Icing" in row["log_message"].text for row in opening)
+
+
+def test_empty_rows_are_not_a_turbines_last_data(report, month):
+    tenth = month["timestamp"].min().normalize() + pd.Timedelta(days=9)
+    lost = month.assign(turbine_id="lost")
+    lost.loc[lost["timestamp"] >= tenth + pd.Timedelta(days=1), "power_kw"] = np.nan
+    never = month.assign(turbine_id="never", power_kw=np.nan)
+    fleet = articles(report(cleaned(pd.concat([month, lost, never], ignore_index=True))))[0]
+    shown = {row["name"]: row["last_data"] for row in table(fleet, "turbines")}
+    assert shown["lost"].value == tenth.toordinal()
+    assert shown["never"].text == "No data"
+    marked = named(fleet, "turbines").findall(".//td[@data-name='last_data']/span")
+    assert [text(mark) for mark in marked] == ["No data", shown["lost"].text]

@@ -75,6 +75,8 @@ class Summary(BaseModel):
     turbine_id: str
     first_day: date | None = None
     last_day: date | None = None
+    last_day_with_data: date | None = None
+    """A logger that has lost its turbine goes on writing empty rows."""
     totals: Totals = Totals()
     days: Days | None = None
     expectations: int = 0
@@ -96,12 +98,14 @@ class Summary(BaseModel):
 def summarise(subject: Subject, daily: pd.DataFrame, whole: Totals) -> Summary:
     """Set the `whole` of a turbine's months against the days that the period has."""
     first, last = (None, None) if daily.empty else (daily["begins"].min(), daily["begins"].max())
+    with_data = [] if daily.empty else daily["begins"][daily["hours_with_data"] > 0].tolist()
     period = subject.period
     hours = _hours(period.first or first, period.last or last, period)
     return Summary(
         turbine_id=subject.turbine_id,
         first_day=first,
         last_day=last,
+        last_day_with_data=max(with_data, default=None),
         totals=whole.model_copy(update={"hours": hours}),
         days=None if last is None else _days(daily, last),
         expectations=len(subject.expectations),
