@@ -244,8 +244,11 @@ def test_with_a_few_hours_of_data_only_the_rules_apply(frame):
     assert rows.loc[10:19, "lost_energy_kwh"].isna().all()
 
 
-def test_a_rating_in_the_wrong_unit_is_pointed_out(frame):
-    assert "--power-unit" in fit(frame, rated_power_kw=2).notes[0]
+@pytest.mark.parametrize("rated_kw", [2, 2e6, 2e9])
+def test_a_rating_in_the_wrong_unit_is_pointed_out(frame, rated_kw):
+    reference = fit(frame, rated_power_kw=rated_kw)
+    assert "--power-unit" in reference.notes[0]
+    assert not reference.has_curve
 
 
 def test_a_month_of_derating_is_not_taken_for_a_season():

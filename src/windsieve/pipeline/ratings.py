@@ -17,6 +17,8 @@ WIND_LIMITS_MS = (0.0, 75.0)
 POWER_LIMITS = (-0.1, 1.3)
 #: With nothing known of the turbine, the limit is more than the largest farm gives.
 _MOST_POWER_KW = 1e8
+#: A plateau under this share of the rating comes from a wrong unit, not from a cap.
+_LEAST_CAP = 0.02
 #: The curve is this share of its peak at cut-in.
 _CUT_IN_SHARE = 0.007
 #: Fewer rows than this, or less time, show the weather more than the turbine.
@@ -63,12 +65,19 @@ def rate(seen: Survey, clock: Clock | None, settings: CleanSettings) -> Referenc
     )
 
 
+def contradicts(seen: Survey, rated_kw: float | None) -> bool:
+    """Whether the curve is far over the rating, or too far under it to be a cap."""
+    if not (rated_kw and seen.band and seen.most_kw):
+        return False
+    return seen.band.peak_kw > POWER_LIMITS[1] * rated_kw or seen.most_kw < _LEAST_CAP * rated_kw
+
+
 def _rated_power_kw(seen: Survey, settings: CleanSettings) -> tuple[float | None, list[str]]:
     given = settings.rated_power_kw
-    if given and seen.band and seen.band.peak_kw > POWER_LIMITS[1] * given:
+    if given and seen.band and contradicts(seen, given):
         return given, [
-            f"The power reaches {_figures(seen.band.peak_kw):,.10g} kW, far over the rated "
-            f"{given:,.10g} kW. Check --rated-power and --power-unit."
+            f"The power reaches {_figures(seen.band.peak_kw):,.10g} kW, which does not fit the "
+            f"rated {given:,.10g} kW. Check --rated-power and --power-unit."
         ]
     if given:
         return given, []

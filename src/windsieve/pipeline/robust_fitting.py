@@ -15,7 +15,13 @@ from windsieve.methods.robust.stacks import Stacks
 from windsieve.methods.robust.survey import Survey
 from windsieve.pipeline.conditions import density_factor, signals, temperature_c, usual_wind_ms
 from windsieve.pipeline.flags import time_s
-from windsieve.pipeline.ratings import ordered_step_s, possible_readings, rate, survey_readings
+from windsieve.pipeline.ratings import (
+    contradicts,
+    ordered_step_s,
+    possible_readings,
+    rate,
+    survey_readings,
+)
 from windsieve.pipeline.reference import Reference
 
 #: A plateau under this share of the nameplate is a cap, not the turbine's own.
@@ -38,7 +44,7 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     seen = survey_readings(warm_wind, power, clock, settings)
     reference = rate(seen, clock, settings)
     z = np.full(len(rows), np.nan)
-    if seen.band and seen.band.peak_kw < reference.power_limits_kw[1]:
+    if seen.band and not contradicts(seen, reference.rated_power_kw):
         storm_ms = _storm_control_ms(wind, power, seen.band.peak_kw, reference.cut_out_ms)
         band = _carried_to_rated(seen.band, seen, reference.rated_power_kw)
         band = band.with_storm_control(storm_ms, reference.cut_out_ms)

@@ -29,6 +29,8 @@ _GUSTS = 1 + 0.12 * np.array([-1.65, -0.77, -0.25, 0.25, 0.77, 1.65])
 _TURBULENCE_SPREAD = 0.7
 #: A turbine may run this far over its nameplate.
 _OVER_RATED = 1.08
+#: No curve takes more wind than this to rise to rated power.
+_LONGEST_RISE_MS = 10.0
 
 
 class Placed(NamedTuple):
@@ -109,7 +111,7 @@ class Band(Model):
         low, high = self.wind_at(0.5), self.wind_at(0.85)
         last_kw = float(self.middle.at(high))
         slope = 0.35 * self.peak_kw / max(high - low, 0.5)
-        rest_ms = (rated_kw - last_kw) / slope
+        rest_ms = min((rated_kw - last_kw) / slope, _LONGEST_RISE_MS)
         knots = np.array([wind for wind in self.middle.wind_ms if wind < high - 0.1] + [high])
         middle = Curve.through(
             np.r_[knots, high + 0.7 * rest_ms, high + 1.4 * rest_ms],
