@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pandas as pd
@@ -52,6 +53,15 @@ def test_equal_files_of_two_turbines_both_go_in(workspace):
         write(workspace.inbox / name, "time,wind_speed,power\n2025-01-01 00:00,1,0\n")
     ingest(workspace, turbine_pattern=r"^(WT\d+)_")
     assert sorted(sql(workspace, "FROM readings")["turbine_id"]) == ["WT07", "WT08"]
+
+
+@pytest.mark.parametrize("names", [("T1.csv", "T2.csv"), ("WT01/2025-01.csv", "WT02/2025-01.csv")])
+def test_paths_that_name_turbines_keep_them_apart_through_a_reread(workspace, names):
+    for name in (*names, "a copy.csv"):
+        write(workspace.inbox / name, "time,wind_speed,power\n2025-01-01 00:00,1,0\n")
+        ingest(workspace)
+    ingest(workspace, reread=True)
+    assert workspace.turbines() == [re.split("[./]", name)[0] for name in names]
 
 
 @pytest.mark.parametrize("text", ["nothing,of,use\n1,2,3\n", "wind_speed,power\n5,100\n", ""])

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import shutil
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -113,7 +114,9 @@ class _Intake:
         self.entries = read_entries(workspace)
         self.receipt = Receipt()
         self._workspace, self._given = workspace, given
-        self._known = {(entry.sha256, entry.label): entry for entry in self.entries}
+        self._ids_by_hash: dict[str, set[int]] = defaultdict(set)
+        for entry in self.entries:
+            self._ids_by_hash[entry.sha256].add(entry.file_id)
         self._turbines = {name for one in self.entries if one.active for name in one.turbines}
         self._offered: list[Entry] = []
         self._uncommitted = 0
@@ -141,13 +144,13 @@ class _Intake:
         """Ingest a file, unless it is held. A withdrawn one comes back only if `asked` for."""
         before, sha256 = _size_and_time(path), _sha256(path)
         options = self._workspace.settings.read_options(Path(self._shown(path)), self._given)
-        known = self._known.get((sha256, readers.named_turbine(path, options)))
-        if not known and (reread or not readers.named_turbine(path, options)):
-            known = next((e for e in self.entries if e.active and e.sha256 == sha256), None)
+        known = self._twin(path, sha256, options, reread)
         if known and known.active:
             self._offered.append(known)
             if reread:
                 self.reread(known)
+            elif known.path != self._shown(path):
+                listener().say(f"{path}: passed over, as a copy of {known.path}.")
             elif asked:
                 listener().say(f"{path}: already ingested. To read it again, give --reread.")
         elif asked or not known:
@@ -208,13 +211,29 @@ class _Intake:
         """Add an entry, or replace `old`, and leave its turbines to be merged."""
         entry.unmerged = sorted({*entry.turbines, *(old.turbines + old.unmerged if old else [])})
         self.entries[entry.file_id - 1 : entry.file_id] = [entry]
-        self._known[entry.sha256, entry.label] = entry
+        self._ids_by_hash[entry.sha256].add(entry.file_id)
         self._uncommitted += 1
 
     def commit(self) -> None:
         if self._uncommitted:
             write_entries(self._workspace, self.entries)
             self._uncommitted = 0
+
+    def _twin(self, path: Path, sha256: str, options: ReadOptions, reread: bool) -> Entry | None:
+        """The entry with these bytes. Two idle turbines can send equal files, so paths count."""
+        label = readers.path_turbine(path, options)
+
+        def same_turbine(entry: Entry) -> bool:
+            found = json.loads(entry.description).get("turbines", entry.turbines)
+            named_by_path = entry.label in found or options.turbine_id
+            return label in (None, entry.label) or not named_by_path
+
+        twins = [self.entries[file_id - 1] for file_id in self._ids_by_hash[sha256]]
+        return max(
+            (entry for entry in twins if reread or same_turbine(entry)),
+            key=lambda entry: (entry.active, entry.path == self._shown(path), entry.file_id),
+            default=None,
+        )
 
     def _accept(self, entry: Entry, old: Entry | None, found: readers.Description | None) -> None:
         self.put(entry, old)
@@ -223,6 +242,9 @@ class _Intake:
         if found:
             self.receipt.new_turbines |= set(entry.turbines) - self._turbines - {""}
             listener().say(f"{entry.name}: " + found.summary().replace("\n", "\n  "))
+            aliases = self._workspace.settings.aliases()
+            for name in filter(aliases.__contains__, found.turbines):
+                listener().say(f"  {name} is stored as {aliases[name]}")
             for warning in found.warnings:
                 listener().warn(f"Warning: {warning}")
         else:

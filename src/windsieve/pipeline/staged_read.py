@@ -25,7 +25,8 @@ def stage(
     settings = workspace.settings
     options = settings.read_options(Path(entry.path), given)
     entry = replace(entry, options=json.dumps(options.given()), given=json.dumps(given.given()))
-    entry.label = readers.named_turbine(source, options)
+    origin = workspace.root / entry.path
+    entry.label = readers.path_turbine(origin, options)
     unnamed = workspace.store / "staged" / "reading.parquet"
     description = None
     with atomic.replacing(unnamed) as draft, Staging(draft, entry, settings.aliases()) as staging:
@@ -38,7 +39,9 @@ def stage(
             staging.add(log if owner is None else log.assign(turbine_id=owner))
             entry.description = json.dumps({"owner": owner})
         else:
-            description = readers.stream_file(source, options, settings.rated_power_kw, staging.add)
+            description = readers.stream_file(
+                source, options, settings.rated_power_kw, staging.add, origin
+            )
             if not description.has_time:
                 raise InputError(
                     f"{source} has no time column, so it cannot be ingested. Name one with "

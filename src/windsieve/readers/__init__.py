@@ -5,6 +5,7 @@ from windsieve.readers.description import Description
 from windsieve.readers.paths import expand, named_turbine
 from windsieve.readers.scada import read_file, standardise, stream_file
 from windsieve.readers.status_log import is_status_log, read_status_log
+from windsieve.readers.turbines import path_turbine
 
 __all__ = [
     "Description",
@@ -12,6 +13,7 @@ __all__ = [
     "expand",
     "is_status_log",
     "named_turbine",
+    "path_turbine",
     "read_file",
     "read_status_log",
     "standardise",

@@ -64,6 +64,12 @@ def fallback(path: Path, part: Part, header: Header, options: ReadOptions, alone
     return Fallback(_folder_turbine(path) or stem(path.name), from_stem=True)
 
 
+def path_turbine(path: Path, options: ReadOptions) -> str | None:
+    """The turbine that the options or the path plainly name. Just any stem does not count."""
+    short = re.fullmatch(r"[A-Za-z]{1,3}[ _-]?\d{1,5}", stem(path.name))
+    return named_turbine(path, options) or _folder_turbine(path) or (short[0] if short else None)
+
+
 def _folder_turbine(path: Path) -> str | None:
     """The turbine of a path such as WT07/2024/03/13.csv."""
     for name in (stem(path.name), *(folder.name for folder in path.absolute().parents)):
