@@ -15,7 +15,7 @@ from windsieve.flows.backfill import backfill
 from windsieve.flows.nightly import nightly
 
 from windsieve.days import DAY_S
-from windsieve.errors import InputError, describe
+from windsieve.errors import describe
 from windsieve.store.workspace import Workspace, slug
 
 #: How often new turbines and changed settings are looked for.
@@ -43,14 +43,11 @@ def nightly_deployment(workspace: Workspace) -> RunnerDeployment:
     parameters: dict[str, dict[str, Any]] = {
         slug(name): {"turbine": name, "adopt_new_turbines": True} for name in turbines
     }
-    try:
-        schedules = [
-            Cron(settings.cron, timezone=settings.timezone, slug=name, parameters=own)
-            for name, own in (parameters or {"fleet": {}}).items()
-        ]
-        return _deployment(nightly, workspace, settings.concurrency, schedules=schedules)
-    except ValueError:
-        raise InputError(f'schedule.cron: {settings.cron!r} is not like "0 2 * * *"') from None
+    schedules = [
+        Cron(settings.cron, timezone=settings.timezone, slug=name, parameters=own)
+        for name, own in (parameters or {"fleet": {}}).items()
+    ]
+    return _deployment(nightly, workspace, settings.concurrency, schedules=schedules)
 
 
 def _deployment(

@@ -81,7 +81,7 @@ def test_a_folder_is_read_as_one_frame(tmp_path):
         ({"rated_power_kw": -1}, "rated_power_kw"),
         ({"method": "best"}, "robust"),
         ({"cut_in_ms": 9, "cut_out_ms": 5}, "under cut_out_ms"),
-        ({"rated_powr": 5}, "rated_powr: there is no such setting"),
+        ({"rated_powr": 5}, "rated_powr: there is no such setting here; try rated_power_kw"),
         ({"timezone": "Paris"}, "IANA"),
     ],
 )

@@ -41,6 +41,9 @@ def test_a_turbine_changes_only_what_it_names():
     ("text", "words"),
     [
         ("[defaults]\nrated = 1", "defaults.rated: there is no such setting"),
+        ("[defaults]\nrated_powr_kw = 1", "try rated_power_kw"),
+        ("[schedule]\ncron = '0 25 * * *'", "schedule.cron: Bad hour"),
+        ("[alerts]\nwebhook_url = 'host/a'", "must begin with http"),
         ("[defaults\n", "not valid TOML"),
         ("[turbines.A]\naliases = ['B']\n[turbines.B]", "'B' names both"),
         ("[defaults]\ncut_in_ms = 9\n[turbines.A]\ncut_out_ms = 5", "turbines.A"),

@@ -78,6 +78,18 @@ def test_a_refused_file_leaves_no_trace_and_the_others_go_in(workspace, text):
     assert "bad.csv" not in cli("status", "-w", workspace.root).stdout
 
 
+def test_a_refusal_speaks_of_the_workspace_and_is_no_longer_waiting(workspace):
+    save(
+        scada(20).assign(power_kw=lambda rows: rows["power_kw"] / 1000), workspace.inbox / "mw.csv"
+    )
+    assert "wait for the next run: 1" in cli("status", "-w", workspace.root).stdout
+    (why,) = ingest(workspace).newly_refused
+    assert why.startswith("inbox/mw.csv")
+    assert "In windsieve.toml, set power_unit" in why
+    assert "wait for" not in cli("status", "-w", workspace.root).stdout
+    assert "was refused" in cli("forget", "mw.csv", "-w", workspace.root).stderr
+
+
 def test_lines_with_no_time_or_turbine_are_kept_with_their_cause(workspace):
     good = "".join(f"A,2024-01-01 {hour:02}:00,5,{200 + hour}\n" for hour in range(24))
     write(workspace.inbox / "a.csv", HEADER + good + "A,soon,5,200\n,2024-01-02 00:00,5,200\n")

@@ -19,15 +19,19 @@ if TYPE_CHECKING:
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for a monitoring system.")
 def status(folder: Path, as_json: bool) -> None:
     """Show how each turbine stands. Exits 1 when something needs attention."""
+    from windsieve.pipeline import inbox
     from windsieve.pipeline.attention import turbine_statuses, workspace_alerts
+    from windsieve.store.ledger import read_entries
     from windsieve.store.workspace import Workspace
 
     workspace = Workspace.open(folder)
     turbines = turbine_statuses(workspace, workspace.turbines())
     alerts = workspace_alerts(workspace) + [alert for one in turbines for alert in one.alerts]
+    waiting = inbox.waiting(workspace, read_entries(workspace))
     if as_json:
         report = {
             "ok": not alerts,
+            "waiting_files": waiting,
             "alerts": [alert._asdict() for alert in alerts],
             "turbines": [
                 asdict(one) | {"alerts": [a.kind for a in one.alerts]} for one in turbines
@@ -36,6 +40,8 @@ def status(folder: Path, as_json: bool) -> None:
         click.echo(json.dumps(report, indent=2, default=lambda time: time.isoformat()))
     else:
         click.echo(_table(turbines) if turbines else "There are no readings yet.")
+        if waiting:
+            click.echo(f"\nFiles in the inbox that wait for the next run: {len(waiting):,}")
         click.echo("\nNeeds attention:" if alerts else "\nNothing needs attention.")
         for alert in alerts:
             click.echo(f"- {alert}")

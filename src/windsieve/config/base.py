@@ -1,6 +1,7 @@
 """What all settings share: they are frozen, strict about names, and fail in plain words."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
@@ -38,10 +39,18 @@ class Model(BaseModel):
                 name = ".".join(str(part) for part in fault["loc"])
                 cause = fault["msg"].removeprefix("Value error, ")
                 if fault["type"] == "extra_forbidden":
-                    cause = "there is no such setting"
+                    near = get_close_matches(str(fault["loc"][-1]), _setting_names(), n=1)
+                    cause = "there is no such setting here" + "".join(
+                        f"; try {n}" for n in near if n != fault["loc"][-1]
+                    )
                 lines.append(": ".join(filter(None, [where, name, cause])))
             raise InputError("\n".join(lines)) from None
 
     def given(self) -> dict[str, Any]:
         """The values that were set, without the defaults."""
         return self.model_dump(mode="json", exclude_unset=True)
+
+
+def _setting_names(group: type[Model] = Model) -> set[str]:
+    names = set(group.model_fields) if group.__module__.startswith(str(__package__)) else set()
+    return names.union(*map(_setting_names, group.__subclasses__()))

@@ -1,11 +1,12 @@
 """What `windsieve.toml` holds: the fleet's defaults, and where turbines and vendors differ."""
 
 import tomllib
-from datetime import date
+from datetime import UTC, date, datetime
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
 from typing import Any, Self
 
+from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
 from windsieve.config.base import Model, TimeZone
@@ -51,6 +52,15 @@ class Schedule(Model):
     refit_days: int | None = Field(None, ge=1)
     """Refit a reference once this many days of readings have followed it. By default never."""
 
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, cron: str) -> str:
+        try:
+            CronSim(cron, datetime.now(UTC))
+        except CronSimError as error:
+            raise ValueError(f'{error} in {cron!r}. "0 2 * * *" is 02:00 every night.') from None
+        return cron
+
 
 class Alerts(Model):
     """When something needs attention, and who hears of it."""
@@ -59,10 +69,18 @@ class Alerts(Model):
     """A turbine with no readings for this long is silent. The default notices one missed night."""
     drift_share: float = Field(0.15, gt=0)
     """A month's median power this far from the reference's is drift."""
-    webhook_url: str | None = Field(None, pattern="^https?://")
+    webhook_url: str | None = None
     """Alerts are posted here as JSON."""
-    notification_block: str | None = Field(None, pattern="^[^/]+/[^/]+$")
+    notification_block: str | None = None
     """Alerts go to this Prefect notification block, as `type-slug/name`."""
+
+    @model_validator(mode="after")
+    def _are_addresses(self) -> Self:
+        if self.webhook_url and not self.webhook_url.startswith(("http://", "https://")):
+            raise ValueError("webhook_url must begin with http:// or https://")
+        if self.notification_block and self.notification_block.count("/") != 1:
+            raise ValueError('notification_block must be like "slack-webhook/operations"')
+        return self
 
 
 class FleetSettings(Model):

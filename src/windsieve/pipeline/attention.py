@@ -6,9 +6,8 @@ from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from windsieve.days import DAY_S, Span, moment
-from windsieve.pipeline import staleness
+from windsieve.pipeline import inbox, staleness
 from windsieve.pipeline.drift import DRIFT_DAYS
-from windsieve.pipeline.intake import refused_in_inbox
 from windsieve.pipeline.references import current_reference, refit_cause
 from windsieve.pipeline.staged_read import is_outdated
 from windsieve.store import cleaned
@@ -52,7 +51,7 @@ def turbine_statuses(workspace: Workspace, turbine_ids: Sequence[str]) -> list[T
 
 def workspace_alerts(workspace: Workspace) -> list[Alert]:
     """What is wrong with the files, rather than with a turbine."""
-    alerts = [Alert("refused", None, why) for why in refused_in_inbox(workspace).values()]
+    alerts = [Alert("refused", None, why) for why in inbox.refusals(workspace).values()]
     entries = read_entries(workspace)
     active = [entry for entry in entries if entry.active]
     if outdated := [entry.name for entry in active if is_outdated(workspace.settings, entry)]:
@@ -146,7 +145,8 @@ def _silence(
     awaited = run is not None and run.flow == "nightly"
     if last is None:
         if newest:
-            yield Alert("silent", status.turbine_id, "Silent: it has no power readings at all.")
+            message = "Silent: it has no power readings at all. Is it named as in the files?"
+            yield Alert("silent", status.turbine_id, message)
     elif newest and newest - last >= limit:
         message = f"Silent since {last:%Y-%m-%d %H:%M} UTC; readings go on to {newest:%Y-%m-%d}."
         yield Alert("silent", status.turbine_id, message)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +14,7 @@ from pathlib import Path
 from windsieve import readers
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.pipeline import inbox
 from windsieve.pipeline.staged_read import options_for_rereading, stage
 from windsieve.progress import listener
 from windsieve.store import atomic
@@ -49,15 +49,14 @@ def receive(
 
     The rows reach `readings` when they are merged.
     """
-    workspace.inbox.mkdir(exist_ok=True)
     with _intake(workspace, given) as intake:
-        files = readers.expand(paths or [workspace.inbox])
-        if not paths:
-            files = intake.unseen(files)
+        files = readers.expand(paths) if paths else inbox.unseen(workspace, intake.entries)
         steps: list[tuple[Path, Callable[[], None]]] = []
         if reread and not paths:
             active = [entry for entry in intake.entries if entry.active]
-            steps += [(Path(entry.path), partial(intake.reread, entry)) for entry in active]
+            steps += [
+                (workspace.root / entry.path, partial(intake.reread, entry)) for entry in active
+            ]
         # Logs go last, since they may need the readings to tell whose they are.
         logs = {path for path in files if readers.is_status_log(path)}
         for path in sorted(files, key=logs.__contains__):
@@ -68,8 +67,10 @@ def receive(
         if status_log:
             steps.append((status_log, partial(intake.take_log_of_readings, status_log)))
         intake.run(steps)
-        _note_refusals(workspace, intake.receipt, whole_inbox=not paths)
-        return intake.receipt
+        receipt = intake.receipt
+        tried = [inbox.shown(workspace, path) for path, _ in steps]
+        receipt.newly_refused = inbox.note_outcomes(workspace, tried, receipt.refused)
+        return receipt
 
 
 def withdraw(workspace: Workspace, name: str) -> Entry:
@@ -78,24 +79,6 @@ def withdraw(workspace: Workspace, name: str) -> Entry:
         entry = intake.find(name)
         intake.put(replace(entry, status="withdrawn"), entry)
         return entry
-
-
-def refused_in_inbox(workspace: Workspace) -> dict[str, str]:
-    """Why each file that is still in the inbox was refused."""
-    known = atomic.read_json(workspace.store / "refused.json") or {}
-    return {path: why for path, why in known.items() if (workspace.root / path).exists()}
-
-
-def _note_refusals(workspace: Workspace, receipt: Receipt, *, whole_inbox: bool) -> None:
-    known = refused_in_inbox(workspace)
-    receipt.newly_refused = [why for path, why in receipt.refused.items() if known.get(path) != why]
-    if whole_inbox:
-        now = {path: why for path, why in receipt.refused.items() if path.startswith("inbox/")}
-    else:
-        taken = {entry.path for entry in receipt.taken}
-        now = {path: why for path, why in known.items() if path not in taken}
-    if now != known:
-        atomic.write_json(workspace.store / "refused.json", now)
 
 
 @contextmanager
@@ -121,19 +104,15 @@ class _Intake:
         self._offered: list[Entry] = []
         self._uncommitted = 0
 
-    def unseen(self, files: Sequence[Path]) -> list[Path]:
-        """The inbox's files that were not ingested just as they are."""
-        seen = {(entry.path, entry.size_bytes, entry.modified_ns) for entry in self.entries}
-        return [path for path in files if (self._shown(path), *_size_and_time(path)) not in seen]
-
     def run(self, steps: Sequence[tuple[Path, Callable[[], None]]]) -> None:
         for done, (path, step) in enumerate(steps):
             listener().advance("Reading files", done, len(steps))
             try:
                 step()
             except InputError as error:
-                self.receipt.refused[self._shown(path)] = str(error)
-                listener().warn(f"Error: {error}")
+                why = inbox.in_workspace_terms(self._workspace, str(error))
+                self.receipt.refused[self._shown(path)] = why
+                listener().warn(f"Error: {why}")
             if self._uncommitted >= _FILES_IN_A_COMMIT:
                 self.commit()
         listener().advance("Reading files", len(steps), len(steps))
@@ -142,7 +121,7 @@ class _Intake:
         self, path: Path, kind: Kind, asked: bool, reread: bool, *, of_readings: bool = False
     ) -> None:
         """Ingest a file, unless it is held. A withdrawn one comes back only if `asked` for."""
-        before, sha256 = _size_and_time(path), _sha256(path)
+        before, sha256 = inbox.size_and_time(path), _sha256(path)
         options = self._workspace.settings.read_options(Path(self._shown(path)), self._given)
         known = self._twin(path, sha256, options, reread)
         if known and known.active:
@@ -156,7 +135,7 @@ class _Intake:
         elif asked or not known:
             entry = Entry(
                 file_id=len(self.entries) + 1,
-                name=_text(path.name),
+                name=inbox.as_text(path.name),
                 path=self._shown(path),
                 sha256=sha256,
                 size_bytes=before[0],
@@ -169,7 +148,7 @@ class _Intake:
             entry, description = stage(self._workspace, entry, path, self._given, owner)
             with atomic.replacing(entry.original(self._workspace)) as draft:
                 shutil.copyfile(path, draft)
-                if _size_and_time(path) != before:
+                if inbox.size_and_time(path) != before:
                     raise InputError(f"{path} changed while it was read. Ingest it again.")
             self._accept(entry, None, description)
 
@@ -197,6 +176,10 @@ class _Intake:
             lambda entry: name in (entry.name, str(entry.file_id)),
         ]
         found = next(filter(None, ([e for e in active if test(e)] for test in tests)), [])
+        if not found and any(Path(p).name == path.name for p in inbox.refusals(self._workspace)):
+            raise InputError(
+                f"{name} was refused, so none of it went in. Delete it from the inbox."
+            )
         if not found:
             raise InputError(f"{name} is not among the ingested files. See the `files` table.")
         if len(found) > 1:
@@ -267,20 +250,7 @@ class _Intake:
         return None
 
     def _shown(self, path: Path) -> str:
-        """A path that stays true when the workspace moves."""
-        if not path.is_absolute() and path.parts[:1] == ("inbox",) and not path.exists():
-            return path.as_posix()
-        whole, root = path.parent.resolve() / path.name, self._workspace.root
-        return _text((whole.relative_to(root) if whole.is_relative_to(root) else whole).as_posix())
-
-
-def _text(name: str) -> str:
-    return os.fsencode(name).decode(errors="replace")
-
-
-def _size_and_time(path: Path) -> tuple[int, int]:
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns
+        return inbox.shown(self._workspace, path)
 
 
 def _sha256(path: Path) -> str:
