@@ -35,6 +35,7 @@ REASONS = {
     "beyond_fences": Reason("measurement", "Paper, stage 2: on or beyond an IQR fence"),
     "outside_envelope": Reason("measurement", "Paper, stage 3: outside the opened image"),
 }
+OPERATION_REASONS = [name for name, reason in REASONS.items() if reason.category == "operation"]
 
 CORRECTIONS = {
     "time_spline": "A cubic spline in time, across a short gap",

@@ -75,8 +75,8 @@ def _local_mean(residual_ms: Floats, time_s: Floats, rows: Indices) -> Floats:
     first, now = np.searchsorted(known, rows), time_s[rows]
     total, weights = np.zeros(len(rows)), np.full(len(rows), _CURVE_ROWS)
     for offset in range(2 * _EDGE_ROWS):
-        apart_s = np.fmin(np.abs(times[first + offset] - now), REACH_S)
+        apart_s = np.fmin(np.abs(times[offset:].take(first) - now), REACH_S)
         weight = (1 - apart_s / REACH_S) / (1 + apart_s / _MEMORY_S)
-        total += weight * residuals[first + offset]
+        total += weight * residuals[offset:].take(first)
         weights += weight
     return total / weights

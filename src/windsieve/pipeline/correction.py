@@ -14,16 +14,15 @@ from windsieve.methods.timeline import shift
 from windsieve.pipeline.conditions import curve_wind_ms, density_factor
 from windsieve.pipeline.flags import column, has_reason, time_s, unflagged
 from windsieve.pipeline.reference import Reference
-from windsieve.reasons import CORRECTION_TYPE, CORRECTIONS, REASONS
+from windsieve.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS
 
-_OPERATION = [name for name, reason in REASONS.items() if reason.category == "operation"]
 #: The reasons that cast no doubt on a channel, as long as its value is there and is possible.
 _SPARE_WIND = [
-    *_OPERATION,
+    *OPERATION_REASONS,
     *("missing", "out_of_range", "scatter", "frozen"),
     *("negative_power_in_calm", "power_below_cut_in", "beyond_fences", "outside_envelope"),
 ]
-_SPARE_POWER = [*_OPERATION, "missing", "out_of_range", "wind_sensor", "negative_wind"]
+_SPARE_POWER = [*OPERATION_REASONS, "missing", "out_of_range", "wind_sensor", "negative_wind"]
 
 
 class _Sound(NamedTuple):
@@ -38,7 +37,7 @@ def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
     wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
     healthy = unflagged(rows)
     sound = _sound(rows, reference)
-    normal_power = sound.power & ~has_reason(rows, *_OPERATION)
+    normal_power = sound.power & ~has_reason(rows, *OPERATION_REASONS)
     clean_wind, clean_power, correction = _estimate(
         rows, np.where(sound.wind, wind, np.nan), np.where(normal_power, power, np.nan), reference
     )
@@ -52,14 +51,13 @@ def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
         correction=pd.Categorical.from_codes(correction, dtype=CORRECTION_TYPE),
         power_sound=sound.power,
         down=sound.power & standing & in_working_wind,
-        wind_speed_normalised_ms=clean_wind * density_factor(rows),
     )
     return account(corrected)
 
 
 def account(rows: pd.DataFrame) -> pd.DataFrame:
-    """Set `category` and `lost_energy_kwh` from the reason and the clean power."""
-    operation = has_reason(rows, *_OPERATION)
+    """Set what follows from the reason and the clean values: category, loss, normalised wind."""
+    operation = has_reason(rows, *OPERATION_REASONS)
     shortfall_kw = column(rows, "power_clean_kw") - column(rows, "power_kw")
     category = pa.array(["measurement", "operation"], pa.large_string()).take(
         pa.array(operation.astype(np.int8), mask=unflagged(rows))
@@ -67,6 +65,7 @@ def account(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(
         category=pd.array(category, dtype="str"),
         lost_energy_kwh=np.where(operation, shortfall_kw * column(rows, "step_s") / HOUR_S, 0.0),
+        wind_speed_normalised_ms=column(rows, "wind_speed_clean_ms") * density_factor(rows),
     )
 
 
@@ -101,7 +100,7 @@ def _estimate(
     estimate = _first(curve_power, splined_power).clip(*reference.power_limits_kw)
     # A turbine that was held back would have made no less than it did.
     measured = column(rows, "power_kw")
-    held_back = has_reason(rows, *_OPERATION) & _within(measured, reference.power_limits_kw)
+    held_back = has_reason(rows, *OPERATION_REASONS) & _within(measured, reference.power_limits_kw)
     clean_power = _first(power, np.where(held_back, np.maximum(estimate, measured), estimate))
     ways = {
         "not_estimable": np.isnan(clean_power) | np.isnan(clean_wind),

@@ -18,7 +18,7 @@ from windsieve.pipeline.flags import column, flag, has_reason, unflagged
 from windsieve.pipeline.neighbours_survey import HELD_BACK, Record, Survey, slots_of
 from windsieve.pipeline.reference import Reference
 from windsieve.pipeline.stages import account
-from windsieve.reasons import REASONS
+from windsieve.reasons import OPERATION_REASONS
 
 #: Raised whenever the same inputs would give another result.
 NEIGHBOURS_VERSION = 1
@@ -44,8 +44,6 @@ _FULL_LOAD_SHARE = 0.95
 #: A standstill is a stop when the neighbours imply this share of rated power, well over
 #: their error near cut-in.
 _SURELY_RUNNING_SHARE = 0.1
-
-_OPERATION = [name for name, reason in REASONS.items() if reason.category == "operation"]
 
 
 class Neighbourhood(Model):
@@ -114,7 +112,7 @@ def _correct_anemometer(rows: pd.DataFrame, reference: Reference, verdict: Verdi
         [wind / verdict.gain, reference.wind_for_power_ms(power) * verdict.weather],
         clean_wind / verdict.gain,
     )
-    from_wind = has_reason(rows, *_OPERATION) | (rows["correction"] == "power_curve")
+    from_wind = has_reason(rows, *OPERATION_REASONS) | (rows["correction"] == "power_curve")
     true_power = np.select(
         [blamed, from_wind],
         [power, reference.expected_power_kw(true_wind / verdict.weather)],
@@ -160,7 +158,7 @@ def _flag_underperformance(
     shown = short & (column(rows, "power_kw") < most_kw) & np.isnan(verdict.gain)
     rows = flag(rows, "regression", {"derated": shown & _revisable(rows)})
     # A loss that the turbine reckoned alone was against the weak rows around it.
-    return _revised(rows, reference, short & has_reason(rows, *_OPERATION), wind, expected)
+    return _revised(rows, reference, short & has_reason(rows, *OPERATION_REASONS), wind, expected)
 
 
 def _fill(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
@@ -210,7 +208,7 @@ def _revised(
     if not changed.any():
         return rows
     # A turbine that was held back would have made no less than it did.
-    held = has_reason(rows, *_OPERATION) & rows["power_sound"].to_numpy()
+    held = has_reason(rows, *OPERATION_REASONS) & rows["power_sound"].to_numpy()
     power = np.where(held, np.maximum(power, column(rows, "power_kw")), power)
     working_wind = (wind > reference.cut_in_ms) & (wind < reference.cut_out_ms)
     revision = {
