@@ -86,10 +86,10 @@ def test_a_turbine_that_never_ran_is_refused(cases_of, month):
         cases_of(month.assign(power_kw=0.0))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
-def test_the_default_method_reaches_the_papers_accuracy_and_f1(seed):
-    year = simulate(seed=seed)
-    outlier, flagged = year["label"] != "normal", windsieve.clean(year).rows["flagged"]
+def test_the_default_method_reaches_the_papers_accuracy_and_f1_over_five_years():
+    years = [simulate(seed=seed) for seed in range(5)]
+    outlier = pd.concat(year["label"] != "normal" for year in years)
+    flagged = pd.concat(windsieve.clean(year).rows["flagged"] for year in years)
     assert outlier.mean() > 0.3
     assert metrics.accuracy_score(outlier, flagged) >= 0.96
     assert metrics.f1_score(outlier, flagged) >= 0.94

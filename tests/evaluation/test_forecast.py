@@ -58,6 +58,11 @@ def test_empty_targets_add_nothing_to_the_loss_or_its_gradient():
     assert predicted.grad.tolist() == [1, 0, -3]
 
 
+def test_a_row_without_wind_is_no_target():
+    series = network.Series(np.array([1, np.nan, 1]), np.array([0.5, 0.5, np.nan]))
+    np.testing.assert_array_equal(series.target, [0.5, np.nan, np.nan])
+
+
 def test_a_forecast_is_seeded_and_never_sees_the_power_that_it_predicts():
     wind, power = np.random.default_rng(0).random((2, 100))
     later = np.r_[power[:80], 1 - power[80:]]

@@ -149,7 +149,7 @@ def _tests(case: Case, split: Split, seeds: Sequence[int], steps: int) -> dict[s
     return {
         name: _Test(
             np.stack([forecast_power(series, *split, steps, seed) for seed in seeds]),
-            series.power[split.test_start :],
+            series.target[split.test_start :],
             common,
         )
         for name, series in methods.items()

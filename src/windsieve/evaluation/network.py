@@ -19,6 +19,11 @@ class Series(NamedTuple):
     wind: Floats
     power: Floats
 
+    @property
+    def target(self) -> Floats:
+        """The power to predict. A row without wind is left out, since nothing could predict it."""
+        return np.where(np.isnan(self.wind), np.nan, self.power)
+
 
 def forecast_power(
     series: Series, train_end: int, test_start: int, horizon: int, steps: int, seed: int
@@ -28,9 +33,10 @@ def forecast_power(
     A forecast takes the next `horizon` rows of wind and the last `horizon` rows of power.
     """
     # An empty input is the mean, and the padding fills up the last window.
-    channels = np.pad(np.stack(series), [(0, 0), (0, horizon)], constant_values=np.nan)
+    padded = np.pad([*series, series.target], [(0, 0), (0, horizon)], constant_values=np.nan)
+    channels = padded[:2]
     centred = np.nan_to_num(channels - np.nanmean(channels[:, :train_end], axis=1, keepdims=True))
-    inputs, target = torch.tensor(centred).float(), torch.tensor(channels[1]).float()
+    inputs, target = torch.tensor(centred).float(), torch.tensor(padded[2]).float()
     random = np.random.default_rng(seed)
     network = _network(seed)
     optimiser = torch.optim.Adam(network.parameters(), LEARNING_RATE)
