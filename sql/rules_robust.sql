@@ -14,9 +14,12 @@ WITH repeats AS (
             OR power_kw > $standstill_kw
             OR (same_power AND wind_speed_ms > 0 AND power_kw <> 0 AND NOT $rests_in_calms)
         ) AS same_wind,
-        power_kw > $standstill_kw AND power_kw < $full_load_kw AS partial_load
+        wind_speed_ms = wind_before_ms AND wind_speed_ms <= $calm_ms AS same_calm,
+        power_kw > $standstill_kw AND power_kw < $full_load_kw AS partial_load,
+        -- A sensor that sticks keeps its last true value, but one that drops out is wrong at once.
+        coalesce(power_before_kw > most_kw + $gust_kw, false) AS wrong_before
     FROM readings
-    WHERE same_wind OR (same_power AND partial_load)
+    WHERE same_wind OR same_calm OR (same_power AND partial_load)
 ),
 
 kinds AS (
@@ -25,7 +28,9 @@ kinds AS (
         unnest([
             CASE WHEN same_wind AND same_power THEN 'both' END,
             CASE WHEN same_wind THEN 'wind' END,
-            CASE WHEN same_power AND partial_load THEN 'power' END
+            CASE WHEN same_power AND partial_load THEN 'power' END,
+            CASE WHEN same_calm AND same_power THEN 'both in a calm' END,
+            CASE WHEN same_calm THEN 'wind in a calm' END
         ]) AS kind
     FROM repeats
 ),
@@ -37,8 +42,9 @@ runs AS (
         CASE kind
             WHEN 'both' THEN $joint_repeats
             WHEN 'wind' THEN $wind_repeats
-            ELSE $power_repeats
-        END AS repeats_needed
+            WHEN 'power' THEN $power_repeats
+        END AS repeats_needed,
+        CASE WHEN kind LIKE '%calm' THEN $longest_calm_s ELSE $longest_run_s END AS longest_s
     FROM kinds
     WHERE kind IS NOT null
 ),
@@ -47,7 +53,8 @@ runs AS (
 stuck AS (
     SELECT
         position,
-        CASE kind WHEN 'wind' THEN 'wind_sensor' ELSE 'frozen' END AS reason
+        wrong_before,
+        CASE WHEN kind LIKE 'wind%' THEN 'wind_sensor' ELSE 'frozen' END AS reason
     FROM runs
     WINDOW
         whole_run AS (PARTITION BY kind, run),
@@ -56,7 +63,7 @@ stuck AS (
             RANGE BETWEEN $longest_run_s PRECEDING AND $longest_run_s FOLLOWING
         )
     QUALIFY
-        (count(*) OVER whole_run >= repeats_needed OR sum(step_s) OVER whole_run >= $longest_run_s)
+        (count(*) OVER whole_run >= repeats_needed OR sum(step_s) OVER whole_run >= longest_s)
         AND (kind <> 'power' OR bool_or(too_little_wind) OVER near_by)
 ),
 
@@ -80,7 +87,11 @@ single_rows AS (
             WHEN power_kw <= $standstill_kw AND wind_speed_ms > $working_wind_ms THEN 'stopped'
             WHEN logged_stop AND wind_speed_ms > $cut_in_ms THEN 'stopped'
             -- With a curve, the later stages judge this better.
-            WHEN most_kw IS null AND wind_speed_ms < $calm_ms AND power_kw > $gust_kw
+            WHEN
+                most_kw IS null AND (
+                    (wind_speed_ms < $calm_ms AND power_kw > $gust_kw)
+                    OR (wind_speed_ms < $cut_in_ms AND power_kw > $brisk_kw)
+                )
                 THEN 'wind_sensor'
         END AS reason
     FROM readings
@@ -88,7 +99,7 @@ single_rows AS (
 
 broken AS (
     SELECT
-        position,
+        position - unnest([0, (wrong_before AND reason = 'wind_sensor')::INTEGER]) AS position,
         reason
     FROM stuck
     UNION ALL

@@ -8,8 +8,9 @@ STANDARD_DENSITY_KG_M3 = 1.225
 STANDARD_PRESSURE_HPA = 1013.25
 _DRY_AIR_J_KG_K = 287.05
 _ZERO_CELSIUS_K = 273.15
-#: Readings outside these ranges come from a broken sensor, or are in another unit.
-_TEMPERATURES_C = (-60.0, 60.0)
+#: Readings outside these ranges come from a broken sensor, which often reads -40 °C, or are in
+#: another unit.
+_TEMPERATURES_C = (-40.0, 60.0)
 _PRESSURES_HPA = (500.0, 1100.0)
 
 

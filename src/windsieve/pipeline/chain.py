@@ -52,7 +52,12 @@ def fit(
         clock = fit_clock(times[inside] if inside.any() else times)
         readings = readings if inside.all() else readings[inside]
     checked = check(readings, clock if len(readings) else None)
-    return stages.fit_reference(checked.rows, clock, settings), checked
+    reference = stages.fit_reference(checked.rows, clock, settings)
+    if readings.empty:
+        reference = reference.noting("No reading lies between fit_start and fit_end.")
+    elif window is None and (settings.fit_start or settings.fit_end):
+        reference = reference.noting("Without timestamps, fit_start and fit_end have no effect.")
+    return reference, checked
 
 
 def finish(

@@ -41,3 +41,13 @@ def curve_wind_ms(rows: pd.DataFrame, reference: Reference) -> Floats:
     wind = column(rows, "wind_speed_ms").clip(*reference.wind_limits_ms)
     wind = usual_wind_ms(wind, rows, reference.usual_density_factor)
     return wind - reference.seasons.shift_ms(time_s(rows), wind) if reference.seasons else wind
+
+
+def judged_power_kw(rows: pd.DataFrame, reference: Reference) -> Floats:
+    """The power to judge. A coarse reading stands for the value nearest the curve that it can."""
+    power = column(rows, "power_kw").clip(*reference.power_limits_kw)
+    half_step = reference.habits.power_step_kw / 2 if reference.habits else 0
+    if not half_step:
+        return power
+    expected = reference.expected_power_kw(curve_wind_ms(rows, reference))
+    return np.where(power > 0, expected.clip(power - half_step, power + half_step), power)

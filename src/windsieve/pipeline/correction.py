@@ -101,10 +101,14 @@ def _estimate(
     # A turbine that was held back would have made no less than it did.
     measured = column(rows, "power_kw")
     held_back = has_reason(rows, *OPERATION_REASONS) & _within(measured, reference.power_limits_kw)
+    # Above cut-out a turbine owes no more than it gave, and what it would give is not known.
+    estimate = np.where(
+        clean_wind > reference.cut_out_ms, np.where(held_back, measured, np.nan), estimate
+    )
     clean_power = _first(power, np.where(held_back, np.maximum(estimate, measured), estimate))
     ways = {
         "not_estimable": np.isnan(clean_power) | np.isnan(clean_wind),
-        "power_curve": ~np.isnan(curve_power),
+        "power_curve": ~np.isnan(curve_power) | held_back & (clean_wind > reference.cut_out_ms),
         "time_spline": ~np.isnan(splined_wind) | ~np.isnan(splined_power),
         "inverse_curve": ~np.isnan(curve_wind),
     }

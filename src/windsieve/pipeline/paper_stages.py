@@ -32,22 +32,30 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     kept = ~paper.outliers(wind, power)
     if not kept.any():
         return reference
-    curve = _curve(method_of_bins(wind[kept], power[kept]), seen.band)
+    curve = _curve(method_of_bins(wind[kept], power[kept]), seen.band, reference.cut_in_ms)
     reference = reference.model_copy(update={"paper": paper, "curve": curve})
+    if kept.mean() < 0.5:
+        reference = reference.noting(
+            f"The published method keeps only {kept.mean():.0%} of the rows that pass its rules "
+            "here. It suits this data badly: use the method robust."
+        )
     if paper.envelope:
         return reference
     return reference.noting("The opening erased the whole image, so morphology flags nothing.")
 
 
-def _curve(bins: Bins, band: Band | None) -> Curve:
-    """The curve to correct from. The method often loses the plateau, which `band` then supplies."""
-    winds, powers = bins.wind_speed_ms, bins.power_kw
-    if band is None:
-        return Curve.through(winds, powers)
-    further = np.array(band.middle.wind_ms)
-    further = further[further > winds[-1] + BIN_WIDTH_MS]
-    further_kw = np.maximum(band.middle.at(further), powers[-1])
-    return Curve.through(np.r_[winds, further], np.r_[powers, further_kw])
+def _curve(bins: Bins, band: Band | None, cut_in_ms: float) -> Curve:
+    """The curve to correct from. The method often loses the toe or the plateau of its own."""
+    stand_in = band.middle if band else Curve(wind_ms=(0.0, max(cut_in_ms, 0.1)), kw=(0.0, 0.0))
+    spare = np.array(stand_in.wind_ms)
+    spare = spare[(np.abs(spare - bins.wind_speed_ms[:, None]) > BIN_WIDTH_MS).all(axis=0)]
+    # Where it has no bin, the stand-in's power is kept between that of the bins on either side.
+    after = np.searchsorted(bins.wind_speed_ms, spare)
+    bounds = np.r_[-np.inf, bins.power_kw, np.inf]
+    spare_kw = np.minimum(np.maximum(stand_in.at(spare), bounds[after]), bounds[after + 1])
+    return Curve.through(
+        np.insert(bins.wind_speed_ms, after, spare), np.insert(bins.power_kw, after, spare_kw)
+    )
 
 
 def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:

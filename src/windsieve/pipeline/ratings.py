@@ -62,6 +62,7 @@ def rate(seen: Survey, clock: Clock | None, settings: CleanSettings) -> Referenc
         power_limits_kw=(POWER_LIMITS[0] * scale, POWER_LIMITS[1] * scale),
         wind_limits_ms=WIND_LIMITS_MS,
         notes=(*rated_notes, *cut_in_notes),
+        rating_in_doubt=contradicts(seen, settings.rated_power_kw),
     )
 
 
@@ -77,7 +78,8 @@ def _rated_power_kw(seen: Survey, settings: CleanSettings) -> tuple[float | None
     if given and seen.band and contradicts(seen, given):
         return given, [
             f"The power reaches {_figures(seen.band.peak_kw):,.10g} kW, which does not fit the "
-            f"rated {given:,.10g} kW. Check --rated-power and --power-unit."
+            f"rated {given:,.10g} kW. Check --rated-power and --power-unit, or in a workspace "
+            "rated_power_kw and power_unit."
         ]
     if given:
         return given, []

@@ -37,6 +37,8 @@ class Reference(Model):
     """The least and the most that a clean wind speed can be."""
     notes: tuple[str, ...] = ()
     """Sentences for the user: what was inferred, and what could not be done."""
+    rating_in_doubt: bool = False
+    """Whether the power that was seen does not fit the rating given."""
     curve: Curve | None = None
     """The power curve of normal operation, or nothing if only the rules apply."""
     paper: PaperFit | None = None

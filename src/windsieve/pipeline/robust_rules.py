@@ -13,8 +13,10 @@ from windsieve.pipeline.reference import Reference
 
 #: Whatever the logger's resolution, a value that lasts this long is stuck.
 _LONGEST_RUN_S = 4 * HOUR_S
+#: An anemometer may rest in a calm, but not for this long: that is an outage logged as zeros.
+_LONGEST_CALM_S = 9 * HOUR_S
 #: With a step on either side, at the longest step.
-REACH_S = _LONGEST_RUN_S + 2 * HOUR_S
+REACH_S = _LONGEST_CALM_S + 2 * HOUR_S
 
 #: A standstill is a stop where the curve gives this share of its peak. Under it turbines idle.
 _WORKING_LOAD = 0.04
@@ -24,6 +26,8 @@ _WORKING_MARGIN_MS = 1.5
 _STORM_SHARE = 0.88
 #: A real gust moves the power by this share of peak, and no calm gives as much.
 _GUST_SHARE = 0.05
+#: No wind under cut-in gives this share of peak.
+_BRISK_SHARE = 0.25
 #: A wind spike is at least this large, however light the wind.
 _LEAST_SPIKE_MS = 2.5
 #: Above this share of peak the controller holds the power level.
@@ -48,6 +52,7 @@ def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:
     wind, power, band = column(rows, "wind_speed_ms"), column(rows, "power_kw"), reference.band
     unknown = np.full(len(rows), np.nan)
     winds, powers = (wind, power) if reference.habits else (unknown, unknown)
+    most_kw = band.middle.at(wind) + _MOST_Z * band.above.at(wind) if band else unknown
     columns = {
         "position": np.arange(len(rows)),
         "time_s": time_s(rows),
@@ -58,7 +63,7 @@ def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:
         "power_kw": power,
         "power_before_kw": shift(powers, 1),
         "power_after_kw": shift(powers, -1),
-        "most_kw": band.middle.at(wind) + _MOST_Z * band.above.at(wind) if band else unknown,
+        "most_kw": most_kw + (reference.habits.power_step_kw if reference.habits else 0),
         "logged_stop": rows["logged_stop"].to_numpy(bool),
     }
     return pa.table({name: pa.array(values, from_pandas=True) for name, values in columns.items()})
@@ -78,6 +83,7 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "storm_ms": _STORM_SHARE * reference.cut_out_ms,
         "standstill_kw": STANDSTILL_SHARE * reference.scale_kw,
         "gust_kw": _GUST_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
+        "brisk_kw": _BRISK_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
         "full_load_kw": _FULL_LOAD * reference.scale_kw,
         "least_spike_ms": _LEAST_SPIKE_MS,
         "spike_share": habits.spike_share if habits else 0.0,
@@ -86,4 +92,5 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "joint_repeats": habits.joint_repeats if habits else 0,
         "rests_in_calms": habits.rests_in_calms if habits else True,
         "longest_run_s": _LONGEST_RUN_S,
+        "longest_calm_s": _LONGEST_CALM_S,
     }

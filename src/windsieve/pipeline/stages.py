@@ -53,7 +53,12 @@ def fit_reference(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettin
     reference = _METHODS[settings.method].fit(rows, clock, settings)
     if reference.has_curve:
         return reference
-    return reference.noting("Too little data for a power curve, so only the rules were applied.")
+    cause = (
+        "With the rating in doubt there is no"
+        if reference.rating_in_doubt
+        else "Too little data for a"
+    )
+    return reference.noting(f"{cause} power curve, so only the rules were applied.")
 
 
 def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:

@@ -26,8 +26,12 @@ _FASTEST_RPM = 10_000
 _SETPOINT_MARGIN = 0.02
 #: A setpoint that is near the power in this share of the best rows is a forecast, not a limit.
 _TRACKING_SHARE = 0.5
+#: One that the power exceeds in this share of them is in another unit.
+_EXCEEDED_SHARE = 0.2
 #: A row this many standard deviations from the curve is clearly on one side of it.
 _CLEAR_Z = 0.7
+#: Blades at this angle cannot give a power this near the curve, so the pitch channel is wrong.
+_FEATHERED_DEG, _BELIED_Z = 45.0, 3.0
 #: What a blade can be set to. An angle within a turn of the first was logged past 360°.
 _PITCH_DEG = (-30, 120)
 
@@ -67,7 +71,7 @@ class Controller(Model):
     rotor: Usual | None = None
     """The rotor's speed."""
     setpoint_is_limit: bool = True
-    """False if the setpoint merely tracks the power that the wind offers."""
+    """False if the setpoint merely tracks the power that the wind offers, or is no power at all."""
 
     @classmethod
     def of(
@@ -85,8 +89,10 @@ class Controller(Model):
             & _partial_load(power_kw, placed, peak_kw)
         )
         power, rotor = power_kw[best], signals.rotor_speed_rpm[best]
-        gap = np.abs(signals.power_setpoint_kw[best] - power)
-        tracking = np.sum(gap < _SETPOINT_MARGIN * peak_kw) > _TRACKING_SHARE * np.sum(gap >= 0)
+        room = (signals.power_setpoint_kw[best] - power) / peak_kw
+        known = np.sum(~np.isnan(room))
+        tracking = np.sum(np.abs(room) < _SETPOINT_MARGIN) > _TRACKING_SHARE * known
+        exceeded = np.sum(room < -_SETPOINT_MARGIN) > _EXCEEDED_SHARE * known
         turning = np.where((rotor > 0) & (rotor < _FASTEST_RPM), rotor, np.nan)
         rotor_margin = _ROTOR_MARGIN * float(np.nanmedian(turning)) if (turning > 0).any() else 0
         return cls(
@@ -98,14 +104,16 @@ class Controller(Model):
                 settings.iqr_k,
             ),
             rotor=_usual(power, turning, peak_kw, rotor_margin, settings.iqr_k),
-            setpoint_is_limit=not tracking,
+            setpoint_is_limit=not (tracking or exceeded),
         )
 
     def spilling(self, signals: Signals, power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
         """The rows in which the controller held the power back."""
         found = np.zeros(len(power_kw), bool)
         if self.pitch:
-            found |= self.pitch.exceeded(power_kw, _angle(signals.pitch_deg))
+            angle = _angle(signals.pitch_deg)
+            belied = (angle > _FEATHERED_DEG) & (placed.z > -_BELIED_Z)
+            found |= self.pitch.exceeded(power_kw, angle) & ~belied
         if self.rotor:
             rotor = signals.rotor_speed_rpm
             unusual = self.rotor.exceeded(power_kw, rotor) | self.rotor.undercut(power_kw, rotor)

@@ -20,6 +20,8 @@ _SPIKE_GUSTS, _SPIKE_SHARE = 8, 0.3
 _LIGHT_WIND_MS, _STEEP = 3.0, (0.05, 0.9)
 #: Healthy rows lie this close to the curve, and their distance changes by at least this much.
 _HEALTHY_Z, _LEAST_JUMP_Z = 3.0, 0.3
+#: Power is coarsely logged when this many rows share each value, this share of peak apart.
+_ROWS_ON_A_STEP, _COARSE_STEP = 4, 0.008
 
 
 class Habits(Model):
@@ -37,6 +39,8 @@ class Habits(Model):
     """A wind speed this far from both its neighbours, as a share of them, is no gust."""
     usual_jump_z: float
     """The standard deviation of the change in a healthy row's distance from the curve."""
+    power_step_kw: float
+    """The logger's resolution, if that is coarse enough to look like a cap. Otherwise 0."""
 
     @classmethod
     def of(cls, wind_ms: Floats, power_kw: Floats, z: Floats, peak_kw: float) -> Self:
@@ -55,7 +59,18 @@ class Habits(Model):
             rests_in_calms=_chance(same_wind & same_power, wind_ms <= _LIGHT_WIND_MS) > _OFTEN,
             spike_share=max(_SPIKE_GUSTS * gust, _SPIKE_SHARE),
             usual_jump_z=max(_median(np.abs(np.diff(healthy)), 1) / QUARTILE_Z, _LEAST_JUMP_Z),
+            power_step_kw=_coarse_step_kw(power_kw[partial_load], peak_kw),
         )
+
+
+def _coarse_step_kw(power_kw: Floats, peak_kw: float) -> float:
+    gaps = np.diff(np.sort(power_kw))
+    gaps = gaps[gaps > 0]
+    # Few rows are far apart too, but do not share their values.
+    if not 0 < _ROWS_ON_A_STEP * len(gaps) <= len(power_kw):
+        return 0.0
+    step = float(np.median(gaps))
+    return step if step > _COARSE_STEP * peak_kw else 0.0
 
 
 def _chance(repeat: Mask, counted: Mask) -> float:
