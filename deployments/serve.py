@@ -4,7 +4,8 @@ import threading
 from collections.abc import Callable
 from contextvars import copy_context
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, cast
+from uuid import UUID
 
 import prefect
 from prefect.client.schemas.objects import ConcurrencyLimitConfig
@@ -26,7 +27,7 @@ def serve(workspace: Workspace, say: Callable[[str], None]) -> None:
     """Run the flows as their schedules and the UI ask, until interrupted."""
     stop = threading.Event()
     watcher = threading.Thread(target=copy_context().run, args=(_watch, workspace, stop, say))
-    deployments = nightly_deployment(workspace), _deployment(backfill, workspace, concurrency=1)
+    deployments = _apply_nightly(workspace), _deployment(backfill, workspace, concurrency=1)
     watcher.start()
     try:
         # The deployments' own limits bound the runs; the runner's would starve one of the other.
@@ -36,7 +37,7 @@ def serve(workspace: Workspace, say: Callable[[str], None]) -> None:
         watcher.join()
 
 
-def nightly_deployment(workspace: Workspace) -> RunnerDeployment:
+def _apply_nightly(workspace: Workspace) -> RunnerDeployment:
     """A schedule for each turbine in service. With no turbine yet, one that reads the inbox."""
     settings = workspace.settings.schedule
     turbines = _in_service(workspace)
@@ -47,7 +48,14 @@ def nightly_deployment(workspace: Workspace) -> RunnerDeployment:
         Cron(settings.cron, timezone=settings.timezone, slug=name, parameters=own)
         for name, own in (parameters or {"fleet": {}}).items()
     ]
-    return _deployment(nightly, workspace, settings.concurrency, schedules=schedules)
+    deployment = _deployment(nightly, workspace, settings.concurrency, schedules=schedules)
+    deployment_id = cast(UUID, deployment.apply())
+    # Applying adds and updates schedules, but takes none away.
+    with prefect.get_client(sync_client=True) as client:
+        for held in client.read_deployment_schedules(deployment_id):
+            if held.slug not in {schedule.slug for schedule in schedules}:
+                client.delete_deployment_schedule(deployment_id, held.id)
+    return deployment
 
 
 def _deployment(
@@ -78,7 +86,7 @@ def _watch(workspace: Workspace, stop: threading.Event, say: Callable[[str], Non
             workspace = Workspace.open(workspace.root)
             wanted = _in_service(workspace), workspace.settings.schedule
             if wanted != applied:
-                nightly_deployment(workspace).apply()
+                _apply_nightly(workspace)
                 applied = wanted
                 say(f"Schedules updated: {len(wanted[0])} turbines at {wanted[1].cron!r}.")
             complaint = None

@@ -1,11 +1,13 @@
 """The backfill flow."""
 
 from datetime import date
+from typing import Any
 
 from prefect import flow
 from prefect.runtime import flow_run
+from prefect.states import State
 from windsieve.flows.executors import executor_for
-from windsieve.flows.fleet import choose_turbines, clean_fleet
+from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
 from windsieve.tasks.alerts import alert_on_ruin
 from windsieve.tasks.ingest import read_files
@@ -39,7 +41,7 @@ def backfill(
     dask_address: str | None = None,
     status_log: str | None = None,
     reading: dict[str, object] | None = None,
-) -> list[str]:
+) -> State[Any]:
     """Ingest archives, then clean the stale days of a range. Returns why any file was refused.
 
     Args:
@@ -63,4 +65,4 @@ def backfill(
         receipt = read_files(opened, paths or [], options, status_log)
         turbine_ids = choose_turbines(opened, turbine)
         clean_fleet(opened, turbine_ids, receipt, executor, start=start, end=end, refit=refit)
-    return list(receipt.refused.values())
+    return outcome(receipt)

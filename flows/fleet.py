@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from prefect.runtime import flow_run
+from prefect.states import Completed, State
 from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import turbine
 from windsieve.tasks.alerts import raise_alerts
@@ -17,6 +18,13 @@ from windsieve.pipeline.intake import Receipt
 from windsieve.progress import listener
 from windsieve.store.ledger import unmerged_entries
 from windsieve.store.workspace import Workspace
+
+
+def outcome(receipt: Receipt) -> State[Any]:
+    """A run that refused a file did all that it could, but should not look like any other."""
+    refusals = list(receipt.refused.values())
+    name = "Refused files" if refusals else "Completed"
+    return Completed(name=name, message="\n".join(refusals) or None, data=refusals)
 
 
 def choose_turbines(workspace: Workspace, only: str | None) -> list[str]:

@@ -1,11 +1,13 @@
 """The nightly flow."""
 
 import datetime
+from typing import Any
 
 from prefect import flow
 from prefect.runtime import flow_run
+from prefect.states import State
 from windsieve.flows.executors import Executor
-from windsieve.flows.fleet import choose_turbines, clean_fleet
+from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
 from windsieve.tasks.alerts import alert_on_ruin
 from windsieve.tasks.ingest import read_files
@@ -32,7 +34,7 @@ def nightly(
     turbine: str | None = None,
     date: datetime.date | None = None,
     adopt_new_turbines: bool = False,
-) -> list[str]:
+) -> State[Any]:
     """Ingest the inbox, then clean every stale day. Returns why any file was refused.
 
     Args:
@@ -48,4 +50,4 @@ def nightly(
     if adopt_new_turbines:
         turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})
     clean_fleet(opened, turbine_ids, receipt, Executor(), day=date, start=date, end=date)
-    return list(receipt.refused.values())
+    return outcome(receipt)

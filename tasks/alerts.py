@@ -1,7 +1,9 @@
 """Telling the operator: Prefect events always; a webhook or a notification block if one is set."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import httpx
@@ -13,11 +15,13 @@ from prefect.logging import get_logger
 from windsieve.tasks.policy import step
 
 from windsieve.config.fleet import Alerts
-from windsieve.errors import TurbinesFailedError, WindsieveError, describe
+from windsieve.errors import TurbinesFailedError, describe
 from windsieve.pipeline.attention import Alert, day_without_readings, turbine_statuses
 from windsieve.progress import listener
-from windsieve.store.workspace import Workspace, slug
+from windsieve.store.workspace import SETTINGS_FILE, Workspace, slug
 
+#: What only a finished run can tell, as against its own failures and the files that it refused.
+_NEWS = ("silent", "drift", "rating", "conflict")
 _WEBHOOK_TIMEOUT_S = 15
 _WEBHOOK_CONNECT_RETRIES = 2
 
@@ -33,10 +37,10 @@ def emit(kind: str, turbine_id: str | None, payload: dict[str, Any]) -> None:
 def raise_alerts(
     workspace: Workspace, turbine_ids: Sequence[str], known: Sequence[Alert], day: date | None
 ) -> None:
-    """Send the alerts that are `known` already, and those for silence and drift."""
+    """Send the alerts that are `known` already, and those that the turbines' state gives."""
     alerts = list(known)
     for status in turbine_statuses(workspace, turbine_ids):
-        own = [alert for alert in status.alerts if alert.kind in ("silent", "drift")]
+        own = [alert for alert in status.alerts if alert.kind in _NEWS]
         if day and not any(alert.kind == "silent" for alert in own):
             own += day_without_readings(workspace, status.turbine_id, day)
         for alert in own:
@@ -51,12 +55,13 @@ def alert_on_ruin(_flow: Flow[..., Any], run: FlowRun, state: State[Any]) -> Non
     """A hook for a flow that failed or crashed before it could raise its own alerts."""
     if state.is_failed() and TurbinesFailedError.__name__ in (state.message or ""):
         return
-    try:
-        settings = Workspace(run.parameters["workspace"]).settings.alerts
-    except (WindsieveError, OSError):
-        settings = Alerts()
+    settings = Alerts.salvage(Path(run.parameters["workspace"], SETTINGS_FILE))
+    cause = re.sub(r"^Flow run encountered an exception: (InputError: )?", "", state.message or "")
     kind = "crashed" if state.is_crashed() else "failed"
-    _send(settings, [Alert(kind, None, f"The run {run.name} {kind}: {state.message}")])
+    _send(
+        settings,
+        [Alert(kind, run.parameters.get("turbine"), f"The run {run.name} {kind}: {cause}")],
+    )
 
 
 def _send(settings: Alerts, alerts: Sequence[Alert]) -> None:

@@ -3,7 +3,17 @@ import json
 import pandas as pd
 import pytest
 
-from tests.workspaces import TABLES, between, catch_up, cli, new_workspace, save, scada, sql
+from tests.workspaces import (
+    TABLES,
+    add_settings,
+    between,
+    catch_up,
+    cli,
+    new_workspace,
+    save,
+    scada,
+    sql,
+)
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +48,13 @@ def test_an_export_of_a_span_has_its_days_inclusive(workspace, tmp_path):
     span = ["--turbine", "T2", "--start", "2023-12-31", "--end", "2024-01-01"]
     cli("export", "cleaned", "-w", workspace.root, "--out", tmp_path / "t.csv", *span)
     assert pd.read_csv(tmp_path / "t.csv")["turbine_id"].tolist() == ["T2"] * 288
+
+
+def test_months_are_exported_whole_and_files_by_their_span(workspace, tmp_path):
+    options = ["-w", workspace.root, "--out", tmp_path / "t.csv", "--turbine", "T1"]
+    cli("export", "monthly", *options, "--start", "2023-12-05", "--end", "2023-12-06")
+    assert pd.read_csv(tmp_path / "t.csv")["coverage"].item() > 0.9
+    assert "Wrote 0 rows" in cli("export", "files", *options, "--start", "2025-01-01").stdout
 
 
 @pytest.mark.parametrize(
@@ -84,6 +101,25 @@ def test_a_turbine_that_drifts_from_its_reference_is_reported(tmp_path):
     save(rows[60 * 144 :].assign(power_kw=rows["power_kw"] * 0.8), workspace.inbox / "b.csv")
     catch_up(workspace)
     assert alerts(workspace) == [("drift", "T1")]
+
+
+def test_a_file_that_contradicts_a_published_day_is_reported(tmp_path):
+    workspace = new_workspace(tmp_path)
+    for seed in (1, 2):
+        save(scada(1, seed=seed), workspace.inbox / f"{seed}.csv")
+        catch_up(workspace)
+    assert alerts(workspace) == [("conflict", "T1")]
+
+
+def test_an_alias_for_a_log_asks_for_a_reread(tmp_path):
+    workspace = new_workspace(tmp_path)
+    save(scada(1), workspace.inbox / "a.csv")
+    (workspace.inbox / "log.csv").write_text(
+        "Turbine,Start,End,Status,Message\nOne,2023-11-10 01:00,2023-11-10 02:00,Stop,Oil\n"
+    )
+    catch_up(workspace)
+    assert alerts(workspace) == [("unknown", None)]
+    assert alerts(add_settings(workspace, "[turbines.T1]\naliases = ['One']")) == [("reread", None)]
 
 
 def test_an_override_for_no_turbine_is_not_passed_over(tmp_path):

@@ -10,13 +10,17 @@ import httpx
 import pandas as pd
 import pytest
 from prefect.blocks.notifications import CustomWebhookNotificationBlock
+from windsieve.deployments import serve
+from windsieve.flows.nightly import nightly
 
 import windsieve
 from tests.workspaces import (
+    add_settings,
     assert_same_rows,
     between,
     cli,
     edit_settings,
+    ingest,
     new_workspace,
     one,
     published,
@@ -80,15 +84,15 @@ def test_the_flow_and_the_library_give_the_same_rows(tmp_path, method):
 def test_fourteen_nights_end_as_one_backfill(tmp_path):
     rows = scada()
     archive = save(between(rows, end="2023-12-26"), tmp_path / "archive.csv")
-    nightly, at_once = new_workspace(tmp_path / "nightly"), new_workspace(tmp_path / "at once")
-    for workspace in (nightly, at_once):
+    by_night, at_once = new_workspace(tmp_path / "nightly"), new_workspace(tmp_path / "at once")
+    for workspace in (by_night, at_once):
         run("backfill", workspace, archive)
     for day, night in between(rows, "2023-12-26").groupby(rows["timestamp"].dt.date):
-        save(night, nightly.inbox / f"{day}.csv")
-        run("nightly", nightly, "--date", day)
-    run("backfill", at_once, nightly.inbox)
-    assert one(nightly, "SELECT count(*) FROM runs WHERE flow = 'nightly'") == 14
-    assert_same_rows(nightly, at_once)
+        save(night, by_night.inbox / f"{day}.csv")
+        run("nightly", by_night, "--date", day)
+    run("backfill", at_once, by_night.inbox)
+    assert one(by_night, "SELECT count(*) FROM runs WHERE flow = 'nightly'") == 14
+    assert_same_rows(by_night, at_once)
 
 
 def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
@@ -184,6 +188,27 @@ def test_a_silent_night_and_a_refused_file_reach_a_notification_block(tmp_path, 
     assert "T1: Silent" in received[0]["body"]
     run("nightly", workspace, exit_code=2)
     assert len(received) == 1
+
+
+def test_a_typo_in_the_settings_still_reaches_the_webhook(tmp_path, webhook):
+    url, received = webhook
+    new_workspace(tmp_path)
+    (tmp_path / "windsieve.toml").write_text(f'[defaults\n[alerts]\nwebhook_url = "{url}"\n')
+    assert nightly(str(tmp_path), return_state=True).is_failed()
+    assert "not valid TOML" in received[0]["text"]
+
+
+def test_schedules_follow_the_turbines(tmp_path, prefect_url):
+    def slugs(workspace):
+        name = serve._apply_nightly(workspace).name
+        found = httpx.get(f"{prefect_url}/deployments/name/nightly/{name}").json()
+        return sorted(schedule["slug"] for schedule in found["schedules"])
+
+    workspace = new_workspace(tmp_path)
+    assert slugs(workspace) == ["fleet"]
+    ingest(workspace, save(scada(1, turbines=2), tmp_path / "a.csv"))
+    assert slugs(workspace) == [slug("T1"), slug("T2")]
+    assert slugs(add_settings(workspace, "[turbines.T1]\nretired = 2024-01-01")) == [slug("T2")]
 
 
 @pytest.mark.parametrize(("fault", "exit_code", "tries"), [(errno.EIO, 0, 2), (errno.ENOSPC, 1, 1)])

@@ -191,6 +191,14 @@ def test_a_wrong_rating_that_is_corrected_nights_later_leaves_no_trace(history, 
     assert_same_rows(workspace, after)
 
 
+def test_a_rating_far_off_is_an_alert_and_leaves_no_trace(history, tmp_path):
+    workspace = edit_settings(copy_of(history[2], tmp_path / "w"), "= 2000.0", "= 2.0")
+    catch_up(workspace)
+    assert "does not fit rated_power_kw" in cli("status", "-w", workspace.root).stdout
+    catch_up(edit_settings(workspace, "kw = 2.0", "kw = 2000.0"))
+    assert_same_rows(workspace, history[2])
+
+
 def test_references_are_refitted_only_for_a_reason(history, tmp_path):
     workspace = copy_of(history[2], tmp_path / "w")
     assert catch_up(workspace)["T1"].reference_version == 1

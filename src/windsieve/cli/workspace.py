@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from calendar import monthrange
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -107,9 +108,12 @@ def export(
         raise click.UsageError("--format is for the table cleaned.")
     workspace = Workspace.open(folder)
     writers.check_target(out)
+    if table == "monthly":  # a month's row is of all its days
+        start = start and start.replace(day=1)
+        end = end and end.replace(day=monthrange(end.year, end.month)[1])
     span = Span.of_dates(start, end, workspace.settings.report_timezone)
     if turbine is not None:
-        turbine = workspace.find_turbine(turbine, {*workspace.turbines(), *workspace.labels()})
+        turbine = workspace.find_turbine(turbine, set(workspace.turbines()))
     parts = batches(workspace, table, turbine, span)
     if layout:
         names = [turbine] if turbine else workspace.turbines()

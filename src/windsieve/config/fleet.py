@@ -1,5 +1,6 @@
 """What `windsieve.toml` holds: the fleet's defaults, and where turbines and vendors differ."""
 
+import re
 import tomllib
 from datetime import UTC, date, datetime
 from fnmatch import fnmatchcase
@@ -73,6 +74,16 @@ class Alerts(Model):
     """Alerts are posted here as JSON."""
     notification_block: str | None = None
     """Alerts go to this Prefect notification block, as `type-slug/name`."""
+
+    @classmethod
+    def salvage(cls, path: Path) -> Self:
+        """Where to send alerts, from a file that may be wrong elsewhere: that too is an alert."""
+        try:
+            text = path.read_text(encoding="utf-8-sig", errors="replace")
+            lines = re.findall(r"(?m)^\s*(?:webhook_url|notification_block)\s*=.*", text)
+            return cls.parse(tomllib.loads("\n".join(lines)))
+        except (OSError, ValueError):
+            return cls.parse({})
 
     @model_validator(mode="after")
     def _are_addresses(self) -> Self:

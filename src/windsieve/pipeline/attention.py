@@ -14,14 +14,17 @@ from windsieve.store import cleaned
 from windsieve.store.journal import Run, latest_runs
 from windsieve.store.ledger import Delivery, latest_deliveries, read_entries
 from windsieve.store.readings import Holdings, holdings, load_readings
-from windsieve.store.workspace import Workspace
+from windsieve.store.workspace import SETTINGS_FILE, Workspace
+
+#: A clock change repeats an hour. More conflicts than this share of a run's rows is a wrong file.
+_CONFLICT_SHARE = 0.05
 
 
 class Alert(NamedTuple):
     """One thing that needs attention."""
 
     kind: str
-    """failed, blocked, interrupted, stale, silent, drift, refused, reread, unmerged or unknown."""
+    """One of those in docs/fleet.md."""
     turbine_id: str | None
     message: str
 
@@ -56,7 +59,7 @@ def workspace_alerts(workspace: Workspace) -> list[Alert]:
     active = [entry for entry in entries if entry.active]
     if outdated := [entry.name for entry in active if is_outdated(workspace.settings, entry)]:
         files = outdated[0] + (f" and {len(outdated) - 1:,} more" if outdated[1:] else "")
-        message = f"The settings for reading {files} have changed. Run `windsieve ingest --reread`."
+        message = f"The settings for reading {files} have changed. Run `ingest --reread`."
         alerts.append(Alert("reread", None, message))
     if any(entry.unmerged for entry in entries) and not workspace.is_busy():
         alerts.append(Alert("unmerged", None, "An ingest was cut short. The next run finishes it."))
@@ -113,6 +116,11 @@ def _find_stale_days(
         status.stale_days = max(published_days, len(held.days))
         return f", and the reference is to be refitted: {cause}"
     status.rules_only = not stored.reference.has_curve
+    if stored.reference.rating_in_doubt:
+        message = (
+            f"Its power does not fit rated_power_kw. Correct that or power_unit in {SETTINGS_FILE}."
+        )
+        status.alerts.append(Alert("rating", status.turbine_id, message))
     plan = staleness.plan(workspace, status.turbine_id, held, stored)
     status.stale_days = len(plan.stale) + len(plan.obsolete)
     return ""
@@ -124,6 +132,13 @@ def _run_alerts(workspace: Workspace, runs: list[Run]) -> Iterator[Alert]:
             yield Alert(run.status, run.turbine_id, f"The last run failed: {run.error}")
         elif run.status == "running" and not workspace.is_busy(run.turbine_id):
             yield Alert("interrupted", run.turbine_id, "The last run was killed. Run it again.")
+        if run.conflicts > _CONFLICT_SHARE * run.rows:
+            yield Alert(
+                "conflict",
+                run.turbine_id,
+                f"{run.conflicts:,} time steps from {run.first_day} to {run.last_day} have "
+                "differing readings; the later stand. If that file is wrong, `forget` it.",
+            )
         if run.drift_share and abs(run.drift_share) > workspace.settings.alerts.drift_share:
             yield Alert(
                 "drift",
@@ -144,11 +159,14 @@ def _silence(
     limit, last = timedelta(hours=workspace.settings.alerts.silent_hours), status.last_reading
     awaited = run is not None and run.flow == "nightly"
     if last is None:
-        if newest:
+        if newest and not status.stale_days:
             message = "Silent: it has no power readings at all. Is it named as in the files?"
             yield Alert("silent", status.turbine_id, message)
     elif newest and newest - last >= limit:
-        message = f"Silent since {last:%Y-%m-%d %H:%M} UTC; readings go on to {newest:%Y-%m-%d}."
+        message = (
+            f"Silent since {last:%Y-%m-%d %H:%M} UTC, while the fleet's files reach "
+            f"{newest:%Y-%m-%d}. If it is out of service, set `retired`."
+        )
         yield Alert("silent", status.turbine_id, message)
     elif awaited and delivery and datetime.now(UTC) - delivery.ingested_at >= limit:
         message = f"Silent: no file has come since {delivery.ingested_at:%Y-%m-%d %H:%M} UTC."

@@ -24,6 +24,7 @@ class Gate:
         self._workspace, self._record = workspace, record
         self._validations: list[Validation] = []
         self.results = pd.DataFrame()
+        self.page = workspace.reports / "data_docs" / f"{slug(record.turbine_id)}.html"
 
     def validate(
         self, suite: Literal["raw", "cleaned"], rows: pd.DataFrame, reference: Reference
@@ -31,6 +32,11 @@ class Gate:
         from windsieve import quality
 
         self._validations.append(quality.validate(suite, rows, reference))
+
+    def findings(self) -> list[str]:
+        """The expectations that were not met, each once."""
+        failures = (words for one in self._validations for words in one.failures)
+        return [f"Not met in the raw data: {words}." for words in dict.fromkeys(failures)]
 
     def close(self) -> None:
         """Write the results to `quality` and to Data Docs. Raises `QualityError` to block."""
@@ -41,8 +47,7 @@ class Gate:
         blocking = results["expectation"][(results["suite"] == "cleaned") & ~results["success"]]
         record_quality(self._workspace, self._record, results)
         if self._record.step == "turbine" or len(blocking):
-            page = self._workspace.reports / "data_docs" / f"{slug(turbine_id)}.html"
-            atomic.write_text(page, quality.render_data_docs(turbine_id, self._validations))
+            atomic.write_text(self.page, quality.render_data_docs(turbine_id, self._validations))
         if len(blocking):
             raise QualityError(
                 "the cleaned rows were not published, and the last good ones stay. "

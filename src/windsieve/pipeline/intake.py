@@ -100,7 +100,8 @@ class _Intake:
         self._ids_by_hash: dict[str, set[int]] = defaultdict(set)
         for entry in self.entries:
             self._ids_by_hash[entry.sha256].add(entry.file_id)
-        self._turbines = {name for one in self.entries if one.active for name in one.turbines}
+        held = [one for one in self.entries if one.active and one.kind == "readings"]
+        self._turbines = {name for one in held for name in one.turbines}
         self._offered: list[Entry] = []
         self._uncommitted = 0
 
@@ -180,6 +181,8 @@ class _Intake:
             raise InputError(
                 f"{name} was refused, so none of it went in. Delete it from the inbox."
             )
+        if not found and any(test(entry) for test in tests for entry in self.entries):
+            raise InputError(f"{name} is withdrawn already.")
         if not found:
             raise InputError(f"{name} is not among the ingested files. See the `files` table.")
         if len(found) > 1:
@@ -233,6 +236,9 @@ class _Intake:
         else:
             turbines = ", ".join(entry.turbines)
             listener().say(f"{entry.name}: a status log of {entry.rows:,} entries for {turbines}")
+            known = self._turbines | self.receipt.new_turbines
+            for name in sorted(set(entry.turbines) - known):
+                listener().warn(f"Warning: there are no readings of {name!r} for this log yet.")
 
     def _owner(self, path: Path, options: ReadOptions, of_readings: bool) -> str | None:
         """The turbine that a log is for, where its own words cannot be relied on to say so."""

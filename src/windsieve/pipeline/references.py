@@ -105,7 +105,7 @@ def _outgrown(
     ]
     if not later:
         return None
-    if not stored.reference.has_curve:
+    if not (stored.reference.has_curve or stored.reference.rating_in_doubt):
         return "it had too little data for a curve"
     if workspace.settings.cleaning(turbine_id).fit_end:
         return "readings arrived for the days that it is to be fitted on"

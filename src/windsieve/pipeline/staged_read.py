@@ -37,7 +37,9 @@ def stage(
                     f"{source} is a status log of no named turbine. Give --turbine-id."
                 )
             staging.add(log if owner is None else log.assign(turbine_id=owner))
-            entry.description = json.dumps({"owner": owner})
+            entry.description = json.dumps(
+                {"owner": owner, "turbines": [owner] if owner else sorted(set(log["turbine_id"]))}
+            )
         else:
             description = readers.stream_file(
                 source, options, settings.rated_power_kw, staging.add, origin

@@ -63,6 +63,7 @@ class TurbineRun:
         held = holdings(workspace, turbine_id)
         if not held.files:
             self._unpublish(list(cleaned.fingerprints(workspace, turbine_id)))
+            self.gate.page.unlink(missing_ok=True)
             return False
         self.stored, is_new = ensure_reference(workspace, turbine_id, held, refit=refit)
         stored, reference = self.stored, self.stored.reference
@@ -135,7 +136,7 @@ class TurbineRun:
 
     def summary(self) -> str:
         """What the run found, in a few lines."""
-        record, notes = self.record, self.notes
+        record, notes = self.record, self.notes + self.gate.findings()
         lines = self.tally.lines(self.turbine_id)
         if not record.days:
             done = "days withdrawn" if record.status == "published" else "nothing to do"

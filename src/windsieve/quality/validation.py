@@ -1,5 +1,6 @@
 """Runs a suite in Great Expectations."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,9 @@ from great_expectations.data_context.types.base import ProgressBarsConfig
 
 from windsieve.pipeline.reference import Reference
 from windsieve.quality import suites
+
+# Each context announces a temporary folder, which Prefect would log.
+logging.getLogger("great_expectations").setLevel(logging.WARNING)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windsieve import engine
-from windsieve.days import Span
+from windsieve.days import ALWAYS, Span, epoch_seconds
 from windsieve.store import catalogue
 from windsieve.store.cleaned import fingerprints
 from windsieve.store.tables import read_table, scan_table
@@ -26,6 +26,13 @@ def batches(
         yield from _yearly(workspace, table, turbine_ids, span)
     elif table in catalogue.DERIVED and turbine_ids:
         yield from (read_table(workspace, table, name, span) for name in turbine_ids)
+    elif table == "files":
+        files = read_table(workspace, table)
+        chosen = files["turbines"].map(lambda names: not turbine_id or turbine_id in names)
+        first, last = (epoch_seconds(files[f"{end}_timestamp"]) for end in ("first", "last"))
+        yield files[
+            chosen.astype(bool) & ((span == ALWAYS) | (first < span.end) & (last >= span.start))
+        ]
     else:
         yield read_table(workspace, table, turbine_id, span)
 
