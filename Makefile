@@ -26,7 +26,7 @@ lint: .venv/.tools
 	rm -rf build/lint && mkdir -p build/lint/windsieve
 	cd build/lint/windsieve && ln -s ../../../src/windsieve/* $(addprefix ../../../,flows tasks sql deployments) .
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache
-	cd build/lint && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/lint && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
 constraints: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \

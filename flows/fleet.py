@@ -3,8 +3,9 @@
 from datetime import date
 from typing import Any
 
+from prefect import State
 from prefect.runtime import flow_run
-from prefect.states import Completed, State
+from prefect.states import Completed
 from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import turbine
 from windsieve.tasks.alerts import raise_alerts

@@ -3,9 +3,8 @@
 import datetime
 from typing import Any
 
-from prefect import flow
+from prefect import State, flow
 from prefect.runtime import flow_run
-from prefect.states import State
 from windsieve.flows.executors import Executor
 from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name

@@ -79,4 +79,4 @@ def _local_mean(residual_ms: Floats, time_s: Floats, rows: Indices) -> Floats:
         weight = (1 - apart_s / REACH_S) / (1 + apart_s / _MEMORY_S)
         total += weight * residuals[offset:].take(first)
         weights += weight
-    return total / weights
+    return np.asarray(total / weights)

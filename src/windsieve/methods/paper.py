@@ -7,6 +7,7 @@ Every function takes the rows that the earlier stages left, and each mask is tru
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from windsieve.config.base import Model
 from windsieve.config.cleaning import PaperSettings
@@ -155,5 +156,5 @@ def _pixel(values: Floats, size: int) -> Indices:
     return np.asarray((values - values.min()) / (np.ptp(values) or 1) * size).astype(np.intp)
 
 
-def _unscale(pixels: Floats | Indices, values: Floats, size: int) -> tuple[float, ...]:
-    return tuple((values.min() + pixels / size * np.ptp(values)).tolist())
+def _unscale(pixels: ArrayLike, values: Floats, size: int) -> tuple[float, ...]:
+    return tuple((values.min() + np.asarray(pixels) / size * np.ptp(values)).tolist())

@@ -170,4 +170,5 @@ def _presented(
 
 def _as_text(codes: "pd.Series[str]") -> ExtensionArray:
     """`astype("str")`, but without a Python string for each row."""
-    return codes.cat.categories.array.take(codes.cat.codes.to_numpy(), allow_fill=True)
+    words: ExtensionArray = codes.cat.categories.array
+    return words.take(codes.cat.codes.to_numpy(), allow_fill=True)
