@@ -10,7 +10,7 @@ from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import turbine
 from windsieve.tasks.alerts import raise_alerts
 from windsieve.tasks.ingest import finish_ingest
-from windsieve.tasks.publish import revise_from_neighbours, write_reports
+from windsieve.tasks.publish import revise_from_neighbours, write_page, write_reports
 
 from windsieve.errors import InputError, TurbinesFailedError
 from windsieve.pipeline.attention import Alert
@@ -64,6 +64,8 @@ def clean_fleet(
         if cleaned.intersection([name, *others]) and name not in failures
     ]
     failures |= executor.run("Comparing neighbours", revise_from_neighbours, jobs)
+    pages = [Job(name, {"workspace": root, "turbine_id": name}) for name, _ in jobs]
+    failures = executor.run("Writing pages", write_page, pages) | failures
 
     alerts = [Alert("failed", name, why) for name, why in failures.items()]
     alerts += [Alert("refused", None, why) for why in receipt.newly_refused]

@@ -13,7 +13,7 @@ from windsieve.tasks.policy import step
 from windsieve.errors import QualityError
 from windsieve.pipeline import neighbours_run
 from windsieve.pipeline.turbine_run import TurbineRun
-from windsieve.reports import refresh_reports
+from windsieve.reports import refresh_reports, refresh_turbine_page
 from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace, slug
 
@@ -54,6 +54,11 @@ def revise_from_neighbours(workspace: str, turbine_id: str, candidates: Sequence
     record = Run(turbine_id, str(task_run.id), str(flow_run.flow_name), "neighbours")
     days = neighbours_run.revise(Workspace.open(workspace), record, candidates)
     get_run_logger().info("Days revised: %d", days)
+
+
+@step("Page", "Page of {turbine_id}")
+def write_page(workspace: str, turbine_id: str) -> None:
+    refresh_turbine_page(Workspace.open(workspace), turbine_id)
 
 
 @step("Reports")

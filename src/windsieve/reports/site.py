@@ -18,6 +18,9 @@ from windsieve.store.workspace import Workspace, slug
 #: The flows draw single rows for two years, so that an older archive adds only to the sums.
 _NIGHTLY_CHART_DAYS = 731
 
+#: Others may be writing pages, so only a draft this old is known to be a killed process's.
+_DRAFT_S = 3600
+
 _log = logging.getLogger(__name__)
 
 
@@ -37,6 +40,11 @@ def refresh_reports(workspace: Workspace) -> list[Path]:
     for failure in site.failures:
         _log.warning(failure)
     return site.written
+
+
+def refresh_turbine_page(workspace: Workspace, turbine_id: str) -> None:
+    """Do one turbine's part of `refresh_reports` beforehand. Many can go at once."""
+    _Site(workspace, Period(workspace.settings.report_timezone), rebuild=False).update(turbine_id)
 
 
 def build_reports(workspace: Workspace, start: date | None = None, end: date | None = None) -> Path:
@@ -62,7 +70,7 @@ class _Site:
         with self._workspace.lock("reports"):
             if self._rebuild or not (self._folder / self._script).exists():
                 atomic.write_text(self._folder / self._script, pages.plotly_script())
-            entries = {name: self._update(name) for name in self._workspace.turbines()}
+            entries = {name: self.update(name) for name in self._workspace.turbines()}
             article = pages.fleet_article(
                 [entry.summary for entry in entries.values()],
                 self._period,
@@ -72,6 +80,10 @@ class _Site:
             pages.write_page(self._folder / "index.html", "Fleet", [article], self._script)
             self.written.append(self._folder / "index.html")
             self._tidy({slug(name) for name in entries})
+
+    def update(self, turbine_id: str) -> _Entry:
+        with self._workspace.lock(f"page-{slug(turbine_id)}"):
+            return self._update(turbine_id)
 
     def _update(self, turbine_id: str) -> _Entry:
         try:
@@ -129,8 +141,7 @@ class _Site:
             if path.stem not in slugs:
                 (self._folder / "turbines" / f"{path.stem}.html").unlink(missing_ok=True)
                 path.unlink()
-        for part in (".", "assets", "summaries", "turbines"):
-            atomic.sweep(self._folder / part, ".*.tmp")
+        atomic.sweep(self._folder, older_than_s=_DRAFT_S)
 
     def _docs(self, turbine_id: str) -> str | None:
         docs = f"data_docs/{slug(turbine_id)}.html"

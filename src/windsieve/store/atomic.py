@@ -5,7 +5,7 @@ import os
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,10 +44,12 @@ def read_json(path: Path) -> Any:
         return None
 
 
-def sweep(folder: Path, pattern: str = "**/.*.tmp") -> None:
-    """Remove the drafts that a killed process left. The caller holds the folder's lock."""
+def sweep(folder: Path, pattern: str = "**/.*.tmp", older_than_s: float = 0) -> None:
+    """Remove the drafts that a killed process left. Without an age, the caller holds the lock."""
     for draft in folder.glob(pattern):
-        draft.unlink(missing_ok=True)
+        with suppress(FileNotFoundError):
+            if not older_than_s or time.time() - draft.stat().st_mtime > older_than_s:
+                draft.unlink()
 
 
 def _rename(draft: Path, target: Path) -> None:
