@@ -34,7 +34,7 @@ class RobustSettings(Model):
     """A lone row is an outlier this many interquartile ranges outside its wind's quartiles."""
     episode_z: float = Field(2.2, ge=1, le=10)
     """An episode of lost power lies more than this many standard deviations under the curve."""
-    sensor_episode_z: float = Field(2.8, ge=1, le=10)
+    sensor_episode_z: float = Field(3.0, ge=1, le=10)
     """An episode of a slow anemometer lies more than this many over it."""
     least_deviation: float = Field(0.025, ge=0, le=0.5)
     """A lone row closer to the curve than this share of peak power is never an outlier."""

@@ -7,7 +7,7 @@ from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.robust.causes import Clues, explain
 from windsieve.methods.robust.evidence import Series
 from windsieve.methods.robust.stacks import OUTLIER_Z
-from windsieve.pipeline.conditions import curve_wind_ms, signals, temperature_c
+from windsieve.pipeline.conditions import curve_wind_ms, judged_power_kw, signals, temperature_c
 from windsieve.pipeline.flags import column, flag, has_reason, time_s, unflagged
 from windsieve.pipeline.reference import Reference
 from windsieve.pipeline.robust_fitting import fit
@@ -50,8 +50,8 @@ def apply_morphology(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
             "wind_sensor": in_patch & (placed.z > OUTLIER_Z),
         }
     else:
-        steps = column(rows, "step_s")
-        series = Series(time_s(rows), steps, power, placed, band.peak_kw, habits.usual_jump_z)
+        times, steps, seasons = time_s(rows), column(rows, "step_s"), reference.seasons
+        series = Series(times, steps, power, placed, band.peak_kw, habits.usual_jump_z)
         clues = Clues(
             beyond_fence=beyond,
             stopped=has_reason(rows, "stopped", "storm_shutdown"),
@@ -59,6 +59,7 @@ def apply_morphology(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
             at_known_cap=stacks.at_cap(power),
             in_storm=in_storm,
             temperature_c=temperature_c(rows),
+            ailing=seasons.ailing(times) if seasons else np.zeros(len(rows), bool),
         )
         found = explain(series, clues, reference.settings.robust)
     return flag(rows, "morphology", found, revisable=beyond)
@@ -66,4 +67,4 @@ def apply_morphology(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
 
 def _power_kw(rows: pd.DataFrame, open_rows: Mask, reference: Reference) -> Floats:
     """The power of the rows that are still to be judged, and NaN for the others."""
-    return np.where(open_rows, column(rows, "power_kw").clip(*reference.power_limits_kw), np.nan)
+    return np.where(open_rows, judged_power_kw(rows, reference), np.nan)

@@ -16,6 +16,15 @@ THAW_C, _THAW_S = 2.0, 3 * HOUR_S
 #: In the cold an episode needs only this share of the usual depth. With the neutral rows that it
 #: takes in, that reaches the warm curve's 10th percentile, as in IEA Wind Task 19.
 _ICING_DEPTH = 0.8
+#: Turbulence takes power off the knee for hours on end, so between these shares of peak the depth
+#: that an episode needs grows by this factor.
+_KNEE_LOADS, _KNEE_DEPTH = (0.6, 0.85), 1.2
+#: Over this share of peak the knee levels the power, so a loose cap's rows must also be this deep.
+_KNEE, _KNEE_CAP_Z = 0.8, 2.5
+#: A loss is proven when it stays for this long this deep.
+_PROOF_S, _PROOF_Z = HOUR_S, 2.5
+#: A proven loss needs only this share of the usual depth to go on, for up to this long.
+_PROVEN_DEPTH, _PROVEN_S = 0.6, 6 * HOUR_S
 #: A row in an episode of lost power is spoilt when it is this far under the curve.
 _SPOILT_Z = 0.5
 #: In a lull, under the first share of peak, that cannot be told, so all rows over the second are.
@@ -32,6 +41,8 @@ _NEAR_CAP_S, _NEAR_CAP_Z = HOUR_S, 2.3
 _KNOWN_CAP_Z = 2.5
 #: A level over this share of peak is a second plateau: the turbine protects itself.
 _SECOND_PLATEAU = 0.94
+#: Ice does not leave the first share of peak in a wind that offers the second: that is derating.
+_ICE_FREE = (0.8, 0.95)
 #: No anemometer explains a power over this share of peak.
 _MOST_POWER = 1.08
 #: The evidence for a share of the power, not a limit, that a row starts with: warm, and cold.
@@ -39,7 +50,7 @@ _LEANING, _ICY_LEANING = 0.1, 0.35
 
 #: Which rows are flagged depends on the rows within the first time, and why on the second more.
 #: Each allows for the few neighbouring rows that are read, at the longest step.
-FINDING_REACH_S = episodes.REACH_S + _LEVEL_S + 5 * HOUR_S
+FINDING_REACH_S = episodes.REACH_S + max(_LEVEL_S + HOUR_S, _PROVEN_S + _PROOF_S) + 4 * HOUR_S
 NAMING_REACH_S = episodes.REACH_S + HOUR_S
 
 
@@ -54,6 +65,8 @@ class Clues(NamedTuple):
     in_storm: Mask
     """The turbine may be ramping down, as it should."""
     temperature_c: Floats
+    ailing: Mask
+    """The fit found power lost for weeks on end."""
 
 
 def explain(series: Series, clues: Clues, settings: RobustSettings) -> dict[str, Mask]:
@@ -68,8 +81,10 @@ def explain(series: Series, clues: Clues, settings: RobustSettings) -> dict[str,
     loose = evidence.capped(series, LOOSE_CAP) & ~clues.in_storm
     level, near_level = _at_cap_level(series, loose, clues.in_storm)
     held = level | clues.spilling | clues.at_known_cap & (z < -_KNOWN_CAP_Z) & ~clues.in_storm
-    threshold = settings.episode_z * np.where(icy, _ICING_DEPTH, 1)
-    under = (evidence.under_curve(series, threshold) | loose) & spoilt & ~clues.in_storm
+    loose &= (power < _KNEE * peak) | (z < -_KNEE_CAP_Z)
+    depth = np.interp(offered, _KNEE_LOADS, (1, _KNEE_DEPTH)) * np.where(icy, _ICING_DEPTH, 1)
+    low = _under_curve(series, settings.episode_z * depth, loose, clues.ailing)
+    under = (low | loose) & spoilt & ~clues.in_storm
     under = (under & ~(near_level & (z > -_NEAR_CAP_Z))) | clues.beyond_fence & (z < 0)
     over = evidence.over_curve(series, settings.sensor_episode_z)
     over &= (z > _SPOILT_Z) | (offered < _LULL) & (z > 0) & (power > _IDLE * peak)
@@ -87,10 +102,25 @@ def explain(series: Series, clues: Clues, settings: RobustSettings) -> dict[str,
         "stopped": stopped | losing & _beside(stopped) & ~_beside(losing),
         "wind_sensor": (wind_spike | over) & (power < _MOST_POWER * peak),
         "scatter": lone | over,
-        "icing": following & icy,
+        "icing": following & icy & ~((power > _ICE_FREE[0] * peak) & (offered > _ICE_FREE[1])),
         "derated": following | losing & (power > _SECOND_PLATEAU * peak),
         "curtailed": losing,
     }
+
+
+def _under_curve(series: Series, threshold_z: Floats, capped: Mask, ailing: Mask) -> Mask:
+    """Episodes under the curve, each followed into the scatter once it is proven (hysteresis)."""
+    clear = evidence.under_curve(series, threshold_z)
+    faint = evidence.under_curve(series, _PROVEN_DEPTH * threshold_z)
+    # A cap bites only in strong wind, so it proves nothing of the rows about it.
+    proof = clear & (series.placed.z < -_PROOF_Z) & series.partial_load & ~capped
+    deep = np.flatnonzero(proof)
+    proof[deep] = around(~proof, series.time_s, deep).since_s >= _PROOF_S
+    rows = np.flatnonzero(faint & ~clear)
+    near, episode = around(proof, series.time_s, rows), np.cumsum(~faint)
+    for other, apart_s in ((near.before, near.since_s), (near.after, near.until_s)):
+        clear[rows] |= (apart_s <= _PROVEN_S) & (episode[rows] == episode[other])
+    return clear | faint & ailing
 
 
 def _at_cap_level(series: Series, loose: Mask, in_storm: Mask) -> tuple[Mask, Mask]:

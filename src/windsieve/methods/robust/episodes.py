@@ -50,9 +50,10 @@ def _carried(evidence: Floats, least: Floats, most: Floats, *, edge_first: bool)
     lead = np.zeros(evidence.shape[1])
     for _ in range(2):
         lead = np.r_[0, lead[:-1]]
-        for row, out in enumerate(carried):
-            out[:] = np.minimum(np.maximum(lead, least[row]), most[row]) if edge_first else lead
-            lead = out + evidence[row]
-            if not edge_first:
-                lead = np.minimum(np.maximum(lead, least[row]), most[row])
+        for out, said, low, high in zip(carried, evidence, least, most, strict=True):
+            if edge_first:
+                lead = np.minimum(np.maximum(lead, low), high, out=out) + said
+            else:
+                out[:] = lead
+                lead = np.minimum(np.maximum(lead + said, low), high)
     return carried

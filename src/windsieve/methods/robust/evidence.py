@@ -21,7 +21,7 @@ _NEUTRAL_Z = 0.5
 #: Every row counts a little against, so that an episode does not bridge a long calm or gap.
 _DOUBT = 0.06
 #: A fault shows in full where it has this many standard deviations of room.
-_VISIBLE_Z = 2.0
+_VISIBLE_Z = 3.0
 #: An edge costs less the more sharply the row steps off or onto the curve, in usual jumps.
 _EDGE_JUMPS, _EDGE_PRICES = (1.5, 5.25), (5.0, 0.5)
 #: Some of a change in measured wind is noise, so healthy power follows only this share of it.

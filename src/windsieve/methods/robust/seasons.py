@@ -6,7 +6,7 @@ import numpy as np
 
 from windsieve.config.base import Model
 from windsieve.days import DAY_S
-from windsieve.methods.arrays import Floats
+from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.robust.band import Band, at_partial_load
 from windsieve.methods.robust.quantiles import group_quantiles, running_median
 
@@ -20,6 +20,8 @@ _LOST_Z = 5.0
 _LOADS = (0.03, 0.3, 0.9)
 #: No season shifts light wind by more than the first, or strong wind by more than the second.
 _MOST_SHIFT_MS, _MOST_STRONG_MS = 0.7, 0.35
+#: Weeks are ailing if light wind, and even this best share of strong wind, shifts by this much.
+_BEST_SHARE, _AILING_MS = 0.25, 0.25
 #: Outside the fit's window the shift fades to nothing over this time.
 _FADE_S = 60 * DAY_S
 
@@ -42,14 +44,16 @@ class Seasons(Model):
     """In light wind."""
     strong: Drift
     """In strong wind."""
+    ailing_s: tuple[float, ...] = ()
+    """The start and the end of each span of weeks that lost more power than a season takes."""
 
     @classmethod
     def of(cls, time_s: Floats, wind_ms: Floats, power_kw: Floats, band: Band) -> Self | None:
         """Learn from the running rows. Nothing if they cover too few weeks."""
-        running = band.place(wind_ms, power_kw).z > -_LOST_Z
-        running &= at_partial_load(power_kw, band.peak_kw)
-        times, wind = time_s[running], wind_ms[running]
-        implied = band.middle.least_wind_for(power_kw[running])
+        running = at_partial_load(power_kw, band.peak_kw)
+        times, wind, power = time_s[running], wind_ms[running], power_kw[running]
+        near = band.place(wind, power).z > -_LOST_Z
+        implied = band.middle.least_wind_for(power)
         # Choosing rows by either wind alone would favour offsets of one sign.
         between, offset = (wind + implied) / 2, wind - implied
         low, middle, high = (band.wind_at(load) for load in _LOADS)
@@ -57,14 +61,23 @@ class Seasons(Model):
             (between >= low) & (between < middle),
             (between >= middle) & (between < high),
         )
-        light = _by_period(times[is_light], offset[is_light])
-        strong = _by_period(times[is_strong], offset[is_strong])
+        light = _by_period(times[is_light & near], offset[is_light & near])
+        strong = _by_period(times[is_strong & near], offset[is_strong & near])
         if min(len(light.time_s), len(strong.time_s)) < 2 * _PERIODS:
             return None
+        best = _by_period(times[is_strong], offset[is_strong], _BEST_SHARE)
+        # A cap spares light wind and the hours between. A long loss spares neither.
+        ailing = np.minimum(light.at(light.time_s), best.at(light.time_s)) > _AILING_MS
+        ailing_s = _spans(light.time_s, ailing)
         return cls(
-            light=_drift(light, strong, (low + middle) / 2),
-            strong=_drift(strong, strong, (middle + high) / 2),
+            light=_drift(light, strong, ailing_s, (low + middle) / 2),
+            strong=_drift(strong, strong, ailing_s, (middle + high) / 2),
+            ailing_s=ailing_s,
         )
+
+    def ailing(self, time_s: Floats) -> Mask:
+        """The rows in weeks of lost power."""
+        return _within(self.ailing_s, time_s)
 
     def shift_ms(self, time_s: Floats, wind_ms: Floats) -> Floats:
         """How much more wind than usual each row's power would take."""
@@ -78,19 +91,36 @@ class _Periods(NamedTuple):
     time_s: Floats
     offset_ms: Floats
 
+    def at(self, time_s: Floats) -> Floats:
+        """The offset of the weeks about each time."""
+        return np.interp(time_s, self.time_s, _smooth(self.offset_ms))
 
-def _by_period(time_s: Floats, offset_ms: Floats) -> _Periods:
-    """The mean time and the median offset of each period that has enough rows."""
+
+def _by_period(time_s: Floats, offset_ms: Floats, share: float = 0.5) -> _Periods:
+    """The mean time and a quantile of the offset of each period that has enough rows."""
     period = ((time_s - time_s[:1]) / _PERIOD_S).astype(np.intp)
-    (offsets,), sizes = group_quantiles(period, offset_ms, [0.5], _PERIOD_ROWS)
+    (offsets,), sizes = group_quantiles(period, offset_ms, [share], _PERIOD_ROWS)
     times = np.bincount(period, time_s)[np.bincount(period) >= _PERIOD_ROWS] / sizes
     return _Periods(times, offsets)
 
 
-def _drift(periods: _Periods, strong: _Periods, wind_ms: float) -> Drift:
+def _spans(time_s: Floats, chosen: Mask) -> tuple[float, ...]:
+    """The start and the end of each run of chosen periods."""
+    half = _PERIOD_S / 2
+    first, after = np.flatnonzero(np.diff(np.r_[False, chosen, False])).reshape(-1, 2).T
+    return tuple(np.sort(np.r_[time_s[first] - half, time_s[after - 1] + half]).tolist())
+
+
+def _within(spans_s: tuple[float, ...], time_s: Floats) -> Mask:
+    return np.asarray(np.searchsorted(spans_s, time_s) % 2 == 1)
+
+
+def _drift(
+    periods: _Periods, strong: _Periods, ailing_s: tuple[float, ...], wind_ms: float
+) -> Drift:
     # Strong wind tells a season from a long fault, whose weeks then shift nothing.
-    times, strong_shift = periods.time_s, np.abs(_smooth(strong.offset_ms))
-    faulty = np.interp(times, strong.time_s, strong_shift) > _MOST_STRONG_MS
+    times = periods.time_s
+    faulty = (np.abs(strong.at(times)) > _MOST_STRONG_MS) | _within(ailing_s, times)
     offsets = np.where(faulty, 0, periods.offset_ms)
     shifts = (_smooth(offsets) - np.median(offsets)).clip(-_MOST_SHIFT_MS, _MOST_SHIFT_MS)
     return Drift(
