@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.methods.turbine import apply, blow, clean, fit, grid, healthy, share
+from tests.methods.turbine import apply, blow, clean, fit, grid, healthy, share, true_power_kw
 
 MONTH = np.arange(9000, 9000 + 30 * 144)
 
@@ -65,3 +65,12 @@ def test_a_slightly_low_plateau_in_frost_is_not_icing(wind_ms, kept, icing):
     rows = clean(frame)
     assert rows.loc[span, "flagged"].all()
     assert share(rows, span, "icing") == icing
+
+
+def test_a_change_of_weather_in_a_week_alone_is_not_a_loss():
+    frame = healthy(days=7)
+    true_ms = 9 + 6 * np.sin(np.arange(len(frame)) / 7)
+    frame["power_kw"] = true_power_kw(true_ms) + np.random.default_rng(0).normal(0, 3, len(frame))
+    frame["wind_speed_ms"] = true_ms * np.random.default_rng(1).normal(1, 0.01, len(frame))
+    frame.loc[750:, "wind_speed_ms"] *= 1.085
+    assert clean(frame)["flagged"].mean() < 0.02

@@ -153,7 +153,7 @@ def _icy(series: Series, temperature_c: Floats, freezing_c: float) -> Mask:
 
 
 def _beside(marked: Mask) -> Mask:
-    return np.r_[False, marked[:-1]] | np.r_[marked[1:], False]
+    return np.asarray(np.r_[False, marked[:-1]] | np.r_[marked[1:], False])
 
 
 def _prominence(values: Floats) -> Floats:

@@ -169,4 +169,6 @@ def standing(series: Series, stopped: Mask) -> Mask:
 
 
 def _or_zero(values: Floats) -> Floats:
-    return np.where(np.isnan(values), 0, values)
+    """In place, since each caller passes a new array."""
+    values[np.isnan(values)] = 0
+    return values

@@ -26,14 +26,16 @@ _NARROWINGS, _BELL_Z, _BELL_MEDIAN_Z = 5, 1.5, 0.572
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
-def rough_band(wind_ms: Floats, power_kw: Floats, ridge: Ridge, peak_kw: float) -> Band:
+def rough_band(
+    wind_ms: Floats, power_kw: Floats, ridge: Ridge, peak_kw: float, least_scatter: float = 0
+) -> Band:
     """A band of even width about the ridge, with a toe and a knee of the usual shape."""
     foot = ridge.wind_ms[0] * np.cbrt(0.012 * peak_kw / ridge.power_kw[0])
     knee = ridge.wind_ms[-1] * (1.1 + 0.5 * (1 - ridge.power_kw[-1] / peak_kw))
     curve = Curve.through(np.r_[0, foot, ridge.wind_ms, knee], np.r_[0, 0, ridge.power_kw, peak_kw])
     # Faults lie mostly on the windy side of the ridge, so the calm side sets the width.
     offset, _ = _wind_offsets(wind_ms, power_kw, curve)
-    return Band.around(curve, _half_width(-offset[offset < 0]) * WINDS_MS)
+    return Band.around(curve, max(_half_width(-offset[offset < 0]), least_scatter) * WINDS_MS)
 
 
 def _half_width(offset: Floats) -> float:
@@ -47,15 +49,19 @@ def _half_width(offset: Floats) -> float:
     return width
 
 
-def refined_band(wind_ms: Floats, power_kw: Floats, rough: Band) -> Band:
-    """Refit the band on the rows inside it. A bin that holds only outliers thus has no say."""
+def refined_band(wind_ms: Floats, power_kw: Floats, rough: Band, least_scatter: float = 0) -> Band:
+    """Refit the band on the rows inside it. A bin that holds only outliers thus has no say.
+
+    `least_scatter` is that of the wind, as a share of it.
+    """
     band = rough
     for _ in range(_REFITS):
         wind, power = _inliers(wind_ms, power_kw, band)
         if np.bincount(_bin(wind), minlength=1).max() < _BIN_ROWS:
             return band
         middle = _median_curve(wind, power, rough.middle)
-        band = Band.around(middle, _wind_scatter_ms(wind, power, middle))
+        scatter_ms = _wind_scatter_ms(wind, power, middle)
+        band = Band.around(middle, np.maximum(scatter_ms, least_scatter * WINDS_MS))
     return _widened_to_quartiles(wind, power, band)
 
 
@@ -102,13 +108,13 @@ def _wind_scatter_ms(wind_ms: Floats, power_kw: Floats, middle: Curve) -> Floats
     member = implied.astype(np.intp)
     (winds,), _ = group_quantiles(member, implied, [0.5], _QUARTILE_ROWS)
     if not len(winds):
-        return WINDS_MS * (np.std(offset) if len(offset) else 0)
+        return WINDS_MS * (float(np.std(offset)) if len(offset) else 0)
     (lower, median, upper), _ = group_quantiles(
         member, offset * implied, [0.25, 0.5, 0.75], _QUARTILE_ROWS
     )
     # Faults stretch the windy side, so it counts only as far as the calm side bears it out.
     quartile = np.minimum((upper - lower) / 2, 1.1 * (median - lower))
-    return np.interp(WINDS_MS, winds, running_median(quartile, 3) / QUARTILE_Z)
+    return np.asarray(np.interp(WINDS_MS, winds, running_median(quartile, 3) / QUARTILE_Z))
 
 
 def _wind_offsets(wind_ms: Floats, power_kw: Floats, middle: Curve) -> tuple[Floats, Floats]:

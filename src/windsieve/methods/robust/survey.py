@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windsieve.days import DAY_S
 from windsieve.methods.arrays import Floats, Indices, Mask
 from windsieve.methods.clock import HOUR_S
 from windsieve.methods.robust.band import PARTIAL_LOAD, Band, at_partial_load
@@ -21,6 +22,9 @@ _PLATEAU_LENGTH = 1.2
 _BRISK_LOAD, _LEVEL_CHANGE = 0.15, 0.008
 #: Rows this far under the rough band cast doubt on all rows within this time.
 _TROUBLE_Z, _TROUBLE_S = 3.0, 5 * HOUR_S
+#: A short fit sees little of the weather, so its wind is given a least scatter, as a share of it.
+#: That falls away between these spans.
+_SHORT_FIT_S, _SHORT_FIT_SCATTER = (10 * DAY_S, 40 * DAY_S), (0.03, 0.0)
 #: The doubtful rows are left out only if this share of the brisk ones, and this many, remain.
 _LEAST_LEFT_SHARE, _LEAST_LEFT_ROWS = 0.1, 100
 
@@ -64,13 +68,15 @@ def _band(
     ridge = find_ridge(wind_ms[rows], power_kw[rows], peak_kw, seed)
     if ridge is None:
         return None
-    rough = rough_band(wind_ms[rows], power_kw[rows], ridge, peak_kw)
+    span_s = usable.sum() * step_s if step_s else np.inf
+    least = float(np.interp(span_s, _SHORT_FIT_S, _SHORT_FIT_SCATTER))
+    rough = rough_band(wind_ms[rows], power_kw[rows], ridge, peak_kw, least)
     if step_s:
         left = usable & ~_troubled(wind_ms, power_kw, rough, step_s)
         brisk = usable & (power_kw > _BRISK_LOAD * peak_kw) & at_partial_load(power_kw, peak_kw)
         if np.sum(left & brisk) > max(_LEAST_LEFT_SHARE * np.sum(brisk), _LEAST_LEFT_ROWS):
             rows = _sample(left)
-    return refined_band(wind_ms[rows], power_kw[rows], rough)
+    return refined_band(wind_ms[rows], power_kw[rows], rough, least)
 
 
 def _sample(chosen: Mask) -> Indices:
