@@ -70,7 +70,7 @@ def forget(name: str, folder: Path) -> None:
     workspace = Workspace.open(folder)
     entry = intake.withdraw(workspace, name)
     merge_all(workspace)
-    click.echo(f"Withdrew {entry.path}, {entry.rows:,} rows. The next run redoes their days.")
+    click.echo(f"Withdrew {entry.path}. The next run redoes its days.")
 
 
 @click.command()
