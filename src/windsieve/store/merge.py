@@ -10,8 +10,7 @@ from windsieve.days import DAY_S, epoch_seconds
 from windsieve.digest import digest
 from windsieve.store import atomic
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
-from windsieve.store.partitions import Footer, Partitions, schema
-from windsieve.store.staging import TIME_COLUMN
+from windsieve.store.partitions import TIME_COLUMN, Footer, Partitions, schema
 from windsieve.store.workspace import Workspace
 
 

@@ -17,6 +17,15 @@ from windsieve.store.workspace import Workspace
 
 Footer = dict[str, Any]
 
+#: The time by which each stored table is cut to a span.
+TIME_COLUMN = {
+    "readings": "timestamp",
+    "cleaned": "timestamp",
+    "status_log": "start",
+    "quality": "checked_at",
+    "runs": "started_at",
+}
+
 
 @cache
 def schema(table: str) -> pa.Schema:

@@ -12,9 +12,8 @@ import pyarrow.parquet as pq
 
 from windsieve import engine
 from windsieve.store.ledger import Entry
-from windsieve.store.partitions import conform, schema
+from windsieve.store.partitions import TIME_COLUMN, conform, schema
 
-TIME_COLUMN = {"readings": "timestamp", "status_log": "start"}
 #: Small enough that a merge skips the other turbines and years of a large file.
 _ROW_GROUP = 32_768
 

@@ -7,17 +7,8 @@ import pandas as pd
 from windsieve import engine
 from windsieve.days import ALWAYS, Span, moment
 from windsieve.store import catalogue
-from windsieve.store.partitions import Partitions
+from windsieve.store.partitions import TIME_COLUMN, Partitions
 from windsieve.store.workspace import Workspace
-
-#: The time by which each stored table is cut to a span.
-_TIME_COLUMN = {
-    "readings": "timestamp",
-    "cleaned": "timestamp",
-    "status_log": "start",
-    "quality": "checked_at",
-    "runs": "started_at",
-}
 
 
 def read_table(
@@ -38,7 +29,7 @@ def read_table(
     stored = scan_table(workspace, source, turbine_id, span)
     if name in catalogue.DERIVED:
         return engine.query(name, cleaned=stored, accounts=engine.View("accounts"))
-    return engine.query("in_time_order", {"time": _TIME_COLUMN[name]}, stored=stored)
+    return engine.query("in_time_order", {"time": TIME_COLUMN[name]}, stored=stored)
 
 
 def scan_table(
@@ -50,6 +41,6 @@ def scan_table(
     else:
         names = [turbine_id] if isinstance(turbine_id, str) else turbine_id
         paths = [path for name in names for path in Partitions(workspace, table, name).paths(span)]
-    within = (_TIME_COLUMN[table], moment(span.start), moment(span.end))
+    within = (TIME_COLUMN[table], moment(span.start), moment(span.end))
     paths = paths or [catalogue.empty_file(workspace.store, table)]
     return engine.Parquet(paths, None if span == ALWAYS else within)
