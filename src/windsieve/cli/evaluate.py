@@ -33,7 +33,7 @@ def _experiment(function: Callable[..., None]) -> click.Command:
     shared = (
         click.argument("path", metavar="FILE", type=options.EXISTING_FILE),
         options.out,
-        click.option("--plot", type=options.FILE, help="A .png, .svg or .pdf. Default: OUT.png."),
+        click.option("--plot", type=options.FILE, help="A .png, .svg or .pdf. Default OUT.png."),
         click.option("--labels", metavar="COLUMN", help='Holds "normal", 0 or false, or a fault.'),
         options.status_log,
         options.turbine,
@@ -102,7 +102,10 @@ def forecast(seeds: int, steps: int, **given: Any) -> None:
 @options.rated_power
 @options.reading
 def simulate(path: Path | None, out: Path, fault_share: float | None, **given: Any) -> None:
-    """Make up a fleet with labelled faults, or add such faults to FILE."""
+    """Simulate a fleet with labelled faults.
+
+    With FILE, add such faults to its readings instead.
+    """
     from windsieve import writers
     from windsieve.evaluation import simulator
 

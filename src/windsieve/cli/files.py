@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=options.EXISTING_PATH)
 @options.out
 @click.option("--report", type=options.FILE, help="Also write a report, as one .html file.")
-@click.option("--events", type=options.FILE, help="Also write the table of episodes.")
+@click.option("--events", type=options.FILE, help="Also write the table of events.")
 @click.option("--regular-grid", is_flag=True, help="One row for each time step, not each line.")
 @options.cleaning
 @options.reading

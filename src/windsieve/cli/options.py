@@ -68,8 +68,8 @@ rated_power = click.option(
 
 cleaning = _together(
     rated_power,
-    click.option("--cut-in", "cut_in_ms", type=float, metavar="MS", help="Cut-in wind speed."),
-    click.option("--cut-out", "cut_out_ms", type=float, metavar="MS", help="Cut-out wind speed."),
+    click.option("--cut-in", "cut_in_ms", type=float, metavar="MS", help="Cut-in wind, in m/s."),
+    click.option("--cut-out", "cut_out_ms", type=float, metavar="MS", help="Cut-out wind, in m/s."),
     click.option("--method", type=_choice("robust", "paper"), help="By default robust."),
     click.option("--seed", type=int, metavar="N", help="Seeds every random draw."),
     day("--fit-start", help="The first day to fit the power curve on."),
@@ -78,21 +78,29 @@ cleaning = _together(
 )
 
 reading = _together(
-    click.option("--time-col", metavar="NAME", help="The time column."),
+    click.option("--time-col", metavar="NAME", help="The time column, Date+Time, or none."),
     click.option("--wind-col", metavar="NAME", help="The wind speed column."),
     click.option("--power-col", metavar="NAME", help="The active power column."),
     click.option("--turbine-col", metavar="NAME", help="The turbine column."),
     click.option("--turbine-id", metavar="ID", help="The turbine of a file that names none."),
     click.option("--turbine-pattern", metavar="REGEX", help="Finds the turbine in a file's name."),
-    click.option("--power-unit", type=_choice("kW", "W", "MW", "percent"), help="Default kW."),
-    click.option("--wind-unit", type=_choice("m/s", "km/h", "knots", "mph"), help="Default m/s."),
+    click.option(
+        "--power-unit",
+        type=_choice("kW", "W", "MW", "percent"),
+        help="By default the header's unit, or kW.",
+    ),
+    click.option(
+        "--wind-unit",
+        type=_choice("m/s", "km/h", "knots", "mph"),
+        help="By default the header's unit, or m/s.",
+    ),
     click.option("--timezone", metavar="IANA_NAME", help="The zone of times without an offset."),
     click.option("--day-first/--month-first", default=None, help="How to read 01/02/2024."),
-    click.option("--year-first", is_flag=True, default=None, help="24/02/01 is 1 February 2024."),
+    click.option("--year-first", is_flag=True, default=None, help="24/01/02 is 2 January 2024."),
     day("--day-one", help="The date of day 1, where times are a day number and a clock."),
     click.option("--period-minutes", type=float, metavar="N", help="The step of end-stamped rows."),
     click.option("--decimal", type=_choice(".", ","), help="The decimal mark."),
-    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1252."),
+    click.option("--encoding", metavar="NAME", help="An undetected encoding, such as cp1251."),
     click.option("--stamped-at", type=_choice("start", "end"), help="Which end a time marks."),
     click.option(
         "--missing-value",

@@ -18,7 +18,14 @@ _DEMO_FILE = Path(__file__).parent.parent / "demo" / "la_haute_borne.csv.gz"
 
 
 @click.command()
-@click.option("-w", "--workspace", "folder", type=options.FOLDER, default="windsieve-demo")
+@click.option(
+    "-w",
+    "--workspace",
+    "folder",
+    type=options.FOLDER,
+    default="windsieve-demo",
+    help="The workspace to make. By default windsieve-demo.",
+)
 def demo(folder: Path) -> None:
     """Run the whole pipeline on bundled real data."""
     from windsieve.store.ledger import read_entries
@@ -60,7 +67,10 @@ def nightly(folder: Path, turbine: str | None, day: date | None) -> None:
 @options.reading
 @options.status_log
 def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **given: Any) -> None:
-    """Ingest archives (by default the inbox), and clean a range of days."""
+    """Ingest archives, and clean a range of days.
+
+    With no PATH, it ingests the inbox.
+    """
     if given["workers"] and given["dask_address"]:
         raise click.UsageError("Give --workers or --dask-address, not both.")
     _run_flow(
@@ -76,9 +86,16 @@ def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **g
 
 @click.command()
 @options.workspace
-@click.option("--port", type=click.IntRange(1, 65535), default=4200, metavar="N", show_default=True)
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65535),
+    default=4200,
+    metavar="N",
+    show_default=True,
+    help="The port of Prefect's server and UI.",
+)
 def serve(folder: Path, port: int) -> None:
-    """Run Prefect's server and UI, and each turbine's nightly schedule."""
+    """Run Prefect's server, its UI and the nightly schedules."""
     from windsieve.deployments import server
     from windsieve.store.workspace import Workspace
 
