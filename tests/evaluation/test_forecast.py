@@ -50,6 +50,15 @@ def test_the_common_rows_are_test_rows_with_measured_wind(cases_of, hourly, labe
         np.testing.assert_array_equal(one.wind[healthy], series["raw"].wind[healthy])
 
 
+def test_no_method_is_corrected_to_power_in_a_calm(cases_of):
+    healthy = simulate(40, fault_share=0)
+    series, _ = forecast.corrected_series(cases_of(healthy, fit_end="2024-01-31")[0])
+    calm = (healthy["wind_speed_ms"] < 2).to_numpy()
+    assert calm.sum() > 20
+    for name, one in series.items():
+        assert np.nanmedian(one.power[calm]) < 0.002, name
+
+
 def test_empty_targets_add_nothing_to_the_loss_or_its_gradient():
     predicted = torch.tensor([1.0, 5.0, 2.0], requires_grad=True)
     loss = network.masked_loss(predicted, torch.tensor([0.0, np.nan, 5.0]))

@@ -18,10 +18,10 @@ from windsieve.evaluation.metrics import forecast_errors
 from windsieve.evaluation.network import Series, forecast_power
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.bins import method_of_bins
-from windsieve.methods.curve import Curve
 from windsieve.pipeline import stages
 from windsieve.pipeline.flags import column, flag, time_s
 from windsieve.pipeline.neighbours import NEIGHBOURS_REACH_S
+from windsieve.pipeline.paper_stages import _curve
 
 HORIZON_DAYS = 3
 TRAINING_SHARE = 0.8
@@ -136,7 +136,8 @@ def _corrected(case: Case, flagged: Mask) -> pd.DataFrame:
     """The pipeline's correction, from the power curve of the training rows that a method kept."""
     kept = ~flagged & case.training
     bins = method_of_bins(case.wind_ms[kept], case.power_kw[kept])
-    curve = Curve.through(bins.wind_speed_ms, bins.power_kw) if kept.any() else None
+    band = case.robust.reference.band
+    curve = _curve(bins, band, case.ratings.cut_in_ms) if kept.any() else None
     rows = flag(
         case.rows, "rules", {"out_of_range": flagged & ~case.possible, "beyond_fences": flagged}
     )
