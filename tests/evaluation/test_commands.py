@@ -50,7 +50,7 @@ def test_forecast_writes_both_errors_and_a_plot(run):
 
 def test_forecast_says_how_to_get_pytorch(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
-    assert "windsieve[forecast]" in run("evaluate forecast sim.csv --out f.csv", 2)
+    assert "[forecast]" in run("evaluate forecast sim.csv --out f.csv", 2)
 
 
 def test_simulate_adds_faults_to_a_file_that_clean_then_reads(run):

@@ -78,7 +78,7 @@ def forecast(seeds: int, steps: int, **given: Any) -> None:
     """
     if find_spec("torch") is None:
         raise InputError(
-            "the forecast needs PyTorch. Install it: pip install 'windsieve[forecast]'"
+            "the forecast needs PyTorch. In the checkout, run: pip install '.[forecast]'"
         )
     from windsieve.evaluation import forecast, plots
 

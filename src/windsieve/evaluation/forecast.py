@@ -21,7 +21,7 @@ from windsieve.methods.bins import method_of_bins
 from windsieve.pipeline import stages
 from windsieve.pipeline.flags import column, flag, time_s
 from windsieve.pipeline.neighbours import NEIGHBOURS_REACH_S
-from windsieve.pipeline.paper_stages import _curve
+from windsieve.pipeline.paper_stages import correction_curve
 
 HORIZON_DAYS = 3
 TRAINING_SHARE = 0.8
@@ -137,7 +137,7 @@ def _corrected(case: Case, flagged: Mask) -> pd.DataFrame:
     kept = ~flagged & case.training
     bins = method_of_bins(case.wind_ms[kept], case.power_kw[kept])
     band = case.robust.reference.band
-    curve = _curve(bins, band, case.ratings.cut_in_ms) if kept.any() else None
+    curve = correction_curve(bins, band, case.ratings.cut_in_ms) if kept.any() else None
     rows = flag(
         case.rows, "rules", {"out_of_range": flagged & ~case.possible, "beyond_fences": flagged}
     )

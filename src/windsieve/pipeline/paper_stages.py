@@ -32,7 +32,9 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     kept = ~paper.outliers(wind, power)
     if not kept.any():
         return reference
-    curve = _curve(method_of_bins(wind[kept], power[kept]), seen.band, reference.cut_in_ms)
+    curve = correction_curve(
+        method_of_bins(wind[kept], power[kept]), seen.band, reference.cut_in_ms
+    )
     reference = reference.model_copy(update={"paper": paper, "curve": curve})
     if kept.mean() < 0.5:
         reference = reference.noting(
@@ -44,7 +46,7 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     return reference.noting("The opening erased the whole image, so morphology flags nothing.")
 
 
-def _curve(bins: Bins, band: Band | None, cut_in_ms: float) -> Curve:
+def correction_curve(bins: Bins, band: Band | None, cut_in_ms: float) -> Curve:
     """The curve to correct from. The method often loses the toe or the plateau of its own."""
     stand_in = band.middle if band else Curve(wind_ms=(0.0, max(cut_in_ms, 0.1)), kw=(0.0, 0.0))
     spare = np.array(stand_in.wind_ms)

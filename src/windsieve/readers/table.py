@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from windsieve.errors import InputError
+from windsieve.methods.arrays import Floats as Floats
+from windsieve.methods.arrays import Mask as Mask
 from windsieve.readers import limits
 from windsieve.readers.names import Name, parse, plain
 
-Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 #: Blocks of typed or spreadsheet rows hold about this many cells.
 BLOCK_CELLS = 1_000_000
