@@ -12,11 +12,11 @@ from prefect.client.schemas.objects import ConcurrencyLimitConfig
 from prefect.deployments.runner import RunnerDeployment
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
-from windsieve.flows.backfill import backfill
-from windsieve.flows.nightly import nightly
 
 from windsieve.days import DAY_S
 from windsieve.errors import describe
+from windsieve.flows.backfill import backfill
+from windsieve.flows.nightly import nightly
 from windsieve.store.workspace import Workspace, slug
 
 #: How often new turbines and changed settings are looked for.
@@ -43,17 +43,17 @@ def _apply_nightly(workspace: Workspace) -> RunnerDeployment:
     turbines = _in_service(workspace)
     parameters: dict[str, dict[str, Any]] = {
         slug(name): {"turbine": name, "adopt_new_turbines": True} for name in turbines
-    }
+    } or {"fleet": {}}
     schedules = [
         Cron(settings.cron, timezone=settings.timezone, slug=name, parameters=own)
-        for name, own in (parameters or {"fleet": {}}).items()
+        for name, own in parameters.items()
     ]
     deployment = _deployment(nightly, workspace, settings.concurrency, schedules=schedules)
     deployment_id = cast(UUID, deployment.apply())
     # Applying adds and updates schedules, but takes none away.
     with prefect.get_client(sync_client=True) as client:
         for held in client.read_deployment_schedules(deployment_id):
-            if held.slug not in {schedule.slug for schedule in schedules}:
+            if held.slug not in parameters:
                 client.delete_deployment_schedule(deployment_id, held.id)
     return deployment
 

@@ -5,15 +5,15 @@ from typing import Any
 
 from prefect import State, flow
 from prefect.runtime import flow_run
-from windsieve.flows.executors import executor_for
-from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
-from windsieve.flows.turbine import run_name
-from windsieve.tasks.alerts import alert_on_ruin
-from windsieve.tasks.ingest import read_files
 
 from windsieve.config.reading import ReadOptions
 from windsieve.days import Span
+from windsieve.flows.executors import executor_for
+from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
+from windsieve.flows.turbine import run_name
 from windsieve.store.workspace import Workspace
+from windsieve.tasks.alerts import alert_on_ruin
+from windsieve.tasks.ingest import read_files
 
 
 def _name() -> str:
@@ -56,9 +56,8 @@ def backfill(
         reading: Reading settings for these files, such as {"timezone": "Europe/Paris"}.
     """
     opened = Workspace.open(workspace)
-    Span.of_dates(
-        start, end, opened.settings.report_timezone
-    )  # refuses a range that runs backwards
+    # Refuses a range that runs backwards, before any file is read.
+    Span.of_dates(start, end, opened.settings.report_timezone)
     options = ReadOptions.parse(reading or {}, "reading")
     with executor_for(opened, workers, dask_address) as executor:
         receipt = read_files(opened, paths or [], options, status_log)

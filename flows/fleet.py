@@ -6,19 +6,19 @@ from typing import Any
 from prefect import State
 from prefect.runtime import flow_run
 from prefect.states import Completed
-from windsieve.flows.executors import Executor, Job
-from windsieve.flows.turbine import turbine
-from windsieve.tasks.alerts import raise_alerts
-from windsieve.tasks.ingest import finish_ingest
-from windsieve.tasks.publish import revise_from_neighbours, write_page, write_reports
 
 from windsieve.errors import InputError, TurbinesFailedError
+from windsieve.flows.executors import Executor, Job
+from windsieve.flows.turbine import turbine
 from windsieve.pipeline.attention import Alert
 from windsieve.pipeline.candidates import candidates
 from windsieve.pipeline.intake import Receipt
 from windsieve.progress import listener
 from windsieve.store.ledger import unmerged_entries
 from windsieve.store.workspace import Workspace
+from windsieve.tasks.alerts import raise_alerts
+from windsieve.tasks.ingest import finish_ingest
+from windsieve.tasks.publish import revise_from_neighbours, write_page, write_reports
 
 
 def outcome(receipt: Receipt) -> State[Any]:

@@ -5,14 +5,14 @@ from typing import Any
 
 from prefect import State, flow
 from prefect.runtime import flow_run
+
+from windsieve.config.reading import ReadOptions
 from windsieve.flows.executors import Executor
 from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
+from windsieve.store.workspace import Workspace
 from windsieve.tasks.alerts import alert_on_ruin
 from windsieve.tasks.ingest import read_files
-
-from windsieve.config.reading import ReadOptions
-from windsieve.store.workspace import Workspace
 
 
 def _name() -> str:

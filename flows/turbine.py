@@ -4,12 +4,12 @@ from datetime import UTC, date, datetime
 
 from prefect import flow
 from prefect.runtime import flow_run
-from windsieve.tasks import clean, ingest, publish
 
 from windsieve.days import Span
 from windsieve.pipeline.turbine_run import turbine_run
 from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace
+from windsieve.tasks import clean, ingest, publish
 
 
 def run_name(subject: str, start: date | None, end: date | None) -> str:

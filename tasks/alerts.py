@@ -12,13 +12,13 @@ from prefect.blocks.core import Block
 from prefect.client.schemas.objects import FlowRun, State
 from prefect.events import emit_event
 from prefect.logging import get_logger
-from windsieve.tasks.policy import step
 
 from windsieve.config.fleet import Alerts
 from windsieve.errors import TurbinesFailedError, describe
 from windsieve.pipeline.attention import Alert, day_without_readings, turbine_statuses
 from windsieve.progress import listener
 from windsieve.store.workspace import SETTINGS_FILE, Workspace, slug
+from windsieve.tasks.policy import step
 
 #: What only a finished run can tell, as against its own failures and the files that it refused.
 _NEWS = ("silent", "drift", "rating", "conflict")

@@ -1,11 +1,11 @@
 """The stages of cleaning."""
 
 from prefect import get_run_logger
-from windsieve.tasks.policy import step
 
 from windsieve.days import Span
 from windsieve.pipeline import stages
 from windsieve.pipeline.turbine_run import TurbineRun
+from windsieve.tasks.policy import step
 
 
 @step("Reference and stale days")

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from prefect import get_run_logger
-from windsieve.tasks.policy import step
 
 from windsieve.config.reading import ReadOptions
 from windsieve.pipeline import intake
 from windsieve.pipeline.turbine_run import TurbineRun
 from windsieve.store.merge import merge_all
 from windsieve.store.workspace import Workspace
+from windsieve.tasks.policy import step
 
 
 @step("Read new files")

@@ -7,8 +7,6 @@ import pandas as pd
 from prefect import get_run_logger
 from prefect.artifacts import create_table_artifact
 from prefect.runtime import flow_run, task_run
-from windsieve.tasks.alerts import emit
-from windsieve.tasks.policy import step
 
 from windsieve.errors import QualityError
 from windsieve.pipeline import neighbours_run
@@ -16,6 +14,8 @@ from windsieve.pipeline.turbine_run import TurbineRun
 from windsieve.reports import refresh_reports, refresh_turbine_page
 from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace, slug
+from windsieve.tasks.alerts import emit
+from windsieve.tasks.policy import step
 
 
 @step("Expectations")

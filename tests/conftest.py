@@ -24,9 +24,9 @@ def shared():
 def prefect_url(tmp_path_factory):
     """A real Prefect server of the tests' own, which flows and child processes report to."""
     from prefect.settings import PREFECT_API_URL, temporary_settings
-    from windsieve.deployments import server
 
     from tests.workspaces import new_workspace
+    from windsieve.deployments import server
 
     home = tmp_path_factory.mktemp("prefect")
     with (

@@ -10,8 +10,6 @@ import httpx
 import pandas as pd
 import pytest
 from prefect.blocks.notifications import CustomWebhookNotificationBlock
-from windsieve.deployments import serve
-from windsieve.flows.nightly import nightly
 
 import windsieve
 from tests.workspaces import (
@@ -29,6 +27,8 @@ from tests.workspaces import (
     sql,
 )
 from windsieve.columns import VERDICT
+from windsieve.deployments import serve
+from windsieve.flows.nightly import nightly
 from windsieve.pipeline import stages
 from windsieve.pipeline.turbine_run import TurbineRun
 from windsieve.store.workspace import Workspace, slug

@@ -3,12 +3,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from benchmarks.neighbours import Trial
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import windsieve
+from benchmarks.neighbours import Trial
 from windsieve import readers
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions

@@ -10,7 +10,7 @@ from windsieve.evaluation.faults import Faulty, Series, check_share
 from windsieve.evaluation.labels import UNSCORED
 from windsieve.methods.arrays import Mask
 from windsieve.methods.bins import BIN_WIDTH_MS
-from windsieve.methods.clock import HOUR_S
+from windsieve.methods.clock import HOUR_S, USUAL_STEP_S
 from windsieve.methods.density import plausible_temperature_c
 from windsieve.methods.timeline import shift
 from windsieve.pipeline.flags import column, has_reason
@@ -18,8 +18,6 @@ from windsieve.pipeline.flags import column, has_reason
 #: A row is doubtful when it misses its bin's median power by more than half of that power, or
 #: by the second of these shares of rated power. A miss under the first is never doubtful.
 _DOUBT_SHARES = (0.02, 0.15)
-#: Rows without times are taken to follow one another at the usual step.
-_USUAL_STEP_S = 600
 
 
 def add_faults(cases: Sequence[Case], fault_share: float, seed: int) -> pd.DataFrame:
@@ -32,7 +30,7 @@ def add_faults(cases: Sequence[Case], fault_share: float, seed: int) -> pd.DataF
 
 
 def _with_faults(case: Case, fault_share: float, random: np.random.Generator) -> pd.DataFrame:
-    step_s = case.ratings.clock.step_s if case.ratings.clock else _USUAL_STEP_S
+    step_s = case.ratings.clock.step_s if case.ratings.clock else USUAL_STEP_S
     doubtful, temperature_c = _doubtful(case), column(case.rows, "temperature_c")
     faulty = Faulty(Series(case.wind_ms, case.power_kw, case.rated_kw, step_s / HOUR_S), ~doubtful)
     count = round(fault_share * np.count_nonzero(~doubtful))

@@ -63,9 +63,10 @@ class _Step:
         self._workspace, self._turbine_id, self._stored = workspace, turbine_id, stored
         # Fingerprints are read before rows: rows that are newer than them only get redone.
         self._published = cleaned.fingerprints(workspace, turbine_id)
+        theirs = {name: cleaned.fingerprints(workspace, name) for name in others}
         self._own = {
-            name: {day: mark.own for day, mark in cleaned.fingerprints(workspace, name).items()}
-            for name in (turbine_id, *others)
+            name: {day: mark.own for day, mark in marks.items()}
+            for name, marks in ({turbine_id: self._published} | theirs).items()
         }
         self._neighbourhood = self._fit(others)
         wanted = dict.fromkeys(self._published, "")
