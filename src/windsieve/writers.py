@@ -20,10 +20,11 @@ SLICE_ROWS = 65_536
 EXCEL_ROWS = 1_048_575
 EXCEL_COLUMNS = 16_384
 EXCEL_CELL_CHARS = 32_767
+#: Excel counts time in days, and this is its number for 1 January 1970.
+EXCEL_DAY_OF_1970 = 25_569
 
 _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
-_EXCEL_DAY_OF_1970 = 25_569
 
 
 def check_target(path: Path) -> None:
@@ -166,7 +167,7 @@ def _excel_values(column: pa.Array) -> list[object]:
     kind = column.type
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
         micros = column.cast(pa.timestamp("us"), safe=False).cast(pa.int64())
-        column = pa.array(micros.to_numpy(zero_copy_only=False) / 86_400e6 + _EXCEL_DAY_OF_1970)
+        column = pa.array(micros.to_numpy(zero_copy_only=False) / 86_400e6 + EXCEL_DAY_OF_1970)
     if _is_number(column.type):
         numbers = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         column = pa.array(numbers, mask=~np.isfinite(numbers))

@@ -16,7 +16,7 @@ from windsieve.readers.layout import Group
 from windsieve.readers.plan import Plan
 from windsieve.readers.sections import Sections
 from windsieve.readers.signals import RELATIVE, SENTINELS, is_among
-from windsieve.readers.table import Block, Floats, Ints, Mask, as_text
+from windsieve.readers.table import Block, Floats, Ints, Mask, as_text, nan_as_null
 from windsieve.readers.turbines import turbine_codes
 from windsieve.readers.zones import as_utc
 
@@ -81,14 +81,7 @@ def _convert(
     broken[list(problems.causes)] = True
     codes, turbines = _turbines(plan, sections, block, broken, local)
     problems.add(np.array([not name for name in turbines], bool)[codes], "it names no turbine")
-    times = local
-    if plan.timeline:
-        cells = block.cells[plan.timeline.columns.first]
-        problems.add(cells.is_null().to_numpy(zero_copy_only=False), "it has no time")
-        problems.add(np.isnan(local), "its time cannot be read", cells)
-        times, faults = plan.timeline.starts(local, offset_s, codes, turbines)
-        for cause, rows in faults.items():
-            problems.add(rows, cause, cells)
+    times = _starts(plan, block, local, offset_s, codes, turbines, problems)
 
     width = len(plan.groups)
     if width > 1:
@@ -96,14 +89,7 @@ def _convert(
         codes = np.tile(np.arange(width), len(block))
     rated = ratings(turbines, rating)[codes]
     named = np.array([bool(name) for name in turbines], bool)[codes]
-    causes = {
-        row * width + g: cause for row, cause in problems.causes.items() for g in range(width)
-    }
-    sides = []
-    for place, group in enumerate(plan.groups):
-        own = _Problems(block)
-        sides.append(_values(plan, group, block, rated[place::width], named[place::width], own))
-        causes = {row * width + place: cause for row, cause in own.causes.items()} | causes
+    sides, causes = _sides(plan, block, rated, named, problems)
 
     lines, count = block.lines, len(block) * width
     if width > 1:
@@ -137,12 +123,47 @@ def _turbines(
             as_text(block.cells[plan.farm_col]), as_text(cells), " "
         )
     codes, turbines = turbine_codes(cells)
+    if plan.table.typed:
+        return codes, turbines
     # What stands in a mangled line's turbine column is believed only if a sound line agrees.
     sound = ~broken & np.isfinite(local) if plan.timeline else ~broken
     vouched = np.bincount(codes[sound], minlength=len(turbines)) > 0
-    if plan.table.typed:
-        return codes, turbines
     return codes, [name if known else "" for name, known in zip(turbines, vouched, strict=True)]
+
+
+def _starts(
+    plan: Plan,
+    block: Block,
+    local: Floats,
+    offset_s: Floats,
+    codes: Ints,
+    turbines: list[str],
+    problems: _Problems,
+) -> Floats:
+    """The start of each line's period in UTC. Why a line has none goes into `problems`."""
+    if not plan.timeline:
+        return local
+    cells = block.cells[plan.timeline.columns.first]
+    problems.add(cells.is_null().to_numpy(zero_copy_only=False), "it has no time")
+    problems.add(np.isnan(local), "its time cannot be read", cells)
+    times, faults = plan.timeline.starts(local, offset_s, codes, turbines)
+    for cause, rows in faults.items():
+        problems.add(rows, cause, cells)
+    return times
+
+
+def _sides(
+    plan: Plan, block: Block, rated_kw: Floats, named: Mask, of_lines: _Problems
+) -> tuple[list[dict[str, Any]], dict[int, str]]:
+    """Each group's values, and each row's problem. A line gives a row for each group."""
+    width = len(plan.groups)
+    sides, causes = [], {}
+    for place, group in enumerate(plan.groups):
+        own = _Problems(block)
+        sides.append(_values(plan, group, block, rated_kw[place::width], named[place::width], own))
+        for row, cause in (own.causes | of_lines.causes).items():
+            causes[row * width + place] = cause
+    return sides, causes
 
 
 def _values(
@@ -186,9 +207,7 @@ def _interleaved(sides: list[dict[str, Any]], broken: Mask) -> dict[str, Any]:
 
 
 def _text(cells: pa.Array) -> pa.Array:
-    if pa.types.is_floating(cells.type):
-        cells = pc.if_else(pc.is_nan(cells), None, cells)
-    text = as_text(cells)
+    text = as_text(nan_as_null(cells))
     if pc.starts_with(text, "'").true_count:
         return pc.replace_substring_regex(text, r"^'([=+\-@])", r"\1")
     return text

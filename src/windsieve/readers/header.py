@@ -5,11 +5,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from windsieve.config.reading import ReadOptions
-from windsieve.errors import InputError
 from windsieve.readers import limits
 from windsieve.readers.names import parse, penalty
 from windsieve.readers.numbers import MISSING
-from windsieve.readers.table import Header, NotReadingsError
+from windsieve.readers.table import Header, NotReadingsError, check_width
 
 Rows = list[list[str]]
 
@@ -68,17 +67,14 @@ def read_header(rows: Rows, candidate: Candidate | None) -> Header:
     if candidate is None:
         raise no_header(rows)
     at = candidate.position
-    if len(rows[at]) > limits.COLUMNS:
-        raise InputError(f"it has over {limits.COLUMNS:,} columns. Export fewer channels.")
+    check_width(rows[at])
     end = _end_of_header(rows, at)
     names = [re.sub(r"^#+\s*(?=\D)|^#+$", "", rows[at][0]), *rows[at][1:]]
     names = _aligned([unescaped(" ".join(name.split())) for name in names], rows[end:])
     under = [
         _padded(row, len(names)) for row in rows[at + 1 : end] if re.search(r"\w", "".join(row))
     ]
-    hints = [" ".join(filter(None, cells)) for cells in zip(*under, strict=True)] or [""] * len(
-        names
-    )
+    hints = [" ".join(filter(None, (row[index] for row in under))) for index in range(len(names))]
     above = _padded(rows[at - 1] if at else [], len(names))
     names, hints = _told_apart(names, hints, above)
     labels = [f"{name} ({hint})" if hint else name for name, hint in zip(names, hints, strict=True)]
@@ -107,13 +103,10 @@ def is_furniture(header: Header, row: list[str]) -> bool:
     marked = first.startswith(("#", "//")) and first.casefold() not in MISSING
     if marked and (first.startswith("# ") or not any(_VALUE.match(cell[:60]) for cell in row)):
         return True
-    if re.fullmatch(r"[-=_*+` ]{3,}", "".join(row)) and sum(map(len, row)) > 2 * sum(
-        map(bool, row)
-    ):
+    filled, text = [cell for cell in row if cell], "".join(row)
+    ruler = re.fullmatch(r"[-=_*+` ]{3,}", text) and len(text) > 2 * len(filled)
+    if ruler or _SUMMARY.match(first):
         return True
-    if _SUMMARY.match(first):
-        return True
-    filled = [cell for cell in row if cell]
     return any(filled == [cell for cell in known if cell] for known in header.rows)
 
 
@@ -153,9 +146,8 @@ def _width(row: list[str]) -> int:
 
 def _marks(row: list[str], sought: set[str]) -> int:
     names = [parse(cell) for cell in row]
-    worded = [
-        name for name in names if name.meanings - {"plain", "mean"}
-    ]  # a unit alone is no name
+    # A unit alone is no name.
+    worded = [name for name in names if name.meanings - {"plain", "mean"}]
     return 2 * len(sought.intersection(cell.casefold() for cell in row)) + sum(
         weight
         for role, weight in _MARKS.items()

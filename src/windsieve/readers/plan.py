@@ -13,7 +13,16 @@ from windsieve.readers.names import Name, ranked
 from windsieve.readers.numbers import NumberFormat
 from windsieve.readers.signals import Formats
 from windsieve.readers.status_log import is_log
-from windsieve.readers.table import Block, Header, NotReadingsError, Survey, Table, is_text, survey
+from windsieve.readers.table import (
+    Block,
+    Header,
+    NotReadingsError,
+    Survey,
+    Table,
+    is_text,
+    spread_cells,
+    survey,
+)
 from windsieve.readers.time_columns import choose_time
 from windsieve.readers.timeline import Timeline, check_clock
 from windsieve.readers.turbines import (
@@ -191,7 +200,7 @@ def _is_numeric(formats: Formats, index: int, cells: pa.Array) -> bool:
         return False
     # A rare remark in an otherwise empty column is missed by a small sample.
     filled = cells.drop_null() if 2 * cells.null_count > len(cells) else cells
-    probe = Block([filled], np.arange(len(filled))).spread(_FORMAT_ROWS).cells[0]
+    probe = spread_cells(filled, _FORMAT_ROWS)
     form = formats.of(index)
     if sum(form.parse_one(text) is None for text in probe.drop_null()[:20].to_pylist()) == 20:
         return False

@@ -17,7 +17,7 @@ from windsieve.readers.numbers import (
     shown_decimal,
     unit_in_cells,
 )
-from windsieve.readers.table import Block, Floats
+from windsieve.readers.table import Block, Floats, Mask
 
 _POWER = {"kW": 1, "W": 1e-3, "MW": 1e3, "percent": 0.01, "pu": 1}
 _ANGLE = {"deg": 1, "rad": 180 / math.pi}
@@ -83,9 +83,7 @@ class Signal:
         return Numbers(values / 1000 if self.unit == "W" else values * scale, unreadable)
 
 
-def is_among(
-    values: Floats, codes: tuple[float, ...]
-) -> "np.ndarray[tuple[int], np.dtype[np.bool_]]":
+def is_among(values: Floats, codes: tuple[float, ...]) -> Mask:
     """Where values equal a code, also after a trip through single precision."""
     found = np.zeros(len(values), bool)
     low = max((code for code in codes if code < 0), default=-math.inf) + 1e-3
@@ -112,10 +110,10 @@ class Formats:
         values = self._with_unit(index).parse(self._cells[index]).values
         return np.where(is_among(values, SENTINELS), np.nan, values)
 
-    def is_numeric(self, index: int, share: float = 0.5) -> bool:
-        """Whether at least this share of the cells that say anything are numbers."""
+    def is_numeric(self, index: int) -> bool:
+        """Whether at least half of the cells that say anything are numbers."""
         values, unreadable = self._with_unit(index).parse(self._cells[index])
-        return bool(np.isfinite(values).sum() * (1 - share) >= unreadable.sum() * share)
+        return bool(np.isfinite(values).sum() >= unreadable.sum())
 
     @cached_property
     def decimal(self) -> str | None:

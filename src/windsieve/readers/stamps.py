@@ -14,12 +14,12 @@ from windsieve.errors import InputError
 from windsieve.readers.dates import ORDERS, parse_clock, parse_date, split_stamp
 from windsieve.readers.numbers import NumberFormat
 from windsieve.readers.table import Floats, Ints, as_text, blank, is_text, mask
+from windsieve.writers import EXCEL_DAY_OF_1970
 
 SECOND = 1e6
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 
-_EXCEL_DAY_OF_1970 = 25_569
 #: A number is taken for an Excel serial or an epoch only if that puts it in 1980 to 2099.
 _NUMERIC_DAYS = (3_652, 47_482)
 #: Nothing outside 1900 to 2199 is a time.
@@ -100,7 +100,7 @@ def _from_typed(cells: pa.Array, kind: str) -> Stamps:
 def _from_numbers(values: Floats) -> Stamps:
     """Each form has a size of its own, so the size tells them apart."""
     values = np.where(np.abs(values) < 1e19, values, np.nan)
-    forms = {"Excel serial": np.rint((values - _EXCEL_DAY_OF_1970) * 86_400) * SECOND}
+    forms = {"Excel serial": np.rint((values - EXCEL_DAY_OF_1970) * 86_400) * SECOND}
     forms["year first"] = np.fmax.reduce([_compact(values * 10**n) for n in (0, 2, 6)])
     epochs = [np.rint(values * scale) for scale in (1e6, 1e3, 1, 1e-3)]
     forms["epoch"] = np.fmax.reduce([_plausible(times) for times in epochs])

@@ -173,6 +173,16 @@ def spread(count: int, most: int) -> Ints:
     return ((np.arange(most) + jitter) * (count / most)).astype(np.int64)
 
 
+def spread_cells(cells: pa.Array, most: int) -> pa.Array:
+    """At most this many cells, from all over a column."""
+    return cells if len(cells) <= most else cells.take(spread(len(cells), most))
+
+
+def check_width(names: list[str]) -> None:
+    if len(names) > limits.COLUMNS:
+        raise InputError(f"it has over {limits.COLUMNS:,} columns. Export fewer channels.")
+
+
 def text_block(rows: list[list[str]], lines: list[int]) -> Block:
     """Rows of equal length as a block."""
     cells = [tidy(pa.array(column, pa.string())) for column in zip(*rows, strict=True)]
@@ -187,6 +197,10 @@ def tidy(text: pa.Array) -> pa.Array:
 
 def blank(cells: pa.Array, where: pa.Array) -> pa.Array:
     return pc.if_else(where, None, cells) if where.true_count else cells
+
+
+def nan_as_null(cells: pa.Array) -> pa.Array:
+    return blank(cells, pc.is_nan(cells)) if pa.types.is_floating(cells.type) else cells
 
 
 def mask(flags: pa.Array) -> Mask:

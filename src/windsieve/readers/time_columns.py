@@ -22,7 +22,7 @@ from windsieve.readers.stamps import (
     parse_clocks,
     parse_stamps,
 )
-from windsieve.readers.table import Block, Floats, Header, as_text, is_text
+from windsieve.readers.table import Block, Floats, Header, as_text, is_text, spread_cells
 
 #: Day numbers say nothing of the date, so without `day_one` they count from here.
 NOMINAL_DAY_ONE = date(2000, 1, 1)
@@ -239,8 +239,7 @@ class _Probe:
         return self._kinds[index]
 
     def _cells(self, index: int) -> pa.Array:
-        filled = self._sample.cells[index].drop_null()
-        return Block([filled], np.arange(len(filled))).spread(_PROBE_ROWS).cells[0]
+        return spread_cells(self._sample.cells[index].drop_null(), _PROBE_ROWS)
 
     def _clock_scale(self, index: int) -> float | None:
         cells = self._sample.cells[index].drop_null()

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
@@ -17,7 +16,7 @@ from windsieve.readers.header import note, unescaped
 from windsieve.readers.names import Name, penalty, plain, ranked
 from windsieve.readers.paths import named_turbine, stem
 from windsieve.readers.stamps import DAY
-from windsieve.readers.table import Block, Floats, Header, Ints, as_text
+from windsieve.readers.table import Block, Floats, Header, Ints, as_text, nan_as_null
 
 #: Words that name a slice of the data and not a turbine.
 _SLICE_WORDS = """sheet tabelle feuil feuille hoja 工作表 年 月 data daten donnees datos 数据 scada
@@ -198,9 +197,7 @@ def check_one_farm(header: Header, turbine_col: int, sample: Block, times: Float
 
 def turbine_codes(cells: pa.Array) -> tuple[Ints, list[str]]:
     """Each row's place in a list of names, in which "" stands for none."""
-    if pa.types.is_floating(cells.type):
-        cells = pc.if_else(pc.is_nan(cells), None, cells)
-    distinct = as_text(cells).fill_null("").dictionary_encode()
+    distinct = as_text(nan_as_null(cells)).fill_null("").dictionary_encode()
     ids = [unescaped(text) for text in distinct.dictionary.to_pylist()]
     codes: Ints = distinct.indices.to_numpy().astype(np.int64)
     return codes, ["" if text.casefold() in _NO_NAME else text for text in ids]

@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from windsieve.errors import InputError
-from windsieve.readers import limits
-from windsieve.readers.table import BLOCK_CELLS, Block, Header, Table, tidy
+from windsieve.readers.table import BLOCK_CELLS, Block, Header, Table, check_width, tidy
 
 
 def parquet_table(file: IO[bytes]) -> Table:
@@ -45,8 +43,7 @@ def frame_table(frame: pd.DataFrame) -> Table:
 
 
 def _header(names: list[str]) -> Header:
-    if len(names) > limits.COLUMNS:
-        raise InputError(f"it has over {limits.COLUMNS:,} columns. Export fewer channels.")
+    check_width(names)
     return Header(names, names)
 
 
