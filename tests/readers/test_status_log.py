@@ -44,6 +44,9 @@ def test_greenbytes_log(log):
         "TimeOn,TimeOff,Alarm code,Description\n01/13/2024 11:00 AM,01/13/2024 12:30 PM,7,Trip",
         "Date,Time,Duration (min),State,Event\n2024-01-13,11:00,90,Stopped,Pitch",
         "Start date,Start time,End date,End time,Status\n2024-01-13,11:00,2024-01-13,12:30,Stop",
+        "start,end,Downtime,status\n2024-01-13 11:00,2024-01-13 12:30,01:30:00,Fault",
+        "start,end,Downtime (h),status\n2024-01-13 11:00,2024-01-13 12:30,1.5,Fault",
+        "start,end,is_stop,message\n2024-01-13 11:00,2024-01-13 12:30,1.0,Pitch",
         "Downtime start,Duration,Reason\n2024-01-13 11:00,1:30:00,Bats",
         "开始时间,结束时间,状态,故障描述\n2024-01-13 11:00,2024-01-13 12:30,故障停机,变桨",
     ],
@@ -53,6 +56,33 @@ def test_other_usual_logs(log, save, text):
     entries = log(text, timezone="Europe/Paris")
     stop = ["", *utc("2024-01-13 10:00", "2024-01-13 11:30"), True]
     assert entries.iloc[:, :4].to_numpy().tolist() == [stop]
+
+
+def test_a_column_of_yes_and_no_speaks_before_the_status(log):
+    lines = [f"2024-01-13 11:00,1:30,Fault,{flag}\n" for flag in ("1", "0", "", "WAHR", "no")]
+    entries = log("start,duration,status,is_stop\n" + "".join(lines))
+    assert entries["is_stop"].tolist() == [True, False, False, True, False]
+
+
+@pytest.mark.parametrize(
+    "duration",
+    ["26:30", "26:30:00", "26:30:00:000", "1 days 02:30:00", "1.02:30:00", "1:02:30:00", "26,5"],
+)
+def test_durations_of_over_a_day(log, duration):
+    entries = log(f"start;duration (h);status\n2024-01-13 11:00;{duration};Stop\n")
+    assert entries["end"].tolist() == utc("2024-01-14 13:30")
+
+
+def test_the_column_decides_what_a_comma_in_a_duration_means(log):
+    entries = log("start;duration (h)\n2024-01-13 11:00;1,125\n2024-01-14 11:00;0,25\n")
+    assert entries["end"].tolist() == utc("2024-01-13 12:07:30", "2024-01-14 11:15")
+
+
+def test_unclear_letters_for_the_zone_are_not_taken_for_utc(log):
+    text = "start,end,status\n2024-01-13 11:00 CST,2024-01-13 12:00 CST,Stop\n"
+    with pytest.raises(InputError, match="--timezone"):
+        log(text)
+    assert log(text, timezone="America/Chicago")["start"].tolist() == utc("2024-01-13 17:00")
 
 
 def test_a_bare_list_of_periods_is_a_list_of_stops(log):

@@ -14,12 +14,12 @@ from windsieve.errors import InputError
 from windsieve.readers.containers import blamed, parts
 from windsieve.readers.header import is_furniture
 from windsieve.readers.names import Name, plain, ranked
-from windsieve.readers.numbers import MISSING, NumberFormat
+from windsieve.readers.numbers import MISSING, NumberFormat, shown_decimal
 from windsieve.readers.stamps import HOUR, SECOND, Stamps, choose_order
 from windsieve.readers.table import Block, Floats, Header, NotReadingsError, Table, as_text, joined
 from windsieve.readers.time_columns import TimeColumns, choose_time
 from windsieve.readers.turbines import named_column, noted_turbine, turbine_codes
-from windsieve.readers.zones import as_utc, choose_zone, readings_of
+from windsieve.readers.zones import as_utc, check_zone_letters, choose_zone, readings_of
 
 #: What a status or a category says of a turbine that stands still.
 _STOP = re.compile(
@@ -28,7 +28,11 @@ _STOP = re.compile(
     r"|停机|故障|维护|检修"
 )
 _NO_STOP = re.compile(r"\b(no|not|kein\w*|warn\w*|info\w*|reset|cleared|ok)\b|无故障")
-_TRUE = ("1", "true", "yes", "y", "x", "ja", "oui", "si", "是")
+_YES = re.compile(r"1([.,]0+)?|true|yes|y|x|ja|wahr|oui|vrai|si|verdadero|是")
+#: A cell of a yes-or-no column holds no other number than these.
+_YES_OR_NO = re.compile(r"\D*|-?[01]([.,]0+)?")
+#: Days may come first, as in "1 days 02:00:00", "1.02:00:00" and "1:02:00:00".
+_DURATION = r"^(?:(\d+)(?: ?d(?:ays?)?,? ?|[.: ](?=\d+:\d\d:\d\d(?!\d))))?(\d+):(\d\d)(?::(\d\d))?"
 _TEXTS = {
     "status": "log_status",
     "code": "code",
@@ -123,13 +127,12 @@ def _entries(table: Table, options: ReadOptions) -> pd.DataFrame:
     log = pd.DataFrame({"turbine_id": pd.array(turbines, dtype="str")})
     for name, times in (("start", start), ("end", end)):
         log[name] = as_utc(times)
-    flag = next((i for i, name in names.items() if name.meanings - {"plain"} == {"stop"}), None)
+    flags = _flags(names, block)
     for name in ("iec_category", "code", "status", "message"):
         fits = ranked(names, _TEXTS[name])
         cells = block.cells[fits[0][1]] if fits else pa.nulls(len(block), pa.string())
         log[name] = pd.array(as_text(cells).to_pylist(), dtype="str")
         names.pop(fits[0][1] if fits else -1, None)
-    flags = None if flag is None else block.cells[flag]
     log["is_stop"] = np.array(_stops(log, flags, header), bool)
     return log.loc[keep, list(columns.LOG_ENTRY)]
 
@@ -167,6 +170,7 @@ def _in_utc(
     local, naive = stamps.read(order), ~np.isfinite(stamps.offset_s)
     times = local - np.where(naive, 0, stamps.offset_s) * SECOND
     zone, _ = choose_zone(header, header.labels[time.first], options)
+    check_zone_letters(zone, stamps.offset_s)
     if zone is None:
         return times, times
     skipped = readings_of(local + HOUR, zone)[0]  # a clock that was not put forward in time
@@ -175,15 +179,16 @@ def _in_utc(
 
 
 def _durations(header: Header, names: dict[int, Name], block: Block) -> Floats:
-    """Durations written as h:mm:ss, or as numbers under a name that gives their unit."""
+    """Durations written as a clock reading, or as numbers under a name that gives their unit."""
     for index, name in names.items():
         words = {word.text for word in name.words}
         if "duration" not in name.meanings:
             continue
         text = pd.Series(as_text(block.cells[index]).to_pylist(), dtype="str")
-        clock = text.str.extract(r"^(\d+):(\d\d)(?::(\d\d))?").astype(float).fillna({2: 0})
-        seconds = clock.to_numpy() @ [3600.0, 60.0, 1.0]
-        numbers = NumberFormat().parse(block.cells[index]).values
+        clock = text.str.extract(_DURATION).astype(float).fillna({0: 0, 3: 0})
+        seconds = clock.to_numpy() @ [86_400.0, 3600.0, 60.0, 1.0]
+        decimal = shown_decimal(block.cells[index]) or "."
+        numbers = NumberFormat(decimal).parse(block.cells[index]).values
         units = {"s sec second seconds": 1, "min mins minute minutes": 60, "h hr hour hours": 3600}
         scale = next((size for unit, size in units.items() if words & set(unit.split())), None)
         if scale is None and np.isfinite(numbers).any():
@@ -194,10 +199,20 @@ def _durations(header: Header, names: dict[int, Name], block: Block) -> Floats:
     return np.full(len(block), np.nan)
 
 
-def _stops(log: pd.DataFrame, flags: pa.Array | None, header: Header) -> list[bool]:
+def _flags(names: dict[int, Name], block: Block) -> list[bool] | None:
+    """What a column such as is_stop says of each entry. A "Downtime" of 2:30 is no such column."""
+    for index, name in names.items():
+        if name.meanings - {"plain"} == {"stop"}:
+            texts = [plain(text or "") for text in as_text(block.cells[index]).to_pylist()]
+            if all(map(_YES_OR_NO.fullmatch, texts)):
+                return [bool(_YES.fullmatch(text)) for text in texts]
+    return None
+
+
+def _stops(log: pd.DataFrame, flags: list[bool] | None, header: Header) -> list[bool]:
     """By a column of yes and no, else by the status, else by the category or the message."""
     if flags is not None:
-        return [plain(text or "") in _TRUE for text in as_text(flags).to_pylist()]
+        return flags
     texts = log[["status", "iec_category", "message"]].fillna("").map(plain)
     worded = texts["status"].str.contains(r"[^\W\d]") & ~texts["status"].isin(MISSING)
     said = texts["status"].where(worded, texts["iec_category"] + " " + texts["message"])

@@ -14,7 +14,7 @@ from windsieve.readers.names import parse
 from windsieve.readers.stamps import DAY, HOUR, SECOND, Stamps, choose_order
 from windsieve.readers.table import Block, Floats, Header, Ints, Mask, Survey
 from windsieve.readers.time_columns import NOMINAL_DAY_ONE, TimeColumns
-from windsieve.readers.zones import WallClock, choose_zone, clock_change
+from windsieve.readers.zones import WallClock, check_zone_letters, choose_zone, clock_change
 
 #: A few times this far from all others are stray. It is under a year, to catch a mistyped year.
 STRAY_DAYS = 300
@@ -73,10 +73,7 @@ class Timeline:
         self._zone, warnings = choose_zone(header, label, options)
         self.warnings += warnings
         self.zone = str(self._zone) if self._zone else "no zone, so UTC"
-        if self._zone is None and np.isinf(self._stamps.offset_s).any():
-            raise InputError(
-                "its times name their zone by letters that are not clear. Give --timezone."
-            )
+        check_zone_letters(self._zone, self._stamps.offset_s)
         if self._zone is None and np.isfinite(self._stamps.offset_s).any():
             self.warnings.append("some times have no offset and were read as UTC; see --timezone")
         if self._zone not in (None, UTC):

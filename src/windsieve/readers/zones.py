@@ -57,6 +57,14 @@ def choose_zone(
     return stated or given, []
 
 
+def check_zone_letters(zone: tzinfo | None, offset_s: Floats) -> None:
+    """Refuse times that end in letters such as CST, unless a zone says which is meant."""
+    if zone is None and np.isinf(offset_s).any():
+        raise InputError(
+            "its times name their zone by letters that are not clear. Give --timezone."
+        )
+
+
 def _zone(text: str) -> tzinfo | None:
     if text in _ALL_YEAR:
         return ZoneInfo(_ALL_YEAR[text])
