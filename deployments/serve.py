@@ -4,12 +4,12 @@ import threading
 from collections.abc import Callable
 from contextvars import copy_context
 from datetime import UTC, datetime
-from typing import Any, cast
-from uuid import UUID
+from typing import Any
 
 import prefect
 from prefect.client.schemas.objects import ConcurrencyLimitConfig
 from prefect.deployments.runner import RunnerDeployment
+from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
@@ -27,7 +27,8 @@ def serve(workspace: Workspace, say: Callable[[str], None]) -> None:
     """Run the flows as their schedules and the UI ask, until interrupted."""
     stop = threading.Event()
     watcher = threading.Thread(target=copy_context().run, args=(_watch, workspace, stop, say))
-    deployments = _apply_nightly(workspace), _deployment(backfill, workspace, concurrency=1)
+    deployments = _nightly(workspace), _deployment(backfill, workspace, concurrency=1)
+    _drop_other_schedules(deployments[0])  # `prefect.serve` applies them
     watcher.start()
     try:
         # The deployments' own limits bound the runs; the runner's would starve one of the other.
@@ -38,6 +39,13 @@ def serve(workspace: Workspace, say: Callable[[str], None]) -> None:
 
 
 def _apply_nightly(workspace: Workspace) -> RunnerDeployment:
+    deployment = _nightly(workspace)
+    deployment.apply()
+    _drop_other_schedules(deployment)
+    return deployment
+
+
+def _nightly(workspace: Workspace) -> RunnerDeployment:
     """A schedule for each turbine in service. With no turbine yet, one that reads the inbox."""
     settings = workspace.settings.schedule
     turbines = _in_service(workspace)
@@ -48,14 +56,20 @@ def _apply_nightly(workspace: Workspace) -> RunnerDeployment:
         Cron(settings.cron, timezone=settings.timezone, slug=name, parameters=own)
         for name, own in parameters.items()
     ]
-    deployment = _deployment(nightly, workspace, settings.concurrency, schedules=schedules)
-    deployment_id = cast(UUID, deployment.apply())
-    # Applying adds and updates schedules, but takes none away.
+    return _deployment(nightly, workspace, settings.concurrency, schedules=schedules)
+
+
+def _drop_other_schedules(deployment: RunnerDeployment) -> None:
+    """Applying adds and updates schedules, but takes none away."""
+    wanted = {schedule.slug for schedule in deployment.schedules or ()}
     with prefect.get_client(sync_client=True) as client:
-        for held in client.read_deployment_schedules(deployment_id):
-            if held.slug not in parameters:
-                client.delete_deployment_schedule(deployment_id, held.id)
-    return deployment
+        try:
+            deployed = client.read_deployment_by_name(deployment.full_name)
+        except ObjectNotFound:
+            return
+        for held in deployed.schedules:
+            if held.slug not in wanted:
+                client.delete_deployment_schedule(deployed.id, held.id)
 
 
 def _deployment(

@@ -1,5 +1,6 @@
 """The flows, on a real Prefect server. They share one file so that they share one server."""
 
+import asyncio
 import errno
 import json
 import threading
@@ -209,6 +210,18 @@ def test_schedules_follow_the_turbines(tmp_path, prefect_url):
     ingest(workspace, save(scada(1, turbines=2), tmp_path / "a.csv"))
     assert slugs(workspace) == [slug("T1"), slug("T2")]
     assert slugs(add_settings(workspace, "[turbines.T1]\nretired = 2024-01-01")) == [slug("T2")]
+
+
+def test_serve_starts_without_the_schedules_that_are_no_longer_wanted(
+    tmp_path, prefect_url, monkeypatch
+):
+    workspace = new_workspace(tmp_path)
+    name = serve._apply_nightly(workspace).name
+    ingest(workspace, save(scada(1), tmp_path / "a.csv"))
+    monkeypatch.setattr("prefect.runner.Runner.start", lambda _: asyncio.sleep(0))
+    serve.serve(workspace, print)
+    found = httpx.get(f"{prefect_url}/deployments/name/nightly/{name}").json()
+    assert [schedule["slug"] for schedule in found["schedules"]] == [slug("T1")]
 
 
 @pytest.mark.parametrize(("fault", "exit_code", "tries"), [(errno.EIO, 0, 2), (errno.ENOSPC, 1, 1)])
