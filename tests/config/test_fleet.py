@@ -71,6 +71,15 @@ def test_a_mistake_in_the_overrides_is_named_with_its_line(tmp_path, line, words
         load_overrides(tmp_path / "o.csv", "UTC")
 
 
+def test_an_open_quote_does_not_swallow_the_overrides_after_it(tmp_path):
+    path, start = tmp_path / "o.csv", "A,2024-01-01,2024-01-02,bad,"
+    path.write_text(f'{start}"two\nlines"\n{start}ice\n')
+    assert [one.reason for one in load_overrides(path, "UTC")] == ["two\nlines", "ice"]
+    path.write_text(f'{start}"grid order\n{start}ice\n')
+    with pytest.raises(InputError, match=r"line 2: a quote .* is not closed"):
+        load_overrides(path, "UTC")
+
+
 def test_override_days_are_inclusive_and_in_the_report_zone(tmp_path):
     (tmp_path / "o.csv").write_text("#1,1970-01-02,1970-01-02,Good,fine\n")
     assert load_overrides(tmp_path / "o.csv", "Asia/Tokyo") == [

@@ -22,6 +22,8 @@ TEMPLATE = f"""\
 #             WT07,2024-03-01,2024-03-02,bad,curtailed: grid order 118
 {",".join(COLUMNS)}
 """
+#: Another override, inside a reason that runs over several lines.
+_SWALLOWED = re.compile(r"\n.*[,;] *(good|bad) *[,;]", re.I)
 
 
 class Override(NamedTuple):
@@ -60,6 +62,8 @@ def _parse(cells: list[str], zone: str) -> Override:
     if len(cells) < len(COLUMNS) or not all(cells[: len(COLUMNS)]):
         raise ValueError(f"give all of {', '.join(COLUMNS)}")
     turbine_id, start, end, mark, *reason = cells
+    if any(_SWALLOWED.search(text) for text in reason):
+        raise ValueError("a quote in a reason above is not closed, and takes in this line")
     if mark.lower() not in ("good", "bad"):
         raise ValueError(f"the mark is {mark!r}; it must be good or bad")
     span = Span(_span_of(start, zone).start, _span_of(end, zone).end)
