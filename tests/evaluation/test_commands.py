@@ -32,6 +32,21 @@ def test_compare_writes_one_row_for_each_method_and_a_plot(run):
     assert Path("scores/compare.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_compare_warns_when_the_opening_erases_the_image(run):
+    run("simulate --out short.csv --days 3")
+    run("simulate --out long.csv --days 200")
+    warning = "T01: stage 3 flags nothing in `paper` and `morphology`"
+    assert warning in run("evaluate compare short.csv --rated-power 2000 --out c.csv")
+    assert "stage 3" not in run("evaluate compare long.csv --out c.csv")
+
+
+def test_one_turbine_of_a_fleet_is_not_scored_on_anothers_log(run):
+    Path("log.csv").write_text("turbine,from,to\nT01,2024-01-02 00:00,2024-01-09 00:00\n")
+    line = "evaluate compare sim.csv --status-log log.csv --out c.csv --turbine"
+    assert "in logged stops" in run(f"{line} T01")
+    assert "no logged stop covers" in run(f"{line} T02", 2)
+
+
 def test_sweep_writes_the_grid_and_a_plot(run):
     output = run("evaluate sweep sim.csv --turbine T02 --out sweep.parquet --plot sweep.svg")
     assert "T02: 720 rows" in output

@@ -52,6 +52,13 @@ def compare(**given: Any) -> None:
 
     cases = _cases(*_inputs(given), given)
     runs = [compare.run_methods(case, given["status_log"] is not None) for case in cases]
+    for case, run in zip(cases, runs, strict=True):
+        if idle := " and ".join(f"`{name}`" for name in compare.idle_morphology(run)):
+            click.echo(
+                f"Warning: turbine {case.turbine_id}: stage 3 flags nothing in {idle}, as when "
+                "the opening erases the whole image. Give more data.",
+                err=True,
+            )
     _write(compare.compare(cases, runs), plots.scatter_panel(cases[0], runs[0]), given)
 
 
@@ -82,11 +89,12 @@ def forecast(seeds: int, steps: int, **given: Any) -> None:
         )
     from windsieve.evaluation import forecast, plots
 
-    readings, settings = _inputs(given)
+    readings, log, settings = _inputs(given)
     settings = forecast.with_training_days(readings, settings)
     click.echo(f"Training ends with {settings.defaults.fit_end}")
     first = settings.defaults.seed
-    table = forecast.forecast(_cases(readings, settings, given), range(first, first + seeds), steps)
+    cases = _cases(readings, log, settings, given)
+    table = forecast.forecast(cases, range(first, first + seeds), steps)
     _write(table, plots.forecast_bars(table), given)
 
 
@@ -139,35 +147,39 @@ def _plot_path(given: dict[str, Any]) -> Path:
     return path
 
 
-def _inputs(given: dict[str, Any]) -> tuple["pd.DataFrame", "FleetSettings"]:
-    """Check where the results go, and read the file."""
-    from windsieve import writers
+def _inputs(given: dict[str, Any]) -> tuple["pd.DataFrame", "pd.DataFrame | None", "FleetSettings"]:
+    """Check where the results go, and read the file and the status log."""
+    from windsieve import readers, writers
 
-    path, turbine = given["path"], given["turbine"]
+    path, log_path, turbine = given["path"], given["status_log"], given["turbine"]
     settings = options.fleet_settings(given)
     writers.check_target(given["out"])
-    refuse_overwriting([path, given["status_log"]], [given["out"], _plot_path(given)])
+    refuse_overwriting([path, log_path], [given["out"], _plot_path(given)])
     if given["method"]:
         click.echo("Warning: --method has no effect. Each experiment has its own.", err=True)
     readings, _ = read_files([path], settings)
+    log = readers.read_status_log(log_path, settings.reading) if log_path else None
     if turbine is None:
-        return readings, settings
+        return readings, log, settings
     names = readings["turbine_id"]
     if not (names == turbine).any():
         raise InputError(
             f"{path} has no --turbine {turbine}, but {', '.join(names.unique()[:12])}."
         )
-    return readings[names == turbine], settings
+    # A lone turbine takes a lone log by any name, which must not be its neighbour's.
+    if log is not None and log["turbine_id"].isin(names.unique()).any():
+        log = log[log["turbine_id"] == turbine]
+    return readings[names == turbine], log, settings
 
 
 def _cases(
-    readings: "pd.DataFrame", settings: "FleetSettings", given: dict[str, Any]
+    readings: "pd.DataFrame",
+    log: "pd.DataFrame | None",
+    settings: "FleetSettings",
+    given: dict[str, Any],
 ) -> list["Case"]:
-    from windsieve import readers
     from windsieve.evaluation.cases import prepare
 
-    log_path = given["status_log"]
-    log = readers.read_status_log(log_path, settings.reading) if log_path else None
     try:
         cases = prepare(readings, settings, given["labels"], log)
     except InputError as error:

@@ -135,7 +135,8 @@ def prepare(
     if log is not None and not any(case.truth.logged.any() for case in cases):
         raise InputError(
             "--status-log: no logged stop covers a reading with wind over cut-in. Check that the "
-            "readings have times, and that the log is for their dates and in their --timezone."
+            "readings have times, and that the log is for their turbine and dates, and in their "
+            "--timezone."
         )
     return cases
 

@@ -50,6 +50,16 @@ def compare(cases: Sequence[Case], runs: Sequence[dict[str, Run]]) -> pd.DataFra
     return pd.DataFrame(table)
 
 
+def idle_morphology(runs: dict[str, Run]) -> list[str]:
+    """The methods in which stage 3 adds nothing to the stages before it, in some fold."""
+    before = {"paper": "regression", "morphology": "rules"}
+    return [
+        name
+        for name, earlier in before.items()
+        if any(map(np.array_equal, runs[name].folds, runs[earlier].folds))
+    ]
+
+
 def sweep(cases: Sequence[Case]) -> pd.DataFrame:
     """One row for each pair of the fences' k and the disc's diameter d."""
     table = []
