@@ -58,7 +58,7 @@ ALWAYS = Span()
 
 def epoch_seconds(times: "pd.Series[pd.Timestamp]") -> NDArray[np.int64]:
     """Whole seconds since 1970."""
-    return times.to_numpy("datetime64[s]").astype(np.int64)
+    return times.to_numpy("datetime64[us]").view(np.int64) // 1_000_000
 
 
 def moment(seconds: int) -> datetime:

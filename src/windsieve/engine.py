@@ -16,12 +16,14 @@ from typing import Any, TypeAlias
 import duckdb
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 _OFFLINE: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
 _READ_ATTEMPTS = 4
+_NO_PROGRESS_BAR = "SET enable_progress_bar = false"
 
 
 @dataclass(frozen=True)
@@ -63,12 +65,27 @@ def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Ta
     while True:
         try:
             with _cursor(tables) as cursor:
-                return cursor.sql(sql(name), params=parameters).to_arrow_table()
+                return cursor.sql(_parsed(sql(name)), params=parameters).to_arrow_table()
         except (duckdb.Error, OSError):
             attempts -= 1
             if not attempts:
                 raise
             time.sleep(0.1)
+
+
+def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[str, NDArray[Any]]:
+    """Run a stage's SQL, whose columns are numbers and truth values that are never NULL.
+
+    Such a query takes milliseconds, so it is spared a second thread and a view.
+    Parameters that it does not name are passed over.
+    """
+    statement = _parsed(sql(name))
+    used = {key: parameters[key] for key in statement.named_parameters}
+    with _stages_database().cursor() as cursor:
+        cursor.execute(_parsed(_NO_PROGRESS_BAR))
+        # DuckDB finds `readings` among this function's variables.
+        arrays: dict[str, Any] = cursor.execute(statement, used).fetchnumpy()
+    return arrays
 
 
 def write_parquet(
@@ -133,10 +150,21 @@ def _database() -> duckdb.DuckDBPyConnection:
     return connection
 
 
+@cache
+def _stages_database() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(config=_OFFLINE | {"threads": 1})
+
+
+@cache
+def _parsed(text: str) -> duckdb.Statement:
+    with _stages_database().cursor() as cursor:
+        return cursor.extract_statements(text)[0]
+
+
 @contextmanager
 def _cursor(tables: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
     with _disk_errors(), _database().cursor() as cursor:
-        cursor.execute("SET enable_progress_bar = false")
+        cursor.execute(_parsed(_NO_PROGRESS_BAR))
         for name, table in tables.items():
             if isinstance(table, Parquet):
                 cursor.execute(f"CREATE TEMP VIEW {name} AS {table._query()}")

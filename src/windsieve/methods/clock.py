@@ -44,10 +44,10 @@ def fit_clock(times: Seconds) -> Clock:
         return Clock(step, 0)
     # An offset is whole minutes, as from a time zone. Anything less is jitter.
     unit = min(step, 60)
-    offsets = np.rint(distinct % step / unit).astype(np.int64) * unit % step
-    values, counts = np.unique(offsets, return_counts=True)
+    units = np.rint((distinct - distinct // step * step) / unit).astype(np.int64)
+    counts = np.bincount(np.where(units < step // unit, units, 0))
     steady = counts.max() >= 0.8 * len(distinct)
-    return Clock(step, int(values[np.argmax(counts)]) if steady else 0)
+    return Clock(step, int(np.argmax(counts)) * unit if steady else 0)
 
 
 def slots(times: Seconds, clock: Clock, start: int, end: int) -> tuple[Seconds, Seconds]:
@@ -67,6 +67,8 @@ def slots(times: Seconds, clock: Clock, start: int, end: int) -> tuple[Seconds, 
 
 def nearest_slot(times: Seconds, starts: Seconds) -> NDArray[np.intp]:
     """The index of the slot that starts nearest each time."""
+    if np.array_equal(times, starts):
+        return np.arange(len(times))
     return np.searchsorted((starts[:-1] + starts[1:]) // 2, times, side="left")
 
 

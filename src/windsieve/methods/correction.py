@@ -6,7 +6,7 @@ from windsieve.methods.arrays import Floats, Indices
 from windsieve.methods.clock import HOUR_S
 from windsieve.methods.curve import Curve
 from windsieve.methods.spline import hermite, knot_slope
-from windsieve.methods.timeline import around, shift
+from windsieve.methods.timeline import around, covered, shift
 
 #: The local residual is a mean over this many sound rows on either side of a gap.
 _EDGE_ROWS = 8
@@ -48,13 +48,13 @@ def power_from_wind(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Flo
     """The curve's power plus the local residual, where only the power is wanting. NaN elsewhere."""
     estimate = np.full(len(wind_ms), np.nan)
     rows = np.flatnonzero(np.isnan(power_kw) & ~np.isnan(wind_ms))
-    expected, peak = curve.at(wind_ms), max(curve.kw)
-    # The residual is carried as so much wind, and so shrinks at the toe and on the plateau.
-    slope = np.abs(curve.at(wind_ms + 0.5) - curve.at(wind_ms - 0.5))
-    slope += _LEAST_SLOPE[0] * np.abs(expected) + (_LEAST_SLOPE[1] * abs(peak) or 1)
-    residual_ms = _local_mean((power_kw - expected) / slope, time_s, rows)
-    estimate[rows] = expected[rows] + slope[rows] * residual_ms
-    return estimate.clip(min(*curve.kw, 0), _MOST_POWER * peak)
+    known = np.flatnonzero(~np.isnan(power_kw + wind_ms + time_s))
+    known = _at_edges(known, rows)
+    expected, slope = _with_slope(curve, wind_ms[known])
+    residual_ms = _local_mean(known, (power_kw[known] - expected) / slope, time_s, rows)
+    expected, slope = _with_slope(curve, wind_ms[rows])
+    estimate[rows] = expected + slope * residual_ms
+    return estimate.clip(min(*curve.kw, 0), _MOST_POWER * max(curve.kw))
 
 
 def wind_from_power(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Floats) -> Floats:
@@ -62,15 +62,34 @@ def wind_from_power(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Flo
     estimate = np.full(len(wind_ms), np.nan)
     rows = np.flatnonzero(np.isnan(wind_ms) & ~np.isnan(power_kw))
     if len(rows):
-        implied = curve.wind_for(power_kw)
-        estimate[rows] = implied[rows] + _local_mean(wind_ms - implied, time_s, rows)
+        known = _at_edges(
+            np.flatnonzero(curve.is_steep(power_kw) & ~np.isnan(wind_ms + time_s)), rows
+        )
+        residual_ms = wind_ms[known] - curve.wind_for(power_kw[known])
+        estimate[rows] = curve.wind_for(power_kw[rows]) + _local_mean(
+            known, residual_ms, time_s, rows
+        )
     return estimate
 
 
-def _local_mean(residual_ms: Floats, time_s: Floats, rows: Indices) -> Floats:
-    """The residual at `rows`, carried in from either edge of their gap and fading with time."""
-    known = np.flatnonzero(~np.isnan(residual_ms + time_s))
-    residuals = np.pad(residual_ms[known].clip(-_MOST_RESIDUAL_MS, _MOST_RESIDUAL_MS), _EDGE_ROWS)
+def _with_slope(curve: Curve, wind_ms: Floats) -> tuple[Floats, Floats]:
+    """A residual is carried as so much wind, and so shrinks at the toe and on the plateau."""
+    expected = curve.at(wind_ms)
+    slope = np.abs(curve.at(wind_ms + 0.5) - curve.at(wind_ms - 0.5))
+    slope += _LEAST_SLOPE[0] * np.abs(expected) + (_LEAST_SLOPE[1] * abs(max(curve.kw)) or 1)
+    return expected, slope
+
+
+def _at_edges(known: Indices, rows: Indices) -> Indices:
+    """Those of the `known` rows that lie close enough to one of `rows` to count for it."""
+    gaps = np.searchsorted(known, rows)
+    first, after = np.maximum(gaps - _EDGE_ROWS, 0), np.minimum(gaps + _EDGE_ROWS, len(known))
+    return known[covered(len(known), first, after)]
+
+
+def _local_mean(known: Indices, residual_ms: Floats, time_s: Floats, rows: Indices) -> Floats:
+    """The `known` rows' residual at `rows`, carried in from either edge and fading with time."""
+    residuals = np.pad(residual_ms.clip(-_MOST_RESIDUAL_MS, _MOST_RESIDUAL_MS), _EDGE_ROWS)
     times = np.pad(time_s[known], _EDGE_ROWS, constant_values=np.inf)
     first, now = np.searchsorted(known, rows), time_s[rows]
     total, weights = np.zeros(len(rows)), np.full(len(rows), _CURVE_ROWS)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windsieve.config.base import Model
-from windsieve.methods.arrays import Floats
+from windsieve.methods.arrays import Floats, Mask
+from windsieve.methods.polyline import Polyline
 from windsieve.methods.spline import monotone_spline
 
 #: The spline is tabulated at this spacing, which is finer than any anemometer resolves.
@@ -32,23 +33,29 @@ class Curve(Model):
     def at(self, wind_ms: ArrayLike) -> Floats:
         """The value at each wind speed, NaN where that is NaN."""
         table = _table(self)
-        position = (np.asarray(wind_ms, float) - table.winds[0]) * (1 / _TABLE_STEP_MS)
-        position = np.clip(position, 0, len(table.winds) - 1)
-        below = np.fmax(position, 0).astype(np.intp)
-        return np.asarray(table.values.take(below) + table.rises.take(below) * (position - below))
+        position = np.subtract(wind_ms, table.winds[0], out=np.empty(np.shape(wind_ms)))
+        position *= 1 / _TABLE_STEP_MS
+        position.clip(0, len(table.winds) - 1, out=position)
+        with np.errstate(invalid="ignore"):  # a NaN takes any line of the table, and stays NaN
+            below = position.astype(np.intp)
+        position -= below
+        position *= table.rises.take(below, mode="clip")
+        position += table.values.take(below, mode="clip")
+        return position
 
     def wind_for(self, power_kw: ArrayLike) -> Floats:
         """The least wind that gives each power. NaN at the foot and on the plateau."""
         power = np.asarray(power_kw, float)
+        return np.where(self.is_steep(power), self.least_wind_for(power), np.nan)
+
+    def is_steep(self, power_kw: Floats) -> Mask:
+        """Whether each power tells the wind."""
         low, high = (share * max(self.kw) for share in _INVERTIBLE)
-        steep = (power > max(low, self.kw[0])) & (power < high)
-        return np.where(steep, self.least_wind_for(power), np.nan)
+        return (power_kw > max(low, self.kw[0])) & (power_kw < high)
 
     def least_wind_for(self, power_kw: ArrayLike) -> Floats:
         """The least wind that gives each power, or that gives the most if none does."""
-        winds, values, _ = _table(self)
-        record = np.r_[True, values[1:] > np.maximum.accumulate(values)[:-1]]
-        return np.asarray(np.interp(np.asarray(power_kw, float), values[record], winds[record]))
+        return _inverse(self).at(np.asarray(power_kw, float))
 
 
 class _Table(NamedTuple):
@@ -63,3 +70,10 @@ def _table(curve: Curve) -> _Table:
     winds = knots[0] + _TABLE_STEP_MS * np.arange((knots[-1] - knots[0]) // _TABLE_STEP_MS + 2)
     values = monotone_spline(knots, np.array(curve.kw), winds)
     return _Table(winds, values, np.diff(values, append=values[-1]))
+
+
+@lru_cache(maxsize=32)
+def _inverse(curve: Curve) -> Polyline:
+    winds, values, _ = _table(curve)
+    record = np.r_[True, values[1:] > np.maximum.accumulate(values)[:-1]]
+    return Polyline(values[record], winds[record])

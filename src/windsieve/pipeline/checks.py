@@ -56,17 +56,18 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
     reason[slot[stands & missing]] = _REASONS.index("missing")
     stage = np.where(reason < 0, -1, list(STAGE_TYPE.categories).index("checks"))
     carried = [name for name in (*MEASURED, *CHANNELS, "other_channels") if name in readings]
+    stamps = pd.DatetimeIndex(starts.view("datetime64[s]").astype("datetime64[us]"), tz="UTC")
     columns: dict[str, Any] = {
         **dict.fromkeys(NUMERIC_CHANNELS, np.broadcast_to(np.nan, len(starts))),
         **{name: readings[name].array.take(position, allow_fill=True) for name in carried},
-        "timestamp": pd.DatetimeIndex(starts.view("datetime64[s]"), tz="UTC").as_unit("us"),
+        "timestamp": stamps,
         "step_s": lengths,
-        "reason": pd.Categorical.from_codes(reason, dtype=REASON_TYPE),
-        "stage": pd.Categorical.from_codes(stage, dtype=STAGE_TYPE),
+        "reason": pd.Categorical.from_codes(reason, dtype=REASON_TYPE, validate=False),
+        "stage": pd.Categorical.from_codes(stage, dtype=STAGE_TYPE, validate=False),
         "logged_stop": np.zeros(len(starts), bool),
     }
     rows = pd.DataFrame(columns, copy=False)
-    return Checked(rows, slot, stands, rows[["timestamp"]].take(slot[stands & conflict]))
+    return Checked(rows, slot, stands, pd.DataFrame({"timestamp": stamps[slot[stands & conflict]]}))
 
 
 def _verdicts(readings: pd.DataFrame, slot: NDArray[np.intp]) -> tuple[NDArray[np.bool_], ...]:
@@ -83,10 +84,10 @@ def _verdicts(readings: pd.DataFrame, slot: NDArray[np.intp]) -> tuple[NDArray[n
         "readings_in_slot": in_slot,
         "other_values": other_values,
     }
-    found = engine.query_arrow("checks", readings=pa.table(keys))
+    found = engine.query_arrays("checks", {}, pa.table(keys))
     duplicate, missing, conflict = marks = np.zeros((3, len(slot)), bool)
     for mark, name in zip(marks, ("duplicate", "missing", "conflict"), strict=True):
-        mark[found["position"].to_numpy()] = found[name].to_numpy()
+        mark[found["position"]] = found[name]
     return ~duplicate, missing, conflict
 
 

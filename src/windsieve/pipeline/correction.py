@@ -12,7 +12,7 @@ from windsieve.methods.correction import power_from_wind, time_spline, wind_from
 from windsieve.methods.robust.band import STANDSTILL_SHARE
 from windsieve.methods.timeline import shift
 from windsieve.pipeline.conditions import curve_wind_ms, density_factor
-from windsieve.pipeline.flags import column, has_reason, time_s, unflagged
+from windsieve.pipeline.flags import column, has_reason, time_s, unflagged, with_columns
 from windsieve.pipeline.reference import Reference
 from windsieve.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS
 
@@ -44,11 +44,12 @@ def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
     # Just over cut-in a healthy turbine makes next to nothing, but it turns.
     standing = power <= np.where(healthy, 0, STANDSTILL_SHARE * reference.scale_kw)
     in_working_wind = (clean_wind > reference.cut_in_ms) & (clean_wind < reference.cut_out_ms)
-    corrected = rows.drop(columns=[name for name in rows if str(name).startswith("_")]).assign(
+    corrected = with_columns(
+        rows,
         flagged=~healthy,
         wind_speed_clean_ms=clean_wind,
         power_clean_kw=clean_power,
-        correction=pd.Categorical.from_codes(correction, dtype=CORRECTION_TYPE),
+        correction=pd.Categorical.from_codes(correction, dtype=CORRECTION_TYPE, validate=False),
         power_sound=sound.power,
         down=sound.power & standing & in_working_wind,
     )
@@ -62,7 +63,8 @@ def account(rows: pd.DataFrame) -> pd.DataFrame:
     category = pa.array(["measurement", "operation"], pa.large_string()).take(
         pa.array(operation.astype(np.int8), mask=unflagged(rows))
     )
-    return rows.assign(
+    return with_columns(
+        rows,
         category=pd.array(category, dtype="str"),
         lost_energy_kwh=np.where(operation, shortfall_kw * column(rows, "step_s") / HOUR_S, 0.0),
         wind_speed_normalised_ms=column(rows, "wind_speed_clean_ms") * density_factor(rows),

@@ -1,12 +1,13 @@
 """Reading and setting the `reason` and `stage` of rows."""
 
 from collections.abc import Mapping
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from windsieve.days import epoch_seconds
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.reasons import REASON_TYPE, STAGE_TYPE
 
@@ -20,8 +21,10 @@ def column(rows: pd.DataFrame, name: str) -> Floats:
 
 def time_s(rows: pd.DataFrame) -> Floats:
     """Seconds since 1970, or NaN without timestamps."""
-    times = rows["timestamp"].to_numpy("datetime64[s]")
-    return np.where(np.isnat(times), np.nan, times.astype(np.int64))
+    times = rows["timestamp"]
+    seconds = epoch_seconds(times).astype(float)
+    seconds[np.asarray(times.array.isna())] = np.nan
+    return seconds
 
 
 def unflagged(rows: pd.DataFrame) -> Mask:
@@ -31,9 +34,10 @@ def unflagged(rows: pd.DataFrame) -> Mask:
 
 def has_reason(rows: pd.DataFrame, *reasons: str) -> Mask:
     """The rows that have one of these reasons."""
-    chosen = np.zeros(len(REASON_TYPE.categories) + 1, bool)  # no reason is code -1
-    chosen[[_REASON_CODES[reason] for reason in reasons]] = True
-    return np.asarray(chosen[_codes(rows, "reason")])
+    codes, found = _codes(rows, "reason"), np.zeros(len(rows), bool)
+    for reason in reasons:
+        found |= codes == _REASON_CODES[reason]
+    return found
 
 
 def flag(
@@ -50,9 +54,17 @@ def flag(
     for reason, mask in reversed(list(found.items())):
         reasons[mask & open_] = _REASON_CODES[reason]
     stages[fresh & (reasons >= 0)] = list(STAGE_TYPE.categories).index(stage)
+    return with_columns(
+        rows,
+        reason=pd.Categorical.from_codes(reasons, dtype=REASON_TYPE, validate=False),
+        stage=pd.Categorical.from_codes(stages, dtype=STAGE_TYPE, validate=False),
+    )
+
+
+def with_columns(rows: pd.DataFrame, **columns: Any) -> pd.DataFrame:
+    """`rows.assign` for new arrays, which it would copy."""
     return rows.assign(
-        reason=pd.Categorical.from_codes(reasons, dtype=REASON_TYPE),
-        stage=pd.Categorical.from_codes(stages, dtype=STAGE_TYPE),
+        **{name: pd.Series(values, rows.index, copy=False) for name, values in columns.items()}
     )
 
 

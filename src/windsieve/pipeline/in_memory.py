@@ -11,9 +11,11 @@ from windsieve.columns import CHANNELS, CLEANED, NUMERIC_CHANNELS, PROVENANCE
 from windsieve.config.fleet import FleetSettings
 from windsieve.days import Span
 from windsieve.errors import InputError
+from windsieve.memory import keep_freed_memory
 from windsieve.pipeline import chain, stages
 from windsieve.pipeline.candidates import candidates, settled
 from windsieve.pipeline.checks import Checked, check
+from windsieve.pipeline.flags import with_columns
 from windsieve.pipeline.logs import mark_logged
 from windsieve.pipeline.neighbours import SHARED, apply_neighbours, fit_neighbourhood
 from windsieve.pipeline.reference import Reference
@@ -38,6 +40,7 @@ def clean_turbines(
     """Clean each turbine of a standard frame, leaving out rows with no turbine or usable time."""
     if readings.empty:
         raise InputError("there are no rows to clean")
+    keep_freed_memory()
     codes, names = pd.factorize(readings["turbine_id"], sort=True)
     by_turbine = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
     groups = dict(zip(names, by_turbine, strict=True))
@@ -163,9 +166,11 @@ def _presented(
     """Codes as plain text, and exactly the channels that the input had."""
     absent = [name for name in NUMERIC_CHANNELS if name not in readings]
     codes = {name: _as_text(rows[name]) for name in ("stage", "reason", "correction")}
-    others = readings.drop(columns=[*CLEANED, *CHANNELS, *PROVENANCE], errors="ignore")
-    rows = rows.drop(columns=absent).assign(**codes)
-    return pd.concat([rows, others.reindex(source).set_axis(rows.index)], axis=1)
+    others = [name for name in readings if name not in (*CLEANED, *CHANNELS, *PROVENANCE)]
+    rows = with_columns(rows.drop(columns=absent), **codes)
+    if not others:
+        return rows
+    return pd.concat([rows, readings[others].reindex(source).set_axis(rows.index)], axis=1)
 
 
 def _as_text(codes: "pd.Series[str]") -> ExtensionArray:

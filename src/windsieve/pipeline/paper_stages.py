@@ -67,8 +67,8 @@ def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
         "most_wind_ms": reference.wind_limits_ms[1],
         "most_power_kw": reference.power_limits_kw[1],
     }
-    found = engine.query_arrow("rules_paper", parameters, readings=rows[list(MEASURED)])
-    return flag(rows, "rules", {name: found[name].to_numpy() for name in found.column_names})
+    found = engine.query_arrays("rules_paper", parameters, engine.to_arrow(rows[list(MEASURED)]))
+    return flag(rows, "rules", found)
 
 
 def apply_regression(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:

@@ -1,13 +1,14 @@
-"""The robust method's first stage: what `sql/rules_robust.sql` is given, and what it finds."""
+"""The robust method's first stage: what the rules in `sql/` are given, and what they find."""
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from windsieve import engine
 from windsieve.methods.clock import HOUR_S
-from windsieve.methods.robust.band import STANDSTILL_SHARE
-from windsieve.methods.timeline import shift
+from windsieve.methods.robust.band import FULL_LOAD, STANDSTILL_SHARE
+from windsieve.methods.timeline import covered
 from windsieve.pipeline.flags import column, flag, time_s
 from windsieve.pipeline.reference import Reference
 
@@ -30,43 +31,58 @@ _GUST_SHARE = 0.05
 _BRISK_SHARE = 0.25
 #: A wind spike is at least this large, however light the wind.
 _LEAST_SPIKE_MS = 2.5
-#: Above this share of peak the controller holds the power level.
-_FULL_LOAD = 0.95
 #: The wind gives no more than this many standard deviations over the curve.
 _MOST_Z = 2.0
+
+_GRAVEST_FIRST = ("out_of_range", "frozen", "wind_sensor", "storm_shutdown", "stopped")
 
 
 def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
     """Flag impossible values, frozen sensors, wind spikes and stops."""
-    broken = engine.query_arrow(
-        "rules_robust", _thresholds(reference), readings=_readings(rows, reference)
-    )
-    reasons = broken["reason"].combine_chunks().dictionary_encode()
-    codes = np.full(len(rows), -1)
-    codes[broken["position"].to_numpy()] = reasons.indices.to_numpy()
-    found = {name: codes == code for code, name in enumerate(reasons.dictionary.to_pylist())}
-    return flag(rows, "rules", found)
+    readings, thresholds = _readings(rows, reference), _thresholds(reference)
+    found = engine.query_arrays("rules_robust", thresholds, readings)
+    if reference.habits:
+        runs = engine.query_arrays("rules_stuck", thresholds, _repeating(readings))
+        times, only_wind = readings["time_s"].to_numpy(), runs["only_wind"]
+        first = np.searchsorted(times, runs["first_s"]) - runs["with_step_before"]
+        after = np.searchsorted(times, runs["last_s"], side="right")
+        found["frozen"] = covered(len(rows), first[~only_wind], after[~only_wind])
+        found["wind_sensor"] |= covered(len(rows), first[only_wind], after[only_wind])
+    return flag(rows, "rules", {name: found[name] for name in _GRAVEST_FIRST if name in found})
 
 
 def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:
     wind, power, band = column(rows, "wind_speed_ms"), column(rows, "power_kw"), reference.band
-    unknown = np.full(len(rows), np.nan)
-    winds, powers = (wind, power) if reference.habits else (unknown, unknown)
-    most_kw = band.middle.at(wind) + _MOST_Z * band.above.at(wind) if band else unknown
-    columns = {
-        "position": np.arange(len(rows)),
-        "time_s": time_s(rows),
-        "step_s": column(rows, "step_s"),
-        "wind_speed_ms": wind,
-        "wind_before_ms": shift(winds, 1),
-        "wind_after_ms": shift(winds, -1),
-        "power_kw": power,
-        "power_before_kw": shift(powers, 1),
-        "power_after_kw": shift(powers, -1),
-        "most_kw": most_kw + (reference.habits.power_step_kw if reference.habits else 0),
-        "logged_stop": rows["logged_stop"].to_numpy(bool),
-    }
-    return pa.table({name: pa.array(values, from_pandas=True) for name, values in columns.items()})
+    unknown = most_kw = pa.nulls(len(rows), pa.float64())
+    if band:
+        step_kw = reference.habits.power_step_kw if reference.habits else 0
+        most = band.middle.at(wind) + _MOST_Z * band.above.at(wind) + step_kw
+        most_kw = pa.array(most, from_pandas=True)
+    winds, powers = (
+        pa.array(np.r_[np.nan, values, np.nan], from_pandas=True) for values in (wind, power)
+    )
+    ordered = reference.habits is not None
+    return pa.table(
+        {
+            "position": np.arange(len(rows)),
+            "time_s": time_s(rows),
+            "step_s": column(rows, "step_s"),
+            "wind_speed_ms": winds[1:-1],
+            "wind_before_ms": winds[:-2] if ordered else unknown,
+            "wind_after_ms": winds[2:] if ordered else unknown,
+            "power_kw": powers[1:-1],
+            "power_before_kw": powers[:-2] if ordered else unknown,
+            "power_after_kw": powers[2:] if ordered else unknown,
+            "most_kw": most_kw,
+            "logged_stop": rows["logged_stop"].to_numpy(bool),
+        }
+    )
+
+
+def _repeating(readings: pa.Table) -> pa.Table:
+    same_wind = pc.equal(readings["wind_speed_ms"], readings["wind_before_ms"])
+    same_power = pc.equal(readings["power_kw"], readings["power_before_kw"])
+    return readings.filter(pc.or_kleene(same_wind, same_power))
 
 
 def _thresholds(reference: Reference) -> dict[str, float]:
@@ -84,7 +100,7 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "standstill_kw": STANDSTILL_SHARE * reference.scale_kw,
         "gust_kw": _GUST_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
         "brisk_kw": _BRISK_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
-        "full_load_kw": _FULL_LOAD * reference.scale_kw,
+        "full_load_kw": FULL_LOAD * reference.scale_kw,
         "least_spike_ms": _LEAST_SPIKE_MS,
         "spike_share": habits.spike_share if habits else 0.0,
         "wind_repeats": habits.wind_repeats if habits else 0,

@@ -13,6 +13,8 @@ from windsieve.methods.robust.quantiles import QUARTILE_Z
 STANDSTILL_SHARE = 0.005
 #: Between these shares of its peak a level power is a cap. Outside them it is idle, or at rated.
 PARTIAL_LOAD = (0.02, 0.975)
+#: Above this share of its peak a turbine rightly pitches, and holds its power level.
+FULL_LOAD = 0.95
 #: The winds at which the scatter is tabulated.
 WINDS_MS = np.arange(0, 40.1, 0.25)
 

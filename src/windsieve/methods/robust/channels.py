@@ -7,15 +7,13 @@ import numpy as np
 from windsieve.config.base import Model
 from windsieve.config.cleaning import RobustSettings
 from windsieve.methods.arrays import Floats, Mask
-from windsieve.methods.robust.band import Placed, fence_z
+from windsieve.methods.robust.band import FULL_LOAD, Placed, fence_z
 from windsieve.methods.robust.quantiles import QUARTILE_Z, group_quantiles, running_median
 from windsieve.methods.robust.stacks import OUTLIER_Z
 
 #: Each channel is compared with healthy rows of the same power, in levels of this share of peak.
 _LEVEL = 0.05
 _LEVEL_ROWS = 10
-#: Above this share of peak power a turbine rightly pitches.
-_FULL_LOAD = 0.95
 #: Where the curve gives less than this share of peak, it rightly starts, stops and idles.
 _LIGHT_LOAD = 0.04
 #: A rotor's speed may always differ by this share from what is usual for the power.
@@ -125,7 +123,7 @@ class Controller(Model):
 
 
 def _partial_load(power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
-    return (placed.expected_kw > _LIGHT_LOAD * peak_kw) & (power_kw < _FULL_LOAD * peak_kw)
+    return (placed.expected_kw > _LIGHT_LOAD * peak_kw) & (power_kw < FULL_LOAD * peak_kw)
 
 
 def _angle(pitch_deg: Floats) -> Floats:

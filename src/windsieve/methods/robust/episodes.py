@@ -21,39 +21,50 @@ class Timeline:
 
     def __init__(self, time_s: Floats) -> None:
         """There must be at least one row."""
-        block = (time_s // _BLOCK_S).astype(np.intp)
+        block = time_s.astype(np.int64) // _BLOCK_S
         block -= block[0]
         sizes = np.bincount(block)
         within = np.arange(len(block)) - (np.cumsum(sizes) - sizes)[block]
-        self._shape = (int(sizes.max()), len(sizes))
         self._cells = within * len(sizes) + block
+        self._padding = np.flatnonzero(np.arange(sizes.max())[:, None] >= sizes)
+        self._rows = np.zeros((sizes.max(), len(sizes)), np.intp)
+        self._rows.ravel()[self._cells] = np.arange(len(block))
 
     def episodes(self, evidence: Floats, to_start: Floats | float, to_end: Floats | float) -> Mask:
         """The rows in an episode. A price is that of an edge just before its row."""
         for_it = self._laid_out(evidence, 0)
         starting, ending = self._laid_out(to_start, np.inf), self._laid_out(to_end, np.inf)
-        before = _carried(for_it, -starting, ending, edge_first=True)
-        after = _carried(
-            for_it[::-1, ::-1], -ending[::-1, ::-1], starting[::-1, ::-1], edge_first=False
-        )
-        return np.asarray((before + for_it + after[::-1, ::-1] > 0).ravel()[self._cells])
+        total = _carried_forward(for_it, -starting, ending)
+        total += _carried_back(for_it, -ending, starting)
+        return np.asarray((total > 0).take(self._cells))
 
     def _laid_out(self, values: Floats | float, padding: float) -> Floats:
-        cells = np.full(self._shape, padding, float)
-        cells.ravel()[self._cells] = values
+        """A line for each place in a block, and a column for each block."""
+        if isinstance(values, np.ndarray):
+            cells = values.take(self._rows, mode="clip")
+        else:
+            cells = np.full(self._rows.shape, values, float)
+        cells.ravel()[self._padding] = padding
         return cells
 
 
-def _carried(evidence: Floats, least: Floats, most: Floats, *, edge_first: bool) -> Floats:
-    """What the rows passed so far say of each row. Across an edge, no more than its price."""
-    carried = np.empty(evidence.shape)
-    lead = np.zeros(evidence.shape[1])
+def _carried_forward(evidence: Floats, least: Floats, most: Floats) -> Floats:
+    """What each row and those before it say of it. Across an edge, no more than its price."""
+    carried = np.zeros(evidence.shape)
+    lines = list(zip(carried, evidence, least, most, strict=True))
     for _ in range(2):
-        lead = np.r_[0, lead[:-1]]
-        for out, said, low, high in zip(carried, evidence, least, most, strict=True):
-            if edge_first:
-                lead = np.minimum(np.maximum(lead, low), high, out=out) + said
-            else:
-                out[:] = lead
-                lead = np.minimum(np.maximum(lead + said, low), high)
+        lead = np.append(0, carried[-1, :-1])
+        for out, said, low, high in lines:
+            lead = np.add(np.minimum(np.maximum(lead, low, out=out), high, out=out), said, out=out)
     return carried
+
+
+def _carried_back(evidence: Floats, least: Floats, most: Floats) -> Floats:
+    """The same of the rows after each row."""
+    carried = np.zeros((len(evidence) + 1, evidence.shape[1]))
+    lines = list(zip(carried[:-1], carried[1:], evidence, least, most, strict=True))[::-1]
+    for _ in range(2):
+        carried[-1, :-1] = carried[0, 1:]
+        for out, lead, said, low, high in lines:
+            np.minimum(np.maximum(np.add(lead, said, out=out), low, out=out), high, out=out)
+    return carried[1:]

@@ -85,5 +85,7 @@ def _repeats_needed(repeat: Mask, counted: Mask) -> int:
 
 
 def _median(values: Floats, otherwise: float) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.median(known)) if len(known) else otherwise
+    """Of the values that are not NaN. A sort is quicker than `np.median`."""
+    known = np.sort(values[~np.isnan(values)])
+    count = len(known)
+    return float(known[(count - 1) // 2] + known[count // 2]) / 2 if count else otherwise

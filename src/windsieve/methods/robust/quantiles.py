@@ -28,5 +28,6 @@ def group_quantiles(
 
 def running_median(values: Floats, width: int) -> Floats:
     """The median of each `width` values, an odd number. It leaves a monotone series as it is."""
-    padded = np.pad(values, width // 2, mode="edge")
-    return np.asarray(np.median(np.lib.stride_tricks.sliding_window_view(padded, width), axis=1))
+    half = width // 2
+    windows = values.take(np.arange(len(values))[:, None] + np.arange(-half, half + 1), mode="clip")
+    return np.sort(windows, axis=1)[:, half]

@@ -22,6 +22,7 @@ _LOG_WIND_STEP = 0.01
 _LOG_WINDS = np.arange(0, np.log(30), _LOG_WIND_STEP)
 #: About the scatter of a good anemometer, in pixels.
 _BLUR = 3
+_BELL = np.exp(-0.5 * (np.arange(-9 * _BLUR, 9 * _BLUR + 1) / _BLUR) ** 2)
 #: How far, in pixels, a level's mode may lie from the winning trial.
 _SEARCH = 10
 _LEVEL_ROWS = 3
@@ -64,7 +65,7 @@ def find_ridge(wind_ms: Floats, power_kw: Floats, peak_kw: float, seed: int) -> 
     if filled.mean() < _LEVELS_NEEDED:
         return None
     pixels = np.arange(shape[1])
-    density = counts[filled] @ np.exp(-0.5 * np.minimum((pixels - pixels[:, None]) / _BLUR, 9) ** 2)
+    density = np.array([np.convolve(line, _BELL, "same") for line in counts[filled]])
     shares = ((_LEVELS[:-1] + _LEVELS[1:]) / 2)[filled]
     winner = _ransac(density, counts[filled], shares, seed)
     if winner is None:
@@ -82,9 +83,10 @@ def _ransac(density: Floats, counts: Indices, shares: Floats, seed: int) -> Indi
     random = np.random.default_rng(seed)
     thirds = np.array_split(np.arange(len(shares)), 3)
     levels = np.column_stack([random.choice(third, _TRIALS) for third in thirds])
-    running_total = counts.cumsum(axis=1)[levels]
-    drawn = random.random(levels.shape) * running_total[..., -1]
-    columns = (running_total > drawn[..., None]).argmax(axis=-1)
+    sizes = counts.sum(axis=1)
+    drawn = (random.random(levels.shape) * sizes[levels]).astype(np.intp)
+    drawn += (sizes.cumsum() - sizes)[levels]
+    columns = np.searchsorted(counts.cumsum(), drawn, side="right") % counts.shape[1]
     # Log wind is close to a parabola in the cube root of power.
     basis = np.vander(np.cbrt(shares), 3)
     trials = np.linalg.solve(basis[levels], columns[..., None])[..., 0] @ basis.T

@@ -3,7 +3,6 @@
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from windsieve.config.base import Model
 from windsieve.methods.arrays import Floats, Indices, Mask
@@ -75,9 +74,13 @@ def _line(power_kw: Floats, peak_kw: float) -> Indices:
 
 def _dilated(image: Mask, size: tuple[int, int]) -> Mask:
     """By a rectangle of odd sides. scikit-image takes longer to import than a year to clean."""
-    padded = np.pad(image, [(side // 2, side // 2) for side in size])
-    wide = sliding_window_view(padded, image.shape[0], axis=0).any(axis=0).T
-    return np.asarray(sliding_window_view(wide, image.shape[1], axis=1).any(axis=1))
+    for side in size:
+        grown = image.copy(order="K")
+        for apart in range(1, side // 2 + 1):
+            grown[apart:] |= image[:-apart]
+            grown[:-apart] |= image[apart:]
+        image = grown.T
+    return image
 
 
 def _opened(image: Mask, size: tuple[int, int]) -> Mask:
