@@ -10,11 +10,17 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import certifi
 import httpx
 from filelock import Timeout
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import (
+    PREFECT_API_SSL_CERT_FILE,
+    PREFECT_API_URL,
+    get_current_settings,
+    temporary_settings,
+)
 
 from windsieve.errors import InputError, WindsieveError
 from windsieve.store import atomic
@@ -23,6 +29,17 @@ from windsieve.store.workspace import Workspace
 _STARTUP_S = 300
 _DRAIN_S = 60
 _SHUTDOWN_S = 15
+#: By default the server commits each state of each task by itself, which takes a third of a core.
+_BATCHES = {
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "200",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "200",
+}
+#: The types of block matter only to the UI, in which blocks are made.
+_TUNING = {
+    "full": _BATCHES,
+    "temporary": _BATCHES | {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"},
+}
 
 
 @contextmanager
@@ -40,6 +57,7 @@ def for_one_command(workspace: Workspace, meanwhile: Callable[[], object]) -> It
             except Timeout:
                 home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="windsieve-")))
             url = stack.enter_context(_started(home, 0, "temporary", meanwhile))
+            stack.enter_context(temporary_settings({PREFECT_API_SSL_CERT_FILE: _one_root(home)}))
         yield stack.enter_context(_using(url))
 
 
@@ -73,6 +91,17 @@ def configured_url() -> str | None:
                 "Start it, or unset PREFECT_API_URL."
             ) from None
     return url
+
+
+def _one_root(home: Path) -> str:
+    """A list of trusted roots that is quick to load, for a server that is not reached by TLS.
+
+    Prefect loads the list for each subflow and Dask task, and the whole takes 40 ms.
+    """
+    first, end, _ = certifi.contents().partition("-----END CERTIFICATE-----")
+    path = home / "unused-root.pem"
+    path.write_text(f"{first}{end}\n", encoding="utf-8")
+    return str(path)
 
 
 def _address_file(workspace: Workspace) -> Path:
@@ -110,7 +139,7 @@ def _started(
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,
-            env=os.environ | _environment(home),
+            env=_TUNING[kind] | os.environ | _environment(home),
             start_new_session=True,  # Ctrl-C stops the flows first, so that they can report it
         )
     try:

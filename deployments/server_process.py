@@ -7,6 +7,8 @@ import threading
 
 import uvicorn
 
+from windsieve.process import loading
+
 _SHUTDOWN_S = 5
 
 
@@ -16,6 +18,8 @@ def main(port: int, *, temporary: bool) -> None:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
         sys.exit(f"port {port}: {os.strerror(error.errno or 0)}. Give another with --port.")
+    # asyncio leaves Nagle's algorithm on for a socket that it is handed: 40 ms for each request.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port = listener.getsockname()[1]
     print(port, flush=True)
     # Without this, any web page open in a browser on this machine could call the API.
@@ -23,9 +27,10 @@ def main(port: int, *, temporary: bool) -> None:
     os.environ.setdefault("PREFECT_SERVER_CORS_ALLOWED_ORIGINS", origins)
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
 
-    from prefect.server.api.server import create_app
+    with loading():
+        from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=temporary, final=True)
+        app = create_app(ephemeral=temporary, final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1))
 
     def follow_parent() -> None:

@@ -1,6 +1,7 @@
 """Where a fleet's turbines run: one after another in this process, or on Dask."""
 
 import secrets
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,14 +12,30 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
 
 from windsieve.errors import InputError, describe
+from windsieve.process import load, reuse_memory
 from windsieve.progress import listener
 from windsieve.store.workspace import Workspace
 
 if TYPE_CHECKING:
+    from distributed import Client
     from prefect_dask import DaskTaskRunner
 
 Work = Callable[..., str | None]
 _CONNECT_TIMEOUT_S = 30
+#: Prefect hears of progress no more often than this.
+_PROGRESS_S = 5
+_LOCAL_CLUSTER = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "worker_dashboard_address": None,
+    "threads_per_worker": 1,
+    "memory_limit": None,
+}
+#: With no dashboard nobody sees these measurements, which interrupt a worker 150 times a second.
+_NO_PROFILING = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+}
 
 
 class Job(NamedTuple):
@@ -34,14 +51,16 @@ class Executor:
         failures = {}
         bar: Any = create_progress_artifact(0, description=label) if len(jobs) > 1 else None
         listener().advance(label, 0, len(jobs))
+        shown_at = time.monotonic()
         for done, (job, outcome) in enumerate(self._outcomes(work, jobs), start=1):
             if isinstance(outcome, Exception):
                 failures[job.turbine_id] = describe(outcome)
             elif outcome:
                 listener().say(outcome)
             listener().advance(label, done, len(jobs))
-            if bar:
+            if bar and (done == len(jobs) or time.monotonic() - shown_at > _PROGRESS_S):
                 update_progress_artifact(bar, 100 * done / len(jobs))
+                shown_at = time.monotonic()
         return failures
 
     def _outcomes(self, work: Work, jobs: Sequence[Job]) -> Iterator[tuple[Job, Any]]:
@@ -67,21 +86,31 @@ def executor_for(
     if workers <= 1 and not dask_address:
         yield Executor()
         return
+    import dask.config
     from prefect_dask import DaskTaskRunner
 
     if dask_address:
         _check_cluster(workspace, dask_address)
-        runner = DaskTaskRunner(address=dask_address)
-    else:
-        loopback = {
-            "host": "127.0.0.1",
-            "dashboard_address": None,
-            "worker_dashboard_address": None,
-        }
-        cluster = {"n_workers": workers, "threads_per_worker": 1, "memory_limit": None}
-        runner = DaskTaskRunner(cluster_kwargs=cluster | loopback)
-    with runner:
+        with DaskTaskRunner(address=dask_address) as runner:
+            yield _DaskExecutor(runner)
+        return
+    cluster = _LOCAL_CLUSTER | {"n_workers": workers}
+    with dask.config.set(_NO_PROFILING), DaskTaskRunner(cluster_kwargs=cluster) as runner:
+        _load_meanwhile(runner.client)
         yield _DaskExecutor(runner)
+
+
+def _load_meanwhile(client: "Client") -> None:
+    """Have each worker import its libraries while the files are read. Jobs queue behind that."""
+    from distributed import fire_and_forget
+
+    client.run(reuse_memory)
+    for worker in client.nthreads():
+        fire_and_forget(
+            client.submit(
+                load, "windsieve.flows.fleet", "windsieve.quality", workers=[worker], pure=False
+            )
+        )
 
 
 @task(name="On Dask", task_run_name="{job.turbine_id} on Dask", cache_policy=NO_CACHE)

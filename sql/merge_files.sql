@@ -6,4 +6,3 @@ UNION ALL
 SELECT * EXCLUDE (_year)
 FROM staged
 WHERE turbine_id = $turbine_id AND _year = $year
-ORDER BY file_id, row_in_file

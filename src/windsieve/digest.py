@@ -4,8 +4,9 @@ import hashlib
 import json
 from typing import Any
 
+_encode = json.JSONEncoder(sort_keys=True).encode
+
 
 def digest(*values: Any) -> str:
     """Sixteen hexadecimal digits that change whenever any of the JSON-like `values` does."""
-    text = json.dumps(values, sort_keys=True)
-    return hashlib.blake2b(text.encode(), digest_size=8).hexdigest()
+    return hashlib.blake2b(_encode(values).encode(), digest_size=8).hexdigest()

@@ -1,7 +1,6 @@
 """DuckDB: runs the files in `sql/` on frames and Parquet files. No other module imports it."""
 
 import errno
-import json
 import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,7 +34,7 @@ class Parquet:
     """A time column, its first value, and the value before which it ends."""
 
     def _query(self) -> str:
-        files = scan(*((path, "") for path in self.paths))
+        files = scan(*self.paths)
         if not self.within:
             return files
         column, start, end = self.within
@@ -88,23 +87,6 @@ def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[
     return arrays
 
 
-def write_parquet(
-    target: Path,
-    name: str,
-    parameters: Parameters | None = None,
-    footer: Mapping[str, Any] | None = None,
-    /,
-    **tables: Table,
-) -> None:
-    """Write the result of `sql/<name>.sql` to `target`, with `footer` as JSON in its metadata."""
-    options = (
-        "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, USE_TMP_FILE false, "
-        f"KV_METADATA {{windsieve: {_literal(json.dumps(footer or {}))}}}"
-    )
-    with _cursor(tables) as cursor:
-        cursor.execute(f"COPY ({sql(name)}) TO {_literal(str(target))} ({options})", parameters)
-
-
 def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
     """Write a database of `views` that every DuckDB since 1.0 opens."""
     with _disk_errors(), duckdb.connect(config=_OFFLINE) as connection:
@@ -115,9 +97,9 @@ def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
             connection.execute(f"CREATE VIEW {name} AS {definition}")
 
 
-def scan(*patterns: tuple[Path, str]) -> str:
-    """SQL that reads the Parquet files at each path, followed by its glob."""
-    escaped = (re.sub(r"([*?\[])", r"[\1]", path.as_posix()) + glob for path, glob in patterns)
+def scan(*paths: Path, glob: str = "") -> str:
+    """SQL that reads the Parquet files at `paths`, or those that `glob` finds under them."""
+    escaped = (re.sub(r"([*?\[])", r"[\1]", path.as_posix()) + glob for path in paths)
     files = ", ".join(map(_literal, escaped))
     return f"SELECT * FROM read_parquet([{files}], hive_partitioning = false)"
 

@@ -41,7 +41,7 @@ class Curve(Model):
         position -= below
         position *= table.rises.take(below, mode="clip")
         position += table.values.take(below, mode="clip")
-        return position
+        return np.asarray(position)
 
     def wind_for(self, power_kw: ArrayLike) -> Floats:
         """The least wind that gives each power. NaN at the foot and on the plateau."""

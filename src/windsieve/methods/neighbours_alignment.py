@@ -1,5 +1,6 @@
 """Carrying values between two turbines' time grids, which may have any step and offset."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,10 @@ class Slots(NamedTuple):
     def take(self, chosen: Indices | Mask) -> "Slots":
         """Some of the slots."""
         return Slots(self.start_s[chosen], self.step_s[chosen])
+
+    def same_as(self, other: "Slots") -> bool:
+        """Whether the two are the same periods."""
+        return all(map(np.array_equal, self, other))
 
     def widened(self, seconds: int) -> "Slots":
         """Each slot, longer by this much at both ends."""
@@ -44,6 +49,7 @@ class Alignment:
         first[bare] = np.searchsorted(source.start_s, middle, side="right") - 1
         ends = np.append(source.start_s + source.step_s, np.iinfo(np.int64).min)
         counts[bare] = ends[first[bare]] > middle
+        self.target = target
         self._central = np.where(counts > 0, first + counts // 2, -1)
         self._target = np.repeat(np.arange(len(counts)), counts)
         offsets = first - (np.cumsum(counts) - counts)
@@ -53,13 +59,26 @@ class Alignment:
 
     def means(self, usable: Mask, *series: Floats) -> list[Floats]:
         """Each series' mean over the `usable` sources. NaN unless they cover half of the target."""
-        kept = usable[self._source]
-        source, target, seconds = self._source[kept], self._target[kept], self._seconds[kept]
+        kept = np.flatnonzero(usable.take(self._source))
+        source, target, seconds = (
+            part.take(kept) for part in (self._source, self._target, self._seconds)
+        )
         size = len(self._needed_s)
         covered_s = np.bincount(target, seconds, size)
         covered_s = np.where(covered_s >= self._needed_s, covered_s, np.nan)
-        return [np.bincount(target, each[source] * seconds, size) / covered_s for each in series]
+        return [
+            np.bincount(target, each.take(source) * seconds, size) / covered_s for each in series
+        ]
 
     def central(self, values: Floats) -> Floats:
         """The value in the middle of each target, for what cannot be averaged."""
         return np.append(values, np.nan)[self._central]
+
+
+def aligned(sources: Iterable[Slots], target: Slots) -> Iterator[Alignment]:
+    """Each source's alignment. A farm's turbines mostly share one grid, and so one alignment."""
+    last: tuple[Slots, Alignment] | None = None
+    for source in sources:
+        if last is None or not source.same_as(last[0]):
+            last = source, Alignment(source, target)
+        yield last[1]

@@ -162,9 +162,11 @@ def _find(evidence: Evidence, scale: _Scale, season: float) -> tuple[Floats, Flo
 def _place(findings: Mapping[_Scale, Floats], shown: Floats) -> Floats:
     """Merge each scale's findings, longest first, and trim them to the hours that show them."""
     placed = np.full(len(shown), np.nan)
-    if all(np.isnan(found).all() for found in findings.values()):
+    any_found = ~np.isnan(list(findings.values())).all(axis=0)
+    if not any_found.any():
         return placed
-    near, around = (_median_about(shown, np.arange(len(shown)), half) for half in _EDGE_HOURS)
+    hours = np.flatnonzero(_count_about(any_found, REACH_HOURS // 2))
+    near, around = (_median_about(shown, hours, half) for half in _EDGE_HOURS)
     for scale, found in findings.items():
         # A median loses a fault's edge where the evidence is uneven, so a finding also holds
         # for the other hours of its window, if they show it themselves.

@@ -38,6 +38,11 @@ class Gate:
         failures = (words for one in self._validations for words in one.failures)
         return [f"Not met in the raw data: {words}." for words in dict.fromkeys(failures)]
 
+    def block_on_failure(self) -> None:
+        """Close the gate early if the latest rows may not be published."""
+        if self._validations[-1].failures:
+            self.close()
+
     def close(self) -> None:
         """Write the results to `quality` and to Data Docs. Raises `QualityError` to block."""
         from windsieve import quality

@@ -12,6 +12,7 @@ from windsieve.config.base import Model
 from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.clock import HOUR_S
 from windsieve.methods.neighbours import Link, fit_link
+from windsieve.methods.neighbours_alignment import aligned
 from windsieve.methods.neighbours_diagnosis import REACH_HOURS, Verdict
 from windsieve.methods.robust.band import STANDSTILL_SHARE
 from windsieve.pipeline.flags import column, flag, has_reason, unflagged
@@ -63,12 +64,13 @@ def fit_neighbourhood(
     """Link a turbine to each of `others` that shares its wind."""
     if not (_has_times(rows) and reference.has_curve):
         return Neighbourhood()
-    hours = slots_of(rows).hours()
-    own = Record.of(rows).signals(hours)
+    names = [name for name in sorted(others) if _has_times(others[name])]
+    records = [Record.of(one) for one in (rows, *(others[name] for name in names))]
+    hourly = aligned((record.slots for record in records), records[0].slots.hours())
+    own, *theirs = map(Record.signals, records, hourly)
     links = (
-        fit_link(name, own, Record.of(others[name]).signals(hours), reference.expected_power_kw)
-        for name in sorted(others)
-        if _has_times(others[name])
+        fit_link(name, own, other, reference.expected_power_kw)
+        for name, other in zip(names, theirs, strict=True)
     )
     return Neighbourhood(links=tuple(link for link in links if link))
 

@@ -23,20 +23,10 @@ from windsieve.pipeline.neighbours import (
 )
 from windsieve.pipeline.references import StoredReference, current_reference
 from windsieve.pipeline.stages import account
-from windsieve.store import atomic, cleaned
+from windsieve.store import atomic, cleaned, revisions
 from windsieve.store.journal import Run, latest_runs
 from windsieve.store.workspace import Workspace
 
-#: What the step may change, besides what `account` derives from these.
-_REVISED = (
-    "reason",
-    "stage",
-    "wind_speed_clean_ms",
-    "power_clean_kw",
-    "correction",
-    "power_sound",
-    "down",
-)
 _REACH_DAYS = -(-NEIGHBOURS_REACH_S // DAY_S)
 
 
@@ -83,20 +73,20 @@ class _Step:
         gate = Gate(self._workspace, record)
         for days in staleness.chunks(self.stale, reference):
             context = Span.of_days(days[0], days[-1]).widened(NEIGHBOURS_REACH_S)
-            alone = account(self._alone(self._turbine_id, context)).assign(farm_wide=False)
-            others = {
-                name: self._alone(name, context, SHARED) for name in self._neighbourhood.turbine_ids
-            }
+            alone = revisions.load_alone(self._workspace, self._turbine_id, context)
+            alone = account(alone).assign(farm_wide=False)
+            others = {name: self._shared(name, context) for name in self._neighbourhood.turbine_ids}
             rows = apply_neighbours(alone, reference, self._neighbourhood, others)
-            rows = staleness.on_days(_remembering(alone, rows), days)
+            rows = staleness.on_days(revisions.remembering(alone, rows), days)
             gate.validate("cleaned", rows, reference)
-            gate.close()
+            gate.block_on_failure()
             marks = {day: self._published[day]._replace(neighbours=self.stale[day]) for day in days}
             cleaned.publish(self._workspace, self._turbine_id, rows, marks)
             record.rows += len(rows)
             record.flagged_rows += int(rows["flagged"].sum())
             record.lost_energy_kwh += float(rows["lost_energy_kwh"].sum())
         if self.stale:
+            gate.close()
             record.published(list(self.stale))
 
     def _fit(self, others: Sequence[str]) -> Neighbourhood:
@@ -110,28 +100,10 @@ class _Step:
         held: dict[str, Any] = atomic.read_json(path) or {}
         if held.get("inputs") == inputs:
             return Neighbourhood.model_validate(held["neighbourhood"])
-        rows = {name: self._alone(name, window, SHARED) for name in self._own}
+        rows = {name: self._shared(name, window) for name in self._own}
         fitted = fit_neighbourhood(rows.pop(self._turbine_id), self._stored.reference, rows)
         atomic.write_json(path, {"inputs": inputs, "neighbourhood": fitted.model_dump(mode="json")})
         return fitted
 
-    def _alone(self, turbine_id: str, span: Span, columns: Sequence[str] = ()) -> pd.DataFrame:
-        """A turbine's single-turbine result: its published rows, with any revision undone."""
-        wanted = {"_revised", *columns, *(f"_{name}" for name in columns)} if columns else None
-        rows = cleaned.load_cleaned(self._workspace, turbine_id, span, wanted)
-        revised = rows["_revised"].to_numpy(bool)
-        before = {
-            name: rows[name].mask(revised, rows[f"_{name}"])
-            for name in _REVISED
-            if name in rows and revised.any()
-        }
-        return rows.assign(**before)[[name for name in rows.columns if not name.startswith("_")]]
-
-
-def _remembering(alone: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    """`rows`, with the single-turbine result beside each one that differs from it."""
-    before, after = alone[list(_REVISED)], rows[list(_REVISED)]
-    revised = ((before != after) & (before.notna() | after.notna())).any(axis=1)
-    # Empty where nothing was revised, to save space. Truth values take none.
-    kept = {name: one if one.dtype == bool else one.where(revised) for name, one in before.items()}
-    return rows.assign(_revised=revised, **{f"_{name}": one for name, one in kept.items()})
+    def _shared(self, turbine_id: str, span: Span) -> pd.DataFrame:
+        return revisions.load_shared(self._workspace, turbine_id, span, SHARED)

@@ -1,6 +1,6 @@
 """What a turbine's neighbours say of its wind and power, read from their cleaned rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from windsieve.methods.arrays import Floats, Mask
 from windsieve.methods.clock import HOUR_S
 from windsieve.methods.density import density_factor
 from windsieve.methods.neighbours import Estimate, Link, Signals, combine
-from windsieve.methods.neighbours_alignment import Alignment, Slots
+from windsieve.methods.neighbours_alignment import Alignment, Slots, aligned
 from windsieve.methods.neighbours_diagnosis import (
     REACH_HOURS,
     Running,
@@ -67,12 +67,11 @@ class Record(NamedTuple):
             column(rows, "power_kw"),
         )
 
-    def signals(self, slots: Slots, usable: Mask | None = None) -> Signals:
-        """The means of the `usable` rows in each slot. By default, those are the healthy ones."""
-        alignment = Alignment(self.slots, slots)
+    def signals(self, alignment: Alignment, usable: Mask | None = None) -> Signals:
+        """The means of the `usable` rows in each target. By default, the healthy rows."""
         usable = self.healthy if usable is None else usable
         wind, power = alignment.means(usable, self.wind_ms, self.power_kw)
-        middle_s = slots.start_s + slots.step_s // 2
+        middle_s = alignment.target.start_s + alignment.target.step_s // 2
         return Signals(middle_s, wind, power, alignment.central(self.direction_deg))
 
 
@@ -117,8 +116,8 @@ class Survey(NamedTuple):
         """
         apart_kw = _APART_SHARE * self.reference.scale_kw
         held, alike, free, present = np.zeros((4, len(power_kw)), int)
-        for link, record in self.neighbours:
-            share, made_kw = Alignment(record.slots, slots).means(
+        for (link, record), alignment in zip(self.neighbours, self._aligned(slots), strict=True):
+            share, made_kw = alignment.means(
                 record.healthy | record.held_back, record.held_back.astype(float), record.made_kw
             )
             over_kw = link.power.at(made_kw) - power_kw
@@ -131,10 +130,15 @@ class Survey(NamedTuple):
         together = (held >= _TOO_MANY_FOR_CHANCE) | (2 * alike > held)
         return np.asarray(together & (held >= _HELD_PER_FREE * free) & (2 * held >= present))
 
+    def _aligned(self, slots: Slots) -> Iterator[Alignment]:
+        return aligned((record.slots for _, record in self.neighbours), slots)
+
     def _each(self, slots: Slots, usable: Sequence[Mask]) -> list[Estimate]:
         return [
-            link.estimate(record.signals(slots, mask), self.reference.expected_power_kw)
-            for (link, record), mask in zip(self.neighbours, usable, strict=True)
+            link.estimate(record.signals(alignment, mask), self.reference.expected_power_kw)
+            for (link, record), alignment, mask in zip(
+                self.neighbours, self._aligned(slots), usable, strict=True
+            )
         ]
 
     def _smoothed(self, slots: Slots, usable: Sequence[Mask]) -> Estimate:

@@ -1,13 +1,10 @@
 """One run for one turbine: the steps of the turbine flow, each over all of the stale days."""
 
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import pandas as pd
-import pyarrow as pa
 
-from windsieve import engine
 from windsieve.columns import MEASURED
 from windsieve.days import ALWAYS, Span
 from windsieve.pipeline import chain, staleness
@@ -17,6 +14,7 @@ from windsieve.pipeline.gate import Gate, recorded
 from windsieve.pipeline.logs import mark_logged
 from windsieve.pipeline.reference import Reference
 from windsieve.pipeline.references import StoredReference, ensure_reference
+from windsieve.pipeline.scratch import Scratch
 from windsieve.pipeline.tally import Tally, conflict_note, tally
 from windsieve.store import cleaned
 from windsieve.store.journal import Run
@@ -35,18 +33,18 @@ def turbine_run(workspace: Workspace, record: Run) -> Iterator["TurbineRun"]:
         try:
             yield run
         finally:
-            shutil.rmtree(run.scratch, ignore_errors=True)
+            run.scratch.clear()
 
 
 class TurbineRun:
-    """Rows wait on disk between steps, a chunk to a file, so memory does not grow with years."""
+    """Each step goes through the stale days a chunk at a time."""
 
     stored: StoredReference
     plan: staleness.Plan
 
     def __init__(self, workspace: Workspace, record: Run) -> None:
         self.workspace, self.record, self.turbine_id = workspace, record, record.turbine_id
-        self.scratch = workspace.turbine_folder(self.turbine_id) / "scratch"
+        self.scratch = Scratch(workspace.turbine_folder(self.turbine_id) / "scratch")
         self.gate = Gate(workspace, record)
         self.tally = Tally()
         self.notes: list[str] = []
@@ -119,14 +117,16 @@ class TurbineRun:
     def publish(self) -> None:
         """Replace the stale days, a year's file at a time."""
         record, self.tally = self.record, Tally()
+        labels = {
+            "run_id": record.run_id,
+            "reference_id": record.reference_id,
+            "settings_id": record.settings_id,
+            "report_timezone": self.workspace.settings.report_timezone,
+        }
         for days in self._chunks:
-            rows = self._load("cleaned", days).assign(
-                run_id=record.run_id,
-                reference_id=record.reference_id,
-                settings_id=record.settings_id,
-            )
+            rows = self._load("cleaned", days)
             marks = {day: cleaned.Fingerprint(self.plan.stale[day]) for day in days}
-            cleaned.publish(self.workspace, self.turbine_id, rows, marks)
+            cleaned.publish(self.workspace, self.turbine_id, rows, marks, **labels)
             self.tally += tally(rows)
         self._unpublish(self.plan.obsolete)
         record.published(list(self.plan.stale))
@@ -152,16 +152,11 @@ class TurbineRun:
 
     def _advance_to(self, name: str) -> None:
         for days in self._chunks:
-            (self.scratch / f"{self._latest}-{days[0]}.arrow").unlink()
+            self.scratch.discard(f"{self._latest}-{days[0]}")
         self._latest = name
 
     def _save(self, name: str, days: list[int], rows: pd.DataFrame) -> None:
-        self.scratch.mkdir(exist_ok=True)
-        table = engine.to_arrow(rows)
-        path = self.scratch / f"{name}-{days[0]}.arrow"
-        with path.open("wb") as file, pa.ipc.new_file(file, table.schema) as writer:
-            writer.write_table(table)
+        self.scratch.save(f"{name}-{days[0]}", rows, on_disk=len(self._chunks) > 1)
 
     def _load(self, name: str, days: list[int]) -> pd.DataFrame:
-        with (self.scratch / f"{name}-{days[0]}.arrow").open("rb") as file:
-            return engine.to_frame(pa.ipc.open_file(file).read_all())
+        return self.scratch.load(f"{name}-{days[0]}")

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 import great_expectations.expectations as gxe
+import numpy as np
 import pandas as pd
 
 from windsieve.pipeline.reference import Reference
@@ -55,13 +56,13 @@ def _cleaned(rows: pd.DataFrame, reference: Reference) -> Suite:
     as_measured = (rows["wind_speed_clean_ms"] == rows["wind_speed_ms"]) & (
         rows["power_clean_kw"] == rows["power_kw"]
     )
-    explained = rows[["stage", "reason", "category", "correction"]].notna()
+    explained = [rows[name].notna() for name in ("stage", "reason", "category", "correction")]
     # A range passes a column with no values, so what must have one is put as true or false.
     rules = {
         "healthy_as_measured": ("Healthy rows keep their measured values", flagged | as_measured),
         "flags_explained": (
             "Flagged rows, and only they, have a stage, a reason, a category and a correction",
-            explained.eq(flagged, axis=0).all(axis=1),
+            (np.array(explained) == flagged.to_numpy()).all(axis=0),
         ),
         "reason_documented": (
             "Every reason is a documented code",
@@ -73,10 +74,10 @@ def _cleaned(rows: pd.DataFrame, reference: Reference) -> Suite:
         ),
     }
     if reference.clock:
-        slack_s = times.diff().dt.total_seconds() - rows["step_s"].shift()
+        follows = np.diff(times.to_numpy()) / np.timedelta64(1, "s") == rows["step_s"][:-1]
         rules["follows_previous_row"] = (
             "There is exactly one row for each time step",
-            times.notna() & (slack_s.fillna(0) == 0),
+            times.notna() & np.r_[True, follows][: len(rows)],
         )
     frame = rows[["wind_speed_clean_ms", "power_clean_kw"]].assign(
         **{column: holds for column, (_, holds) in rules.items()}

@@ -1,19 +1,25 @@
 """Runs a suite in Great Expectations."""
 
 import logging
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import great_expectations as gx
 import pandas as pd
 from great_expectations.core import ExpectationSuiteValidationResult
+from great_expectations.core.batch_definition import BatchDefinition
 from great_expectations.data_context.types.base import ProgressBarsConfig
+from great_expectations.datasource.fluent import PandasDatasource
 
 from windsieve.pipeline.reference import Reference
 from windsieve.quality import suites
 
-# Each context announces a temporary folder, which Prefect would log.
+# A context announces a temporary folder, which Prefect would log.
 logging.getLogger("great_expectations").setLevel(logging.WARNING)
+#: Threads that validate at once in one context report one another's data.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -34,14 +40,14 @@ def validate(suite: suites.SuiteName, rows: pd.DataFrame, reference: Reference) 
     frame, expectations = suites.build(suite, rows, reference)
     for words, expectation in expectations.items():
         expectation.description = words
-    # A context that threads share can report another thread's data, so each call has its own.
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_pandas("windsieve").add_dataframe_asset(suite)
-    batch = asset.add_batch_definition_whole_dataframe("rows").get_batch({"dataframe": frame})
-    details = batch.validate(
-        gx.ExpectationSuite(suite, list(expectations.values())), result_format="BASIC"
-    )
+    with _ONE_AT_A_TIME:
+        details = (
+            _batches(suite)
+            .get_batch({"dataframe": frame})
+            .validate(
+                gx.ExpectationSuite(suite, list(expectations.values())), result_format="BASIC"
+            )
+        )
     outcomes = {
         outcome.expectation_config.description: outcome
         for outcome in details.results
@@ -62,6 +68,19 @@ def validate(suite: suites.SuiteName, rows: pd.DataFrame, reference: Reference) 
         for words, expectation in expectations.items()
     )
     return Validation(results.astype({"unexpected_rows": "Int64"}), details)
+
+
+@cache
+def _batches(suite: suites.SuiteName) -> BatchDefinition[None]:
+    asset = _source().add_dataframe_asset(suite)
+    return asset.add_batch_definition_whole_dataframe("rows")
+
+
+@cache
+def _source() -> PandasDatasource:
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    return context.data_sources.add_pandas("windsieve")
 
 
 def combine(validations: Sequence[Validation]) -> pd.DataFrame:

@@ -68,8 +68,9 @@ class Cloud:
     def _one_per_cell(self, points: Indices, cells: int) -> Indices:
         across = np.interp(self.wind_ms[points], self.frame.wind_ms, (0, cells)).astype(int)
         up = np.interp(self.power_kw[points], self.frame.power_kw, (0, cells)).astype(int)
-        _, first = np.unique(across * (cells + 1) + up, return_index=True)
-        return points[np.sort(first)]
+        first = np.full((cells + 1) ** 2, len(points), np.int32)
+        np.minimum.at(first, across * (cells + 1) + up, np.arange(len(points), dtype=np.int32))
+        return points[np.sort(first[first < len(points)])]
 
 
 def _frame(wind: Floats, power: Floats, healthy: Mask, reference: Reference) -> Frame:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from windsieve import engine
 from windsieve.digest import digest
-from windsieve.store import atomic
+from windsieve.store import atomic, parquet
 
 #: The tables that are kept as one file for each turbine and year.
 PARTITIONED = ("readings", "cleaned", "status_log", "quality", "runs")
@@ -38,7 +38,7 @@ def rebuild(store: Path, warehouse: Path) -> None:
     for table, path in (empties | {"files": files_table(store)}).items():
         if not path.exists():
             with atomic.replacing(path) as draft:
-                engine.write_parquet(draft, f"schema_{table}")
+                parquet.write(draft, engine.query_arrow(f"schema_{table}"))
     with atomic.replacing(warehouse) as draft:
         engine.write_catalogue(draft, _views(store))
     atomic.write_json(store / "catalogue.json", _stamp(store))
@@ -50,9 +50,9 @@ def _stamp(store: Path) -> dict[str, str]:
 
 def _views(store: Path) -> dict[str, str]:
     views = {
-        table: engine.scan((store, f"/turbines/*/{table}/{YEAR_FILES}")) for table in PARTITIONED
+        table: engine.scan(store, glob=f"/turbines/*/{table}/{YEAR_FILES}") for table in PARTITIONED
     }
-    views["files"] = engine.scan((files_table(store), ""))
+    views["files"] = engine.scan(files_table(store))
     for table in ("cleaned", "files"):
         views[table] = f"WITH stored AS ({views[table]})\n{engine.sql('public_columns')}"
     return views | {table: engine.sql(table) for table in DERIVED}

@@ -7,14 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from windsieve import engine
 from windsieve.days import Span, year_of
-from windsieve.digest import digest
 from windsieve.reasons import CORRECTION_TYPE, REASON_TYPE, STAGE_TYPE
-from windsieve.store.partitions import Partitions, conform, schema
-from windsieve.store.tables import scan_table
+from windsieve.store.partitions import Partitions, conform
 from windsieve.store.workspace import Workspace
 
 _CODES = {"reason": REASON_TYPE, "stage": STAGE_TYPE, "correction": CORRECTION_TYPE}
@@ -38,31 +35,12 @@ def fingerprints(workspace: Workspace, turbine_id: str) -> dict[int, Fingerprint
     }
 
 
-def revision(workspace: Workspace, turbine_id: str) -> str:
-    """A digest that changes whenever the published rows do."""
-    return digest(sorted(fingerprints(workspace, turbine_id).items()))
-
-
 def load_cleaned(
-    workspace: Workspace, turbine_id: str, span: Span, columns: Collection[str] | None = None
+    workspace: Workspace, turbine_id: str, span: Span, columns: Collection[str]
 ) -> pd.DataFrame:
-    """The published rows in `span`, in order, with codes typed as the stages have them."""
-    fields = schema("cleaned")
-    names = [n for n in fields.names if columns is None or n in columns or n == "timestamp"]
-    texts = [name for name in names if fields.field(name).type == pa.string()]
-    # Arrow keeps repeated text as a dictionary, which makes this five times as fast as a query.
-    years = [
-        _between(pq.ParquetFile(path, read_dictionary=texts).read(names), span)
-        for path in scan_table(workspace, "cleaned", turbine_id, span).paths
-    ]
-    rows = engine.to_frame(pa.concat_tables(years))
-    codes = [name for name in names if name.lstrip("_") in _CODES]
-    return rows.assign(
-        **{
-            name: rows[name].cat.set_categories(_CODES[name.lstrip("_")].categories)
-            for name in codes
-        }
-    )
+    """The time and these columns of the published rows in `span`, in order."""
+    rows = Partitions(workspace, "cleaned", turbine_id).read(span, {"timestamp", *columns})
+    return to_frame(between(rows, span))
 
 
 def publish(
@@ -70,11 +48,15 @@ def publish(
     turbine_id: str,
     rows: pd.DataFrame,
     days: Mapping[int, Fingerprint | None],
+    **same: object,
 ) -> None:
-    """Replace `days` with their `rows`, which are in order. A day with no fingerprint goes."""
+    """Replace `days` with their `rows`, which are in order. A day with no fingerprint goes.
+
+    `same` has the columns whose value all of the rows share.
+    """
     partitions = Partitions(workspace, "cleaned", turbine_id)
     unrevised = {name: False for name in ("_revised", "_power_sound", "_down") if name not in rows}
-    fresh = conform(rows.assign(**unrevised), "cleaned")
+    fresh = conform(rows, "cleaned", turbine_id=turbine_id, **unrevised, **same)
     by_year = defaultdict(list)
     for day in days:
         by_year[year_of(day)].append(day)
@@ -82,18 +64,28 @@ def publish(
         held = partitions.footer(year).get("days", {})
         kept = {day: mark for day, mark in held.items() if int(day) not in days}
         footer = {"days": kept | {str(day): days[day] for day in replaced if days[day]}}
-        own = _between(fresh, Span.of_days(min(replaced), max(replaced)))
+        own = between(fresh, Span.of_days(min(replaced), max(replaced)))
         if kept:
-            tables = {"held": partitions.scan_year(year), "fresh": own}
-            partitions.write(year, "replace_days", {"days": replaced}, footer, **tables)
-        elif footer["days"]:
-            partitions.write(year, "all_rows", None, footer, held=own)
+            own = engine.query_arrow(
+                "replace_days", {"days": replaced}, held=partitions.scan_year(year), fresh=own
+            )
+        if footer["days"]:
+            partitions.write(year, own, footer)
         else:
             partitions.remove(year)
 
 
-def _between(rows: pa.Table, span: Span) -> pa.Table:
+def between(rows: pa.Table, span: Span) -> pa.Table:
     """The rows in `span`, of rows that are in order of time."""
-    times = rows["timestamp"].to_numpy().astype("datetime64[s]").astype(np.int64)
-    start, end = np.searchsorted(times, span)
+    times = rows["timestamp"].to_numpy()
+    start, end = np.searchsorted(times, np.array(span, "datetime64[s]").astype(times.dtype))
     return rows.slice(start, max(end - start, 0))
+
+
+def to_frame(rows: pa.Table) -> pd.DataFrame:
+    """Stored rows, with codes typed as the stages have them."""
+    frame = engine.to_frame(rows)
+    codes = {name: kind for name, kind in _CODES.items() if name in frame}
+    return frame.assign(
+        **{name: frame[name].cat.set_categories(kind.categories) for name, kind in codes.items()}
+    )

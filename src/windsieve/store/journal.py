@@ -75,4 +75,5 @@ def latest_runs(workspace: Workspace, turbine_id: str) -> dict[Step, Run]:
 
 def _replace(workspace: Workspace, table: str, run: Run, fresh: pa.Table) -> None:
     partitions, year = Partitions(workspace, table, run.turbine_id), run.started_at.year
-    partitions.write(year, "replace_run", None, {}, held=partitions.scan_year(year), fresh=fresh)
+    held = partitions.scan_year(year)
+    partitions.write(year, engine.query_arrow("replace_run", held=held, fresh=fresh), {})

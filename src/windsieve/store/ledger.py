@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import pyarrow as pa
 
 from windsieve import engine
-from windsieve.store import atomic, catalogue
+from windsieve.store import atomic, catalogue, parquet
 from windsieve.store.partitions import schema
 from windsieve.store.workspace import Workspace
 
@@ -86,7 +86,7 @@ def write_entries(workspace: Workspace, entries: list[Entry]) -> None:
     names = schema("files").names
     records = [dict(zip(names, vars(entry).values(), strict=True)) for entry in entries]
     with atomic.replacing(catalogue.files_table(workspace.store)) as draft:
-        engine.write_parquet(draft, "all_rows", held=pa.Table.from_pylist(records, schema("files")))
+        parquet.write(draft, pa.Table.from_pylist(records, schema("files")))
 
 
 def _entries(workspace: Workspace, statement: str) -> list[Entry]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from windsieve import engine
@@ -11,6 +12,7 @@ from windsieve.digest import digest
 from windsieve.store import atomic
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
 from windsieve.store.partitions import TIME_COLUMN, Footer, Partitions, schema
+from windsieve.store.readings import in_ingest_order
 from windsieve.store.workspace import Workspace
 
 
@@ -69,8 +71,9 @@ def _merge_year(
     if not rows.num_rows:
         partitions.remove(year)
         return
+    rows = in_ingest_order(rows)
     contents |= {entry.file_id: entry.content for entry in arriving}
-    partitions.write(year, "all_rows", None, _footer(rows, kind, contents), held=rows)
+    partitions.write(year, rows, _footer(rows, kind, contents))
 
 
 def _footer(rows: pa.Table, kind: str, contents: dict[int, str]) -> Footer:
@@ -82,7 +85,7 @@ def _footer(rows: pa.Table, kind: str, contents: dict[int, str]) -> Footer:
     for file_id, own in zip(file_ids[starts].tolist(), np.split(times, starts[1:]), strict=True):
         content = contents[file_id]
         files[file_id] = {"content": content, "first": int(own.min()), "last": int(own.max())}
-        for day in np.unique(own // DAY_S).tolist():
+        for day in pd.unique(own // DAY_S).tolist():
             days[day].append(content)
     footer: Footer = {"files": files, "days": {day: digest(held) for day, held in days.items()}}
     if kind == "readings":

@@ -1,10 +1,12 @@
 """A turbine's tables, as one Parquet file for each UTC year with a footer that describes it."""
 
 import json
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -12,7 +14,7 @@ import pyarrow.parquet as pq
 from windsieve import engine
 from windsieve.days import ALWAYS, Span, year_of
 from windsieve.errors import WindsieveError
-from windsieve.store import atomic, catalogue
+from windsieve.store import atomic, catalogue, parquet
 from windsieve.store.workspace import Workspace
 
 Footer = dict[str, Any]
@@ -32,23 +34,41 @@ def schema(table: str) -> pa.Schema:
     return engine.query_arrow(f"schema_{table}").schema
 
 
-def conform(rows: pd.DataFrame, table: str) -> pa.Table:
-    """`rows` with exactly the table's columns and types. Those that it lacks are null."""
-    fields = schema(table)
-    given = engine.to_arrow(rows[[name for name in fields.names if name in rows]])
-    columns = [
-        given[field.name].cast(field.type)
-        if field.name in rows and given[field.name].null_count < len(rows)
-        else pa.nulls(len(rows), field.type)
-        for field in fields
-    ]
-    return pa.table(columns, schema=fields)
+def conform(rows: pd.DataFrame, table: str, **same: object) -> pa.Table:
+    """`rows` with exactly the table's columns and types, but codes and labels as dictionaries.
+
+    A column in `same` has that one value in every row. Those that neither gives are null.
+    """
+    columns = {}
+    for field in schema(table):
+        if field.name in same:
+            columns[field.name] = _repeated(pa.array([same[field.name]], field.type), len(rows))
+        elif field.name in rows:
+            columns[field.name] = _typed(pa.array(rows[field.name], from_pandas=True), field.type)
+        else:
+            columns[field.name] = pa.nulls(len(rows), field.type)
+    return pa.table(columns)
+
+
+def _repeated(value: pa.Array, count: int) -> pa.Array:
+    if value.type == pa.string():
+        return pa.DictionaryArray.from_arrays(np.zeros(count, np.int8), value, safe=False)
+    return pa.repeat(value[0], count)
+
+
+def _typed(values: pa.Array, kind: pa.DataType) -> pa.Array:
+    if values.null_count == len(values):
+        return pa.nulls(len(values), kind)
+    if pa.types.is_dictionary(values.type):
+        return values.cast(pa.dictionary(values.type.index_type, kind))
+    return values.cast(kind)
 
 
 class Partitions:
     """The files of one table and turbine. Whoever writes holds the turbine's lock."""
 
     def __init__(self, workspace: Workspace, table: str, turbine_id: str) -> None:
+        self._table = table
         self._folder = workspace.turbine_folder(turbine_id) / table
         self._empty = catalogue.empty_file(workspace.store, table)
 
@@ -63,13 +83,17 @@ class Partitions:
             years = [y for y in years if days and year_of(days[0]) <= y <= year_of(days[-1])]
         return [self._path(year) for year in years]
 
+    def sources(self, span: Span) -> list[Path]:
+        """`paths`, or else a file with no rows."""
+        return self.paths(span) or [self._empty]
+
     def scan_year(self, year: int) -> engine.Parquet:
         return engine.Parquet([self._path(year) if self._path(year).exists() else self._empty])
 
     def footer(self, year: int) -> Footer:
         try:
             with self._path(year).open("rb") as file:
-                footer: Footer = json.loads(pq.read_metadata(file).metadata[b"windsieve"])
+                footer: Footer = json.loads(pq.read_metadata(file).metadata[parquet.FOOTER_KEY])
         except FileNotFoundError:
             return {}
         except (pa.ArrowException, KeyError, TypeError) as error:
@@ -82,18 +106,15 @@ class Partitions:
     def footers(self) -> dict[int, Footer]:
         return {year: self.footer(year) for year in self.years()}
 
-    def write(
-        self,
-        year: int,
-        statement: str,
-        parameters: engine.Parameters | None,
-        footer: Footer,
-        /,
-        **tables: engine.Table,
-    ) -> None:
-        """Replace the year's file with the result of a SQL file."""
+    def read(self, span: Span, columns: Collection[str]) -> pa.Table:
+        """These columns of the files that may hold rows of `span`."""
+        names = [name for name in schema(self._table).names if name in columns]
+        return parquet.read(self.sources(span), names)
+
+    def write(self, year: int, rows: pa.Table, footer: Footer) -> None:
+        """Replace the year's file."""
         with atomic.replacing(self._path(year)) as draft:
-            engine.write_parquet(draft, statement, parameters, footer, **tables)
+            parquet.write(draft, rows, footer)
 
     def remove(self, year: int) -> None:
         self._path(year).unlink(missing_ok=True)

@@ -3,15 +3,21 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from windsieve import engine
+from windsieve.columns import CHANNELS, MEASURED
 from windsieve.days import Span
 from windsieve.store.partitions import Partitions
-from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 
 EVERY_FILE = 2**62
+_CLEANABLE = ("timestamp", *MEASURED, *CHANNELS, "other_channels")
+#: The order that settles which duplicate stands.
+_ORDER = ("file_id", "row_in_file")
 
 
 class HeldFile(NamedTuple):
@@ -56,5 +62,18 @@ def load_readings(
     workspace: Workspace, turbine_id: str, span: Span, last_file_id: int = EVERY_FILE
 ) -> pd.DataFrame:
     """The readings in `span`, in order of ingest and then of line."""
-    held = scan_table(workspace, "readings", turbine_id, span)
-    return engine.query("readings_in_order", {"last_file_id": last_file_id}, held=held)
+    rows = Partitions(workspace, "readings", turbine_id).read(span, (*_CLEANABLE, *_ORDER))
+    wanted = span.holds(rows["timestamp"].to_pandas()) & (
+        rows["file_id"].to_numpy() <= last_file_id
+    )
+    return engine.to_frame(in_ingest_order(rows, wanted).drop_columns(list(_ORDER)))
+
+
+def in_ingest_order(rows: pa.Table, wanted: NDArray[np.bool_] | None = None) -> pa.Table:
+    """The `wanted` rows, by file and then by line. Those that lie so already are not copied."""
+    file_ids, places = (rows[name].to_numpy() for name in _ORDER)
+    ranks = file_ids * (places.max(initial=0) + 1) + places
+    chosen = np.arange(len(ranks)) if wanted is None else np.flatnonzero(wanted)
+    chosen = chosen[np.argsort(ranks[chosen], kind="stable")]
+    unbroken = len(chosen) and (np.diff(chosen) == 1).all()
+    return rows.slice(chosen[0], len(chosen)) if unbroken else rows.take(chosen)

@@ -1,0 +1,42 @@
+"""Settings for the processes that windsieve itself starts. The library never applies them."""
+
+import ctypes
+import gc
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+
+#: New objects between two collections. At Python's 700, much time goes to looking for cycles.
+_COLLECT_AFTER = 50_000
+#: M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, as mallopt(3) numbers them.
+_MALLOC_OPTIONS = {-1: 512 * 2**20, -3: 32 * 2**20}
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """Import large libraries, whose objects the garbage collector then never has to visit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.set_threshold(_COLLECT_AFTER)
+        gc.enable()
+
+
+def load(*modules: str) -> None:
+    """Import these modules as `loading` does."""
+    with loading():
+        for module in modules:
+            import_module(module)
+
+
+def reuse_memory() -> None:
+    """Have glibc keep freed memory for the next turbine.
+
+    Dask has it hand back every array at once. Paging them in again doubles a worker's time.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        for option, value in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, value)
