@@ -7,6 +7,7 @@ import threading
 
 import uvicorn
 
+from windsieve.deployments.quick_retry import QuickRetry
 from windsieve.process import loading
 
 _SHUTDOWN_S = 5
@@ -31,7 +32,9 @@ def main(port: int, *, temporary: bool) -> None:
         from prefect.server.api.server import create_app
 
         app = create_app(ephemeral=temporary, final=True)
-    server = uvicorn.Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1))
+    server = uvicorn.Server(
+        uvicorn.Config(QuickRetry(app), log_level="error", timeout_graceful_shutdown=1)
+    )
 
     def follow_parent() -> None:
         while os.read(sys.stdin.fileno(), 1):

@@ -1,5 +1,6 @@
 """Where a fleet's turbines run: one after another in this process, or on Dask."""
 
+import os
 import secrets
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +13,7 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
 
 from windsieve.errors import InputError, describe
-from windsieve.process import load, reuse_memory
+from windsieve.process import prepare_worker, reuse_memory
 from windsieve.progress import listener
 from windsieve.store.workspace import Workspace
 
@@ -105,12 +106,10 @@ def _load_meanwhile(client: "Client") -> None:
     from distributed import fire_and_forget
 
     client.run(reuse_memory)
-    for worker in client.nthreads():
-        fire_and_forget(
-            client.submit(
-                load, "windsieve.flows.fleet", "windsieve.quality", workers=[worker], pure=False
-            )
-        )
+    workers = client.nthreads()
+    threads = max((os.cpu_count() or 1) // len(workers), 1)
+    for worker in workers:
+        fire_and_forget(client.submit(prepare_worker, threads, workers=[worker], pure=False))
 
 
 @task(name="On Dask", task_run_name="{job.turbine_id} on Dask", cache_policy=NO_CACHE)

@@ -104,6 +104,11 @@ def scan(*paths: Path, glob: str = "") -> str:
     return f"SELECT * FROM read_parquet([{files}], hive_partitioning = false)"
 
 
+def use_threads(count: int) -> None:
+    """Limit the threads of this process's queries. By default there is one for each core."""
+    _database().execute(f"SET GLOBAL threads = {count:d}")
+
+
 @cache
 def sql(name: str) -> str:
     """The text of `sql/<name>.sql`."""

@@ -40,3 +40,9 @@ def reuse_memory() -> None:
     if platform.libc_ver()[0] == "glibc":
         for option, value in _MALLOC_OPTIONS.items():
             ctypes.CDLL(None).mallopt(option, value)
+
+
+def prepare_worker(query_threads: int) -> None:
+    """Load what a turbine's flow needs, and keep its queries to their share of the cores."""
+    load("windsieve.flows.fleet", "windsieve.quality")
+    import_module("windsieve.engine").use_threads(query_threads)
