@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from prefect import task
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.runtime import task_run
 
 from windsieve.errors import InputError, describe
 from windsieve.process import prepare_worker, reuse_memory
@@ -25,6 +26,8 @@ Work = Callable[..., str | None]
 _CONNECT_TIMEOUT_S = 30
 #: Prefect hears of progress no more often than this.
 _PROGRESS_S = 5
+#: Handing Dask a task takes a tenth of a second, so a task is given up to this many turbines.
+_LARGEST_BATCH = 6
 _LOCAL_CLUSTER = {
     "host": "127.0.0.1",
     "dashboard_address": None,
@@ -44,6 +47,11 @@ class Job(NamedTuple):
     parameters: dict[str, Any]
 
 
+class Outcome(NamedTuple):
+    summary: str | None = None
+    failure: str | None = None
+
+
 class Executor:
     """Runs each job here."""
 
@@ -54,29 +62,43 @@ class Executor:
         listener().advance(label, 0, len(jobs))
         shown_at = time.monotonic()
         for done, (job, outcome) in enumerate(self._outcomes(work, jobs), start=1):
-            if isinstance(outcome, Exception):
-                failures[job.turbine_id] = describe(outcome)
-            elif outcome:
-                listener().say(outcome)
+            if outcome.failure is not None:
+                failures[job.turbine_id] = outcome.failure
+            elif outcome.summary:
+                listener().say(outcome.summary)
             listener().advance(label, done, len(jobs))
             if bar and (done == len(jobs) or time.monotonic() - shown_at > _PROGRESS_S):
                 update_progress_artifact(bar, 100 * done / len(jobs))
                 shown_at = time.monotonic()
         return failures
 
-    def _outcomes(self, work: Work, jobs: Sequence[Job]) -> Iterator[tuple[Job, Any]]:
+    def _outcomes(self, work: Work, jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
         for job in jobs:
-            yield job, _attempt(work, **job.parameters)
+            yield job, _attempt(work, job)
 
 
 class _DaskExecutor(Executor):
     def __init__(self, runner: "DaskTaskRunner") -> None:
         self._runner = runner
 
-    def _outcomes(self, work: Work, jobs: Sequence[Job]) -> Iterator[tuple[Job, Any]]:
-        futures = [self._runner.submit(_on_worker, {"work": work, "job": job}) for job in jobs]
-        for job, future in zip(jobs, futures, strict=True):
-            yield job, _attempt(future.result)
+    def _outcomes(self, work: Work, jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
+        threads = max(sum(self._runner.client.nthreads().values()), 1)
+        groups = list(batches(jobs, threads))
+        futures = [self._runner.submit(_on_worker, {"work": work, "jobs": one}) for one in groups]
+        for group, future in zip(groups, futures, strict=True):
+            try:
+                outcomes: list[Outcome] = future.result()
+            except Exception as error:  # the worker itself was lost
+                outcomes = [Outcome(failure=describe(error))] * len(group)
+            yield from zip(group, outcomes, strict=True)
+
+
+def batches(jobs: Sequence[Job], threads: int) -> Iterator[Sequence[Job]]:
+    """The jobs in batches that shrink towards the end, so that the workers finish together."""
+    while jobs:
+        size = min(max(len(jobs) // (2 * threads), 1), _LARGEST_BATCH)
+        yield jobs[:size]
+        jobs = jobs[size:]
 
 
 @contextmanager
@@ -112,16 +134,21 @@ def _load_meanwhile(client: "Client") -> None:
         fire_and_forget(client.submit(prepare_worker, threads, workers=[worker], pure=False))
 
 
-@task(name="On Dask", task_run_name="{job.turbine_id} on Dask", cache_policy=NO_CACHE)
-def _on_worker(work: Work, job: Job) -> str | None:
-    return work(**job.parameters)
+def _batch_name() -> str:
+    jobs = task_run.parameters["jobs"]
+    return " to ".join(dict.fromkeys(job.turbine_id for job in (jobs[0], jobs[-1]))) + " on Dask"
 
 
-def _attempt(work: Work, **parameters: Any) -> str | Exception | None:
+@task(name="On Dask", task_run_name=_batch_name, cache_policy=NO_CACHE)
+def _on_worker(work: Work, jobs: Sequence[Job]) -> list[Outcome]:
+    return [_attempt(work, job) for job in jobs]
+
+
+def _attempt(work: Work, job: Job) -> Outcome:
     try:
-        return work(**parameters)
+        return Outcome(summary=work(**job.parameters))
     except Exception as error:
-        return error
+        return Outcome(failure=describe(error))
 
 
 def _check_cluster(workspace: Workspace, address: str) -> None:

@@ -21,6 +21,8 @@ _OFFLINE: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
+#: Each time that one of these threads falls idle, it hands the process's free memory back.
+_CONFIG = _OFFLINE | {"async_threads": 0}
 _READ_ATTEMPTS = 4
 _NO_PROGRESS_BAR = "SET enable_progress_bar = false"
 
@@ -131,7 +133,7 @@ def to_arrow(frame: pd.DataFrame) -> pa.Table:
 
 @cache
 def _database() -> duckdb.DuckDBPyConnection:
-    connection = duckdb.connect(config=_OFFLINE)
+    connection = duckdb.connect(config=_CONFIG)
     # Cursors ignore a plain SET. The cache would serve a file's old bytes after its rename.
     connection.execute("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL enable_external_file_cache = false")
     return connection
@@ -139,7 +141,7 @@ def _database() -> duckdb.DuckDBPyConnection:
 
 @cache
 def _stages_database() -> duckdb.DuckDBPyConnection:
-    return duckdb.connect(config=_OFFLINE | {"threads": 1})
+    return duckdb.connect(config=_CONFIG | {"threads": 1})
 
 
 @cache
