@@ -82,7 +82,8 @@ class _DaskExecutor(Executor):
         self._runner = runner
 
     def _outcomes(self, work: Work, jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
-        threads = max(sum(self._runner.client.nthreads().values()), 1)
+        client: Client = self._runner.client
+        threads = max(sum(client.nthreads().values()), 1)
         groups = list(batches(jobs, threads))
         futures = [self._runner.submit(_on_worker, {"work": work, "jobs": one}) for one in groups]
         for group, future in zip(groups, futures, strict=True):

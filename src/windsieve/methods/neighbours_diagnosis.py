@@ -162,7 +162,7 @@ def _find(evidence: Evidence, scale: _Scale, season: float) -> tuple[Floats, Flo
 def _place(findings: Mapping[_Scale, Floats], shown: Floats) -> Floats:
     """Merge each scale's findings, longest first, and trim them to the hours that show them."""
     placed = np.full(len(shown), np.nan)
-    any_found = ~np.isnan(list(findings.values())).all(axis=0)
+    any_found = np.asarray(~np.isnan(list(findings.values())).all(axis=0))
     if not any_found.any():
         return placed
     hours = np.flatnonzero(_count_about(any_found, REACH_HOURS // 2))

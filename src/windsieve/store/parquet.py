@@ -14,6 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 FOOTER_KEY = b"windsieve"
+#: A query reads row groups side by side. A year at ten minutes is one.
+_ROW_GROUP = 2**17
 #: The columns by which queries skip files and row groups.
 _SKIPPED_BY = ("turbine_id", "timestamp", "day", "file_id", "_year")
 #: These rise in even steps.
@@ -37,7 +39,7 @@ def writer(path: Path, fields: pa.Schema) -> pq.ParquetWriter:
 def write(path: Path, rows: pa.Table, footer: Mapping[str, Any] | None = None) -> None:
     """Write `rows`, with `footer` as JSON in the file's metadata."""
     with writer(path, rows.schema) as file:
-        file.write_table(rows)
+        file.write_table(rows, _ROW_GROUP)
         file.add_key_value_metadata({FOOTER_KEY: json.dumps(footer or {})})
 
 
