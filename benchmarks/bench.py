@@ -27,12 +27,14 @@ class Size(NamedTuple):
     few_turbines: int
     """A tenth of `turbines`."""
     repeats: int
-    """Of each short measurement, whose median counts."""
+    """Of each short command, whose median counts."""
+    calls: int
+    """Of a tool's cleaning, whose mean counts."""
     nights: int
 
 
-FULL = Size(year_days=365, turbines=50, years=4, few_turbines=5, repeats=5, nights=3)
-SMALL = Size(year_days=10, turbines=10, years=1, few_turbines=1, repeats=1, nights=1)
+FULL = Size(year_days=365, turbines=50, years=4, few_turbines=5, repeats=5, calls=20, nights=3)
+SMALL = Size(year_days=10, turbines=10, years=1, few_turbines=1, repeats=1, calls=1, nights=1)
 
 
 class Fleet(NamedTuple):
@@ -138,7 +140,7 @@ class Bench:
         return python, SCRIPTS / f"clean_with_{tool}.py"
 
     def _cleaning(self, tool: str, *arguments: object) -> Run:
-        taken = run(*self._script(tool), *arguments, "--repeats", self.size.repeats)
+        taken = run(*self._script(tool), *arguments, "--repeats", self.size.calls)
         return taken._replace(seconds=float(taken.output.split()[-1]))
 
     def _once(self, key: Hashable, measure: Callable[[], Run]) -> Run:

@@ -2,6 +2,7 @@
 
 import errno
 import re
+import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -77,15 +78,13 @@ def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Ta
 def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[str, NDArray[Any]]:
     """Run a stage's SQL, whose columns are numbers and truth values that are never NULL.
 
-    Such a query takes milliseconds, so it is spared a second thread and a view.
+    Such a query takes milliseconds, so it is spared a second thread, a view and the optimiser.
     Parameters that it does not name are passed over.
     """
     statement = _parsed(sql(name))
     used = {key: parameters[key] for key in statement.named_parameters}
-    with _stages_database().cursor() as cursor:
-        cursor.execute(_parsed(_NO_PROGRESS_BAR))
-        # DuckDB finds `readings` among this function's variables.
-        arrays: dict[str, Any] = cursor.execute(statement, used).fetchnumpy()
+    # DuckDB finds `readings` among this function's variables.
+    arrays: dict[str, Any] = _stage_cursors.own.execute(statement, used).fetchnumpy()
     return arrays
 
 
@@ -144,10 +143,22 @@ def _stages_database() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config=_CONFIG | {"threads": 1})
 
 
+class _StageCursors(threading.local):
+    @property
+    def own(self) -> duckdb.DuckDBPyConnection:
+        """This thread's."""
+        if not hasattr(self, "_cursor"):
+            self._cursor = _stages_database().cursor()
+            self._cursor.execute(f"{_NO_PROGRESS_BAR}; PRAGMA disable_optimizer")
+        return self._cursor
+
+
+_stage_cursors = _StageCursors()
+
+
 @cache
 def _parsed(text: str) -> duckdb.Statement:
-    with _stages_database().cursor() as cursor:
-        return cursor.extract_statements(text)[0]
+    return _stage_cursors.own.extract_statements(text)[0]
 
 
 @contextmanager

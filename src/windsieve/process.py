@@ -2,7 +2,6 @@
 
 import ctypes
 import gc
-import os
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from importlib import import_module
 #: New objects between two collections. At Python's 700, much time goes to looking for cycles.
 _COLLECT_AFTER = 50_000
 #: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, as mallopt(3) numbers them.
-_MALLOC_OPTIONS = {-1: 512 * 2**20, -2: 64 * 2**20, -3: 32 * 2**20}
+_MALLOC_OPTIONS = {-1: 128 * 2**20, -2: 64 * 2**20, -3: 32 * 2**20}
 
 
 @contextmanager
@@ -34,11 +33,10 @@ def load(*modules: str) -> None:
 
 
 def reuse_memory() -> None:
-    """Have glibc, and Arrow if it is not loaded yet, keep freed memory for the next turbine.
+    """Have glibc keep freed memory for the next turbine.
 
-    Dask has glibc hand back every array at once. Paging them in again doubles a worker's time.
+    Dask has it hand back every array at once. Paging them in again doubles a worker's time.
     """
-    os.environ.setdefault("MIMALLOC_PURGE_DELAY", "10000")  # ms
     if platform.libc_ver()[0] == "glibc":
         for option, value in _MALLOC_OPTIONS.items():
             ctypes.CDLL(None).mallopt(option, value)

@@ -41,9 +41,7 @@ def clean_turbines(
     if readings.empty:
         raise InputError("there are no rows to clean")
     keep_freed_memory()
-    codes, names = pd.factorize(readings["turbine_id"], sort=True)
-    by_turbine = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
-    groups = dict(zip(names, by_turbine, strict=True))
+    groups = _positions_by_turbine(readings["turbine_id"])
     groups.pop("", None)
     logs = {} if log is None else logs_by_turbine(log, list(groups))
     turbines = {}
@@ -76,6 +74,14 @@ def input_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> p
     if readings["problem"].notna().any():
         rows = rows.assign(problem=readings["problem"], raw_line=readings["raw_line"])
     return _presented(rows, readings, np.arange(len(rows)))
+
+
+def _positions_by_turbine(turbine_ids: "pd.Series[str]") -> dict[str, NDArray[np.intp]]:
+    if (turbine_ids == turbine_ids.iloc[0]).all():
+        return {turbine_ids.iloc[0]: np.arange(len(turbine_ids))}
+    codes, names = pd.factorize(turbine_ids, sort=True)
+    positions = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    return dict(zip(names, positions, strict=True))
 
 
 def _clean_turbine(

@@ -58,6 +58,8 @@ class _Step:
             name: {day: mark.own for day, mark in marks.items()}
             for name, marks in ({turbine_id: self._published} | theirs).items()
         }
+        # The next turbine has mostly the same neighbours, but only so many years fit in memory.
+        self._keep = len(staleness.chunks(self._published, stored.reference)) == 1
         self._neighbourhood = self._fit(others)
         wanted = dict.fromkeys(self._published, "")
         if self._neighbourhood.turbine_ids:
@@ -106,4 +108,4 @@ class _Step:
         return fitted
 
     def _shared(self, turbine_id: str, span: Span) -> pd.DataFrame:
-        return revisions.load_shared(self._workspace, turbine_id, span, SHARED)
+        return revisions.load_shared(self._workspace, turbine_id, span, SHARED, keep=self._keep)

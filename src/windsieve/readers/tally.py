@@ -36,9 +36,10 @@ class Tally:
 
     def add(self, batch: Batch) -> None:
         frame = batch.frame
-        problems = frame["problem"].dropna()
+        problems = np.flatnonzero(frame["problem"].notna())
         if len(problems) and not self._bad:
-            self._problem = f"line {frame['line'][problems.index[0]]}: {problems.iloc[0]}"
+            first = frame.iloc[problems[0]]
+            self._problem = f"line {first['line']}: {first['problem']}"
         self._bad += len(problems)
         self._first = np.fmin.reduce(batch.times, initial=self._first)
         self._last = np.fmax.reduce(batch.times, initial=self._last)

@@ -49,14 +49,15 @@ def load_alone(workspace: Workspace, turbine_id: str, span: Span) -> pd.DataFram
 
 
 def load_shared(
-    workspace: Workspace, turbine_id: str, span: Span, columns: tuple[str, ...]
+    workspace: Workspace, turbine_id: str, span: Span, columns: tuple[str, ...], *, keep: bool
 ) -> pd.DataFrame:
-    """Some columns of `load_alone`. Each neighbour asks for them, so the latest years are kept."""
+    """Some columns of `load_alone`. With `keep` their years stay in memory for the next to ask."""
     paths = Partitions(workspace, "cleaned", turbine_id).sources(span)
-    return to_frame(pa.concat_tables(between(_shared_year(path, columns), span) for path in paths))
+    years = (_shared_year(path, columns, keep) for path in paths)
+    return to_frame(pa.concat_tables(between(rows, span) for rows in years))
 
 
-def _shared_year(path: Path, columns: tuple[str, ...]) -> pa.Table:
+def _shared_year(path: Path, columns: tuple[str, ...], keep: bool) -> pa.Table:
     with parquet.opened(path) as file:
         days = json.loads(file.metadata.metadata[parquet.FOOTER_KEY]).get("days", {})
         key = (path, columns, *(Fingerprint(*marks).own for marks in days.values()))
@@ -67,11 +68,16 @@ def _shared_year(path: Path, columns: tuple[str, ...]) -> pa.Table:
                 f"_{name}" for name in ("revised", *_REVISED) if name in ("revised", *columns)
             ]
             rows = _undone(file.read([*columns, *hidden], use_threads=False), columns)
+    if keep:
+        _keep(key, rows)
+    return rows
+
+
+def _keep(key: Hashable, rows: pa.Table) -> None:
     with _recent_lock:
         _recent[key] = rows
         while sum(held.get_total_buffer_size() for held in _recent.values()) > _RECENT_BYTES:
             del _recent[next(iter(_recent))]
-    return rows
 
 
 def _undone(rows: pa.Table, columns: Collection[str]) -> pa.Table:

@@ -81,6 +81,8 @@ class Controller(Model):
         settings: RobustSettings,
     ) -> Self:
         """Learn from the rows on and above the curve, where mild curtailment is rarest."""
+        if all(np.isnan(channel).all() for channel in signals):
+            return cls()
         best = (
             (placed.z > -_CLEAR_Z)
             & (placed.z < OUTLIER_Z)
