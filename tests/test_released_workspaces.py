@@ -4,9 +4,10 @@ import json
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from tests.workspaces import TABLES, catch_up, cli, ingest, one, published, sql
+from tests.workspaces import TABLES, catch_up, cli, ingest, one, published, save, sql
 from windsieve.store.workspace import FORMAT_VERSION, Workspace
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -39,3 +40,17 @@ def test_it_can_be_reported_on_and_worked_in(released):
     assert published(workspace)[list(measured)].equals(measured)
     assert one(workspace, "SELECT count(*) FROM cleaned WHERE stage = 'override'") > 0
     assert cli("status", "-w", workspace.root).exit_code == 0
+
+
+def test_its_years_are_read_together_with_one_written_now(released):
+    workspace, facts = released
+    last = sql(workspace, "FROM readings WHERE turbine_id <> '' ORDER BY timestamp DESC LIMIT 50")
+    later = last[["turbine_id", "wind_speed_ms", "power_kw"]].assign(
+        timestamp=last["timestamp"] + pd.Timedelta(days=366), oil_bar=2.5
+    )
+    save(later, workspace.root / "later.csv")
+    assert not ingest(workspace, workspace.root / "later.csv").refused
+    catch_up(workspace)
+    assert one(workspace, "SELECT count(*) FROM readings") == facts["readings"]["rows"] + 50
+    assert one(workspace, "SELECT max(timestamp) FROM cleaned") == later["timestamp"].max()
+    assert one(workspace, "SELECT max(other_channels['oil_bar']) FROM cleaned") == "2.5"

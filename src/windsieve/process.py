@@ -45,4 +45,6 @@ def reuse_memory() -> None:
 def prepare_worker(query_threads: int) -> None:
     """Load what a turbine's flow needs, and keep its queries to their share of the cores."""
     load("windsieve.flows.fleet", "windsieve.quality")
-    import_module("windsieve.engine").use_threads(query_threads)
+    from windsieve import engine
+
+    engine.use_threads(query_threads)
