@@ -35,10 +35,14 @@ _BATCHES = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "200",
 }
-#: The types of block matter only to the UI, in which blocks are made.
+#: The types of block matter only to the UI. A memo would tell its server that they are there.
+_NO_BLOCKS = {
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
 _TUNING = {
     "full": _BATCHES,
-    "temporary": _BATCHES | {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"},
+    "temporary": _BATCHES | _NO_BLOCKS,
 }
 
 

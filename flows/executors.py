@@ -1,5 +1,6 @@
 """Where a fleet's turbines run: one after another in this process, or on Dask."""
 
+import logging
 import os
 import secrets
 import time
@@ -14,7 +15,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import task_run
 
 from windsieve.errors import InputError, describe
-from windsieve.process import prepare_worker, reuse_memory
+from windsieve.process import ignore_interrupts, prepare_worker, reuse_memory
 from windsieve.progress import listener
 from windsieve.store.workspace import Workspace
 
@@ -34,6 +35,7 @@ _LOCAL_CLUSTER = {
     "worker_dashboard_address": None,
     "threads_per_worker": 1,
     "memory_limit": None,
+    "silence_logs": logging.ERROR,
 }
 #: With no dashboard nobody sees these measurements, which interrupt a worker 150 times a second.
 _NO_PROFILING = {
@@ -129,6 +131,7 @@ def _load_meanwhile(client: "Client") -> None:
     from distributed import fire_and_forget
 
     client.run(reuse_memory)
+    client.run(ignore_interrupts)
     workers = client.nthreads()
     threads = max((os.cpu_count() or 1) // len(workers), 1)
     for worker in workers:
@@ -136,8 +139,9 @@ def _load_meanwhile(client: "Client") -> None:
 
 
 def _batch_name() -> str:
-    jobs = task_run.parameters["jobs"]
-    return " to ".join(dict.fromkeys(job.turbine_id for job in (jobs[0], jobs[-1]))) + " on Dask"
+    work, jobs = (task_run.parameters[name] for name in ("work", "jobs"))
+    turbines = " to ".join(dict.fromkeys(job.turbine_id for job in (jobs[0], jobs[-1])))
+    return f"{turbines} on Dask: {work.name}"
 
 
 @task(name="On Dask", task_run_name=_batch_name, cache_policy=NO_CACHE)

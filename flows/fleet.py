@@ -55,7 +55,7 @@ def clean_fleet(
     parameters |= {"workspace": root, "caller": flow_run.flow_name}
     jobs = [Job(name, parameters | {"turbine_id": name}) for name in turbine_ids]
     failures = executor.run("Cleaning turbines", turbine, jobs)
-    finish_ingest(workspace)
+    failures = finish_ingest(workspace) | failures
 
     cleaned = set(turbine_ids)
     jobs = [
@@ -75,4 +75,4 @@ def clean_fleet(
     if not turbine_ids:
         listener().say(f"There are no readings yet. Put files in {workspace.inbox}.")
     if failures:
-        raise TurbinesFailedError("\n".join(f"{name}: {why}" for name, why in failures.items()))
+        raise TurbinesFailedError.of(failures)

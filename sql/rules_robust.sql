@@ -1,5 +1,6 @@
 -- The robust method's rules for single rows. One row for each of `readings`, in the same order.
--- Each column is a reason, and a row takes the gravest that is true.
+-- Each column is a reason, and a row takes the gravest that is true. A window or a join would
+-- change the order, so after one end with ORDER BY position.
 -- `readings` has each step's values beside those of the steps before and after it, which are NULL
 -- without timestamps. `most_kw`, the most that the wind can give, is NULL without a curve.
 WITH tested AS (

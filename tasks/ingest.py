@@ -33,5 +33,5 @@ def ingest(run: TurbineRun) -> None:
 
 
 @step("Finish the ingest")
-def finish_ingest(workspace: Workspace) -> None:
-    merge_all(workspace)
+def finish_ingest(workspace: Workspace) -> dict[str, str]:
+    return merge_all(workspace)

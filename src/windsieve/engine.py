@@ -4,7 +4,7 @@ import errno
 import re
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,6 +17,8 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
+
+from windsieve.errors import damaged
 
 _OFFLINE: dict[str, Any] = {
     "autoinstall_known_extensions": False,
@@ -63,16 +65,18 @@ def query(name: str, parameters: Parameters | None = None, /, **tables: Table) -
 def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Table) -> pa.Table:
     """Like `query`, for a result that pandas need not see."""
     # A file that is replaced while it is read fails the query, and is whole at the next try.
-    attempts = _READ_ATTEMPTS if any(isinstance(t, Parquet) for t in tables.values()) else 1
-    while True:
-        try:
-            with _cursor(tables) as cursor:
-                return cursor.sql(_parsed(sql(name)), params=parameters).to_arrow_table()
-        except (duckdb.Error, OSError):
-            attempts -= 1
-            if not attempts:
-                raise
-            time.sleep(0.1)
+    paths = [path for one in tables.values() if isinstance(one, Parquet) for path in one.paths]
+    attempts = _READ_ATTEMPTS if paths else 1
+    with blaming_damage(paths):
+        while True:
+            try:
+                with _cursor(tables) as cursor:
+                    return cursor.sql(_parsed(sql(name)), params=parameters).to_arrow_table()
+            except (duckdb.Error, OSError):
+                attempts -= 1
+                if not attempts:
+                    raise
+                time.sleep(0.1)
 
 
 def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[str, NDArray[Any]]:
@@ -103,6 +107,24 @@ def scan(*paths: Path, glob: str = "") -> str:
     escaped = (re.sub(r"([*?\[])", r"[\1]", path.as_posix()) + glob for path in paths)
     files = ", ".join(map(_literal, escaped))
     return f"SELECT * FROM read_parquet([{files}], hive_partitioning = false)"
+
+
+@contextmanager
+def blaming_damage(paths: Iterable[Path]) -> Iterator[None]:
+    """If reading these Parquet files fails because one is damaged, say which."""
+    try:
+        yield
+    except (duckdb.Error, pa.ArrowException, OSError):
+        import pyarrow.parquet as pq
+
+        for path in paths:
+            try:
+                with path.open("rb") as file:
+                    pq.ParquetFile(file).read()
+            except (pa.ArrowException, OSError) as error:
+                if getattr(error, "errno", None) is None:  # not the disk's fault
+                    raise damaged(path, error) from None
+        raise
 
 
 def use_threads(count: int) -> None:

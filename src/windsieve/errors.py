@@ -1,5 +1,9 @@
 """The errors that a user can act on. Each message names the cause and the remedy."""
 
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Self
+
 
 class WindsieveError(Exception):
     """A run could not be completed."""
@@ -19,6 +23,19 @@ class QualityError(WindsieveError):
 
 class TurbinesFailedError(WindsieveError):
     """Some turbines of a fleet failed. The others were published."""
+
+    @classmethod
+    def of(cls, failures: Mapping[str, str]) -> Self:
+        """From each turbine's reason."""
+        return cls("\n".join(f"{name}: {why}" for name, why in failures.items()))
+
+
+def damaged(path: Path, cause: BaseException) -> WindsieveError:
+    """The error for a file of the store that cannot be read."""
+    remedy = "Restore it from a backup"
+    if path.stem.isdigit():  # a turbine's year
+        remedy += ", or delete it and run `windsieve ingest --reread` and `windsieve backfill`"
+    return WindsieveError(f"{path} is damaged ({' '.join(str(cause).split())}). {remedy}.")
 
 
 def describe(error: BaseException) -> str:

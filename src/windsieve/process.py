@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import platform
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -40,6 +41,11 @@ def reuse_memory() -> None:
     if platform.libc_ver()[0] == "glibc":
         for option, value in _MALLOC_OPTIONS.items():
             ctypes.CDLL(None).mallopt(option, value)
+
+
+def ignore_interrupts() -> None:
+    """Leave Ctrl-C to the command, which then stops its workers quietly."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def prepare_worker(query_threads: int) -> None:

@@ -28,7 +28,7 @@ from tests.workspaces import (
     sql,
 )
 from windsieve.columns import VERDICT
-from windsieve.deployments import serve
+from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
 from windsieve.pipeline import stages
 from windsieve.pipeline.turbine_run import TurbineRun
@@ -62,10 +62,10 @@ def webhook():
             self.send_response(200)
             self.end_headers()
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/", received
-        server.shutdown()
+    with HTTPServer(("127.0.0.1", 0), Handler) as hook:
+        threading.Thread(target=hook.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{hook.server_port}/", received
+        hook.shutdown()
 
 
 @pytest.mark.parametrize("method", ["robust", "paper"])
@@ -246,3 +246,34 @@ def test_the_demo_finds_the_curtailment(tmp_path):
         AND reason = 'curtailed' AND start::DATE = '2015-01-02'"""
     assert one(Workspace(tmp_path), curtailed) >= 20
     assert (tmp_path / "reports" / "index.html").exists()
+
+
+@pytest.mark.parametrize("table", ["readings", "cleaned"])
+@pytest.mark.parametrize("damage", [lambda b: b[:2000], lambda b: b[:4] + bytes(3000) + b[3004:]])
+def test_a_damaged_file_fails_its_turbine_alone_and_loses_nothing(tmp_path, table, damage):
+    workspace, rows = new_workspace(tmp_path), scada(8, turbines=2)
+    save(between(rows, end="2023-11-17"), workspace.inbox / "a.csv")
+    run("nightly", workspace)
+    path = workspace.turbine_folder("T1") / table / "2023.parquet"
+    whole, page = path.read_bytes(), workspace.reports / "turbines" / f"{slug('T2')}.html"
+    path.write_bytes(damage(whole))
+    page.unlink()
+    save(between(rows, "2023-11-17"), workspace.inbox / "b.csv")
+    assert f"T1: {path} is damaged" in run("nightly", workspace, exit_code=1).stderr
+    assert page.exists()
+    assert "T2" in run("status", workspace, exit_code=1).stdout
+    assert (
+        "is damaged"
+        in run("export", workspace, table, "--out", tmp_path / "x.csv", exit_code=1).stderr
+    )
+    path.write_bytes(whole)
+    run("nightly", workspace)
+    assert one(workspace, "SELECT count(*) FROM readings") == len(rows)
+
+
+def test_a_command_leaves_the_types_of_block_for_serve_to_register(tmp_path):
+    with server._started(tmp_path, 0, "temporary"):
+        pass
+    with server._started(tmp_path, 0, "full") as url:
+        types = httpx.post(f"{url}/block_types/filter").json()
+    assert "custom-webhook" in [one["slug"] for one in types]

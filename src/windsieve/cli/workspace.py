@@ -1,5 +1,6 @@
 """The commands that keep a workspace, and need no Prefect."""
 
+import shlex
 import shutil
 import sys
 from calendar import monthrange
@@ -10,7 +11,7 @@ from typing import Any
 import click
 
 from windsieve.cli import options
-from windsieve.errors import InputError
+from windsieve.errors import InputError, TurbinesFailedError
 
 _TABLES = (
     *("files", "readings", "cleaned", "events", "power_curves"),
@@ -31,7 +32,8 @@ def init(folder: Path, status_log: Path | None, **given: Any) -> None:
     if status_log:
         shutil.copy(status_log, workspace.inbox)
     click.echo(f"Settings are in {folder / SETTINGS_FILE}.")
-    click.echo(f"Put files in {folder / 'inbox'}, then run `windsieve nightly -w {folder}`.")
+    command = f"windsieve nightly -w {shlex.quote(str(folder))}"
+    click.echo(f"Put files in {folder / 'inbox'}, then run `{command}`.")
 
 
 @click.command()
@@ -52,8 +54,10 @@ def ingest(
     workspace, reading = Workspace.open(folder), options.read_options(given)
     with printing_progress():
         receipt = intake.receive(workspace, paths, reading, status_log=status_log, reread=reread)
-        merge_all(workspace)
+        failures = merge_all(workspace)
     click.echo(f"Files ingested: {len(receipt.taken)}. Refused: {len(receipt.refused)}.")
+    if failures:
+        raise TurbinesFailedError.of(failures)
     if receipt.refused:
         sys.exit(InputError.exit_status)
 
@@ -69,7 +73,8 @@ def forget(name: str, folder: Path) -> None:
 
     workspace = Workspace.open(folder)
     entry = intake.withdraw(workspace, name)
-    merge_all(workspace)
+    if failures := merge_all(workspace):
+        raise TurbinesFailedError.of(failures)
     click.echo(f"Withdrew {entry.path}. The next run redoes its days.")
 
 

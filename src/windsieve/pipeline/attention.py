@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from windsieve.days import DAY_S, Span, moment
+from windsieve.errors import WindsieveError
 from windsieve.pipeline import inbox, staleness
 from windsieve.pipeline.drift import DRIFT_DAYS
 from windsieve.pipeline.references import current_reference, refit_cause
@@ -49,7 +50,13 @@ class TurbineStatus:
 def turbine_statuses(workspace: Workspace, turbine_ids: Sequence[str]) -> list[TurbineStatus]:
     deliveries = latest_deliveries(workspace)
     newest = max((delivery.last_timestamp for delivery in deliveries.values()), default=None)
-    return [_status(workspace, name, deliveries.get(name), newest) for name in turbine_ids]
+    statuses = []
+    for name in turbine_ids:
+        try:
+            statuses.append(_status(workspace, name, deliveries.get(name), newest))
+        except WindsieveError as error:  # one damaged file must not hide the other turbines
+            statuses.append(TurbineStatus(name, alerts=[Alert("failed", name, str(error))]))
+    return statuses
 
 
 def workspace_alerts(workspace: Workspace) -> list[Alert]:

@@ -48,7 +48,9 @@ def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
         after = np.searchsorted(times, runs["last_s"], side="right")
         found["frozen"] = covered(len(rows), first[~only_wind], after[~only_wind])
         found["wind_sensor"] |= covered(len(rows), first[only_wind], after[only_wind])
-    return flag(rows, "rules", {name: found[name] for name in _GRAVEST_FIRST if name in found})
+    return flag(
+        rows, "rules", {name: found[name] for name in sorted(found, key=_GRAVEST_FIRST.index)}
+    )
 
 
 def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:

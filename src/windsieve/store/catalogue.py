@@ -1,5 +1,6 @@
 """`windsieve.duckdb`: views over the Parquet files, so that readers never block a writer."""
 
+from itertools import chain
 from pathlib import Path
 
 from windsieve import engine
@@ -39,7 +40,8 @@ def rebuild(store: Path, warehouse: Path) -> None:
         if not path.exists():
             with atomic.replacing(path) as draft:
                 parquet.write(draft, engine.query_arrow(f"schema_{table}"))
-    with atomic.replacing(warehouse) as draft:
+    stored = chain([files_table(store)], store.glob(f"turbines/*/*/{YEAR_FILES}"))
+    with engine.blaming_damage(stored), atomic.replacing(warehouse) as draft:
         engine.write_catalogue(draft, _views(store))
     atomic.write_json(store / "catalogue.json", _stamp(store))
 

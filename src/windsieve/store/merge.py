@@ -9,7 +9,7 @@ import pyarrow as pa
 from windsieve import engine
 from windsieve.days import DAY_S, epoch_seconds
 from windsieve.digest import digest
-from windsieve.store import atomic
+from windsieve.errors import WindsieveError
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
 from windsieve.store.partitions import TIME_COLUMN, Footer, Partitions, schema
 from windsieve.store.readings import in_ingest_order
@@ -28,18 +28,29 @@ def merge_turbine(workspace: Workspace, turbine_id: str) -> int:
     return len(waiting)
 
 
-def merge_all(workspace: Workspace) -> None:
-    """Merge everything that is waiting, and then let go of the staged files."""
+def merge_all(workspace: Workspace) -> dict[str, str]:
+    """Merge everything that is waiting, and let go of the staged files that are done with.
+
+    Returns why any turbine could not be merged. Its rows go on waiting.
+    """
+    failures = {}
     with workspace.lock("ingest"):
-        if waiting := unmerged_entries(workspace):
-            for turbine_id in sorted({name for entry in waiting for name in entry.unmerged}):
+        waiting = unmerged_entries(workspace)
+        for turbine_id in sorted({name for entry in waiting for name in entry.unmerged}):
+            try:
                 with workspace.turbine_lock(turbine_id):
                     merge_turbine(workspace, turbine_id)
-            entries = read_entries(workspace)
-            for entry in entries:
-                entry.unmerged = []
+            except WindsieveError as error:
+                failures[turbine_id] = str(error)
+        entries = read_entries(workspace) if waiting else []
+        for entry in entries:
+            entry.unmerged = [name for name in entry.unmerged if name in failures]
+        if entries:
             write_entries(workspace, entries)
-        atomic.sweep(workspace.store / "staged", "*")
+        needed = {entry.staged(workspace) for entry in entries if entry.unmerged}
+        for path in set((workspace.store / "staged").glob("*")) - needed:
+            path.unlink()
+    return failures
 
 
 def _merge_year(

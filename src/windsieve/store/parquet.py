@@ -13,32 +13,33 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from windsieve import engine
+
 FOOTER_KEY = b"windsieve"
 #: A query reads row groups side by side. A year at ten minutes is one.
 _ROW_GROUP = 2**17
 #: The columns by which queries skip files and row groups.
-_SKIPPED_BY = ("turbine_id", "timestamp", "day", "file_id", "_year")
+_SKIPPED_BY = ("turbine_id", "timestamp", "day", "file_id")
 #: These rise in even steps.
 _COUNTING = ("timestamp", "line", "row_in_file")
 #: Few of their values differ.
-_REPEATING = ("day", "file_id", "step_s", "_year")
+_REPEATING = ("day", "file_id", "step_s")
 
 
-def writer(path: Path, fields: pa.Schema) -> pq.ParquetWriter:
-    """A dictionary is stored as the text that it is, so readers see one schema in every file."""
-    return pq.ParquetWriter(
+def write(path: Path, rows: pa.Table, footer: Mapping[str, Any] | None = None) -> None:
+    """Write `rows`, with `footer` as JSON in the file's metadata.
+
+    A dictionary is stored as the text that it is, so readers see one schema in every file.
+    """
+    fields = rows.schema
+    with pq.ParquetWriter(
         path,
         fields,
         store_schema=False,
         use_dictionary=[f.name for f in fields if _is_text(f.type) or f.name in _REPEATING],
         column_encoding={name: "DELTA_BINARY_PACKED" for name in _COUNTING if name in fields.names},
         write_statistics=[name for name in _SKIPPED_BY if name in fields.names],
-    )
-
-
-def write(path: Path, rows: pa.Table, footer: Mapping[str, Any] | None = None) -> None:
-    """Write `rows`, with `footer` as JSON in the file's metadata."""
-    with writer(path, rows.schema) as file:
+    ) as file:
         file.write_table(rows, _ROW_GROUP)
         file.add_key_value_metadata({FOOTER_KEY: json.dumps(footer or {})})
 
@@ -46,7 +47,7 @@ def write(path: Path, rows: pa.Table, footer: Mapping[str, Any] | None = None) -
 @contextmanager
 def opened(path: Path) -> Iterator[pq.ParquetFile]:
     """The file as it is now, whatever replaces it meanwhile. Text is read as dictionaries."""
-    with pa.OSFile(str(path)) as source:
+    with engine.blaming_damage([path]), pa.OSFile(str(path)) as source:
         metadata = pq.read_metadata(source)
         texts = [field.name for field in metadata.schema.to_arrow_schema() if _is_text(field.type)]
         yield pq.ParquetFile(source, metadata=metadata, read_dictionary=texts, pre_buffer=False)

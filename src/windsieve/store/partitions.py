@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from windsieve import engine
 from windsieve.days import ALWAYS, Span, year_of
-from windsieve.errors import WindsieveError
+from windsieve.errors import damaged
 from windsieve.store import atomic, catalogue, parquet
 from windsieve.store.workspace import Workspace
 
@@ -92,15 +92,12 @@ class Partitions:
 
     def footer(self, year: int) -> Footer:
         try:
-            with self._path(year).open("rb") as file:
+            with engine.blaming_damage([self._path(year)]), self._path(year).open("rb") as file:
                 footer: Footer = json.loads(pq.read_metadata(file).metadata[parquet.FOOTER_KEY])
         except FileNotFoundError:
             return {}
-        except (pa.ArrowException, KeyError, TypeError) as error:
-            raise WindsieveError(
-                f"{self._path(year)} is damaged ({error}). Restore it from a backup, or delete it "
-                "and run `windsieve ingest --reread` and `windsieve backfill`."
-            ) from None
+        except (KeyError, TypeError) as error:
+            raise damaged(self._path(year), error) from None
         return footer
 
     def footers(self) -> dict[int, Footer]:

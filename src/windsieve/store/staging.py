@@ -8,10 +8,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from numpy.typing import NDArray
+import pyarrow.parquet as pq
 
 from windsieve import engine
-from windsieve.store import parquet
 from windsieve.store.ledger import Entry
 from windsieve.store.partitions import TIME_COLUMN, conform, schema
 
@@ -24,7 +23,9 @@ class Staging:
 
     def __init__(self, path: Path, entry: Entry, aliases: Mapping[str, str]) -> None:
         self._path, self._entry, self._aliases = path, entry, aliases
-        self._writer = parquet.writer(path, self._table(pd.DataFrame(), np.zeros(0, int)).schema)
+        fields = schema(entry.kind).append(pa.field("_year", pa.int64()))
+        # The file's bytes give `entry.content`: written otherwise, all would be redone at a reread.
+        self._writer = pq.ParquetWriter(path, fields, use_dictionary=["turbine_id", "file"])
         self._rows = 0
         self._turbines: set[str] = set()
         self._years: set[int] = set()
@@ -45,14 +46,17 @@ class Staging:
 
     def add(self, batch: pd.DataFrame) -> None:
         entry = self._entry
-        batch = batch.assign(row_in_file=np.arange(self._rows, self._rows + len(batch)) + 1)
-        if self._aliases:
-            batch["turbine_id"] = batch["turbine_id"].replace(dict(self._aliases))
+        batch = batch.assign(
+            turbine_id=batch["turbine_id"].replace(dict(self._aliases)),
+            file_id=entry.file_id,
+            file=entry.name,
+            row_in_file=np.arange(self._rows, self._rows + len(batch)) + 1,
+        )
         if entry.kind == "readings":
             batch = _pack_other_channels(batch)
         times = batch[TIME_COLUMN[entry.kind]]
         years = times.dt.year.where(batch["turbine_id"] != "").fillna(0).astype("int64")
-        table = self._table(batch, years.to_numpy())
+        table = conform(batch, entry.kind).append_column("_year", pa.array(years))
         turbines = batch["turbine_id"].unique()
         if len(turbines) > 1:
             table = table.sort_by("turbine_id")
@@ -61,11 +65,6 @@ class Staging:
         self._turbines.update(turbines)
         self._years.update(years.unique().tolist())
         self._extremes += [times.min(), times.max()] if times.notna().any() else []
-
-    def _table(self, batch: pd.DataFrame, years: NDArray[np.int64]) -> pa.Table:
-        entry = self._entry
-        table = conform(batch, entry.kind, file_id=entry.file_id, file=entry.name)
-        return table.append_column("_year", pa.array(years, pa.int64()))
 
 
 def _pack_other_channels(batch: pd.DataFrame) -> pd.DataFrame:
