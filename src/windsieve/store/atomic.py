@@ -44,9 +44,9 @@ def read_json(path: Path) -> Any:
         return None
 
 
-def sweep(folder: Path, pattern: str = "**/.*.tmp", older_than_s: float = 0) -> None:
+def sweep(folder: Path, older_than_s: float = 0) -> None:
     """Remove the drafts that a killed process left. Without an age, the caller holds the lock."""
-    for draft in folder.glob(pattern):
+    for draft in folder.glob("**/.*.tmp"):
         with suppress(FileNotFoundError):
             if not older_than_s or time.time() - draft.stat().st_mtime > older_than_s:
                 draft.unlink()
