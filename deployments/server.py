@@ -29,7 +29,7 @@ from windsieve.store.workspace import Workspace
 _STARTUP_S = 300
 _DRAIN_S = 60
 _SHUTDOWN_S = 15
-#: By default the server commits each state of each task by itself, which takes a third of a core.
+#: By default the server commits each state of each task in a transaction of its own.
 _BATCHES = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "200",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",

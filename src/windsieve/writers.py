@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from windsieve.days import EXCEL_DAY_OF_1970
 from windsieve.errors import InputError
 
 #: Rows are formatted this many at a time, which bounds the memory that their text takes.
@@ -20,8 +21,6 @@ SLICE_ROWS = 65_536
 EXCEL_ROWS = 1_048_575
 EXCEL_COLUMNS = 16_384
 EXCEL_CELL_CHARS = 32_767
-#: Excel counts time in days, and this is its number for 1 January 1970.
-EXCEL_DAY_OF_1970 = 25_569
 
 _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"

@@ -14,7 +14,7 @@ from windsieve.methods.clock import HOUR_S
 from windsieve.methods.neighbours import Link, fit_link
 from windsieve.methods.neighbours_alignment import aligned
 from windsieve.methods.neighbours_diagnosis import REACH_HOURS, Verdict
-from windsieve.methods.robust.band import STANDSTILL_SHARE
+from windsieve.methods.robust.band import FULL_LOAD, STANDSTILL_SHARE
 from windsieve.pipeline.flags import column, flag, has_reason, unflagged
 from windsieve.pipeline.neighbours_survey import HELD_BACK, Record, Survey, slots_of
 from windsieve.pipeline.reference import Reference
@@ -40,8 +40,6 @@ SHARED = (
 _WIND_SCATTER = 0.04
 #: Where the curve gives under this share of rated power, a healthy turbine may not have started.
 _IDLING_SHARE = 0.03
-#: Over this share of rated power a turbine is at full load, and lacks nothing.
-_FULL_LOAD_SHARE = 0.95
 #: A standstill is a stop when the neighbours imply this share of rated power, well over
 #: their error near cut-in.
 _SURELY_RUNNING_SHARE = 0.1
@@ -150,7 +148,7 @@ def _flag_underperformance(
     wind = column(rows, "wind_speed_ms") / np.nan_to_num(verdict.gain, nan=1)
     expected = reference.expected_power_kw(wind / verdict.weather)
     partial_load = (expected > _IDLING_SHARE * reference.scale_kw) & (
-        column(rows, "power_kw") < _FULL_LOAD_SHARE * reference.scale_kw
+        column(rows, "power_kw") < FULL_LOAD * reference.scale_kw
     )
     short = partial_load & ~np.isnan(verdict.deficit)
     # A deep shortfall shows in each row, which places its ends better than the hours do.

@@ -46,8 +46,8 @@ def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
         times, only_wind = readings["time_s"].to_numpy(), runs["only_wind"]
         first = np.searchsorted(times, runs["first_s"]) - runs["with_step_before"]
         after = np.searchsorted(times, runs["last_s"], side="right")
-        found["frozen"] = covered(len(rows), first[~only_wind], after[~only_wind])
-        found["wind_sensor"] |= covered(len(rows), first[only_wind], after[only_wind])
+        for reason, own in (("frozen", ~only_wind), ("wind_sensor", only_wind)):
+            found[reason] = covered(len(rows), first[own], after[own]) | found.get(reason, False)
     return flag(
         rows, "rules", {name: found[name] for name in sorted(found, key=_GRAVEST_FIRST.index)}
     )

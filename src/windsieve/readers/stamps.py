@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windsieve.config.reading import ReadOptions
+from windsieve.days import EXCEL_DAY_OF_1970
 from windsieve.errors import InputError
 from windsieve.readers.dates import ORDERS, parse_clock, parse_date, split_stamp
 from windsieve.readers.numbers import NumberFormat
 from windsieve.readers.table import Floats, Ints, as_text, blank, is_text, mask
-from windsieve.writers import EXCEL_DAY_OF_1970
 
 SECOND = 1e6
 HOUR = 3600 * SECOND

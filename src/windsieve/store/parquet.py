@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from windsieve import engine
 
-FOOTER_KEY = b"windsieve"
+_FOOTER_KEY = b"windsieve"
 #: A query reads row groups side by side. A year at ten minutes is one.
 _ROW_GROUP = 2**17
 #: The columns by which queries skip files and row groups.
@@ -41,7 +41,13 @@ def write(path: Path, rows: pa.Table, footer: Mapping[str, Any] | None = None) -
         write_statistics=[name for name in _SKIPPED_BY if name in fields.names],
     ) as file:
         file.write_table(rows, _ROW_GROUP)
-        file.add_key_value_metadata({FOOTER_KEY: json.dumps(footer or {})})
+        file.add_key_value_metadata({_FOOTER_KEY: json.dumps(footer or {})})
+
+
+def footer_of(metadata: pq.FileMetaData) -> dict[str, Any]:
+    """The footer that `write` was given."""
+    footer: dict[str, Any] = json.loads(metadata.metadata[_FOOTER_KEY])
+    return footer
 
 
 @contextmanager

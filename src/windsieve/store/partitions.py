@@ -1,6 +1,5 @@
 """A turbine's tables, as one Parquet file for each UTC year with a footer that describes it."""
 
-import json
 from collections.abc import Collection
 from functools import cache
 from pathlib import Path
@@ -93,12 +92,11 @@ class Partitions:
     def footer(self, year: int) -> Footer:
         try:
             with engine.blaming_damage([self._path(year)]), self._path(year).open("rb") as file:
-                footer: Footer = json.loads(pq.read_metadata(file).metadata[parquet.FOOTER_KEY])
+                return parquet.footer_of(pq.read_metadata(file))
         except FileNotFoundError:
             return {}
         except (KeyError, TypeError) as error:
             raise damaged(self._path(year), error) from None
-        return footer
 
     def footers(self) -> dict[int, Footer]:
         return {year: self.footer(year) for year in self.years()}

@@ -1,6 +1,5 @@
 """Where neighbours revise a published row, the single-turbine result is kept beside it."""
 
-import json
 import threading
 from collections.abc import Collection, Hashable
 from pathlib import Path
@@ -59,14 +58,12 @@ def load_shared(
 
 def _shared_year(path: Path, columns: tuple[str, ...], keep: bool) -> pa.Table:
     with parquet.opened(path) as file:
-        days = json.loads(file.metadata.metadata[parquet.FOOTER_KEY]).get("days", {})
+        days = parquet.footer_of(file.metadata).get("days", {})
         key = (path, columns, *(Fingerprint(*marks).own for marks in days.values()))
         with _recent_lock:
             rows = _recent.pop(key, None)
         if rows is None:
-            hidden = [
-                f"_{name}" for name in ("revised", *_REVISED) if name in ("revised", *columns)
-            ]
+            hidden = ["_revised", *(f"_{name}" for name in _REVISED if name in columns)]
             rows = _undone(file.read([*columns, *hidden], use_threads=False), columns)
     if keep:
         _keep(key, rows)
