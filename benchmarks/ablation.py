@@ -12,11 +12,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from windsieve.cleaning.checks import check
+from windsieve.cleaning.stages import apply_morphology, apply_regression, apply_rules, fit_reference
+from windsieve.cleaning.time_grid import fit_clock
 from windsieve.config.cleaning import CleanSettings
 from windsieve.days import epoch_seconds
-from windsieve.methods.clock import fit_clock
-from windsieve.pipeline.checks import check
-from windsieve.pipeline.stages import apply_morphology, apply_regression, apply_rules, fit_reference
 
 ALL_STAGES = (apply_rules, apply_regression, apply_morphology)
 STAGES = {

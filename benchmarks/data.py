@@ -8,7 +8,7 @@ import pandas as pd
 
 import windsieve
 from windsieve.evaluation.simulator import simulate
-from windsieve.writers import write_table
+from windsieve.export.writers import write_table
 
 RATED_KW = 2000
 _CHANNELS = ["timestamp", "wind_speed_ms", "power_kw"]

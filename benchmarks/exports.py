@@ -11,8 +11,8 @@ import windsieve
 from benchmarks.peers import peers_option, python_of
 from benchmarks.processes import SCRIPTS, run
 from windsieve.evaluation.simulator import simulate
-from windsieve.formats import FORMATS, convert
-from windsieve.writers import write_table
+from windsieve.export.layouts import FORMATS, convert
+from windsieve.export.writers import write_table
 
 
 @click.command()

@@ -7,9 +7,9 @@ import click
 import pandas as pd
 
 import windsieve
+from windsieve.cleaning.in_memory import clean_turbines
+from windsieve.cleaning.neighbours.stage import apply_neighbours, fit_neighbourhood
 from windsieve.config.fleet import FleetSettings
-from windsieve.pipeline.in_memory import clean_turbines
-from windsieve.pipeline.neighbours import apply_neighbours, fit_neighbourhood
 
 
 class Trial:

@@ -10,7 +10,7 @@ from windsieve.config.base import Model
 from windsieve.config.cleaning import CleanSettings, PaperSettings, RobustSettings
 from windsieve.config.fleet import Alerts, FleetSettings, Schedule, Source, Turbine
 from windsieve.config.reading import ReadOptions
-from windsieve.reasons import CORRECTIONS, REASONS
+from windsieve.schema.reasons import CORRECTIONS, REASONS
 
 PAGES = [Path(__file__).with_name(name) for name in ("settings.md", "tables.md")]
 _GROUPS: list[tuple[str, type[Model], str]] = [

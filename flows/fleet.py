@@ -7,12 +7,12 @@ from prefect import State
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
+from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.errors import InputError, TurbinesFailedError
 from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import turbine
-from windsieve.pipeline.attention import Alert
-from windsieve.pipeline.candidates import candidates
-from windsieve.pipeline.intake import Receipt
+from windsieve.ingest.intake import Receipt
+from windsieve.monitoring.status import Alert
 from windsieve.progress import listener
 from windsieve.store.ledger import unmerged_entries
 from windsieve.store.workspace import Workspace

@@ -6,7 +6,7 @@ from prefect import flow
 from prefect.runtime import flow_run
 
 from windsieve.days import Span
-from windsieve.pipeline.turbine_run import turbine_run
+from windsieve.runs.turbine_run import turbine_run
 from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace
 from windsieve.tasks import clean, ingest, publish

@@ -15,7 +15,7 @@ from prefect.logging import get_logger
 
 from windsieve.config.fleet import Alerts
 from windsieve.errors import TurbinesFailedError, describe
-from windsieve.pipeline.attention import Alert, day_without_readings, turbine_statuses
+from windsieve.monitoring.status import Alert, day_without_readings, turbine_statuses
 from windsieve.progress import listener
 from windsieve.store.workspace import SETTINGS_FILE, Workspace, slug
 from windsieve.tasks.policy import step

@@ -2,9 +2,9 @@
 
 from prefect import get_run_logger
 
+from windsieve.cleaning import stages
 from windsieve.days import Span
-from windsieve.pipeline import stages
-from windsieve.pipeline.turbine_run import TurbineRun
+from windsieve.runs.turbine_run import TurbineRun
 from windsieve.tasks.policy import step
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from prefect import get_run_logger
 
 from windsieve.config.reading import ReadOptions
-from windsieve.pipeline import intake
-from windsieve.pipeline.turbine_run import TurbineRun
+from windsieve.ingest import intake
+from windsieve.runs.turbine_run import TurbineRun
 from windsieve.store.merge import merge_all
 from windsieve.store.workspace import Workspace
 from windsieve.tasks.policy import step

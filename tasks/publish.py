@@ -9,9 +9,9 @@ from prefect.artifacts import create_table_artifact
 from prefect.runtime import flow_run, task_run
 
 from windsieve.errors import QualityError
-from windsieve.pipeline import neighbours_run
-from windsieve.pipeline.turbine_run import TurbineRun
 from windsieve.reports import refresh_reports, refresh_turbine_page
+from windsieve.runs import neighbours_run
+from windsieve.runs.turbine_run import TurbineRun
 from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace, slug
 from windsieve.tasks.alerts import emit

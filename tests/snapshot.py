@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import windsieve
-from windsieve.pipeline.stages import METHOD_VERSION
+from windsieve.cleaning.stages import METHOD_VERSION
 
 PATH = Path(__file__).with_name("fixtures") / "snapshot.json"
 CODES = ["reason", "stage", "correction", "power_sound", "down", "farm_wide"]

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import windsieve
 from tests.workspaces import save, scada
-from windsieve.columns import VERDICT
+from windsieve.schema.columns import VERDICT
 
 
 def test_rows_come_back_in_input_order_and_the_frame_is_untouched():

@@ -7,14 +7,16 @@ import duckdb
 import pandas as pd
 from click.testing import CliRunner
 
+from windsieve.cleaning import stages
+from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.cli import main
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.days import ALWAYS
 from windsieve.evaluation.simulator import simulate
-from windsieve.pipeline import intake, neighbours_run, stages
-from windsieve.pipeline.candidates import candidates
-from windsieve.pipeline.turbine_run import turbine_run
+from windsieve.ingest import intake
+from windsieve.runs import neighbours_run
+from windsieve.runs.turbine_run import turbine_run
 from windsieve.store.journal import Run
 from windsieve.store.merge import merge_all
 from windsieve.store.workspace import Workspace

@@ -9,11 +9,11 @@ from typing import Any, Literal
 import pandas as pd
 
 from windsieve import readers
+from windsieve.cleaning.in_memory import clean_turbines
 from windsieve.config.cleaning import CleanSettings
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.pipeline.in_memory import clean_turbines
 from windsieve.result import Result
 
 

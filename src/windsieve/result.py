@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from windsieve import engine
-from windsieve.columns import CLEANED
-from windsieve.pipeline import chain, in_memory
-from windsieve.pipeline.in_memory import CleanedTurbine
-from windsieve.pipeline.tally import conflict_note, tally
+from windsieve.cleaning import chain, in_memory
+from windsieve.cleaning.counts import conflict_note, tally
+from windsieve.cleaning.in_memory import CleanedTurbine
+from windsieve.schema.columns import CLEANED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

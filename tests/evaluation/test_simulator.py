@@ -8,7 +8,7 @@ from scipy import stats
 from windsieve.errors import InputError
 from windsieve.evaluation import weather
 from windsieve.evaluation.simulator import simulate
-from windsieve.reasons import REASONS
+from windsieve.schema.reasons import REASONS
 
 
 @pytest.fixture(scope="module")

@@ -27,11 +27,11 @@ from tests.workspaces import (
     scada,
     sql,
 )
-from windsieve.columns import VERDICT
+from windsieve.cleaning import stages
 from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
-from windsieve.pipeline import stages
-from windsieve.pipeline.turbine_run import TurbineRun
+from windsieve.runs.turbine_run import TurbineRun
+from windsieve.schema.columns import VERDICT
 from windsieve.store.workspace import Workspace, slug
 
 pytestmark = pytest.mark.usefixtures("prefect_url")

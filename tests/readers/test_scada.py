@@ -10,8 +10,8 @@ from tests.readers.samples import assert_same, read, sample, standard
 from tests.readers.test_forms import zipped
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.export.writers import write_table
 from windsieve.readers import expand, standardise, stream_file
-from windsieve.writers import write_table
 
 S = sample(60)
 

@@ -5,10 +5,10 @@ import pytest
 
 from tests.readers.samples import sample, utc
 from tests.readers.test_forms import zipped
-from windsieve import columns
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers import is_status_log, read_status_log
+from windsieve.schema import columns
 
 GREENBYTE = """# Turbine: Hill 1
 # Turbine type: MM92

@@ -3,11 +3,12 @@
 import uuid
 
 from windsieve import readers
+from windsieve.cleaning import stages
+from windsieve.cleaning.in_memory import clean_turbines
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
-from windsieve.pipeline import intake, stages
-from windsieve.pipeline.in_memory import clean_turbines
-from windsieve.pipeline.turbine_run import turbine_run
+from windsieve.ingest import intake
+from windsieve.runs.turbine_run import turbine_run
 from windsieve.store.journal import Run
 
 COLUMNS = ["turbine_id", "timestamp", "wind_speed_ms", "power_kw"]

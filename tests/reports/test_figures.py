@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from tests.reports.reading import article, assert_shows, table, text, tile
+from windsieve.cleaning.power_curve.bins import e_rmse
 from windsieve.days import Span
-from windsieve.methods.bins import e_rmse
 from windsieve.reports import build_reports
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import slug

@@ -4,9 +4,9 @@ import pytest
 
 from tests.reports.building import cleaned
 from windsieve.errors import InputError
-from windsieve.reasons import REASONS
 from windsieve.reports import plot_scatter
 from windsieve.reports.palette import label, style
+from windsieve.schema.reasons import REASONS
 
 
 @pytest.fixture(scope="module")

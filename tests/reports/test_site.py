@@ -7,7 +7,7 @@ from tests.reports.building import fleet_settings, publish, run_turbine
 from tests.reports.reading import article, charts, named, table, text, tile
 from windsieve.errors import InputError, WindsieveError
 from windsieve.evaluation.simulator import simulate
-from windsieve.pipeline import intake
+from windsieve.ingest import intake
 from windsieve.reports import build_reports, refresh_reports
 from windsieve.store.journal import Run, record_run
 from windsieve.store.tables import read_table

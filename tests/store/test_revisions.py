@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from tests.workspaces import catch_up, new_workspace, one, save, scada
+from windsieve.cleaning.neighbours.stage import SHARED
 from windsieve.days import ALWAYS
-from windsieve.pipeline.neighbours import SHARED
 from windsieve.store import revisions
 
 

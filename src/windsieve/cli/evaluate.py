@@ -114,8 +114,8 @@ def simulate(path: Path | None, out: Path, fault_share: float | None, **given: A
 
     With FILE, add such faults to its readings instead.
     """
-    from windsieve import writers
     from windsieve.evaluation import simulator
+    from windsieve.export import writers
 
     shape = {name: value for name in _FLEET_SHAPE if (value := given.pop(name))}
     settings = options.fleet_settings(given)
@@ -149,7 +149,8 @@ def _plot_path(given: dict[str, Any]) -> Path:
 
 def _inputs(given: dict[str, Any]) -> tuple["pd.DataFrame", "pd.DataFrame | None", "FleetSettings"]:
     """Check where the results go, and read the file and the status log."""
-    from windsieve import readers, writers
+    from windsieve import readers
+    from windsieve.export import writers
 
     path, log_path, turbine = given["path"], given["status_log"], given["turbine"]
     settings = options.fleet_settings(given)
@@ -190,8 +191,8 @@ def _cases(
 
 
 def _write(table: "pd.DataFrame", figure: "Figure", given: dict[str, Any]) -> None:
-    from windsieve import writers
     from windsieve.evaluation import plots
+    from windsieve.export import writers
 
     click.echo(table.round(4).to_string(index=False, na_rep="-"))
     writers.write_table([table], given["out"])

@@ -35,8 +35,9 @@ def clean(
     **given: Any,
 ) -> None:
     """Clean files, with no workspace and no Prefect."""
-    from windsieve import readers, writers
-    from windsieve.pipeline.in_memory import clean_turbines
+    from windsieve import readers
+    from windsieve.cleaning.in_memory import clean_turbines
+    from windsieve.export import writers
     from windsieve.result import Result
 
     settings = options.fleet_settings(given)

@@ -11,7 +11,7 @@ import click
 from windsieve.cli import options
 
 if TYPE_CHECKING:
-    from windsieve.pipeline.attention import TurbineStatus
+    from windsieve.monitoring.status import TurbineStatus
 
 
 @click.command()
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for a monitoring system.")
 def status(folder: Path, as_json: bool) -> None:
     """Show how each turbine stands. Exits 1 when something needs attention."""
-    from windsieve.pipeline import inbox
-    from windsieve.pipeline.attention import turbine_statuses, workspace_alerts
+    from windsieve.ingest import inbox
+    from windsieve.monitoring.status import turbine_statuses, workspace_alerts
     from windsieve.store.ledger import read_entries
     from windsieve.store.workspace import Workspace
 

@@ -47,7 +47,7 @@ def ingest(
 ) -> None:
     """Take in files or folders; by default the inbox."""
     from windsieve.cli.console import printing_progress
-    from windsieve.pipeline import intake
+    from windsieve.ingest import intake
     from windsieve.store.merge import merge_all
     from windsieve.store.workspace import Workspace
 
@@ -67,7 +67,7 @@ def ingest(
 @options.workspace
 def forget(name: str, folder: Path) -> None:
     """Withdraw an ingested file, given its path, name or file_id."""
-    from windsieve.pipeline import intake
+    from windsieve.ingest import intake
     from windsieve.store.merge import merge_all
     from windsieve.store.workspace import Workspace
 
@@ -104,9 +104,9 @@ def export(
     TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, quality, runs
     and status_log.
     """
-    from windsieve import formats, writers
     from windsieve.days import Span
-    from windsieve.store.export import batches, side_by_side
+    from windsieve.export import layouts, writers
+    from windsieve.export.batches import batches, side_by_side
     from windsieve.store.workspace import Workspace
 
     if layout and table != "cleaned":
@@ -123,7 +123,7 @@ def export(
     if layout:
         names = [turbine] if turbine else workspace.turbines()
         parts = (
-            formats.convert(rows, layout, names) for rows in side_by_side(workspace, names, span)
+            layouts.convert(rows, layout, names) for rows in side_by_side(workspace, names, span)
         )
         if layout == "flasc":
             click.echo("\n".join(f"{index:03d} is {name}" for index, name in enumerate(names)))

@@ -10,8 +10,8 @@ import pandas as pd
 from sklearn.neighbors import LocalOutlierFactor
 from sklearn.preprocessing import MinMaxScaler
 
-from windsieve.methods.arrays import Floats, Indices, Mask
-from windsieve.methods.bins import BIN_WIDTH_MS
+from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS
 
 #: Far more than scikit-learn's 20, with which a band of outliers vouches for itself.
 LOF_NEIGHBOURS = 300

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from windsieve.cleaning import stages
+from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.cleaning.flags import column, unflagged
+from windsieve.cleaning.in_memory import CleanedTurbine, clean_turbines, logs_by_turbine
+from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.status_log import mark_logged
 from windsieve.config.fleet import FleetSettings
 from windsieve.errors import InputError
 from windsieve.evaluation.labels import read_labels
 from windsieve.evaluation.metrics import Tally, Truth
-from windsieve.methods.arrays import Floats, Mask
-from windsieve.pipeline import stages
-from windsieve.pipeline.flags import column, unflagged
-from windsieve.pipeline.in_memory import CleanedTurbine, clean_turbines, logs_by_turbine
-from windsieve.pipeline.logs import mark_logged
-from windsieve.pipeline.reference import Reference
 
 #: With fewer rows than this to fit on, five folds of ten strata are mostly empty.
 MIN_ROWS = 100

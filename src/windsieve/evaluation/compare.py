@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windsieve.cleaning.arrays import Mask
+from windsieve.cleaning.paper.model import PaperFit, fit_envelope, fit_regression
 from windsieve.evaluation.cases import Case
 from windsieve.evaluation.contenders import CONTENDERS, Fitting, log_alone
 from windsieve.evaluation.metrics import Tally
-from windsieve.methods.arrays import Mask
-from windsieve.methods.paper import PaperFit, fit_envelope, fit_regression
 
 #: The ranges of the paper's sensitivity study.
 IQR_KS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.cleaning.flags import unflagged
+from windsieve.cleaning.paper.model import PaperFit, fit_envelope, fit_regression, stratified_folds
 from windsieve.config.cleaning import PaperSettings
 from windsieve.evaluation.baselines import lof, quartile_dbscan
 from windsieve.evaluation.cases import Case
 from windsieve.evaluation.mdue import mdue_style
-from windsieve.methods.arrays import Floats, Mask
-from windsieve.methods.paper import PaperFit, fit_envelope, fit_regression, stratified_folds
-from windsieve.pipeline.flags import unflagged
 
 FOLDS = 5
 

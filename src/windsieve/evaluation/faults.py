@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from windsieve.cleaning.arrays import Floats, Mask
 from windsieve.errors import InputError
 from windsieve.evaluation.labels import NORMAL
 from windsieve.evaluation.weather import IDLE_SHARE, POWER_DECIMALS, WIND_DECIMALS, drift
-from windsieve.methods.arrays import Floats, Mask
 
 #: Episodes do not overlap, and many leave calm rows as they are, so more cannot be fitted in.
 MAX_FAULT_SHARE = 0.7

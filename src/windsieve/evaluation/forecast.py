@@ -8,6 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windsieve.cleaning import stages
+from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.cleaning.flags import column, flag, time_s
+from windsieve.cleaning.neighbours.stage import NEIGHBOURS_REACH_S
+from windsieve.cleaning.paper.stages import correction_curve
+from windsieve.cleaning.power_curve.bins import method_of_bins
 from windsieve.config.cleaning import CleanSettings
 from windsieve.config.fleet import FleetSettings
 from windsieve.days import DAY_S
@@ -16,12 +22,6 @@ from windsieve.evaluation.cases import Case
 from windsieve.evaluation.contenders import CONTENDERS
 from windsieve.evaluation.metrics import forecast_errors
 from windsieve.evaluation.network import Series, forecast_power
-from windsieve.methods.arrays import Floats, Mask
-from windsieve.methods.bins import method_of_bins
-from windsieve.pipeline import stages
-from windsieve.pipeline.flags import column, flag, time_s
-from windsieve.pipeline.neighbours import NEIGHBOURS_REACH_S
-from windsieve.pipeline.paper_stages import correction_curve
 
 HORIZON_DAYS = 3
 TRAINING_SHARE = 0.8

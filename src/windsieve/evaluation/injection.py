@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from windsieve.cleaning.arrays import Mask
+from windsieve.cleaning.flags import column, has_reason
+from windsieve.cleaning.power_curve.air_density import plausible_temperature_c
+from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS
+from windsieve.cleaning.time_grid import HOUR_S, USUAL_STEP_S
+from windsieve.cleaning.timeline import shift
 from windsieve.evaluation.cases import Case
 from windsieve.evaluation.faults import Faulty, Series, check_share
 from windsieve.evaluation.labels import UNSCORED
-from windsieve.methods.arrays import Mask
-from windsieve.methods.bins import BIN_WIDTH_MS
-from windsieve.methods.clock import HOUR_S, USUAL_STEP_S
-from windsieve.methods.density import plausible_temperature_c
-from windsieve.methods.timeline import shift
-from windsieve.pipeline.flags import column, has_reason
 
 #: A row is doubtful when it misses its bin's median power by more than half of that power, or
 #: by the second of these shares of rated power. A miss under the first is never doubtful.

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from windsieve.columns import CHANNELS, MEASURED, PROVENANCE
+from windsieve.cleaning.arrays import Mask
 from windsieve.errors import InputError
-from windsieve.methods.arrays import Mask
+from windsieve.schema.columns import CHANNELS, MEASURED, PROVENANCE
 
 NORMAL = "normal"
 UNSCORED = "unscored"

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from windsieve.methods.arrays import Floats, Mask
-from windsieve.methods.bins import e_rmse
+from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.cleaning.power_curve.bins import e_rmse
 
 
 class Truth(NamedTuple):

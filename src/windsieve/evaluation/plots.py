@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from windsieve.cleaning.flags import column
 from windsieve.evaluation.cases import Case
 from windsieve.evaluation.compare import Run, compare
 from windsieve.evaluation.contenders import TITLES
-from windsieve.pipeline.flags import column
 
 #: Okabe and Ito's colours, which every kind of colour vision tells apart.
 _BLUE, _ORANGE = "#0072B2", "#E69F00"

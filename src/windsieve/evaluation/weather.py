@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
-from windsieve.methods.arrays import Floats, Mask
-from windsieve.methods.density import density_factor
+from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.cleaning.power_curve.air_density import density_factor
 
 #: An ordinary onshore site, with a mean wind of 7.3 m/s.
 WEIBULL_SHAPE, WEIBULL_SCALE_MS = 2.1, 8.2

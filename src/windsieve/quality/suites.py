@@ -6,8 +6,8 @@ import great_expectations.expectations as gxe
 import numpy as np
 import pandas as pd
 
-from windsieve.pipeline.reference import Reference
-from windsieve.reasons import REASONS
+from windsieve.cleaning.reference import Reference
+from windsieve.schema.reasons import REASONS
 
 SuiteName = Literal["raw", "cleaned"]
 

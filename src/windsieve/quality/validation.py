@@ -13,7 +13,7 @@ from great_expectations.core.batch_definition import BatchDefinition
 from great_expectations.data_context.types.base import ProgressBarsConfig
 from great_expectations.datasource.fluent import PandasDatasource
 
-from windsieve.pipeline.reference import Reference
+from windsieve.cleaning.reference import Reference
 from windsieve.quality import suites
 
 # A context announces a temporary folder, which Prefect would log.

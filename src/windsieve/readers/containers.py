@@ -19,9 +19,10 @@ import pyarrow as pa
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.ordering import natural_key
 from windsieve.readers import limits
 from windsieve.readers.delimited import Opener, text_table
-from windsieve.readers.paths import is_litter, natural_key
+from windsieve.readers.paths import is_litter
 from windsieve.readers.sheets import open_workbook, sheet_table
 from windsieve.readers.table import Table
 from windsieve.readers.typed import parquet_table

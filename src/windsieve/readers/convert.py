@@ -10,7 +10,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windsieve import columns
 from windsieve.errors import InputError
 from windsieve.readers.layout import Group
 from windsieve.readers.plan import Plan
@@ -19,6 +18,7 @@ from windsieve.readers.signals import RELATIVE, SENTINELS, is_among
 from windsieve.readers.table import Block, Floats, Ints, Mask, as_text, nan_as_null
 from windsieve.readers.turbines import turbine_codes
 from windsieve.readers.zones import as_utc
+from windsieve.schema import columns
 
 Rating = Callable[[str], float | None]
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from windsieve import columns
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.description import listed
@@ -14,6 +13,7 @@ from windsieve.readers.names import Name, Word, parse, ranked
 from windsieve.readers.signals import RELATIVE, Formats, Signal
 from windsieve.readers.table import Header, NotReadingsError
 from windsieve.readers.vocabulary import MEANINGS
+from windsieve.schema import columns
 
 WIND, POWER = columns.MEASURED
 ASKED = {WIND: ("wind speed", "--wind-col"), POWER: ("active power", "--power-col")}

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.ordering import natural_key
 
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "icon\r", "$recycle.bin"}
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart", "~")
@@ -45,12 +46,6 @@ def is_litter(name: str) -> bool:
     """Whether a file or folder is hidden, a system's own, or still being written."""
     name = name.lower()
     return name.startswith((".", "~$")) or name in _LITTER or name.endswith(_UNFINISHED)
-
-
-def natural_key(name: str) -> tuple[list[str | int], str]:
-    """Sorts WT2 before WT10."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
 def stem(name: str) -> str:

@@ -8,7 +8,6 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from windsieve import columns
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.containers import Part, blamed, parts
@@ -21,6 +20,7 @@ from windsieve.readers.tally import Tally, merged
 from windsieve.readers.turbines import Fallback, dated_name, fallback
 from windsieve.readers.typed import frame_table
 from windsieve.readers.zones import as_floats
+from windsieve.schema import columns
 
 Sink = Callable[[pd.DataFrame], None]
 #: Standard frames, and after them their description.

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from windsieve import columns
 from windsieve.errors import InputError
 from windsieve.readers.header import as_note, is_furniture, may_start_furniture
 from windsieve.readers.plan import Plan
 from windsieve.readers.table import Block, Floats, Ints, Mask, mask
 from windsieve.readers.turbines import noted_turbine, turbine_codes
+from windsieve.schema import columns
 
 _TOTAL = re.compile(r"((grand|farm|park|site) )?(totals?|sum|summe|gesamt)|合计|总计", re.I)
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from windsieve import columns
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.containers import blamed, parts
@@ -20,6 +19,7 @@ from windsieve.readers.table import Block, Floats, Header, NotReadingsError, Tab
 from windsieve.readers.time_columns import TimeColumns, choose_time
 from windsieve.readers.turbines import named_column, noted_turbine, turbine_codes
 from windsieve.readers.zones import as_utc, check_zone_letters, choose_zone, readings_of
+from windsieve.schema import columns
 
 #: What a status or a category says of a turbine that stands still.
 _STOP = re.compile(

@@ -7,9 +7,9 @@ from datetime import UTC, tzinfo
 
 import numpy as np
 
+from windsieve.cleaning.time_grid import Clock, fit_clock, nearest_slot, slots
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.methods.clock import Clock, fit_clock, nearest_slot, slots
 from windsieve.readers.names import parse
 from windsieve.readers.stamps import DAY, HOUR, SECOND, Stamps, choose_order
 from windsieve.readers.table import Block, Floats, Header, Ints, Mask, Survey

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.cleaning.flags import column
 from windsieve.days import epoch_seconds
-from windsieve.methods.arrays import Floats, Indices
-from windsieve.pipeline.flags import column
 from windsieve.reports.cloud import Cloud, Frame
 from windsieve.reports.packing import pack
 

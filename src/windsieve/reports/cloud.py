@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windsieve.methods.arrays import Floats, Indices, Mask
-from windsieve.pipeline.flags import column
-from windsieve.pipeline.reference import Reference
+from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.cleaning.flags import column
+from windsieve.cleaning.reference import Reference
 
 #: The plot is cut into this many cells a side. One is about the size of a marker, so drawing one
 #: point for each looks the same as drawing all.

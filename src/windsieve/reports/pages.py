@@ -12,11 +12,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from windsieve.days import moment
 from windsieve.digest import digest
-from windsieve.reasons import REASONS
 from windsieve.reports import formats, palette
 from windsieve.reports.subject import Period
 from windsieve.reports.summary import HEAT_MAP_DAYS, Summary, add_up
 from windsieve.reports.turbine import TurbinePage
+from windsieve.schema.reasons import REASONS
 from windsieve.store.atomic import replacing
 
 

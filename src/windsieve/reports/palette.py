@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from windsieve.reasons import REASONS
+from windsieve.schema.reasons import REASONS
 
 
 class Style(NamedTuple):

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.errors import InputError
-from windsieve.pipeline.in_memory import CleanedTurbine
 from windsieve.reports.cloud import Cloud
 from windsieve.reports.palette import HEALTHY, INK, NUMBERED, label, style
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from windsieve import engine
-from windsieve.columns import CLEANED
-from windsieve.pipeline import chain
-from windsieve.pipeline.in_memory import CleanedTurbine
+from windsieve.cleaning import chain
+from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.reports import pages
 from windsieve.reports.charts import SERIES_POINTS
 from windsieve.reports.subject import Expectation, Period, Subject, expectations, log_span
 from windsieve.reports.turbine import turbine_page
+from windsieve.schema.columns import CLEANED
 
 #: In a larger fleet the series share this many turbines' room, so that the file can be mailed.
 _FULL_SERIES = 6

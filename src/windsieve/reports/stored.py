@@ -7,12 +7,12 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from windsieve import engine
+from windsieve.cleaning.reference import Reference
 from windsieve.days import moment
 from windsieve.digest import digest
-from windsieve.pipeline.reference import Reference
-from windsieve.pipeline.references import StoredReference, current_reference
 from windsieve.reports.pages import Run
 from windsieve.reports.subject import Period, Subject, expectations, log_span
+from windsieve.runs.references import StoredReference, current_reference
 from windsieve.store.journal import latest_runs
 from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 from windsieve import engine
+from windsieve.cleaning.reference import Reference
 from windsieve.days import Span
-from windsieve.pipeline.reference import Reference
 
 
 class Period(NamedTuple):

@@ -8,11 +8,11 @@ from datetime import date
 import pandas as pd
 from pydantic import BaseModel
 
+from windsieve.cleaning.time_grid import HOUR_S
 from windsieve.days import Span
-from windsieve.methods.clock import HOUR_S
-from windsieve.reasons import REASONS
 from windsieve.reports.packing import Packed, pack
 from windsieve.reports.subject import Period, Subject
+from windsieve.schema.reasons import REASONS
 
 #: The columns of `daily` that the heat map can show.
 DAY_SHARES = ("energy_availability", "availability", "coverage", "flagged_share")

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from windsieve import engine
+from windsieve.cleaning.flags import column
+from windsieve.cleaning.power_curve.bins import e_rmse
+from windsieve.cleaning.reference import Reference
 from windsieve.days import Span, moment
-from windsieve.methods.bins import e_rmse
-from windsieve.pipeline.flags import column
-from windsieve.pipeline.reference import Reference
-from windsieve.reasons import REASONS, STAGE_TYPE
 from windsieve.reports import charts, episodes
 from windsieve.reports.cloud import Cloud
 from windsieve.reports.palette import NUMBERED
 from windsieve.reports.subject import Subject
 from windsieve.reports.summary import Summary, Totals, add_up, months, summarise, untimed_totals
+from windsieve.schema.reasons import REASONS, STAGE_TYPE
 
 
 class Stage(NamedTuple):

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from windsieve import engine
 from windsieve.days import Span, year_of
-from windsieve.reasons import CORRECTION_TYPE, REASON_TYPE, STAGE_TYPE
+from windsieve.schema.reasons import CORRECTION_TYPE, REASON_TYPE, STAGE_TYPE
 from windsieve.store.partitions import Partitions, conform
 from windsieve.store.workspace import Workspace
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from windsieve import engine
-from windsieve.columns import CHANNELS, MEASURED
 from windsieve.days import Span
+from windsieve.schema.columns import CHANNELS, MEASURED
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
 

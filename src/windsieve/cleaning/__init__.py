@@ -1,0 +1,1 @@
+"""The method: frames and arrays in, frames and arrays out. It knows no workspace."""

@@ -1,0 +1,100 @@
+"""The first stage: one turbine's readings become one row for each time step."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from windsieve import engine
+from windsieve.cleaning.time_grid import Clock, nearest_slot, slots
+from windsieve.days import Span, epoch_seconds
+from windsieve.errors import InputError
+from windsieve.schema.columns import CHANNELS, MEASURED, NUMERIC_CHANNELS
+from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
+
+#: Forty years at one minute. More than this comes from a wrong date, not from a logger.
+MAX_STEPS = 21_000_000
+_REASONS = list(REASON_TYPE.categories)
+
+
+class Checked(NamedTuple):
+    """The grid, and how the readings map to it."""
+
+    rows: pd.DataFrame
+    """One row for each step, in time order. Without times, one for each reading."""
+    slot: NDArray[np.intp]
+    """For each reading, its row."""
+    stands: NDArray[np.bool_]
+    """For each reading, whether it is the one that its row holds."""
+    conflicts: pd.DataFrame
+    """The `timestamp` of each step whose readings differ."""
+
+
+def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None) -> Checked:
+    """Collapse duplicates, and flag gaps and missing values.
+
+    With a `clock`, every reading has a time, and the grid covers them or the wider `span`.
+    """
+    count = len(readings)
+    if clock is None:
+        slot = np.arange(count)
+        starts = np.full(count, np.iinfo(np.int64).min)  # NaT
+        lengths = np.full(count, np.nan)
+    else:
+        times = epoch_seconds(readings["timestamp"])
+        start, end = (span.start, span.end - 1) if span else (int(times.min()), int(times.max()))
+        _refuse_endless_grid(start, end, clock)
+        starts, steps = slots(times, clock, start, end)
+        slot, lengths = nearest_slot(times, starts), steps.astype(float)
+
+    stands, missing, conflict = _verdicts(readings, slot)
+    position = np.full(len(starts), -1)
+    position[slot[stands]] = np.flatnonzero(stands)
+    reason = np.where(position < 0, _REASONS.index("gap"), -1)
+    reason[slot[stands & missing]] = _REASONS.index("missing")
+    stage = np.where(reason < 0, -1, list(STAGE_TYPE.categories).index("checks"))
+    carried = [name for name in (*MEASURED, *CHANNELS, "other_channels") if name in readings]
+    stamps = pd.DatetimeIndex(starts.view("datetime64[s]").astype("datetime64[us]"), tz="UTC")
+    columns: dict[str, Any] = {
+        **dict.fromkeys(NUMERIC_CHANNELS, np.broadcast_to(np.nan, len(starts))),
+        **{name: readings[name].array.take(position, allow_fill=True) for name in carried},
+        "timestamp": stamps,
+        "step_s": lengths,
+        "reason": pd.Categorical.from_codes(reason, dtype=REASON_TYPE, validate=False),
+        "stage": pd.Categorical.from_codes(stage, dtype=STAGE_TYPE, validate=False),
+        "logged_stop": np.zeros(len(starts), bool),
+    }
+    rows = pd.DataFrame(columns, copy=False)
+    return Checked(rows, slot, stands, pd.DataFrame({"timestamp": stamps[slot[stands & conflict]]}))
+
+
+def _verdicts(readings: pd.DataFrame, slot: NDArray[np.intp]) -> tuple[NDArray[np.bool_], ...]:
+    """For each reading: whether it stands, lacks a value, and differs from another in its slot."""
+    in_slot = np.bincount(slot)[slot]
+    other_values = np.zeros(len(slot), np.uint64)
+    channels = [name for name in NUMERIC_CHANNELS if name in readings]
+    if channels and (in_slot > 1).any():
+        rivals = readings.loc[in_slot > 1, channels]
+        other_values[in_slot > 1] = pd.util.hash_pandas_object(rivals, index=False)
+    keys = {name: pa.array(readings[name], from_pandas=True) for name in MEASURED} | {
+        "slot": slot,
+        "position": np.arange(len(slot)),
+        "readings_in_slot": in_slot,
+        "other_values": other_values,
+    }
+    found = engine.query_arrays("checks", {}, pa.table(keys))
+    duplicate, missing, conflict = marks = np.zeros((3, len(slot)), bool)
+    for mark, name in zip(marks, ("duplicate", "missing", "conflict"), strict=True):
+        mark[found["position"]] = found[name]
+    return ~duplicate, missing, conflict
+
+
+def _refuse_endless_grid(start: int, end: int, clock: Clock) -> None:
+    if (end - start) // clock.step_s > MAX_STEPS:
+        first, last = (np.datetime64(moment, "s") for moment in (start, end))
+        raise InputError(
+            f"readings from {first} to {last} at a step of {clock.step_s} s make more than "
+            f"{MAX_STEPS:,} rows. Look for a wrong date, or clean the years one at a time."
+        )

@@ -1,0 +1,1 @@
+"""What the detectors go by. Nothing here names a reason."""

@@ -1,0 +1,156 @@
+"""What pitch, rotor speed and the setpoint say about curtailment. Each is optional."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.cleaning.fitted.stacks import OUTLIER_Z
+from windsieve.cleaning.power_curve.band import FULL_LOAD, Placed, fence_z
+from windsieve.cleaning.quantiles import QUARTILE_Z, group_quantiles, running_median
+from windsieve.config.base import Model
+from windsieve.config.cleaning import RobustSettings
+
+#: Each channel is compared with healthy rows of the same power, in levels of this share of peak.
+_LEVEL = 0.05
+_LEVEL_ROWS = 10
+#: Where the curve gives less than this share of peak, it rightly starts, stops and idles.
+_LIGHT_LOAD = 0.04
+#: A rotor's speed may always differ by this share from what is usual for the power.
+_ROTOR_MARGIN = 0.04
+#: No generator turns faster.
+_FASTEST_RPM = 10_000
+#: A setpoint binds when the power is within this share of peak of it.
+_SETPOINT_MARGIN = 0.02
+#: A setpoint that is near the power in this share of the best rows is a forecast, not a limit.
+_TRACKING_SHARE = 0.5
+#: One that the power exceeds in this share of them is in another unit.
+_EXCEEDED_SHARE = 0.2
+#: A row this many standard deviations from the curve is clearly on one side of it.
+_CLEAR_Z = 0.7
+#: Blades at this angle cannot give a power this near the curve, so the pitch channel is wrong.
+_FEATHERED_DEG, _BELIED_Z = 45.0, 3.0
+#: What a blade can be set to. An angle within a turn of the first was logged past 360°.
+_PITCH_DEG = (-30, 120)
+
+
+class Signals(NamedTuple):
+    """The controller's channels, NaN where absent."""
+
+    pitch_deg: Floats
+    rotor_speed_rpm: Floats
+    power_setpoint_kw: Floats
+
+
+class Usual(Model):
+    """A channel's usual range at each power."""
+
+    power_kw: tuple[float, ...]
+    """The levels, rising."""
+    least: tuple[float, ...]
+    """The lower fence at each."""
+    most: tuple[float, ...]
+    """The upper fence at each."""
+
+    def exceeded(self, power_kw: Floats, values: Floats) -> Mask:
+        """The values over the range."""
+        return np.asarray(values > np.interp(power_kw, self.power_kw, self.most))
+
+    def undercut(self, power_kw: Floats, values: Floats) -> Mask:
+        """The values under the range."""
+        return np.asarray(values < np.interp(power_kw, self.power_kw, self.least))
+
+
+class Controller(Model):
+    """How the controller behaves in normal operation."""
+
+    pitch: Usual | None = None
+    """The blades' angle."""
+    rotor: Usual | None = None
+    """The rotor's speed."""
+    setpoint_is_limit: bool = True
+    """False if the setpoint merely tracks the power that the wind offers, or is no power at all."""
+
+    @classmethod
+    def of(
+        cls,
+        signals: Signals,
+        power_kw: Floats,
+        placed: Placed,
+        peak_kw: float,
+        settings: RobustSettings,
+    ) -> Self:
+        """Learn from the rows on and above the curve, where mild curtailment is rarest."""
+        if all(np.isnan(channel).all() for channel in signals):
+            return cls()
+        best = (
+            (placed.z > -_CLEAR_Z)
+            & (placed.z < OUTLIER_Z)
+            & _partial_load(power_kw, placed, peak_kw)
+        )
+        power, rotor = power_kw[best], signals.rotor_speed_rpm[best]
+        room = (signals.power_setpoint_kw[best] - power) / peak_kw
+        known = np.sum(~np.isnan(room))
+        tracking = np.sum(np.abs(room) < _SETPOINT_MARGIN) > _TRACKING_SHARE * known
+        exceeded = np.sum(room < -_SETPOINT_MARGIN) > _EXCEEDED_SHARE * known
+        turning = np.where((rotor > 0) & (rotor < _FASTEST_RPM), rotor, np.nan)
+        rotor_margin = _ROTOR_MARGIN * float(np.nanmedian(turning)) if (turning > 0).any() else 0
+        return cls(
+            pitch=_usual(
+                power,
+                _angle(signals.pitch_deg[best]),
+                peak_kw,
+                settings.pitch_margin_deg,
+                settings.iqr_k,
+            ),
+            rotor=_usual(power, turning, peak_kw, rotor_margin, settings.iqr_k),
+            setpoint_is_limit=not (tracking or exceeded),
+        )
+
+    def spilling(self, signals: Signals, power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
+        """The rows in which the controller held the power back."""
+        found = np.zeros(len(power_kw), bool)
+        if self.pitch:
+            angle = _angle(signals.pitch_deg)
+            belied = (angle > _FEATHERED_DEG) & (placed.z > -_BELIED_Z)
+            found |= self.pitch.exceeded(power_kw, angle) & ~belied
+        if self.rotor:
+            rotor = signals.rotor_speed_rpm
+            unusual = self.rotor.exceeded(power_kw, rotor) | self.rotor.undercut(power_kw, rotor)
+            found |= unusual & (rotor > 0) & (placed.z < _CLEAR_Z)
+        if self.setpoint_is_limit:
+            gap = np.abs(signals.power_setpoint_kw - power_kw)
+            found |= (gap < _SETPOINT_MARGIN * peak_kw) & (placed.z < _CLEAR_Z)
+        return found & _partial_load(power_kw, placed, peak_kw)
+
+
+def _partial_load(power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
+    return (placed.expected_kw > _LIGHT_LOAD * peak_kw) & (power_kw < FULL_LOAD * peak_kw)
+
+
+def _angle(pitch_deg: Floats) -> Floats:
+    """Some loggers write −1° as 359°. What is still no blade angle is NaN."""
+    angle = np.where(pitch_deg > 360 + _PITCH_DEG[0], pitch_deg - 360, pitch_deg)
+    return np.where((angle > _PITCH_DEG[0]) & (angle < _PITCH_DEG[1]), angle, np.nan)
+
+
+def _usual(
+    power_kw: Floats, values: Floats, peak_kw: float, margin: float, iqr_k: float
+) -> Usual | None:
+    known = ~np.isnan(values) & (power_kw > 0)
+    power, values = power_kw[known], values[known]
+    level = (power / (_LEVEL * peak_kw)).astype(np.intp)
+    (powers,), _ = group_quantiles(level, power, [0.5], _LEVEL_ROWS)
+    if len(powers) < 0.5 / _LEVEL:
+        return None
+    (medians,), _ = group_quantiles(level, values, [0.5], _LEVEL_ROWS)
+    median = running_median(medians, 3)
+    residual = values - np.interp(power, powers, median)
+    quartiles, _ = group_quantiles(level, residual, [0.25, 0.75], _LEVEL_ROWS)
+    lower, upper = (running_median(line, 3) for line in quartiles)
+    reach = np.maximum(fence_z(iqr_k) * (upper - lower) / (2 * QUARTILE_Z), margin)
+    return Usual(
+        power_kw=tuple(powers.tolist()),
+        least=tuple((median - reach).tolist()),
+        most=tuple((median + reach).tolist()),
+    )

@@ -1,0 +1,105 @@
+"""The first step of a fit, for either method: the turbine's ratings and limits."""
+
+import numpy as np
+import pandas as pd
+
+from windsieve.cleaning.arrays import Floats
+from windsieve.cleaning.flags import column, unflagged
+from windsieve.cleaning.power_curve.fitting import Survey, survey
+from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.time_grid import HOUR_S, Clock
+from windsieve.config.cleaning import CleanSettings
+
+USUAL_CUT_IN_MS, USUAL_CUT_OUT_MS = 3.0, 25.0
+#: No mean wind at a turbine has been stronger.
+WIND_LIMITS_MS = (0.0, 75.0)
+#: As shares of rated power: a parked turbine's heating, and a small turbine's overshoot.
+POWER_LIMITS = (-0.1, 1.3)
+#: With nothing known of the turbine, the limit is more than the largest farm gives.
+_MOST_POWER_KW = 1e8
+#: A plateau under this share of the rating comes from a wrong unit, not from a cap.
+_LEAST_CAP = 0.02
+#: The curve is this share of its peak at cut-in.
+_CUT_IN_SHARE = 0.007
+#: Fewer rows than this, or less time, show the weather more than the turbine.
+_FEWEST_ROWS, _SHORTEST_FIT_S = 200, 36 * HOUR_S
+
+
+def ordered_step_s(clock: Clock | None) -> int | None:
+    """The step, if a row says anything about the next. Over an hour apart it says little."""
+    return clock.step_s if clock and clock.step_s <= HOUR_S else None
+
+
+def possible_readings(rows: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Wind and power, with NaN in the rows that no fit should see."""
+    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    possible = (
+        unflagged(rows) & ~rows["logged_stop"].to_numpy(bool) & (np.abs(power) < _MOST_POWER_KW)
+    )
+    possible &= (wind >= WIND_LIMITS_MS[0]) & (wind <= WIND_LIMITS_MS[1])
+    return np.where(possible, wind, np.nan), np.where(possible, power, np.nan)
+
+
+def survey_readings(
+    wind_ms: Floats, power_kw: Floats, clock: Clock | None, settings: CleanSettings
+) -> Survey:
+    """What these readings show of the turbine."""
+    least_rows = max(_FEWEST_ROWS, _SHORTEST_FIT_S // clock.step_s if clock else 0)
+    return survey(wind_ms, power_kw, ordered_step_s(clock), least_rows, settings.seed)
+
+
+def rate(seen: Survey, clock: Clock | None, settings: CleanSettings) -> Reference:
+    """A reference with only ratings and limits, inferred where the settings leave them out."""
+    rated, rated_notes = _rated_power_kw(seen, settings)
+    cut_in, cut_in_notes = _cut_in_ms(seen, settings)
+    scale = rated or seen.most_kw or _MOST_POWER_KW
+    return Reference(
+        settings=settings,
+        clock=clock,
+        rated_power_kw=rated,
+        cut_in_ms=cut_in,
+        cut_out_ms=settings.cut_out_ms or USUAL_CUT_OUT_MS,
+        power_limits_kw=(POWER_LIMITS[0] * scale, POWER_LIMITS[1] * scale),
+        wind_limits_ms=WIND_LIMITS_MS,
+        notes=(*rated_notes, *cut_in_notes),
+        rating_in_doubt=contradicts(seen, settings.rated_power_kw),
+    )
+
+
+def contradicts(seen: Survey, rated_kw: float | None) -> bool:
+    """Whether the curve is far over the rating, or too far under it to be a cap."""
+    if not (rated_kw and seen.band and seen.most_kw):
+        return False
+    return seen.band.peak_kw > POWER_LIMITS[1] * rated_kw or seen.most_kw < _LEAST_CAP * rated_kw
+
+
+def _rated_power_kw(seen: Survey, settings: CleanSettings) -> tuple[float | None, list[str]]:
+    given = settings.rated_power_kw
+    if given and seen.band and contradicts(seen, given):
+        return given, [
+            f"The power reaches {_figures(seen.band.peak_kw):,.10g} kW, which does not fit the "
+            f"rated {given:,.10g} kW. Check --rated-power and --power-unit, or in a workspace "
+            "rated_power_kw and power_unit."
+        ]
+    if given:
+        return given, []
+    if seen.plateau_kw is None:
+        return None, ["Rated power is unknown, as the power never levels off. Give --rated-power."]
+    rated = _figures(seen.plateau_kw)
+    return rated, [f"Rated power inferred: {rated:,.10g} kW."]
+
+
+def _cut_in_ms(seen: Survey, settings: CleanSettings) -> tuple[float, list[str]]:
+    if settings.cut_in_ms is not None:
+        return settings.cut_in_ms, []
+    most = (settings.cut_out_ms or USUAL_CUT_OUT_MS) / 2
+    if seen.band is None:
+        cut_in = min(USUAL_CUT_IN_MS, most)
+        return cut_in, [f"Cut-in wind speed assumed: {cut_in:g} m/s."]
+    cut_in = min(max(round(2 * seen.band.wind_at(_CUT_IN_SHARE)) / 2, 1.0), most)
+    return cut_in, [f"Cut-in wind speed inferred: {cut_in:g} m/s."]
+
+
+def _figures(power_kw: float) -> float:
+    """To three significant figures."""
+    return float(f"{power_kw:.3g}")

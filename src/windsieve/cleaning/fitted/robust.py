@@ -1,0 +1,104 @@
+"""Fitting the robust method's reference."""
+
+import numpy as np
+import pandas as pd
+
+from windsieve.cleaning.arrays import Floats
+from windsieve.cleaning.conditions import density_factor, signals, temperature_c, usual_wind_ms
+from windsieve.cleaning.detectors.causes import THAW_C
+from windsieve.cleaning.fitted.controller import Controller
+from windsieve.cleaning.fitted.ratings import (
+    contradicts,
+    ordered_step_s,
+    possible_readings,
+    rate,
+    survey_readings,
+)
+from windsieve.cleaning.fitted.sensors import Habits
+from windsieve.cleaning.fitted.stacks import Stacks
+from windsieve.cleaning.flags import time_s
+from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, Band
+from windsieve.cleaning.power_curve.fitting import Survey
+from windsieve.cleaning.power_curve.seasons import Seasons
+from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.time_grid import Clock
+from windsieve.config.cleaning import CleanSettings
+
+#: A plateau under this share of the nameplate is a cap, not the turbine's own.
+_LEAST_PLATEAU = 0.85
+#: Storm control starts at no less than this share of the cut-out wind.
+_STORM_CONTROL = 0.8
+#: A turbine has none in a wind in which this many rows show full power.
+_FULL_POWER_ROWS = 10
+#: Cold rows are left out of the fit unless they are more than this share of the windiest.
+_MOST_COLD = 0.5
+
+
+def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
+    """Learn the healthy band, and all that is measured against it."""
+    measured_wind, power = possible_readings(rows)
+    density = density_factor(rows)
+    usual_density = float(np.nanmedian(density)) if (density > 0).any() else None
+    wind = usual_wind_ms(measured_wind, rows, usual_density)
+    warm_wind = _without_ice(wind, temperature_c(rows), settings.robust.icing_temperature_c)
+    seen = survey_readings(warm_wind, power, clock, settings)
+    reference = rate(seen, clock, settings)
+    z = np.full(len(rows), np.nan)
+    if seen.band and not contradicts(seen, reference.rated_power_kw):
+        storm_ms = _storm_control_ms(wind, power, seen.band.peak_kw, reference.cut_out_ms)
+        band = _carried_to_rated(seen.band, seen, reference.rated_power_kw)
+        band = band.with_storm_control(storm_ms, reference.cut_out_ms)
+        seasons = Seasons.of(time_s(rows), warm_wind, power, band) if clock else None
+        wind = wind - seasons.shift_ms(time_s(rows), wind) if seasons else wind
+        placed = band.place(wind, power)
+        z = placed.z
+        fitted = {
+            "curve": band.middle,
+            "band": band,
+            "seasons": seasons,
+            "storm_control_ms": storm_ms,
+            "usual_density_factor": usual_density,
+            "stacks": Stacks.of(wind, power, z, band.peak_kw),
+            "controller": Controller.of(
+                signals(rows), power, placed, band.peak_kw, settings.robust
+            ),
+        }
+        reference = reference.model_copy(update=fitted)
+    if ordered_step_s(clock):
+        habits = Habits.of(measured_wind, power, z, seen.peak_kw or 0)
+        return reference.model_copy(update={"habits": habits})
+    return reference.noting(
+        f"{'With steps over an hour' if clock else 'Without timestamps'} the detector is weaker: "
+        "it finds no frozen sensors, and no faults inside the scatter."
+    )
+
+
+def _without_ice(wind_ms: Floats, temperature_c: Floats, freezing_c: float) -> Floats:
+    """The wind, with NaN where there may be ice, unless that takes most of the strong winds."""
+    cold = (temperature_c < freezing_c + THAW_C) & ~np.isnan(wind_ms)
+    if not cold.any():
+        return wind_ms
+    windiest = wind_ms >= np.nanquantile(wind_ms, 0.98)
+    if max(cold[windiest].mean(), cold[~np.isnan(wind_ms)].mean()) > _MOST_COLD:
+        return wind_ms
+    return np.where(cold, np.nan, wind_ms)
+
+
+def _carried_to_rated(band: Band, seen: Survey, rated_kw: float | None) -> Band:
+    """The band, with room for the power that the fit did not see but the turbine may give."""
+    if (
+        rated_kw
+        and band.peak_kw < (_LEAST_PLATEAU if seen.plateau_kw else PARTIAL_LOAD[1]) * rated_kw
+    ):
+        return band.extended(rated_kw)
+    return band.with_headroom(rated_kw or seen.most_kw or 0, band.wind_at(0.85))
+
+
+def _storm_control_ms(
+    wind_ms: Floats, power_kw: Floats, peak_kw: float, cut_out_ms: float
+) -> float:
+    """The wind from which the turbine may ramp down."""
+    earliest = _STORM_CONTROL * cut_out_ms
+    at_full_power = np.sort(wind_ms[(power_kw > PARTIAL_LOAD[1] * peak_kw) & (wind_ms > earliest)])
+    enough = len(at_full_power) >= _FULL_POWER_ROWS
+    return float(at_full_power[-_FULL_POWER_ROWS]) if enough else earliest

@@ -1,0 +1,91 @@
+"""Morphology on the image of the outliers: where they pile up, and the levels of the caps."""
+
+from typing import Self
+
+import numpy as np
+
+from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.cleaning.power_curve.band import at_partial_load
+from windsieve.cleaning.quantiles import running_median
+from windsieve.config.base import Model
+
+#: The image shows the rows further than this from the curve.
+OUTLIER_Z = 3.0
+#: A pixel is this much wind by this share of peak power.
+_PIXEL_MS, _PIXEL_SHARE = 0.25, 0.01
+_SHAPE = (160, 131)
+#: A cap is a level line at least this many pixels long, once holes shorter than these are closed.
+_LINE, _HOLE = 5, 3
+#: It holds this many times the outliers of the levels about it, and this many more.
+_CONTRAST, _LINE_ROWS = 2.5, 10
+#: Any other stack is a patch that survives closing and then opening with these rectangles.
+_CLOSING, _OPENING = (3, 5), (1, 11)
+
+
+class Stacks(Model):
+    """The parts of the image in which the fit's outliers lie thick."""
+
+    peak_kw: float
+    """The image's scale."""
+    cap_levels: tuple[int, ...]
+    """The lines of pixels that hold a cap."""
+    patches: tuple[int, ...]
+    """The pixels of all stacks, counted along power and then along wind."""
+
+    @classmethod
+    def of(cls, wind_ms: Floats, power_kw: Floats, z: Floats, peak_kw: float) -> Self:
+        """Find the stacks among rows that lie `z` standard deviations from the curve."""
+        under, over = (
+            _image(wind_ms[chosen], power_kw[chosen], peak_kw)
+            for chosen in ((z < -OUTLIER_Z) & at_partial_load(power_kw, peak_kw), z > OUTLIER_Z)
+        )
+        lines = _opened(_closed(under > 0, (_HOLE, 1)), (_LINE, 1)).any(axis=0)
+        totals = under.sum(axis=0).astype(float)
+        caps = lines & (totals >= _CONTRAST * running_median(totals, 21) + _LINE_ROWS)
+        patches = _dilated(_opened(_closed(under + over > 0, _CLOSING), _OPENING), _CLOSING)
+        return cls(
+            peak_kw=peak_kw,
+            cap_levels=tuple(np.flatnonzero(caps).tolist()),
+            patches=tuple(np.flatnonzero(patches).tolist()),
+        )
+
+    def at_cap(self, power_kw: Floats) -> Mask:
+        """The rows at the level of a cap."""
+        return np.isin(_line(power_kw, self.peak_kw), self.cap_levels)
+
+    def in_patch(self, wind_ms: Floats, power_kw: Floats) -> Mask:
+        """The rows in a stack."""
+        return np.isin(_pixel(wind_ms, power_kw, self.peak_kw), self.patches)
+
+
+def _image(wind_ms: Floats, power_kw: Floats, peak_kw: float) -> Indices:
+    pixels = _pixel(wind_ms, power_kw, peak_kw)
+    return np.bincount(pixels, minlength=_SHAPE[0] * _SHAPE[1]).reshape(_SHAPE)
+
+
+def _pixel(wind_ms: Floats, power_kw: Floats, peak_kw: float) -> Indices:
+    across = np.fmin(np.fmax(wind_ms / _PIXEL_MS, 0), _SHAPE[0] - 1).astype(np.intp)
+    return np.asarray(across * _SHAPE[1] + _line(power_kw, peak_kw))
+
+
+def _line(power_kw: Floats, peak_kw: float) -> Indices:
+    return np.fmin(np.fmax(power_kw / (_PIXEL_SHARE * peak_kw), 0), _SHAPE[1] - 1).astype(np.intp)
+
+
+def _dilated(image: Mask, size: tuple[int, int]) -> Mask:
+    """By a rectangle of odd sides. scikit-image takes longer to import than a year to clean."""
+    for side in size:
+        grown = image.copy(order="K")
+        for apart in range(1, side // 2 + 1):
+            grown[apart:] |= image[:-apart]
+            grown[:-apart] |= image[apart:]
+        image = grown.T
+    return image
+
+
+def _opened(image: Mask, size: tuple[int, int]) -> Mask:
+    return _dilated(~_dilated(~image, size), size)
+
+
+def _closed(image: Mask, size: tuple[int, int]) -> Mask:
+    return ~_opened(~image, size)

@@ -1,0 +1,1 @@
+"""What the other turbines of a farm say of one turbine."""

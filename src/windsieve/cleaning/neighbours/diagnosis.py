@@ -1,0 +1,205 @@
+"""Telling a faulty anemometer from a turbine that underperforms.
+
+A turbine's *excess* is its measured wind over the wind that its power implies. Its *mismatch*
+is its excess over its neighbours', which cancels air density and turbulence. Its *lead* is its
+measured wind over that which the neighbours' anemometers imply. Only a fault of its own
+anemometer moves all three the same way:
+
+    cause                       excess   mismatch   lead
+    this anemometer             moves    moves      moves
+    underperformance            moves    moves
+    a neighbour's anemometer             moves      moves
+    a wake                                          moves
+    the season, farm-wide ice   moves
+
+Each is kept as the ratio less 1, for each hour, and is NaN without evidence.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.cleaning.neighbours.links import Estimate
+
+#: An hour's verdict depends on this many hours on either side.
+REACH_HOURS = 46
+#: In less wind than this, a ratio of two readings is mostly noise.
+_STEADY_WIND_MS = 3.5
+#: Wakes that the links do not know of give a healthy turbine this lead for days.
+_LEAST_LEAD = 0.045
+#: The excess must show only this share, since the season can hide the rest.
+_EXCESS_SHARE = 0.2
+#: The largest excess of a healthy turbine at La Haute Borne, and the same net of air density.
+_SEASON, _SEASON_NET = 0.08, 0.065
+#: An hour lies outside a fault if neither of these half windows shows this share of the error.
+_EDGE_HOURS, _EDGE_SHARE = (2, 6), 0.35
+#: Under this share of the mismatch, the lead clears the anemometer.
+_CLEARING_SHARE = 0.3
+#: A mismatch this far beyond the lead is underperformance on top of the fault.
+_UNEXPLAINED = 0.05
+
+
+class _Scale(NamedTuple):
+    """A window, the evidence that it needs, and the least error that it can show."""
+
+    half_hours: int
+    least_hours: int
+    least_error: float
+    lead_share: float
+    """Of the mismatch, which the lead must show: a fault gives all of it, weakness none."""
+
+
+#: The least errors lie just over what healthy turbines at La Haute Borne show in such a window.
+_LASTING = (_Scale(REACH_HOURS, 12, 0.06, 0.5), _Scale(23, 16, 0.07, 0.5))
+_BRIEF = _Scale(6, 8, 0.14, 0.7)
+
+
+class Running(NamedTuple):
+    """A turbine's hourly means, over the rows in which it runs."""
+
+    wind_ms: Floats
+    power_kw: Floats
+    excess: Floats
+    """Taken row by row: the curve is bent, so it does not hold for an hour's means."""
+    density: Floats
+    """The factor that takes the wind to the site's usual air, or 1 if that is unknown."""
+
+
+class Evidence(NamedTuple):
+    """The three ratios, and how many neighbours stand behind the last two."""
+
+    excess: Floats
+    net_excess: Floats
+    """The excess that the air's density does not explain."""
+    mismatch: Floats
+    lead: Floats
+    witnesses: Floats
+
+
+class Verdict(NamedTuple):
+    """What is found of each hour."""
+
+    gain: Floats
+    """The measured wind over the true wind. NaN where the anemometer is not shown to be faulty."""
+    lasting: Mask
+    """The fault lasts for days. A turbine finds the ends of a brief one better by itself."""
+    deficit: Floats
+    """The share of the true wind that the turbine fails to use. NaN unless it underperforms."""
+    weather: Floats
+    """What the true wind is divided by to read the power curve: the neighbours' excess, plus 1."""
+
+
+def gather_evidence(
+    own: Running, estimates: Sequence[Estimate], wind_for: Callable[[Floats], Floats]
+) -> Evidence:
+    """Compare a turbine with each neighbour's estimate of it. `wind_for` is its inverse curve."""
+    leads = np.array([wind_ratio(own.wind_ms, each.wind_ms) for each in estimates])
+    theirs = np.array([wind_ratio(each.wind_ms, wind_for(each.power_kw)) for each in estimates])
+    mismatches = wind_ratio(own.wind_ms, wind_for(own.power_kw)) / theirs
+    witnesses = (~np.isnan(mismatches)).sum(axis=0)
+    return Evidence(
+        own.excess - 1,
+        own.excess * own.density - 1,
+        _majority(mismatches - 1),
+        _majority(leads - 1),
+        np.where(witnesses > 0, witnesses, np.nan),
+    )
+
+
+def wind_ratio(wind_ms: Floats, implied_ms: Floats) -> Floats:
+    """A measured wind over an implied one. NaN in a calm."""
+    return wind_ms / np.where((implied_ms > _STEADY_WIND_MS) & (wind_ms > 0), implied_ms, np.nan)
+
+
+def judge(evidence: Evidence, curtailed: Mask, knows_density: bool) -> Verdict:
+    """Find the hours of a faulty anemometer and of underperformance, after a step or a drift.
+
+    Pitched blades change the wind behind the rotor, so `curtailed` hours accuse nothing.
+    """
+    free = Evidence._make(np.where(curtailed, np.nan, hourly) for hourly in evidence)
+    season = _SEASON_NET if knows_density else _SEASON
+    findings = {scale: _find(free, scale, season) for scale in _LASTING}
+    # On the plateau power says nothing of the wind, and only the lead is left.
+    shown = np.where(np.isnan(free.mismatch), evidence.lead, free.mismatch)
+    error = _place({scale: found[0] for scale, found in findings.items()}, shown)
+    deficit = _place({scale: found[1] for scale, found in findings.items()}, evidence.mismatch)
+    lasting = ~np.isnan(error)
+    error = np.where(lasting, error, _place({_BRIEF: _find(free, _BRIEF, season)[0]}, shown))
+    found = np.flatnonzero(~np.isnan(np.fmax(error, deficit)))
+    weather = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), found, REACH_HOURS)
+    mismatch, lead = (
+        _median_about(each, found, _EDGE_HOURS[1]) for each in (evidence.mismatch, evidence.lead)
+    )
+    on_top = mismatch - np.fmax(error, lead)
+    deficit = np.select([np.isnan(error), on_top > _UNEXPLAINED], [deficit, on_top], np.nan)
+    return Verdict(1 + error, lasting, deficit, np.nan_to_num(weather, nan=1))
+
+
+def _find(evidence: Evidence, scale: _Scale, season: float) -> tuple[Floats, Floats]:
+    """The anemometer's error in the windows that show one, and the same for underperformance."""
+    known = _count_about(~np.isnan(evidence.mismatch), scale.half_hours)
+    beyond = _count_about(np.abs(evidence.mismatch) > scale.least_error, scale.half_hours)
+    # Counting is cheap and sorting is not, so only windows whose median can be large are sorted.
+    suspect = np.flatnonzero((known >= scale.least_hours) & (2 * beyond >= known))
+    excess, mismatch, lead, witnesses = (
+        _median_about(hourly, suspect, scale.half_hours)
+        for hourly in (evidence.net_excess, evidence.mismatch, evidence.lead, evidence.witnesses)
+    )
+    size, sign = np.abs(mismatch), np.sign(mismatch)
+    # Two neighbours that agree clear each other's anemometer. A lone one is as suspect as ours,
+    # so then the excess must be more than any season gives.
+    needed_excess = np.where(witnesses >= 2, _EXCESS_SHARE * size, np.maximum(size / 2, season))
+    ours = (size > scale.least_error) & (sign * excess > needed_excess)
+    faulty = ours & (sign * lead > np.maximum(scale.lead_share * size, _LEAST_LEAD))
+    weak = ours & (mismatch > 0) & (lead < _CLEARING_SHARE * size)
+    error = np.where(mismatch - lead > _UNEXPLAINED, lead, mismatch)
+    return np.where(faulty, error, np.nan), np.where(weak, mismatch, np.nan)
+
+
+def _place(findings: Mapping[_Scale, Floats], shown: Floats) -> Floats:
+    """Merge each scale's findings, longest first, and trim them to the hours that show them."""
+    placed = np.full(len(shown), np.nan)
+    any_found = np.asarray(~np.isnan(list(findings.values())).all(axis=0))
+    if not any_found.any():
+        return placed
+    hours = np.flatnonzero(_count_about(any_found, REACH_HOURS // 2))
+    near, around = (_median_about(shown, hours, half) for half in _EDGE_HOURS)
+    for scale, found in findings.items():
+        # A median loses a fault's edge where the evidence is uneven, so a finding also holds
+        # for the other hours of its window, if they show it themselves.
+        reach = min(scale.half_hours, REACH_HOURS - scale.half_hours)
+        nearby = _median_about(found, np.flatnonzero(_count_about(~np.isnan(found), reach)), reach)
+        size = np.where(np.isnan(found) & (around / nearby > 1 - _EDGE_SHARE), nearby, found)
+        denied = np.fmax(near / size, around / size) < _EDGE_SHARE
+        placed = np.where(np.isnan(placed) & ~denied, size, placed)
+    return placed
+
+
+def _majority(values: Floats) -> Floats:
+    """For each column, the value furthest from 0 that more than half of its rows reach."""
+    low, high = _middles(values.T)
+    return np.asarray(np.clip(0, low, high))
+
+
+def _median_about(hourly: Floats, hours: Indices, half_hours: int) -> Floats:
+    """The median about each of `hours`, skipping NaN. NaN at the other hours."""
+    padded = np.pad(hourly, half_hours, constant_values=np.nan)
+    low, high = _middles(sliding_window_view(padded, 2 * half_hours + 1)[hours])
+    medians = np.full(len(hourly), np.nan)
+    medians[hours] = (low + high) / 2
+    return medians
+
+
+def _middles(values: Floats) -> tuple[Floats, Floats]:
+    """Each row's two middle values, skipping NaN."""
+    ordered, counts = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1)
+    rows = np.arange(len(values))
+    return ordered[rows, (counts - 1) // 2], ordered[rows, counts // 2]
+
+
+def _count_about(marked: Mask, half_hours: int) -> Indices:
+    so_far = np.cumsum(np.pad(marked, (half_hours + 1, half_hours)))
+    return so_far[2 * half_hours + 1 :] - so_far[: len(marked)]

@@ -1,0 +1,33 @@
+"""An operator's word goes over the detector's."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from windsieve.cleaning.reference import Reference
+from windsieve.config.overrides import Override
+from windsieve.schema.reasons import REASONS
+
+
+def apply_overrides(
+    rows: pd.DataFrame, reference: Reference, overrides: Sequence[Override]
+) -> pd.DataFrame:
+    """Clear or set the flags in each span. An absent or impossible value cannot be made good."""
+    if not overrides:
+        return rows
+    reason, stage = rows["reason"].copy(), rows["stage"].copy()
+    note = pd.Series(None, index=rows.index, dtype="str")
+    has_values = rows["stage"] != "checks"
+    possible = rows["power_kw"].between(*reference.power_limits_kw)
+    possible &= rows["wind_speed_ms"].between(*reference.wind_limits_ms)
+    for override in overrides:
+        marked = has_values & override.span.holds(rows["timestamp"])
+        if override.good:
+            marked &= possible
+            reason[marked], stage[marked] = None, None
+        else:
+            code = override.reason.partition(":")[0].strip().lower()
+            reason[marked], stage[marked] = "manual", "override"
+            reason[marked & possible] = code if code in REASONS else "manual"
+        note[marked] = override.reason
+    return rows.assign(reason=reason, stage=stage, override_note=note)

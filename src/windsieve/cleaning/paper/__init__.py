@@ -1,0 +1,1 @@
+"""The published method, as Zheng et al. describe it."""

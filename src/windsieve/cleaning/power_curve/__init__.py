@@ -1,0 +1,1 @@
+"""The power curve and its band: RANSAC, fences, seasons and air density."""

@@ -1,0 +1,151 @@
+"""Growing the healthy band from its ridge, by the quartiles of the rows inside it."""
+
+import numpy as np
+
+from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, STANDSTILL_SHARE, WINDS_MS, Band
+from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS
+from windsieve.cleaning.power_curve.curve import Curve
+from windsieve.cleaning.power_curve.ransac import Ridge
+from windsieve.cleaning.quantiles import QUARTILE_Z, group_quantiles, running_median
+
+#: Each refit uses the rows within this many standard deviations of the last.
+_INLIER_Z = 3.0
+_REFITS = 2
+#: A bin's median counts from this many rows, and the rough curve weighs as much as the second.
+_BIN_ROWS, _ROUGH_ROWS = 3, 4
+#: Quartiles of fewer rows than this are mostly chance.
+_QUARTILE_ROWS = 20
+#: Between these shares of its peak the curve is steep enough to tell the wind from.
+_STEEP = (0.03, 0.9)
+#: A wind this much under what its power implies belongs to another curve.
+_FURTHEST_OFFSET = 0.25
+#: A bell is measured, so many times, within the first z, where its median lies at the second.
+_NARROWINGS, _BELL_Z, _BELL_MEDIAN_Z = 5, 1.5, 0.572
+#: Its multiples spread evenly between whole numbers, which thins rows without a random draw.
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+def rough_band(
+    wind_ms: Floats, power_kw: Floats, ridge: Ridge, peak_kw: float, least_scatter: float = 0
+) -> Band:
+    """A band of even width about the ridge, with a toe and a knee of the usual shape."""
+    foot = ridge.wind_ms[0] * np.cbrt(0.012 * peak_kw / ridge.power_kw[0])
+    knee = ridge.wind_ms[-1] * (1.1 + 0.5 * (1 - ridge.power_kw[-1] / peak_kw))
+    curve = Curve.through(np.r_[0, foot, ridge.wind_ms, knee], np.r_[0, 0, ridge.power_kw, peak_kw])
+    # Faults lie mostly on the windy side of the ridge, so the calm side sets the width.
+    offset, _ = _wind_offsets(wind_ms, power_kw, curve)
+    return Band.around(curve, max(_half_width(-offset[offset < 0]), least_scatter) * WINDS_MS)
+
+
+def _half_width(offset: Floats) -> float:
+    """The standard deviation of a bell's one side, from its crest, which a second bell spares."""
+    offset = np.sort(offset[offset < _FURTHEST_OFFSET])
+    # The nearest fifth of one side spans a quarter of a standard deviation.
+    width = 4 * float(offset[len(offset) // 5]) if len(offset) else 0.0
+    for _ in range(_NARROWINGS):
+        inside = int(np.searchsorted(offset, _BELL_Z * width))
+        width = float(offset[inside // 2]) / _BELL_MEDIAN_Z if inside else 0.0
+    return width
+
+
+def refined_band(wind_ms: Floats, power_kw: Floats, rough: Band, least_scatter: float = 0) -> Band:
+    """Refit the band on the rows inside it. A bin that holds only outliers thus has no say.
+
+    `least_scatter` is that of the wind, as a share of it.
+    """
+    band = rough
+    for _ in range(_REFITS):
+        wind, power = _inliers(wind_ms, power_kw, band)
+        if np.bincount(_bin(wind), minlength=1).max() < _BIN_ROWS:
+            return band
+        middle = _median_curve(wind, power, rough.middle)
+        scatter_ms = _wind_scatter_ms(wind, power, middle)
+        band = Band.around(middle, np.maximum(scatter_ms, least_scatter * WINDS_MS))
+    return _widened_to_quartiles(wind, power, band)
+
+
+def _bin(wind_ms: Floats) -> Indices:
+    return np.rint(wind_ms / BIN_WIDTH_MS).astype(np.intp)
+
+
+def _inliers(wind_ms: Floats, power_kw: Floats, band: Band) -> tuple[Floats, Floats]:
+    """The rows in the band, without stops, and with each cap thinned to the levels beside it."""
+    placed, peak = band.place(wind_ms, power_kw), band.peak_kw
+    halted = (power_kw <= STANDSTILL_SHARE * peak) & (placed.expected_kw > PARTIAL_LOAD[0] * peak)
+    inside = (np.abs(placed.z) < _INLIER_Z) & ~halted
+    wind, power = wind_ms[inside], power_kw[inside]
+    percent = (100 * power / peak).clip(0, 100).astype(np.intp)
+    counts = np.bincount(percent, minlength=101)
+    plateau = round(100 * PARTIAL_LOAD[1])
+    usual = np.r_[running_median(counts[:plateau].astype(float), 21), counts[plateau:]]
+    crowded = counts > 1.3 * usual + 3 * np.sqrt(usual + 1)
+    kept_share = np.where(crowded, usual / np.maximum(counts, 1), 1)
+    turn = np.arange(len(percent)) * _GOLDEN_RATIO
+    kept = turn - np.floor(turn) < kept_share[percent]
+    return wind[kept], power[kept]
+
+
+def _median_curve(wind_ms: Floats, power_kw: Floats, rough: Curve) -> Curve:
+    """The rising curve closest to the median of each wind bin."""
+    (winds,), sizes = group_quantiles(_bin(wind_ms), wind_ms, [0.5], _BIN_ROWS)
+    (powers,), _ = group_quantiles(_bin(wind_ms), power_kw, [0.5], _BIN_ROWS)
+    powers += (rough.at(winds) - powers) * _ROUGH_ROWS / (sizes + _ROUGH_ROWS)
+    # Where there are no rows the rough curve stands in, with next to no weight.
+    spare = np.array(rough.wind_ms)
+    spare = spare[(np.abs(spare - winds[:, None]) > 1.5 * BIN_WIDTH_MS).all(axis=0)]
+    order = np.argsort(np.r_[winds, spare])
+    values, weights = np.r_[powers, rough.at(spare)], np.r_[sizes, np.full(len(spare), 0.01)]
+    winds, powers = np.r_[winds, spare][order], _isotonic(values[order], weights[order])
+    if powers[-1] < 0.99 * rough.kw[-1]:  # On a calm site the last bins are still on the knee.
+        winds, powers = np.r_[winds, winds[-1] + 1.5], np.r_[powers, 0.99 * rough.kw[-1]]
+    return Curve.through(winds, powers)
+
+
+def _wind_scatter_ms(wind_ms: Floats, power_kw: Floats, middle: Curve) -> Floats:
+    """The standard deviation of wind about the curve, at each of `WINDS_MS`."""
+    offset, implied = _wind_offsets(wind_ms, power_kw, middle)
+    member = implied.astype(np.intp)
+    (winds,), _ = group_quantiles(member, implied, [0.5], _QUARTILE_ROWS)
+    if not len(winds):
+        return WINDS_MS * (float(np.std(offset)) if len(offset) else 0)
+    (lower, median, upper), _ = group_quantiles(
+        member, offset * implied, [0.25, 0.5, 0.75], _QUARTILE_ROWS
+    )
+    # Faults stretch the windy side, so it counts only as far as the calm side bears it out.
+    quartile = np.minimum((upper - lower) / 2, 1.1 * (median - lower))
+    return np.asarray(np.interp(WINDS_MS, winds, running_median(quartile, 3) / QUARTILE_Z))
+
+
+def _wind_offsets(wind_ms: Floats, power_kw: Floats, middle: Curve) -> tuple[Floats, Floats]:
+    """On the steep part: the wind's excess as a share of what the power implies, and that wind."""
+    steep = (power_kw > _STEEP[0] * middle.kw[-1]) & (power_kw < _STEEP[1] * middle.kw[-1])
+    implied = np.maximum(middle.least_wind_for(power_kw[steep]), BIN_WIDTH_MS)
+    return wind_ms[steep] / implied - 1, implied
+
+
+def _widened_to_quartiles(wind_ms: Floats, power_kw: Floats, band: Band) -> Band:
+    """Allow for the scatter that no error in the wind explains, as on a farm's plateau."""
+    (winds,), _ = group_quantiles(_bin(wind_ms), wind_ms, [0.5], _QUARTILE_ROWS)
+    if not len(winds):
+        return band
+    residual = power_kw - band.middle.at(wind_ms)
+    (lower, upper), _ = group_quantiles(_bin(wind_ms), residual, [0.25, 0.75], _QUARTILE_ROWS)
+    below, above = (
+        np.interp(WINDS_MS, winds, running_median(quartile, 3), 0, 0) / QUARTILE_Z
+        for quartile in (-lower, upper)
+    )
+    # Much more than that is a cap inside the band.
+    return band.widened(
+        np.minimum(below, 1.3 * np.array(band.below.kw)),
+        np.minimum(above, 1.3 * np.array(band.above.kw)),
+    )
+
+
+def _isotonic(values: Floats, weights: Floats) -> Floats:
+    """The closest series that never falls, by the max-min formula over all spans."""
+    total, weight = np.r_[0, np.cumsum(values * weights)], np.r_[0, np.cumsum(weights)]
+    span = np.triu(np.ones((len(values), len(values)), bool))
+    means = (total[1:] - total[:-1, None]) / np.where(span, weight[1:] - weight[:-1, None], 1)
+    least = np.minimum.accumulate(np.where(span, means, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    return np.asarray(np.where(span, least, -np.inf).max(axis=0))

@@ -1,0 +1,136 @@
+"""The slow drift of a healthy curve, as a shift in wind speed that changes over the weeks."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.cleaning.power_curve.band import Band, at_partial_load
+from windsieve.cleaning.quantiles import group_quantiles, running_median
+from windsieve.config.base import Model
+from windsieve.days import DAY_S
+
+#: Each period has its own median, and the shift is the median of several periods. So a fault must
+#: last for most of their total length to move it.
+_PERIOD_S, _PERIODS = 4 * DAY_S, 5
+_PERIOD_ROWS = 20
+#: Rows further under the curve than this are lost power in any season, and can be most rows.
+_LOST_Z = 5.0
+#: Light and strong winds drift apart. These shares of peak power bound and divide them.
+_LOADS = (0.03, 0.3, 0.9)
+#: No season shifts light wind by more than the first, or strong wind by more than the second.
+_MOST_SHIFT_MS, _MOST_STRONG_MS = 0.7, 0.35
+#: Weeks are ailing if light wind, and even this best share of strong wind, shifts by this much.
+_BEST_SHARE, _AILING_MS = 0.25, 0.25
+#: Outside the fit's window the shift fades to nothing over this time.
+_FADE_S = 60 * DAY_S
+
+
+class Drift(Model):
+    """How much more wind than usual one range of power took, through the fit's window."""
+
+    wind_ms: float
+    """The middle of the range."""
+    time_s: tuple[float, ...]
+    """Seconds since 1970, rising."""
+    shift_ms: tuple[float, ...]
+    """The shift at each time."""
+
+
+class Seasons(Model):
+    """The drift of the curve."""
+
+    light: Drift
+    """In light wind."""
+    strong: Drift
+    """In strong wind."""
+    ailing_s: tuple[float, ...] = ()
+    """The start and the end of each span of weeks that lost more power than a season takes."""
+
+    @classmethod
+    def of(cls, time_s: Floats, wind_ms: Floats, power_kw: Floats, band: Band) -> Self | None:
+        """Learn from the running rows. Nothing if they cover too few weeks."""
+        running = at_partial_load(power_kw, band.peak_kw)
+        times, wind, power = time_s[running], wind_ms[running], power_kw[running]
+        near = band.place(wind, power).z > -_LOST_Z
+        implied = band.middle.least_wind_for(power)
+        # Choosing rows by either wind alone would favour offsets of one sign.
+        between, offset = (wind + implied) / 2, wind - implied
+        low, middle, high = (band.wind_at(load) for load in _LOADS)
+        is_light, is_strong = (
+            (between >= low) & (between < middle),
+            (between >= middle) & (between < high),
+        )
+        light = _by_period(times[is_light & near], offset[is_light & near])
+        strong = _by_period(times[is_strong & near], offset[is_strong & near])
+        if min(len(light.time_s), len(strong.time_s)) < 2 * _PERIODS:
+            return None
+        best = _by_period(times[is_strong], offset[is_strong], _BEST_SHARE)
+        # A cap spares light wind and the hours between. A long loss spares neither.
+        ailing = np.minimum(light.at(light.time_s), best.at(light.time_s)) > _AILING_MS
+        ailing_s = _spans(light.time_s, ailing)
+        return cls(
+            light=_drift(light, strong, ailing_s, (low + middle) / 2),
+            strong=_drift(strong, strong, ailing_s, (middle + high) / 2),
+            ailing_s=ailing_s,
+        )
+
+    def ailing(self, time_s: Floats) -> Mask:
+        """The rows in weeks of lost power."""
+        return _within(self.ailing_s, time_s)
+
+    def shift_ms(self, time_s: Floats, wind_ms: Floats) -> Floats:
+        """How much more wind than usual each row's power would take."""
+        light = np.interp(time_s, self.light.time_s, self.light.shift_ms)
+        strong = np.interp(time_s, self.strong.time_s, self.strong.shift_ms)
+        along = (wind_ms - self.light.wind_ms) / (self.strong.wind_ms - self.light.wind_ms)
+        return np.asarray(light + (strong - light) * along.clip(0, 1))
+
+
+class _Periods(NamedTuple):
+    time_s: Floats
+    offset_ms: Floats
+
+    def at(self, time_s: Floats) -> Floats:
+        """The offset of the weeks about each time."""
+        return np.interp(time_s, self.time_s, _smooth(self.offset_ms))
+
+
+def _by_period(time_s: Floats, offset_ms: Floats, share: float = 0.5) -> _Periods:
+    """The mean time and a quantile of the offset of each period that has enough rows."""
+    period = ((time_s - time_s[:1]) / _PERIOD_S).astype(np.intp)
+    (offsets,), sizes = group_quantiles(period, offset_ms, [share], _PERIOD_ROWS)
+    times = np.bincount(period, time_s)[np.bincount(period) >= _PERIOD_ROWS] / sizes
+    return _Periods(times, offsets)
+
+
+def _spans(time_s: Floats, chosen: Mask) -> tuple[float, ...]:
+    """The start and the end of each run of chosen periods."""
+    half = _PERIOD_S / 2
+    first, after = np.flatnonzero(np.diff(np.r_[False, chosen, False])).reshape(-1, 2).T
+    return tuple(np.sort(np.r_[time_s[first] - half, time_s[after - 1] + half]).tolist())
+
+
+def _within(spans_s: tuple[float, ...], time_s: Floats) -> Mask:
+    return np.asarray(np.searchsorted(spans_s, time_s) % 2 == 1)
+
+
+def _drift(
+    periods: _Periods, strong: _Periods, ailing_s: tuple[float, ...], wind_ms: float
+) -> Drift:
+    # Strong wind tells a season from a long fault, whose weeks then shift nothing.
+    times = periods.time_s
+    faulty = (np.abs(strong.at(times)) > _MOST_STRONG_MS) | _within(ailing_s, times)
+    offsets = np.where(faulty, 0, periods.offset_ms)
+    shifts = (_smooth(offsets) - np.median(offsets)).clip(-_MOST_SHIFT_MS, _MOST_SHIFT_MS)
+    return Drift(
+        wind_ms=wind_ms,
+        time_s=(times[0] - _FADE_S, *times.tolist(), times[-1] + _FADE_S),
+        shift_ms=(0, *np.where(faulty, 0, shifts).tolist(), 0),
+    )
+
+
+def _smooth(offsets_ms: Floats) -> Floats:
+    """At an end the nearest full set of periods counts, so a fault in the last days does not."""
+    margin = _PERIODS // 2
+    return np.pad(running_median(offsets_ms, _PERIODS)[margin:-margin], margin, mode="edge")

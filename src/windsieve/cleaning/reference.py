@@ -1,0 +1,98 @@
+"""A turbine's reference: all that was fitted, and so all that applying needs."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windsieve.cleaning.arrays import Floats
+from windsieve.cleaning.fitted.controller import Controller
+from windsieve.cleaning.fitted.sensors import Habits
+from windsieve.cleaning.fitted.stacks import Stacks
+from windsieve.cleaning.paper.model import PaperFit
+from windsieve.cleaning.power_curve.band import Band
+from windsieve.cleaning.power_curve.curve import Curve
+from windsieve.cleaning.power_curve.seasons import Seasons
+from windsieve.cleaning.time_grid import Clock
+from windsieve.config.base import Model
+from windsieve.config.cleaning import CleanSettings
+
+
+class Reference(Model):
+    """What is normal for one turbine. It round-trips through JSON exactly."""
+
+    settings: CleanSettings
+    """What it was fitted with, and is applied with."""
+    clock: Clock | None
+    """The logger's step, or nothing without timestamps."""
+    rated_power_kw: float | None
+    """As given or inferred, or nothing if the turbine was never seen to run."""
+    cut_in_ms: float
+    """As given, inferred or assumed."""
+    cut_out_ms: float
+    """As given or assumed."""
+    power_limits_kw: tuple[float, float]
+    """The least and the most that a clean power can be."""
+    wind_limits_ms: tuple[float, float]
+    """The least and the most that a clean wind speed can be."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the user: what was inferred, and what could not be done."""
+    rating_in_doubt: bool = False
+    """Whether the power that was seen does not fit the rating given."""
+    curve: Curve | None = None
+    """The power curve of normal operation, or nothing if only the rules apply."""
+    paper: PaperFit | None = None
+    """The published method's cubic, fences and envelope."""
+    band: Band | None = None
+    """The robust method's healthy band."""
+    seasons: Seasons | None = None
+    """The slow drift of the band through the fit's window."""
+    storm_control_ms: float | None = None
+    """The wind from which the turbine may rightly ramp down."""
+    stacks: Stacks | None = None
+    """Where the outliers of the fit lay thick."""
+    habits: Habits | None = None
+    """How readings change from step to step, or nothing if time order cannot be used."""
+    controller: Controller = Controller()
+    """The usual pitch and rotor speed."""
+    usual_density_factor: float | None = None
+    """The (ρ/ρ₀)^⅓ that the curve holds for, or nothing if air density is not allowed for."""
+
+    def noting(self, note: str) -> Self:
+        """This reference with one more note."""
+        return self.model_copy(update={"notes": (*self.notes, note)})
+
+    @property
+    def has_curve(self) -> bool:
+        """Whether there was enough data to fit on."""
+        return self.curve is not None
+
+    @property
+    def scale_kw(self) -> float:
+        """The power that thresholds are shares of. Zero if the turbine was never seen to run."""
+        return self.band.peak_kw if self.band else self.rated_power_kw or 0.0
+
+    def expected_power_kw(self, wind_ms: ArrayLike) -> Floats:
+        """The power of normal operation. NaN without a curve."""
+        wind = np.asarray(wind_ms, float)
+        if self.curve is None:
+            return np.full(wind.shape, np.nan)
+        return self.curve.at(wind).clip(*self.power_limits_kw)
+
+    def wind_for_power_ms(self, power_kw: ArrayLike) -> Floats:
+        """The wind that gives this power. NaN where the curve is flat, or there is none."""
+        power = np.asarray(power_kw, float)
+        return self.curve.wind_for(power) if self.curve else np.full(power.shape, np.nan)
+
+    def envelope_kw(self, wind_ms: ArrayLike) -> tuple[Floats, Floats]:
+        """The least and the most power that a lone row may show. NaN without a curve."""
+        wind = np.asarray(wind_ms, float)
+        if self.band:
+            return self.band.fences_kw(wind, self.settings.robust.iqr_k)
+        if self.paper is None:
+            return np.full(wind.shape, np.nan), np.full(wind.shape, np.nan)
+        if self.paper.envelope:
+            return self.paper.envelope.bounds_kw(wind)
+        lower, upper = self.paper.regression.fences_kw
+        predicted = self.paper.regression.predict_kw(wind)
+        return predicted - upper, predicted - lower

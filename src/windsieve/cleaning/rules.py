@@ -1,0 +1,114 @@
+"""The robust method's first stage: what the rules in `sql/` are given, and what they find."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windsieve import engine
+from windsieve.cleaning.flags import column, flag, time_s
+from windsieve.cleaning.power_curve.band import FULL_LOAD, STANDSTILL_SHARE
+from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.time_grid import HOUR_S
+from windsieve.cleaning.timeline import covered
+
+#: Whatever the logger's resolution, a value that lasts this long is stuck.
+_LONGEST_RUN_S = 4 * HOUR_S
+#: An anemometer may rest in a calm, but not for this long: that is an outage logged as zeros.
+_LONGEST_CALM_S = 9 * HOUR_S
+#: With a step on either side, at the longest step.
+REACH_S = _LONGEST_CALM_S + 2 * HOUR_S
+
+#: A standstill is a stop where the curve gives this share of its peak. Under it turbines idle.
+_WORKING_LOAD = 0.04
+#: Without a curve, that is this far above cut-in.
+_WORKING_MARGIN_MS = 1.5
+#: Gusts shut a turbine down while the mean wind is still only this share of cut-out.
+_STORM_SHARE = 0.88
+#: A real gust moves the power by this share of peak, and no calm gives as much.
+_GUST_SHARE = 0.05
+#: No wind under cut-in gives this share of peak.
+_BRISK_SHARE = 0.25
+#: A wind spike is at least this large, however light the wind.
+_LEAST_SPIKE_MS = 2.5
+#: The wind gives no more than this many standard deviations over the curve.
+_MOST_Z = 2.0
+
+_GRAVEST_FIRST = ("out_of_range", "frozen", "wind_sensor", "storm_shutdown", "stopped")
+
+
+def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+    """Flag impossible values, frozen sensors, wind spikes and stops."""
+    readings, thresholds = _readings(rows, reference), _thresholds(reference)
+    found = engine.query_arrays("rules_robust", thresholds, readings)
+    if reference.habits:
+        runs = engine.query_arrays("rules_stuck", thresholds, _repeating(readings))
+        times, only_wind = readings["time_s"].to_numpy(), runs["only_wind"]
+        first = np.searchsorted(times, runs["first_s"]) - runs["with_step_before"]
+        after = np.searchsorted(times, runs["last_s"], side="right")
+        for reason, own in (("frozen", ~only_wind), ("wind_sensor", only_wind)):
+            found[reason] = covered(len(rows), first[own], after[own]) | found.get(reason, False)
+    return flag(
+        rows, "rules", {name: found[name] for name in sorted(found, key=_GRAVEST_FIRST.index)}
+    )
+
+
+def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:
+    wind, power, band = column(rows, "wind_speed_ms"), column(rows, "power_kw"), reference.band
+    unknown = most_kw = pa.nulls(len(rows), pa.float64())
+    if band:
+        step_kw = reference.habits.power_step_kw if reference.habits else 0
+        most = band.middle.at(wind) + _MOST_Z * band.above.at(wind) + step_kw
+        most_kw = pa.array(most, from_pandas=True)
+    winds, powers = (
+        pa.array(np.r_[np.nan, values, np.nan], from_pandas=True) for values in (wind, power)
+    )
+    ordered = reference.habits is not None
+    return pa.table(
+        {
+            "position": np.arange(len(rows)),
+            "time_s": time_s(rows),
+            "step_s": column(rows, "step_s"),
+            "wind_speed_ms": winds[1:-1],
+            "wind_before_ms": winds[:-2] if ordered else unknown,
+            "wind_after_ms": winds[2:] if ordered else unknown,
+            "power_kw": powers[1:-1],
+            "power_before_kw": powers[:-2] if ordered else unknown,
+            "power_after_kw": powers[2:] if ordered else unknown,
+            "most_kw": most_kw,
+            "logged_stop": rows["logged_stop"].to_numpy(bool),
+        }
+    )
+
+
+def _repeating(readings: pa.Table) -> pa.Table:
+    same_wind = pc.equal(readings["wind_speed_ms"], readings["wind_before_ms"])
+    same_power = pc.equal(readings["power_kw"], readings["power_before_kw"])
+    return readings.filter(pc.or_kleene(same_wind, same_power))
+
+
+def _thresholds(reference: Reference) -> dict[str, float]:
+    band, habits, cut_in = reference.band, reference.habits, reference.cut_in_ms
+    working_ms = band.wind_at(_WORKING_LOAD) if band else cut_in + _WORKING_MARGIN_MS
+    return {
+        "least_wind_ms": reference.wind_limits_ms[0],
+        "most_wind_ms": reference.wind_limits_ms[1],
+        "least_power_kw": reference.power_limits_kw[0],
+        "most_power_kw": reference.power_limits_kw[1],
+        "calm_ms": cut_in / 2,
+        "cut_in_ms": cut_in,
+        "working_wind_ms": max(working_ms, cut_in),
+        "storm_ms": _STORM_SHARE * reference.cut_out_ms,
+        "standstill_kw": STANDSTILL_SHARE * reference.scale_kw,
+        "gust_kw": _GUST_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
+        "brisk_kw": _BRISK_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
+        "full_load_kw": FULL_LOAD * reference.scale_kw,
+        "least_spike_ms": _LEAST_SPIKE_MS,
+        "spike_share": habits.spike_share if habits else 0.0,
+        "wind_repeats": habits.wind_repeats if habits else 0,
+        "power_repeats": habits.power_repeats if habits else 0,
+        "joint_repeats": habits.joint_repeats if habits else 0,
+        "rests_in_calms": habits.rests_in_calms if habits else True,
+        "longest_run_s": _LONGEST_RUN_S,
+        "longest_calm_s": _LONGEST_CALM_S,
+    }

@@ -1,0 +1,52 @@
+"""What a turbine's status log says of each row."""
+
+import numpy as np
+import pandas as pd
+
+from windsieve.cleaning.time_grid import Seconds
+from windsieve.days import epoch_seconds
+
+
+def telling_entries(log: pd.DataFrame) -> pd.DataFrame:
+    """The entries that can explain an event: stops and curtailments that have an end."""
+    curtailment = log["status"].astype("str").str.contains("curtail", case=False, na=False)
+    entries = log[(log["is_stop"] | curtailment) & (log["end"] > log["start"])]
+    return entries.sort_values(["start", "end", "message"]).reset_index(drop=True)
+
+
+def mark_logged(rows: pd.DataFrame, log: pd.DataFrame | None) -> pd.DataFrame:
+    """Set `logged_stop` where stops cover half of a row's period, and add the log's words."""
+    if log is None or log.empty or rows.empty or rows["timestamp"].isna().any():
+        return rows
+    entries = telling_entries(log)
+    starts = epoch_seconds(rows["timestamp"])
+    ends = starts + rows["step_s"].to_numpy(np.int64)
+    begun, ended = epoch_seconds(entries["start"]), epoch_seconds(entries["end"])
+    stop = entries["is_stop"].to_numpy(bool)
+    covered = _covered_until(ends, begun[stop], ended[stop])
+    covered -= _covered_until(starts, begun[stop], ended[stop])
+
+    # Where entries overlap, a stop speaks before a curtailment, and a long one before a short.
+    entry = np.full(len(rows), -1)
+    first, last = np.searchsorted(ends, begun, side="right"), np.searchsorted(starts, ended)
+    for index in np.lexsort((ended - begun, stop)):
+        entry[first[index] : last[index]] = index
+    words = entries[["message", "iec_category"]].astype("str").reindex(entry).set_axis(rows.index)
+    return rows.assign(
+        logged_stop=2 * covered >= ends - starts,
+        log_message=words["message"],
+        log_category=words["iec_category"],
+    )
+
+
+def _covered_until(times: Seconds, begun: Seconds, ended: Seconds) -> Seconds:
+    """The seconds before each time that any interval covers. `begun` is sorted."""
+    if not len(begun):
+        return np.zeros_like(times)
+    reached = np.maximum.accumulate(ended)
+    begun = np.maximum(begun, np.r_[begun[0], reached[:-1]])
+    lengths = reached - begun
+    index = np.maximum(np.searchsorted(begun, times, side="right") - 1, 0)
+    before = np.cumsum(lengths) - lengths
+    covered: Seconds = before[index] + np.clip(times - begun[index], 0, lengths[index])
+    return covered

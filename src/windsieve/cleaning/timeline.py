@@ -1,0 +1,47 @@
+"""Operations along time. None depends on where a span starts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from windsieve.cleaning.arrays import Floats, Indices, Mask
+
+
+class Around(NamedTuple):
+    """For each row, the nearest marked row at or before it and at or after it."""
+
+    before: Indices
+    after: Indices
+    since_s: Floats
+    """Infinite where there is none."""
+    until_s: Floats
+
+
+def around(marked: Mask, time_s: Floats, rows: Indices | None = None) -> Around:
+    """The nearest `marked` rows on either side of each row, or only of `rows`."""
+    marks, chosen = np.flatnonzero(marked), slice(None) if rows is None else rows
+    if rows is None:
+        passed = np.repeat(np.arange(len(marks) + 1), np.diff(marks, prepend=0, append=len(marked)))
+    else:
+        passed = np.searchsorted(marks, rows, side="right")
+    before = np.r_[0, marks].take(passed)
+    after = np.r_[marks, len(marked) - 1].take(passed - marked[chosen])
+    since = np.where(marked.take(before), time_s[chosen] - time_s.take(before), np.inf)
+    until = np.where(marked.take(after), time_s.take(after) - time_s[chosen], np.inf)
+    return Around(before, after, since, until)
+
+
+def covered(count: int, first: Indices, after: Indices) -> Mask:
+    """Of `count` rows, those in any of the spans from `first` up to, but without, `after`."""
+    edges = np.bincount(first, minlength=count + 1) - np.bincount(after, minlength=count + 1)
+    return np.cumsum(edges[:-1]) > 0
+
+
+def shift(values: Floats, rows: int) -> Floats:
+    """The value so many rows earlier, or later if negative. NaN past the ends."""
+    shifted = np.empty(len(values))
+    if rows > 0:
+        shifted[:rows], shifted[rows:] = np.nan, values[:-rows]
+    else:
+        shifted[rows:], shifted[:rows] = np.nan, values[-rows:]
+    return shifted

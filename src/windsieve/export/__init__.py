@@ -1,0 +1,1 @@
+"""Tables out of a workspace: in batches, in other tools' layouts, and into files."""

@@ -1,0 +1,1 @@
+"""Files into a workspace: the inbox, and taking files in or withdrawing them."""

@@ -1,1 +1,0 @@
-"""The numerical methods: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""How each turbine stands, and what needs an operator."""

@@ -1,1 +1,0 @@
-"""The stages, their order, and what is stale."""

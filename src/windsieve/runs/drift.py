@@ -1,0 +1,35 @@
+"""Whether a turbine still runs as its reference says."""
+
+import numpy as np
+
+from windsieve.cleaning.reference import Reference
+from windsieve.days import DAY_S, Span
+from windsieve.store import cleaned
+from windsieve.store.workspace import Workspace
+
+DRIFT_DAYS = 30
+#: On the steep part of the curve, where a change shows. As shares of rated power.
+_PARTIAL_LOAD = (0.2, 0.8)
+#: With less running time than this, weather decides the figure.
+_ENOUGH_S = 2 * DAY_S
+#: These have a cause of their own. Rows off the curve for no such cause are what drift looks like.
+_EXPLAINED = ("curtailed", "icing", "frozen", "out_of_range", "storm_shutdown", "manual")
+
+
+def recent_drift(workspace: Workspace, turbine_id: str, reference: Reference) -> float | None:
+    """By what share the median power of the last month is over (or under) the reference's."""
+    days = cleaned.fingerprints(workspace, turbine_id)
+    if not (days and reference.has_curve and reference.rated_power_kw):
+        return None
+    span = Span.of_days(max(days) - DRIFT_DAYS + 1, max(days))
+    columns = ["wind_speed_ms", "wind_speed_normalised_ms", "power_kw", "reason", "step_s"]
+    rows = cleaned.load_cleaned(workspace, turbine_id, span, columns)
+    expected = reference.expected_power_kw(
+        rows["wind_speed_normalised_ms"].fillna(rows["wind_speed_ms"])
+    )
+    low, high = (share * reference.rated_power_kw for share in _PARTIAL_LOAD)
+    telling = (expected > low) & (expected < high) & (rows["power_kw"] > 0.05 * expected)
+    telling &= ~rows["reason"].isin(_EXPLAINED)
+    if rows["step_s"][telling].sum() < _ENOUGH_S:
+        return None
+    return float(np.median(rows["power_kw"][telling] / expected[telling]) - 1)

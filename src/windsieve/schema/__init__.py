@@ -1,0 +1,1 @@
+"""The channels, reasons and columns that every layer shares, each listed once."""
