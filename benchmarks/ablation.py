@@ -14,9 +14,9 @@ import pandas as pd
 
 from windsieve.cleaning.checks import check
 from windsieve.cleaning.stages import apply_morphology, apply_regression, apply_rules, fit_reference
-from windsieve.cleaning.time_grid import fit_clock
 from windsieve.config.cleaning import CleanSettings
 from windsieve.days import epoch_seconds
+from windsieve.time_grid import fit_clock
 
 ALL_STAGES = (apply_rules, apply_regression, apply_morphology)
 STAGES = {

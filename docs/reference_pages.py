@@ -28,7 +28,7 @@ _GROUPS: list[tuple[str, type[Model], str]] = [
 
 def filled(page: str) -> str:
     """`page`, with the text between each pair of marks made afresh."""
-    reasons = ((f"`{code}`", *reason) for code, reason in REASONS.items())
+    reasons = ((f"`{code}`", reason.category, reason.meaning) for code, reason in REASONS.items())
     parts = {
         "settings": "\n\n".join(_settings()),
         "reasons": _table(("Reason", "Category", "Meaning"), reasons),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from windsieve.errors import InputError
 
-DAY_S = 86400
+HOUR_S, DAY_S = 3600, 86400
 #: Excel counts time in days, and this is its number for 1 January 1970.
 EXCEL_DAY_OF_1970 = 25_569
 _EARLIEST_S, _LATEST_S = -(2**35), 2**37  # before and after any reading

@@ -6,9 +6,9 @@ from scipy.signal import lfilter
 
 from windsieve.cleaning import stages
 from windsieve.cleaning.checks import check
-from windsieve.cleaning.time_grid import fit_clock
 from windsieve.config.cleaning import CleanSettings
 from windsieve.days import epoch_seconds
+from windsieve.time_grid import fit_clock
 
 RATED_KW = 2000
 

@@ -11,11 +11,13 @@ from windsieve.cleaning import stages
 from windsieve.cleaning.checks import Checked, check
 from windsieve.cleaning.overrides import apply_overrides
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.time_grid import fit_clock
 from windsieve.config.cleaning import CleanSettings
 from windsieve.config.overrides import Override
 from windsieve.days import DAY_S, Span, epoch_seconds
-from windsieve.schema.columns import CHANNELS, CLEANED
+from windsieve.schema.channels import CHANNELS
+from windsieve.schema.columns import CLEANED
+from windsieve.schema.text import TEXT
+from windsieve.time_grid import fit_clock
 
 #: Without `fit_start`, a reference sees the latest two years: every season twice, and a turbine
 #: as it is today.
@@ -68,10 +70,10 @@ def finish(
     no_text = pa.nulls(len(rows), pa.large_string())
     columns: dict[Any, Any] = {
         "turbine_id": pd.array(
-            pa.repeat(pa.scalar(turbine_id, pa.large_string()), len(rows)), "str"
+            pa.repeat(pa.scalar(turbine_id, pa.large_string()), len(rows)), TEXT
         ),
         "farm_wide": np.zeros(len(rows), bool),
-        **{name: pd.array(no_text, "str") for name in _TEXT},
+        **{name: pd.array(no_text, TEXT) for name in _TEXT},
         **dict(rows.items()),
     }
     order = [name for name in (*CLEANED, *CHANNELS, "other_channels") if name in columns]

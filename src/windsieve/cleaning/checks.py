@@ -8,11 +8,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from windsieve import engine
-from windsieve.cleaning.time_grid import Clock, nearest_slot, slots
 from windsieve.days import Span, epoch_seconds
 from windsieve.errors import InputError
-from windsieve.schema.columns import CHANNELS, MEASURED, NUMERIC_CHANNELS
+from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
 from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
+from windsieve.time_grid import Clock, nearest_slot, slots
 
 #: Forty years at one minute. More than this comes from a wrong date, not from a logger.
 MAX_STEPS = 21_000_000

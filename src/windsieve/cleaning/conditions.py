@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Floats
+from windsieve.arrays import Floats
 from windsieve.cleaning.fitted.controller import Signals
 from windsieve.cleaning.flags import column, time_s
 from windsieve.cleaning.power_curve import air_density

@@ -6,23 +6,22 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.conditions import curve_wind_ms, density_factor
 from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from_power
 from windsieve.cleaning.flags import column, has_reason, time_s, unflagged, with_columns
 from windsieve.cleaning.power_curve.band import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.time_grid import HOUR_S
 from windsieve.cleaning.timeline import shift
-from windsieve.schema.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS
+from windsieve.days import HOUR_S
+from windsieve.schema.channels import MEASURED
+from windsieve.schema.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS, REASONS
+from windsieve.schema.text import TEXT
 
-#: The reasons that cast no doubt on a channel, as long as its value is there and is possible.
-_SPARE_WIND = [
-    *OPERATION_REASONS,
-    *("missing", "out_of_range", "scatter", "frozen"),
-    *("negative_power_in_calm", "power_below_cut_in", "beyond_fences", "outside_envelope"),
-]
-_SPARE_POWER = [*OPERATION_REASONS, "missing", "out_of_range", "wind_sensor", "negative_wind"]
+_SPARE_WIND, _SPARE_POWER = (
+    [name for name, reason in REASONS.items() if channel not in reason.doubts]
+    for channel in MEASURED
+)
 
 
 class _Sound(NamedTuple):
@@ -65,7 +64,7 @@ def account(rows: pd.DataFrame) -> pd.DataFrame:
     )
     return with_columns(
         rows,
-        category=pd.array(category, dtype="str"),
+        category=pd.array(category, dtype=TEXT),
         lost_energy_kwh=np.where(operation, shortfall_kw * column(rows, "step_s") / HOUR_S, 0.0),
         wind_speed_normalised_ms=column(rows, "wind_speed_clean_ms") * density_factor(rows),
     )

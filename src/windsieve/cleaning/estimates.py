@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.power_curve.curve import Curve
 from windsieve.cleaning.power_curve.spline import hermite, knot_slope
-from windsieve.cleaning.time_grid import HOUR_S
 from windsieve.cleaning.timeline import around, covered, shift
+from windsieve.days import HOUR_S
 
 #: The local residual is a mean over this many sound rows on either side of a gap.
 _EDGE_ROWS = 8

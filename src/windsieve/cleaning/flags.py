@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.days import epoch_seconds
 from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
 

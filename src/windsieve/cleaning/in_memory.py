@@ -18,7 +18,8 @@ from windsieve.config.fleet import FleetSettings
 from windsieve.days import Span
 from windsieve.errors import InputError
 from windsieve.memory import keep_freed_memory
-from windsieve.schema.columns import CHANNELS, CLEANED, NUMERIC_CHANNELS, PROVENANCE
+from windsieve.schema.channels import CHANNELS, NUMERIC_CHANNELS
+from windsieve.schema.columns import CLEANED, PROVENANCE
 
 
 @dataclass(frozen=True)
@@ -180,6 +181,6 @@ def _presented(
 
 
 def _as_text(codes: "pd.Series[str]") -> ExtensionArray:
-    """`astype("str")`, but without a Python string for each row."""
+    """`astype(TEXT)`, but without a Python string for each row."""
     words: ExtensionArray = codes.cat.categories.array
     return words.take(codes.cat.codes.to_numpy(), allow_fill=True)

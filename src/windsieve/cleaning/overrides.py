@@ -7,6 +7,7 @@ import pandas as pd
 from windsieve.cleaning.reference import Reference
 from windsieve.config.overrides import Override
 from windsieve.schema.reasons import REASONS
+from windsieve.schema.text import TEXT
 
 
 def apply_overrides(
@@ -16,7 +17,7 @@ def apply_overrides(
     if not overrides:
         return rows
     reason, stage = rows["reason"].copy(), rows["stage"].copy()
-    note = pd.Series(None, index=rows.index, dtype="str")
+    note = pd.Series(None, index=rows.index, dtype=TEXT)
     has_values = rows["stage"] != "checks"
     possible = rows["power_kw"].between(*reference.power_limits_kw)
     possible &= rows["wind_speed_ms"].between(*reference.wind_limits_ms)

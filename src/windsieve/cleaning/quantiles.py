@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.arrays import Floats, Indices
 
 #: A normal distribution's quartiles lie this many standard deviations from its median.
 QUARTILE_Z = 0.6745

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windsieve.cleaning.arrays import Floats
+from windsieve.arrays import Floats
 from windsieve.cleaning.fitted.controller import Controller
 from windsieve.cleaning.fitted.sensors import Habits
 from windsieve.cleaning.fitted.stacks import Stacks
@@ -13,9 +13,9 @@ from windsieve.cleaning.paper.model import PaperFit
 from windsieve.cleaning.power_curve.band import Band
 from windsieve.cleaning.power_curve.curve import Curve
 from windsieve.cleaning.power_curve.seasons import Seasons
-from windsieve.cleaning.time_grid import Clock
 from windsieve.config.base import Model
 from windsieve.config.cleaning import CleanSettings
+from windsieve.time_grid import Clock
 
 
 class Reference(Model):

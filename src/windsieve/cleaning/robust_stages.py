@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.conditions import curve_wind_ms, judged_power_kw, signals, temperature_c
 from windsieve.cleaning.detectors.causes import Clues, explain
 from windsieve.cleaning.evidence.evidence import Series

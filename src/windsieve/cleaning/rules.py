@@ -9,8 +9,8 @@ from windsieve import engine
 from windsieve.cleaning.flags import column, flag, time_s
 from windsieve.cleaning.power_curve.band import FULL_LOAD, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.time_grid import HOUR_S
 from windsieve.cleaning.timeline import covered
+from windsieve.days import HOUR_S
 
 #: Whatever the logger's resolution, a value that lasts this long is stuck.
 _LONGEST_RUN_S = 4 * HOUR_S

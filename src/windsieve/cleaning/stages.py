@@ -9,8 +9,9 @@ from windsieve.cleaning.correction import account, correct
 from windsieve.cleaning.detectors import causes
 from windsieve.cleaning.paper import stages as paper_stages
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.time_grid import HOUR_S, Clock
 from windsieve.config.cleaning import CleanSettings
+from windsieve.days import HOUR_S
+from windsieve.time_grid import Clock
 
 __all__ = [
     "METHOD_VERSION",

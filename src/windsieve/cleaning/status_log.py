@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.time_grid import Seconds
+from windsieve.arrays import Seconds
 from windsieve.days import epoch_seconds
+from windsieve.schema.text import TEXT
 
 
 def telling_entries(log: pd.DataFrame) -> pd.DataFrame:
     """The entries that can explain an event: stops and curtailments that have an end."""
-    curtailment = log["status"].astype("str").str.contains("curtail", case=False, na=False)
+    curtailment = log["status"].astype(TEXT).str.contains("curtail", case=False, na=False)
     entries = log[(log["is_stop"] | curtailment) & (log["end"] > log["start"])]
     return entries.sort_values(["start", "end", "message"]).reset_index(drop=True)
 
@@ -31,7 +32,7 @@ def mark_logged(rows: pd.DataFrame, log: pd.DataFrame | None) -> pd.DataFrame:
     first, last = np.searchsorted(ends, begun, side="right"), np.searchsorted(starts, ended)
     for index in np.lexsort((ended - begun, stop)):
         entry[first[index] : last[index]] = index
-    words = entries[["message", "iec_category"]].astype("str").reindex(entry).set_axis(rows.index)
+    words = entries[["message", "iec_category"]].astype(TEXT).reindex(entry).set_axis(rows.index)
     return rows.assign(
         logged_stop=2 * covered >= ends - starts,
         log_message=words["message"],

@@ -10,7 +10,7 @@ import pandas as pd
 from sklearn.neighbors import LocalOutlierFactor
 from sklearn.preprocessing import MinMaxScaler
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS
 
 #: Far more than scikit-learn's 20, with which a band of outliers vouches for itself.

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning import stages
-from windsieve.cleaning.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, unflagged
 from windsieve.cleaning.in_memory import CleanedTurbine, clean_turbines, logs_by_turbine
 from windsieve.cleaning.reference import Reference

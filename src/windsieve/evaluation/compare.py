@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Mask
+from windsieve.arrays import Mask
 from windsieve.cleaning.paper.model import PaperFit, fit_envelope, fit_regression
 from windsieve.evaluation.cases import Case
 from windsieve.evaluation.contenders import CONTENDERS, Fitting, log_alone

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import unflagged
 from windsieve.cleaning.paper.model import PaperFit, fit_envelope, fit_regression, stratified_folds
 from windsieve.config.cleaning import PaperSettings

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.errors import InputError
 from windsieve.evaluation.labels import NORMAL
 from windsieve.evaluation.weather import IDLE_SHARE, POWER_DECIMALS, WIND_DECIMALS, drift

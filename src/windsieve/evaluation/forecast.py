@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning import stages
-from windsieve.cleaning.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, flag, time_s
 from windsieve.cleaning.neighbours.stage import NEIGHBOURS_REACH_S
 from windsieve.cleaning.paper.stages import correction_curve

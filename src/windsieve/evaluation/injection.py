@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Mask
+from windsieve.arrays import Mask
 from windsieve.cleaning.flags import column, has_reason
 from windsieve.cleaning.power_curve.air_density import plausible_temperature_c
 from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS
-from windsieve.cleaning.time_grid import HOUR_S, USUAL_STEP_S
 from windsieve.cleaning.timeline import shift
+from windsieve.days import HOUR_S
 from windsieve.evaluation.cases import Case
 from windsieve.evaluation.faults import Faulty, Series, check_share
 from windsieve.evaluation.labels import UNSCORED
+from windsieve.time_grid import USUAL_STEP_S
 
 #: A row is doubtful when it misses its bin's median power by more than half of that power, or
 #: by the second of these shares of rated power. A miss under the first is never doubtful.

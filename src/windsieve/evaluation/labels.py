@@ -2,9 +2,11 @@
 
 import pandas as pd
 
-from windsieve.cleaning.arrays import Mask
+from windsieve.arrays import Mask
 from windsieve.errors import InputError
-from windsieve.schema.columns import CHANNELS, MEASURED, PROVENANCE
+from windsieve.schema.channels import CHANNELS, MEASURED
+from windsieve.schema.columns import PROVENANCE
+from windsieve.schema.text import TEXT
 
 NORMAL = "normal"
 UNSCORED = "unscored"
@@ -19,7 +21,7 @@ def read_labels(readings: pd.DataFrame, name: str) -> tuple[Mask, Mask]:
     An empty label is unscored, unless no label is a word for normal: a column of causes leaves
     its normal rows empty.
     """
-    words = readings[_column(readings, name)].astype("str").fillna("").str.strip().str.lower()
+    words = readings[_column(readings, name)].astype(TEXT).fillna("").str.strip().str.lower()
     normal = words.isin(_NORMAL_WORDS)
     if not normal.any():
         normal = words == ""

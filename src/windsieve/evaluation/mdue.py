@@ -6,7 +6,7 @@ from scipy.ndimage import binary_dilation
 from scipy.special import entr, expit
 from skimage.measure import moments_central, moments_hu, moments_normalized
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Indices, Mask
 
 #: The image's side, in pixels.
 SIZE = 150

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.arrays import Floats, Indices
 
 #: The paper gives no sizes. These learn a power curve in a few seconds of one core.
 FILTERS, KERNEL = 32, 3

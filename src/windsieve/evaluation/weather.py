@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.power_curve.air_density import density_factor
 
 #: An ordinary onshore site, with a mean wind of 7.3 m/s.

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from windsieve.errors import InputError
+from windsieve.schema.text import TEXT
 
 FORMATS = ("openoa", "flasc")
 
@@ -46,7 +47,7 @@ def _openoa(rows: pd.DataFrame) -> pd.DataFrame:
     frame = _healthy(rows, list(_OPENOA_NAMES)).rename(columns=_OPENOA_NAMES)
     frame.insert(0, "time", _naive_utc(rows))
     frame.insert(1, "asset_id", rows["turbine_id"])
-    frame["WTUR_TurSt"] = rows["reason"].astype("str").where(rows["flagged"], "normal")
+    frame["WTUR_TurSt"] = rows["reason"].astype(TEXT).where(rows["flagged"], "normal")
     frame["power_sound_kw"] = rows["power_kw"].where(rows["power_sound"])
     return frame.assign(**{name: rows[name] for name in _OPENOA_EXTRAS}).reset_index(drop=True)
 

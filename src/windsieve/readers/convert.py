@@ -18,7 +18,7 @@ from windsieve.readers.signals import RELATIVE, SENTINELS, is_among
 from windsieve.readers.table import Block, Floats, Ints, Mask, as_text, nan_as_null
 from windsieve.readers.turbines import turbine_codes
 from windsieve.readers.zones import as_utc
-from windsieve.schema import columns
+from windsieve.schema.channels import CHANNELS, MEASURED
 
 Rating = Callable[[str], float | None]
 
@@ -98,11 +98,7 @@ def _convert(
     data = {
         "turbine_id": _strings(pa.array(turbines, pa.large_string()).take(codes)),
         "timestamp": as_utc(times),
-        **{
-            role: values.pop(role)
-            for role in (*columns.MEASURED, *columns.CHANNELS)
-            if role in values
-        },
+        **{role: values.pop(role) for role in (*MEASURED, *CHANNELS) if role in values},
         "member": _strings(pa.repeat(member, count) if member else _nulls(count)),
         "line": lines,
         "problem": _sparse(causes, count),
@@ -175,7 +171,7 @@ def _values(
         if role == "power_kw" and signal.unit in RELATIVE and np.isnan(rated_kw[named]).any():
             raise InputError(f'"{name}" is a share of the rating. Give --rated-power.')
         values[role], unreadable = signal.read(block, rated_kw)
-        if role in columns.MEASURED:
+        if role in MEASURED:
             problems.add(unreadable, f'"{name}" is not a number', block.cells[signal.index])
     if group.status is not None:
         values["status"] = _text(block.cells[group.status])

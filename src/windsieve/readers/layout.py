@@ -14,8 +14,9 @@ from windsieve.readers.signals import RELATIVE, Formats, Signal
 from windsieve.readers.table import Header, NotReadingsError
 from windsieve.readers.vocabulary import MEANINGS
 from windsieve.schema import columns
+from windsieve.schema.channels import CHANNELS, MEASURED
 
-WIND, POWER = columns.MEASURED
+WIND, POWER = MEASURED
 ASKED = {WIND: ("wind speed", "--wind-col"), POWER: ("active power", "--power-col")}
 #: Two columns that differ by less than this share, or this much, measure the same thing.
 _ALIKE_SHARE = 0.1
@@ -25,9 +26,7 @@ _WHOLE_FARM = re.compile(
     r"(wind ?)?(farm|parc|parque|park)|site|fleet|all|overall|gesamt|summe|全场|风场", re.I
 )
 _OF_THE_AIR = ("temperature_c", "pressure_hpa", "wind_direction_deg")
-_RESERVED = frozenset(
-    (*columns.CLEANED, *columns.CHANNELS, *columns.PROVENANCE, *columns.LOG_ENTRY)
-)
+_RESERVED = frozenset((*columns.CLEANED, *CHANNELS, *columns.PROVENANCE, *columns.LOG_ENTRY))
 
 
 @dataclass
@@ -76,7 +75,7 @@ class Chooser:
         self._add(group, WIND, wind, own[wind], options.wind_unit)
         self._add(group, POWER, power, own[power], options.power_unit)
         rest = {index: name for index, name in (own | shared).items() if index not in (wind, power)}
-        for role in columns.CHANNELS:
+        for role in CHANNELS:
             fits = sorted(ranked(rest, role, familiar), key=lambda fit: fit[1] in shared)
             for _, index in fits:
                 if index in shared and (rest[index].free or role not in _OF_THE_AIR):

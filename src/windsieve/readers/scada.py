@@ -21,15 +21,16 @@ from windsieve.readers.turbines import Fallback, dated_name, fallback
 from windsieve.readers.typed import frame_table
 from windsieve.readers.zones import as_floats
 from windsieve.schema import columns
+from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
 
 Sink = Callable[[pd.DataFrame], None]
 #: Standard frames, and after them their description.
 Items = Iterator[pd.DataFrame | Description]
 
 _KEYS = ("turbine_id", "timestamp")
-_STANDARD = (*_KEYS, *columns.MEASURED, *columns.CHANNELS, *columns.PROVENANCE)
+_STANDARD = (*_KEYS, *MEASURED, *CHANNELS, *columns.PROVENANCE)
 _TYPES = {"timestamp": "datetime64[us, UTC]", "line": "int64"} | dict.fromkeys(
-    (*columns.MEASURED, *columns.NUMERIC_CHANNELS), "float64"
+    (*MEASURED, *NUMERIC_CHANNELS), "float64"
 )
 
 
@@ -71,7 +72,7 @@ def standardise(
     with blamed("the frame"):
         if _is_standard(frame, options):
             return _passed_through(frame.reset_index(drop=True), rating)
-        if all(name in frame for name in (*_KEYS, *columns.MEASURED, *columns.PROVENANCE)):
+        if all(name in frame for name in (*_KEYS, *MEASURED, *columns.PROVENANCE)):
             # It was converted when it was read, and only its types have changed since.
             done = dict.fromkeys(
                 ["power_unit", "wind_unit", "stamped_at", "time_col", "turbine_col"]
@@ -148,7 +149,7 @@ def _table_frames(
 
 
 def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
-    needed = (*_KEYS, *columns.MEASURED, *columns.PROVENANCE)
+    needed = (*_KEYS, *MEASURED, *columns.PROVENANCE)
     if not frame.columns.is_unique or not all(name in frame for name in needed):
         return False
     others = {options.time_col, options.wind_col, options.power_col, options.turbine_col}
@@ -158,7 +159,7 @@ def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
         allowed = [_TYPES.get(str(name), "str")] if name in _STANDARD else ["float64", "str"]
         if str(dtype) not in allowed or (name not in _STANDARD and name in columns.CLEANED):
             return False
-    finite = not any(np.isinf(frame[name].to_numpy()).any() for name in columns.MEASURED)
+    finite = not any(np.isinf(frame[name].to_numpy()).any() for name in MEASURED)
     return finite and not frame["turbine_id"].hasnans
 
 
@@ -167,10 +168,10 @@ def _passed_through(frame: pd.DataFrame, rating: Rating) -> tuple[pd.DataFrame, 
     turbines, times = list(names), as_floats(frame["timestamp"])
     tally = Tally()
     tally.add(Batch(frame, times, codes, turbines, ratings(turbines, rating)[codes]))
-    wind, power = columns.MEASURED
+    wind, power = MEASURED
     warnings = tally.check(Column(wind, "m/s", stated=True), Column(power, "kW", stated=True))
     timed = bool(np.isfinite(times).any())
-    roles = [n for n in (*_KEYS, *columns.MEASURED, *columns.CHANNELS) if n in frame]
+    roles = [n for n in (*_KEYS, *MEASURED, *CHANNELS) if n in frame]
     return frame, Description(
         "frame",
         columns={role: role for role in roles if timed or role != "timestamp"},

@@ -10,7 +10,7 @@ from windsieve.readers.header import as_note, is_furniture, may_start_furniture
 from windsieve.readers.plan import Plan
 from windsieve.readers.table import Block, Floats, Ints, Mask, mask
 from windsieve.readers.turbines import noted_turbine, turbine_codes
-from windsieve.schema import columns
+from windsieve.schema.channels import MEASURED
 
 _TOTAL = re.compile(r"((grand|farm|park|site) )?(totals?|sum|summe|gesamt)|合计|总计", re.I)
 
@@ -81,7 +81,7 @@ class Sections:
     def _check_order(self, cells: list[str], line: int) -> None:
         """Refuse a second header that has the wind or the power in another place."""
         header = self._plan.table.header
-        for role in columns.MEASURED:
+        for role in MEASURED:
             index = self._plan.groups[0].signals[role].index
             name = header.names[index]
             if name in cells and cells[index] != name:

@@ -20,6 +20,7 @@ from windsieve.readers.time_columns import TimeColumns, choose_time
 from windsieve.readers.turbines import named_column, noted_turbine, turbine_codes
 from windsieve.readers.zones import as_utc, check_zone_letters, choose_zone, readings_of
 from windsieve.schema import columns
+from windsieve.schema.channels import MEASURED
 
 #: What a status or a category says of a turbine that stands still.
 _STOP = re.compile(
@@ -51,7 +52,7 @@ def is_status_log(path: Path) -> bool:
                     header = open_table().header
                 except NotReadingsError:
                     continue
-                if not is_log(header) and all(ranked(header.parsed, r) for r in columns.MEASURED):
+                if not is_log(header) and all(ranked(header.parsed, r) for r in MEASURED):
                     return False
                 found |= is_log(header)
     except InputError:
@@ -61,14 +62,14 @@ def is_status_log(path: Path) -> bool:
 
 def is_log(header: Header) -> bool:
     """Whether these are the columns of events and not of readings."""
-    roles = ("start", "end", "duration", "message", "code", "log_status", *columns.MEASURED)
+    roles = ("start", "end", "duration", "message", "code", "log_status", *MEASURED)
     has = {role for role in roles if ranked(header.parsed, role)}
     lasts = bool(has & {"end", "duration"})
-    if "start" not in has or has.issuperset(columns.MEASURED):
+    if "start" not in has or has.issuperset(MEASURED):
         return False
     if "message" in has:
         return lasts or bool(has & {"code", "log_status"})
-    return lasts and bool(has & {"code", "log_status"}) and has.isdisjoint(columns.MEASURED)
+    return lasts and bool(has & {"code", "log_status"}) and has.isdisjoint(MEASURED)
 
 
 def read_status_log(path: Path, options: ReadOptions) -> pd.DataFrame:
@@ -102,7 +103,7 @@ def _is_named_log(header: Header) -> bool:
     has = {
         r for r in ("start", "end", "duration", "message", "log_status") if ranked(header.parsed, r)
     }
-    readings = all(ranked(header.parsed, role) for role in columns.MEASURED)
+    readings = all(ranked(header.parsed, role) for role in MEASURED)
     return "start" in has and len(has) > 1 and (not readings or ("message" in has and len(has) > 2))
 
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from windsieve.cleaning.arrays import Floats as Floats
-from windsieve.cleaning.arrays import Mask as Mask
+from windsieve.arrays import Floats as Floats
+from windsieve.arrays import Mask as Mask
 from windsieve.errors import InputError
 from windsieve.readers import limits
 from windsieve.readers.names import Name, parse, plain

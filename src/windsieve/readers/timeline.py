@@ -7,7 +7,6 @@ from datetime import UTC, tzinfo
 
 import numpy as np
 
-from windsieve.cleaning.time_grid import Clock, fit_clock, nearest_slot, slots
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.names import parse
@@ -15,6 +14,7 @@ from windsieve.readers.stamps import DAY, HOUR, SECOND, Stamps, choose_order
 from windsieve.readers.table import Block, Floats, Header, Ints, Mask, Survey
 from windsieve.readers.time_columns import NOMINAL_DAY_ONE, TimeColumns
 from windsieve.readers.zones import WallClock, check_zone_letters, choose_zone, clock_change
+from windsieve.time_grid import Clock, fit_clock, nearest_slot, slots
 
 #: A few times this far from all others are stray. It is under a year, to catch a mistyped year.
 STRAY_DAYS = 300

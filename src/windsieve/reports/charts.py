@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.flags import column
 from windsieve.days import epoch_seconds
 from windsieve.reports.cloud import Cloud, Frame

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.reference import Reference
 

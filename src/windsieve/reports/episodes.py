@@ -7,6 +7,7 @@ import pandas as pd
 
 from windsieve.days import Span, epoch_seconds
 from windsieve.reports.charts import wall_clock_s
+from windsieve.schema.text import TEXT
 
 #: A year can hold thousands of one-row events. A page lists this many of each category.
 LISTED = 150
@@ -53,7 +54,7 @@ def against_log(events: pd.DataFrame, logged: Span, zone: str) -> LogFindings:
     covered = (epoch_seconds(events["end"]) > logged.start) & (
         epoch_seconds(events["start"]) < logged.end
     )
-    category = events["log_category"].astype("str").fillna("").replace("", _UNCATEGORISED)
+    category = events["log_category"].astype(TEXT).fillna("").replace("", _UNCATEGORISED)
     category = category.mask(silent, _OUTSIDE).mask(silent & covered, _UNEXPLAINED)
     sums = events.groupby(category).agg(
         events=("hours", "size"), hours=("hours", "sum"), lost=("lost_energy_kwh", "sum")

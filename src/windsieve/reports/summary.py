@@ -8,8 +8,7 @@ from datetime import date
 import pandas as pd
 from pydantic import BaseModel
 
-from windsieve.cleaning.time_grid import HOUR_S
-from windsieve.days import Span
+from windsieve.days import HOUR_S, Span
 from windsieve.reports.packing import Packed, pack
 from windsieve.reports.subject import Period, Subject
 from windsieve.schema.reasons import REASONS

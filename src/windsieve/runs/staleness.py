@@ -7,13 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from windsieve.cleaning import stages, time_grid
+from windsieve import time_grid
+from windsieve.cleaning import stages
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.status_log import telling_entries
 from windsieve.config.overrides import Override
 from windsieve.days import ALWAYS, DAY_S, Span, epoch_seconds
 from windsieve.digest import digest
 from windsieve.runs.references import StoredReference
+from windsieve.schema.text import TEXT
 from windsieve.store.cleaned import fingerprints
 from windsieve.store.readings import Holdings, hull
 from windsieve.store.tables import read_table
@@ -109,7 +111,7 @@ def _daily_inputs(
     marks: list[tuple[Span, Any]] = [(extent, "in service")]
     marks += [(override.span, (override.good, override.reason)) for override in overrides]
     spans = map(Span, epoch_seconds(log["start"]).tolist(), epoch_seconds(log["end"]).tolist())
-    words = log[["is_stop", "message", "iec_category"]].astype("str").to_numpy().tolist()
+    words = log[["is_stop", "message", "iec_category"]].astype(TEXT).to_numpy().tolist()
     marks += zip(spans, words, strict=True)
     parts = defaultdict(list)
     for span, mark in marks:

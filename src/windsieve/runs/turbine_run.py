@@ -16,7 +16,7 @@ from windsieve.runs.drift import recent_drift
 from windsieve.runs.gate import Gate, recorded
 from windsieve.runs.references import StoredReference, ensure_reference
 from windsieve.runs.scratch import Scratch
-from windsieve.schema.columns import MEASURED
+from windsieve.schema.channels import MEASURED
 from windsieve.store import cleaned
 from windsieve.store.journal import Run
 from windsieve.store.merge import merge_turbine

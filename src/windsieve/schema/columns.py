@@ -1,48 +1,143 @@
-"""The glossary: the column names that every layer shares."""
+"""The columns of the stored tables, and the groups of them that frames are made of."""
 
-#: What the power curve is made of.
-MEASURED = ("wind_speed_ms", "power_kw")
+from functools import cache
+from typing import NamedTuple
 
-#: Optional numeric channels that have a column of their own.
-NUMERIC_CHANNELS = (
-    "pitch_deg",
-    "rotor_speed_rpm",
-    "power_setpoint_kw",
-    "temperature_c",
-    "pressure_hpa",
-    "wind_direction_deg",
-)
-CHANNELS = (*NUMERIC_CHANNELS, "status")
+import pyarrow as pa
 
-#: Where a reading came from: the archive member or sheet, its line, and what is wrong with it.
-PROVENANCE = ("member", "line", "problem", "raw_line")
+from windsieve.schema.channels import CHANNELS, MEASURED
+
+_TEXT, _NUMBER, _COUNT, _TRUTH = pa.string(), pa.float64(), pa.int64(), pa.bool_()
+_TIME, _DAY = pa.timestamp("us", "UTC"), pa.date32()
+
+
+class Column(NamedTuple):
+    """A stored column. One whose name begins with an underscore is hidden from users."""
+
+    name: str
+    type: pa.DataType
+    since_format: int = 1
+    """The first workspace format that has it. Older files gain it, empty, when they are opened."""
+
+
+def _of(kind: pa.DataType, *names: str) -> list[Column]:
+    return [Column(name, kind) for name in names]
+
+
+_MEASUREMENT = [Column("turbine_id", _TEXT), Column("timestamp", _TIME), *_of(_NUMBER, *MEASURED)]
+_CHANNELS = [
+    *(
+        Column(name, _NUMBER if channel.unit else _TEXT, channel.since_format)
+        for name, channel in CHANNELS.items()
+    ),
+    Column("other_channels", pa.map_(_TEXT, _TEXT)),
+]
+_VERDICT = [
+    Column("flagged", _TRUTH),
+    *_of(_TEXT, "stage", "reason", "category"),
+    *_of(_NUMBER, "wind_speed_clean_ms", "power_clean_kw"),
+    Column("correction", _TEXT),
+    Column("lost_energy_kwh", _NUMBER),
+]
+_NOTES = _of(_TEXT, "log_message", "log_category", "override_note")
+_ACCOUNTING = [
+    Column("step_s", _NUMBER),
+    *_of(_TRUTH, "power_sound", "down"),
+    Column("wind_speed_normalised_ms", _NUMBER),
+    Column("farm_wide", _TRUTH),
+]
+_LOG_ENTRY = [
+    Column("turbine_id", _TEXT),
+    *_of(_TIME, "start", "end"),
+    Column("is_stop", _TRUTH),
+    *_of(_TEXT, "status", "code", "message", "iec_category"),
+]
+
+TABLES = {
+    # One row for each file that was ever ingested, in order.
+    "files": [
+        Column("file_id", _COUNT),
+        *_of(_TEXT, "name", "path", "sha256"),
+        Column("size_bytes", _COUNT),
+        *_of(_TEXT, "kind", "status"),
+        Column("ingested_at", _TIME),
+        *_of(_COUNT, "rows", "bad_lines"),
+        Column("turbines", pa.list_(_TEXT)),
+        *_of(_TIME, "first_timestamp", "last_timestamp"),
+        *_of(_TEXT, "options", "description", "_given", "_context", "_label"),
+        Column("_modified_ns", _COUNT),
+        Column("_content", _TEXT),
+        Column("_years", pa.list_(_COUNT)),
+        Column("_unmerged", pa.list_(_TEXT)),
+    ],
+    # One row for each data line of each ingested file, duplicates and bad lines included.
+    "readings": [
+        *_MEASUREMENT,
+        *_CHANNELS,
+        Column("file_id", _COUNT),
+        *_of(_TEXT, "file", "member"),
+        *_of(_COUNT, "line", "row_in_file"),
+        *_of(_TEXT, "problem", "raw_line"),
+    ],
+    # One row for each entry of each ingested status log.
+    "status_log": [
+        *_LOG_ENTRY,
+        Column("file_id", _COUNT),
+        Column("file", _TEXT),
+        Column("row_in_file", _COUNT),
+    ],
+    # One row for each turbine and time step, as published.
+    "cleaned": [
+        *_MEASUREMENT,
+        *_VERDICT,
+        *_ACCOUNTING,
+        *_NOTES,
+        *_CHANNELS,
+        Column("day", _DAY),
+        *_of(_TEXT, "report_timezone", "run_id", "reference_id", "settings_id"),
+        Column("_revised", _TRUTH),
+        *_of(_TEXT, "_reason", "_stage"),
+        *_of(_NUMBER, "_wind_speed_clean_ms", "_power_clean_kw"),
+        Column("_correction", _TEXT),
+        *_of(_TRUTH, "_power_sound", "_down"),
+    ],
+    # One row for each run and expectation.
+    "quality": [
+        *_of(_TEXT, "turbine_id", "run_id"),
+        Column("checked_at", _TIME),
+        *_of(_TEXT, "suite", "expectation"),
+        Column("success", _TRUTH),
+        *_of(_COUNT, "unexpected_rows", "rows"),
+        *_of(_TEXT, "expectation_type", "column_name"),
+        *_of(_TIME, "first_timestamp", "last_timestamp"),
+    ],
+    # One row for each run of a turbine.
+    "runs": [
+        *_of(_TEXT, "turbine_id", "run_id", "flow", "step"),
+        *_of(_TIME, "started_at", "finished_at"),
+        *_of(_TEXT, "status", "error"),
+        *_of(_DAY, "first_day", "last_day"),
+        *_of(_COUNT, "days", "rows", "flagged_rows", "conflicts"),
+        *_of(_NUMBER, "lost_energy_kwh", "drift_share"),
+        *_of(_TEXT, "method", "reference_id"),
+        Column("reference_version", _COUNT),
+        *_of(_TEXT, "settings_id", "windsieve_version"),
+    ],
+}
 
 #: What cleaning says of each row.
-VERDICT = (
-    "flagged",
-    "stage",
-    "reason",
-    "category",
-    "wind_speed_clean_ms",
-    "power_clean_kw",
-    "correction",
-    "lost_energy_kwh",
-)
-
-#: What else cleaning works out, for the daily accounts, the power curves and the events.
-DERIVED = (
-    "step_s",
-    "power_sound",
-    "down",
-    "wind_speed_normalised_ms",
-    "farm_wide",
-    "log_message",
-    "log_category",
-    "override_note",
-)
-
+VERDICT = tuple(column.name for column in _VERDICT)
+#: What a status log and an operator say of each row.
+NOTES = tuple(column.name for column in _NOTES)
 #: The columns of cleaned rows, in order. The channels follow them.
-CLEANED = ("turbine_id", "timestamp", *MEASURED, *VERDICT, *DERIVED)
-
+CLEANED = tuple(column.name for column in (*_MEASUREMENT, *_VERDICT, *_ACCOUNTING, *_NOTES))
+#: Where a reading came from: the archive member or sheet, its line, and what is wrong with it.
+PROVENANCE = ("member", "line", "problem", "raw_line")
 #: An entry of a turbine's status log. `end` is empty when the log gives none.
-LOG_ENTRY = ("turbine_id", "start", "end", "is_stop", "status", "code", "message", "iec_category")
+LOG_ENTRY = tuple(column.name for column in _LOG_ENTRY)
+
+
+@cache
+def schema(table: str) -> pa.Schema:
+    """The Arrow schema of one of `TABLES`."""
+    return pa.schema((column.name, column.type) for column in TABLES[table])

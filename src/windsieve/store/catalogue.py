@@ -5,6 +5,7 @@ from pathlib import Path
 
 from windsieve import engine
 from windsieve.digest import digest
+from windsieve.schema.columns import schema
 from windsieve.store import atomic, parquet
 
 #: The tables that are kept as one file for each turbine and year.
@@ -39,7 +40,7 @@ def rebuild(store: Path, warehouse: Path) -> None:
     for table, path in (empties | {"files": files_table(store)}).items():
         if not path.exists():
             with atomic.replacing(path) as draft:
-                parquet.write(draft, engine.query_arrow(f"schema_{table}"))
+                parquet.write(draft, schema(table).empty_table())
     stored = chain([files_table(store)], store.glob(f"turbines/*/*/{YEAR_FILES}"))
     with engine.blaming_damage(stored), atomic.replacing(warehouse) as draft:
         engine.write_catalogue(draft, _views(store))

@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from windsieve import engine
 from windsieve.days import DAY_S, moment
-from windsieve.store.partitions import Partitions, conform, schema
+from windsieve.schema.columns import schema
+from windsieve.store.partitions import Partitions, conform
 from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 

@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple
 import pyarrow as pa
 
 from windsieve import engine
+from windsieve.schema.columns import schema
 from windsieve.store import atomic, catalogue, parquet
-from windsieve.store.partitions import schema
 from windsieve.store.workspace import Workspace
 
 Kind = Literal["readings", "status_log"]

@@ -10,8 +10,9 @@ from windsieve import engine
 from windsieve.days import DAY_S, epoch_seconds
 from windsieve.digest import digest
 from windsieve.errors import WindsieveError
+from windsieve.schema.columns import schema
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
-from windsieve.store.partitions import TIME_COLUMN, Footer, Partitions, schema
+from windsieve.store.partitions import TIME_COLUMN, Footer, Partitions
 from windsieve.store.readings import in_ingest_order
 from windsieve.store.workspace import Workspace
 

@@ -1,7 +1,6 @@
 """A turbine's tables, as one Parquet file for each UTC year with a footer that describes it."""
 
 from collections.abc import Collection
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ import pyarrow.parquet as pq
 from windsieve import engine
 from windsieve.days import ALWAYS, Span, year_of
 from windsieve.errors import damaged
+from windsieve.schema.columns import schema
 from windsieve.store import atomic, catalogue, parquet
 from windsieve.store.workspace import Workspace
 
@@ -26,11 +26,6 @@ TIME_COLUMN = {
     "quality": "checked_at",
     "runs": "started_at",
 }
-
-
-@cache
-def schema(table: str) -> pa.Schema:
-    return engine.query_arrow(f"schema_{table}").schema
 
 
 def conform(rows: pd.DataFrame, table: str, **same: object) -> pa.Table:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from windsieve import engine
 from windsieve.days import Span
-from windsieve.schema.columns import CHANNELS, MEASURED
+from windsieve.schema.channels import CHANNELS, MEASURED
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
 

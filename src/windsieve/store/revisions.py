@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windsieve.days import Span
+from windsieve.schema.columns import schema
 from windsieve.store import parquet
 from windsieve.store.cleaned import Fingerprint, between, to_frame
-from windsieve.store.partitions import Partitions, schema
+from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
 
 #: What the neighbours may change, besides what is derived from these.

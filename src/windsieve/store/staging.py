@@ -11,8 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windsieve import engine
+from windsieve.schema.columns import schema
 from windsieve.store.ledger import Entry
-from windsieve.store.partitions import TIME_COLUMN, conform, schema
+from windsieve.store.partitions import TIME_COLUMN, conform
 
 #: Small enough that a merge skips the other turbines and years of a large file.
 _ROW_GROUP = 32_768

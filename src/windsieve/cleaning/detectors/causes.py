@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.evidence import episodes, evidence
 from windsieve.cleaning.evidence.evidence import LOOSE_CAP, TIGHT_CAP, Series
-from windsieve.cleaning.time_grid import HOUR_S
 from windsieve.cleaning.timeline import around, shift
 from windsieve.config.cleaning import RobustSettings
+from windsieve.days import HOUR_S
 
 #: Ice lasts until the air is this much warmer than where it forms, and for this long.
 THAW_C, _THAW_S = 2.0, 3 * HOUR_S

@@ -7,8 +7,8 @@ which is an opening, and fills holes that do not, which is a closing.
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Mask
-from windsieve.cleaning.time_grid import HOUR_S
+from windsieve.arrays import Floats, Mask
+from windsieve.days import HOUR_S
 
 #: Evidence is gathered in blocks of fixed clock time, and carried through one more block. So a
 #: row's result does not depend on where the span starts, and all blocks are worked at once.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.evidence.episodes import Timeline
 from windsieve.cleaning.power_curve.band import (
     PARTIAL_LOAD,

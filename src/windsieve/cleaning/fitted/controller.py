@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.fitted.stacks import OUTLIER_Z
 from windsieve.cleaning.power_curve.band import FULL_LOAD, Placed, fence_z
 from windsieve.cleaning.quantiles import QUARTILE_Z, group_quantiles, running_median

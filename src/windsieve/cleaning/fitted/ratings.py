@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Floats
+from windsieve.arrays import Floats
 from windsieve.cleaning.flags import column, unflagged
 from windsieve.cleaning.power_curve.fitting import Survey, survey
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.time_grid import HOUR_S, Clock
 from windsieve.config.cleaning import CleanSettings
+from windsieve.days import HOUR_S
+from windsieve.time_grid import Clock
 
 USUAL_CUT_IN_MS, USUAL_CUT_OUT_MS = 3.0, 25.0
 #: No mean wind at a turbine has been stronger.

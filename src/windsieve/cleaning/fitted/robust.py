@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Floats
+from windsieve.arrays import Floats
 from windsieve.cleaning.conditions import density_factor, signals, temperature_c, usual_wind_ms
 from windsieve.cleaning.detectors.causes import THAW_C
 from windsieve.cleaning.fitted.controller import Controller
@@ -21,8 +21,8 @@ from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, Band
 from windsieve.cleaning.power_curve.fitting import Survey
 from windsieve.cleaning.power_curve.seasons import Seasons
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.time_grid import Clock
 from windsieve.config.cleaning import CleanSettings
+from windsieve.time_grid import Clock
 
 #: A plateau under this share of the nameplate is a cap, not the turbine's own.
 _LEAST_PLATEAU = 0.85

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.quantiles import QUARTILE_Z
 from windsieve.cleaning.timeline import shift
 from windsieve.config.base import Model

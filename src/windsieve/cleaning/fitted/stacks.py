@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.power_curve.band import at_partial_load
 from windsieve.cleaning.quantiles import running_median
 from windsieve.config.base import Model

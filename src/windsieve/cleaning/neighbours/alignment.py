@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
-from windsieve.cleaning.time_grid import HOUR_S, Seconds
+from windsieve.arrays import Floats, Indices, Mask, Seconds
+from windsieve.days import HOUR_S
 
 
 class Slots(NamedTuple):

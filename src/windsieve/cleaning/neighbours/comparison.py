@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.neighbours.alignment import Alignment, Slots, aligned
 from windsieve.cleaning.neighbours.diagnosis import (
@@ -20,8 +20,7 @@ from windsieve.cleaning.neighbours.diagnosis import (
 from windsieve.cleaning.neighbours.links import Estimate, Link, Signals, combine
 from windsieve.cleaning.power_curve.air_density import density_factor
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.time_grid import HOUR_S
-from windsieve.days import epoch_seconds
+from windsieve.days import HOUR_S, epoch_seconds
 
 #: Reasons under which a turbine makes less than the wind allows, but still runs.
 HELD_BACK = ("curtailed", "derated")

@@ -5,9 +5,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
-from windsieve.cleaning.time_grid import HOUR_S, Seconds
+from windsieve.arrays import Floats, Indices, Mask, Seconds
 from windsieve.config.base import Model
+from windsieve.days import HOUR_S
 
 PowerCurve = Callable[[Floats], Floats]
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, flag, has_reason, unflagged
 from windsieve.cleaning.neighbours.alignment import aligned
 from windsieve.cleaning.neighbours.comparison import HELD_BACK, Record, Survey, slots_of
@@ -17,8 +17,8 @@ from windsieve.cleaning.neighbours.links import Link, fit_link
 from windsieve.cleaning.power_curve.band import FULL_LOAD, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import account
-from windsieve.cleaning.time_grid import HOUR_S
 from windsieve.config.base import Model
+from windsieve.days import HOUR_S
 from windsieve.schema.reasons import OPERATION_REASONS
 
 #: Raised whenever the same inputs would give another result.

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.power_curve.spline import monotone_spline
 from windsieve.config.base import Model
 from windsieve.config.cleaning import PaperSettings

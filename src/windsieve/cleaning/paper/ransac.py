@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.linear_model import RANSACRegressor
 from sklearn.preprocessing import PolynomialFeatures
 
-from windsieve.cleaning.arrays import Floats
+from windsieve.arrays import Floats
 from windsieve.config.cleaning import PaperSettings
 
 

@@ -11,9 +11,9 @@ from windsieve.cleaning.power_curve.band import Band
 from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS, Bins, method_of_bins
 from windsieve.cleaning.power_curve.curve import Curve
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.time_grid import Clock
 from windsieve.config.cleaning import CleanSettings
-from windsieve.schema.columns import MEASURED
+from windsieve.schema.channels import MEASURED
+from windsieve.time_grid import Clock
 
 #: With fewer rows than this the quartiles, and so the fences, are mostly chance.
 MIN_ROWS = 30

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats
+from windsieve.arrays import Floats
 
 STANDARD_DENSITY_KG_M3 = 1.225
 STANDARD_PRESSURE_HPA = 1013.25

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.power_curve.curve import Curve
 from windsieve.cleaning.quantiles import QUARTILE_Z
 from windsieve.config.base import Model

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.arrays import Floats, Indices
 
 #: The width that IEC 61400-12-1 uses. Bins are centred on its multiples.
 BIN_WIDTH_MS = 0.5

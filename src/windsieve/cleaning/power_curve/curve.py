@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.power_curve.polyline import Polyline
 from windsieve.cleaning.power_curve.spline import monotone_spline
 from windsieve.config.base import Model

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, Band, at_partial_load
 from windsieve.cleaning.power_curve.ransac import find_ridge, peak_power_kw
 from windsieve.cleaning.power_curve.refinement import refined_band, rough_band
-from windsieve.cleaning.time_grid import HOUR_S
 from windsieve.cleaning.timeline import shift
-from windsieve.days import DAY_S
+from windsieve.days import DAY_S, HOUR_S
 
 #: More rows than this add time and nothing else.
 _MOST_ROWS = 60_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats
+from windsieve.arrays import Floats
 
 _CELLS = 4096
 

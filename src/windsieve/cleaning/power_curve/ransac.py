@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.quantiles import running_median
 
 #: The peak is sought among this share of the rows, the windiest, where few spikes fall.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Indices
+from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, STANDSTILL_SHARE, WINDS_MS, Band
 from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS
 from windsieve.cleaning.power_curve.curve import Curve

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.power_curve.band import Band, at_partial_load
 from windsieve.cleaning.quantiles import group_quantiles, running_median
 from windsieve.config.base import Model

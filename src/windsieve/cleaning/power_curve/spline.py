@@ -6,7 +6,7 @@ spline, but importing it takes longer than cleaning a year.
 
 import numpy as np
 
-from windsieve.cleaning.arrays import Floats
+from windsieve.arrays import Floats
 
 
 def monotone_spline(knots: Floats, values: Floats, at: Floats) -> Floats:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from windsieve.cleaning.time_grid import REACH_S, Clock, fit_clock, nearest_slot, slots
+from windsieve.time_grid import REACH_S, Clock, fit_clock, nearest_slot, slots
 
 START = 1_700_006_400  # a midnight
 

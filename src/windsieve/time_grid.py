@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Seconds = NDArray[np.int64]
+from windsieve.arrays import Seconds
+from windsieve.days import HOUR_S
 
-HOUR_S = 3600
 #: The steps that loggers use. Each divides a day, and those under an hour divide an hour.
 STEPS_S = np.array(
     [1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800]

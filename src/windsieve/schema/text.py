@@ -1,0 +1,7 @@
+"""The type of every text column in a frame."""
+
+import numpy as np
+import pandas as pd
+
+#: What pandas 3 calls "str". On pandas 2 that name would turn an empty value into the text "nan".
+TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
