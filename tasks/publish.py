@@ -31,11 +31,11 @@ def validate(run: TurbineRun) -> None:
 @step("Publish")
 def publish(run: TurbineRun) -> None:
     run.publish()
-    record, tally = run.record, run.tally
-    get_run_logger().info("%s", "\n".join(tally.lines(run.turbine_id)))
+    record, counts = run.record, run.counts
+    get_run_logger().info("%s", "\n".join(counts.lines(run.turbine_id)))
     reasons = [
-        {"reason": reason, "rows": rows, "lost kWh": round(tally.lost_energy_kwh[reason], 1)}
-        for reason, rows in tally.flagged.items()
+        {"reason": reason, "rows": rows, "lost kWh": round(counts.lost_energy_kwh[reason], 1)}
+        for reason, rows in counts.flagged.items()
     ]
     create_table_artifact(
         reasons or [{"reason": "none", "rows": 0, "lost kWh": 0}],

@@ -8,7 +8,7 @@ import pandas as pd
 
 from windsieve import engine
 from windsieve.cleaning import chain, in_memory
-from windsieve.cleaning.counts import conflict_note, tally
+from windsieve.cleaning.counts import conflict_note, count_flags
 from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.schema.columns import CLEANED
 
@@ -70,7 +70,7 @@ class Result:
     def __repr__(self) -> str:
         lines = []
         for name, notes in self.notes.items():
-            lines += tally(self.rows[self.rows["turbine_id"] == name]).lines(name)
+            lines += count_flags(self.rows[self.rows["turbine_id"] == name]).lines(name)
             lines += [f"  {note}" for note in notes]
         return "\n".join(lines)
 

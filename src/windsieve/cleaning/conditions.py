@@ -4,15 +4,18 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats
-from windsieve.cleaning.fitted.controller import Signals
+from windsieve.cleaning.fitted.controller import ControllerChannels
 from windsieve.cleaning.flags import column, time_s
 from windsieve.cleaning.power_curve import air_density
 from windsieve.cleaning.reference import Reference
 
+#: Ice melts in air that is this much warmer than the air in which it forms.
+THAW_C = 2.0
 
-def signals(rows: pd.DataFrame) -> Signals:
+
+def controller_channels(rows: pd.DataFrame) -> ControllerChannels:
     """Pitch, rotor speed and setpoint."""
-    return Signals(*(column(rows, name) for name in Signals._fields))
+    return ControllerChannels(*(column(rows, name) for name in ControllerChannels._fields))
 
 
 def temperature_c(rows: pd.DataFrame) -> Floats:
@@ -46,7 +49,7 @@ def curve_wind_ms(rows: pd.DataFrame, reference: Reference) -> Floats:
 def judged_power_kw(rows: pd.DataFrame, reference: Reference) -> Floats:
     """The power to judge. A coarse reading stands for the value nearest the curve that it can."""
     power = column(rows, "power_kw").clip(*reference.power_limits_kw)
-    half_step = reference.habits.power_step_kw / 2 if reference.habits else 0
+    half_step = reference.sensors.power_step_kw / 2 if reference.sensors else 0
     if not half_step:
         return power
     expected = reference.expected_power_kw(curve_wind_ms(rows, reference))

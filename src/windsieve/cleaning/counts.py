@@ -7,20 +7,20 @@ import pandas as pd
 
 
 @dataclass(frozen=True)
-class Tally:
+class FlagCounts:
     """Rows in all, and the rows flagged and the energy lost for each reason."""
 
     rows: int = 0
     flagged: dict[str, int] = field(default_factory=dict)
     lost_energy_kwh: dict[str, float] = field(default_factory=dict)
 
-    def __add__(self, other: "Tally") -> "Tally":
+    def __add__(self, other: "FlagCounts") -> "FlagCounts":
         flagged = Counter(self.flagged) + Counter(other.flagged)
         lost = {
             reason: self.lost_energy_kwh.get(reason, 0) + other.lost_energy_kwh.get(reason, 0)
             for reason in flagged
         }
-        return Tally(self.rows + other.rows, dict(flagged.most_common()), lost)
+        return FlagCounts(self.rows + other.rows, dict(flagged.most_common()), lost)
 
     def lines(self, turbine_id: str) -> list[str]:
         """A headline, then a line for each reason."""
@@ -34,11 +34,11 @@ class Tally:
         return lines
 
 
-def tally(rows: pd.DataFrame) -> Tally:
+def count_flags(rows: pd.DataFrame) -> FlagCounts:
     """Count cleaned rows."""
     groups = rows.groupby("reason", observed=True)["lost_energy_kwh"]
     counts = groups.size().sort_values(ascending=False)
-    return Tally(
+    return FlagCounts(
         len(rows),
         {str(reason): int(count) for reason, count in counts.items()},
         {str(reason): float(lost) for reason, lost in groups.sum().items()},

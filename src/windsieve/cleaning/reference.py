@@ -4,10 +4,11 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field
 
 from windsieve.arrays import Floats
 from windsieve.cleaning.fitted.controller import Controller
-from windsieve.cleaning.fitted.sensors import Habits
+from windsieve.cleaning.fitted.sensors import SensorBehaviour
 from windsieve.cleaning.fitted.stacks import Stacks
 from windsieve.cleaning.paper.model import PaperFit
 from windsieve.cleaning.power_curve.band import Band
@@ -19,7 +20,10 @@ from windsieve.time_grid import Clock
 
 
 class Reference(Model):
-    """What is normal for one turbine. It round-trips through JSON exactly."""
+    """What is normal for one turbine. It round-trips through JSON exactly.
+
+    That JSON is stored, so a field that is renamed, here or in a part, keeps its key as an alias.
+    """
 
     settings: CleanSettings
     """What it was fitted with, and is applied with."""
@@ -51,7 +55,7 @@ class Reference(Model):
     """The wind from which the turbine may rightly ramp down."""
     stacks: Stacks | None = None
     """Where the outliers of the fit lay thick."""
-    habits: Habits | None = None
+    sensors: SensorBehaviour | None = Field(None, alias="habits")
     """How readings change from step to step, or nothing if time order cannot be used."""
     controller: Controller = Controller()
     """The usual pitch and rotor speed."""

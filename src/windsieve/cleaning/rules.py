@@ -41,7 +41,7 @@ def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
     """Flag impossible values, frozen sensors, wind spikes and stops."""
     readings, thresholds = _readings(rows, reference), _thresholds(reference)
     found = engine.query_arrays("rules_robust", thresholds, readings)
-    if reference.habits:
+    if reference.sensors:
         runs = engine.query_arrays("rules_stuck", thresholds, _repeating(readings))
         times, only_wind = readings["time_s"].to_numpy(), runs["only_wind"]
         first = np.searchsorted(times, runs["first_s"]) - runs["with_step_before"]
@@ -57,13 +57,13 @@ def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:
     wind, power, band = column(rows, "wind_speed_ms"), column(rows, "power_kw"), reference.band
     unknown = most_kw = pa.nulls(len(rows), pa.float64())
     if band:
-        step_kw = reference.habits.power_step_kw if reference.habits else 0
+        step_kw = reference.sensors.power_step_kw if reference.sensors else 0
         most = band.middle.at(wind) + _MOST_Z * band.above.at(wind) + step_kw
         most_kw = pa.array(most, from_pandas=True)
     winds, powers = (
         pa.array(np.r_[np.nan, values, np.nan], from_pandas=True) for values in (wind, power)
     )
-    ordered = reference.habits is not None
+    ordered = reference.sensors is not None
     return pa.table(
         {
             "position": np.arange(len(rows)),
@@ -88,7 +88,7 @@ def _repeating(readings: pa.Table) -> pa.Table:
 
 
 def _thresholds(reference: Reference) -> dict[str, float]:
-    band, habits, cut_in = reference.band, reference.habits, reference.cut_in_ms
+    band, sensors, cut_in = reference.band, reference.sensors, reference.cut_in_ms
     working_ms = band.wind_at(_WORKING_LOAD) if band else cut_in + _WORKING_MARGIN_MS
     return {
         "least_wind_ms": reference.wind_limits_ms[0],
@@ -104,11 +104,11 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "brisk_kw": _BRISK_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
         "full_load_kw": FULL_LOAD * reference.scale_kw,
         "least_spike_ms": _LEAST_SPIKE_MS,
-        "spike_share": habits.spike_share if habits else 0.0,
-        "wind_repeats": habits.wind_repeats if habits else 0,
-        "power_repeats": habits.power_repeats if habits else 0,
-        "joint_repeats": habits.joint_repeats if habits else 0,
-        "rests_in_calms": habits.rests_in_calms if habits else True,
+        "spike_share": sensors.spike_share if sensors else 0.0,
+        "wind_repeats": sensors.wind_repeats if sensors else 0,
+        "power_repeats": sensors.power_repeats if sensors else 0,
+        "joint_repeats": sensors.joint_repeats if sensors else 0,
+        "rests_in_calms": sensors.rests_in_calms if sensors else True,
         "longest_run_s": _LONGEST_RUN_S,
         "longest_calm_s": _LONGEST_CALM_S,
     }

@@ -1,12 +1,14 @@
 """The stages of cleaning one turbine, in order. Each returns a new frame."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import NamedTuple
 
 import pandas as pd
 
-from windsieve.cleaning import estimates, robust_stages, rules
+from windsieve.cleaning import estimates, fences, morphology, rules
 from windsieve.cleaning.correction import account, correct
-from windsieve.cleaning.detectors import causes
+from windsieve.cleaning.evidence import loss_shape, off_curve
+from windsieve.cleaning.fitted import robust
 from windsieve.cleaning.paper import stages as paper_stages
 from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import CleanSettings
@@ -29,24 +31,31 @@ METHOD_VERSION = 1
 #: A row's result depends only on the reference and on the rows this close to it.
 #: Correction reads which rows are flagged, but not the names of their episodes.
 REACH_S = (
-    rules.REACH_S
-    + causes.FINDING_REACH_S
-    + max(causes.NAMING_REACH_S, estimates.REACH_S + 2 * HOUR_S)
+    rules.REACH_S + off_curve.REACH_S + max(loss_shape.REACH_S, estimates.REACH_S + 2 * HOUR_S)
 )
 
 
-class _Method(Protocol):
-    """What the module of a method provides."""
-
-    def fit(
-        self, rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings
-    ) -> Reference: ...
-    def apply_rules(self, rows: pd.DataFrame, reference: Reference) -> pd.DataFrame: ...
-    def apply_regression(self, rows: pd.DataFrame, reference: Reference) -> pd.DataFrame: ...
-    def apply_morphology(self, rows: pd.DataFrame, reference: Reference) -> pd.DataFrame: ...
+_Apply = Callable[[pd.DataFrame, Reference], pd.DataFrame]
 
 
-_METHODS: dict[str, _Method] = {"paper": paper_stages, "robust": robust_stages}
+class _Method(NamedTuple):
+    fit: Callable[[pd.DataFrame, Clock | None, CleanSettings], Reference]
+    apply_rules: _Apply
+    apply_regression: _Apply
+    apply_morphology: _Apply
+
+
+_METHODS = {
+    "paper": _Method(
+        paper_stages.fit,
+        paper_stages.apply_rules,
+        paper_stages.apply_regression,
+        paper_stages.apply_morphology,
+    ),
+    "robust": _Method(
+        robust.fit, rules.apply_rules, fences.apply_fences, morphology.apply_detectors
+    ),
+}
 
 
 def fit_reference(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:

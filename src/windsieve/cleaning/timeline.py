@@ -37,6 +37,11 @@ def covered(count: int, first: Indices, after: Indices) -> Mask:
     return np.cumsum(edges[:-1]) > 0
 
 
+def beside(marked: Mask) -> Mask:
+    """The rows just before or just after a marked one."""
+    return np.asarray(np.r_[False, marked[:-1]] | np.r_[marked[1:], False])
+
+
 def shift(values: Floats, rows: int) -> Floats:
     """The value so many rows earlier, or later if negative. NaN past the ends."""
     shifted = np.empty(len(values))

@@ -25,7 +25,12 @@ class Model(BaseModel):
     """A group of settings."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+        frozen=True,
+        serialize_by_alias=True,
+        validate_by_name=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
     )
 
     @classmethod

@@ -16,7 +16,7 @@ from windsieve.cleaning.status_log import mark_logged
 from windsieve.config.fleet import FleetSettings
 from windsieve.errors import InputError
 from windsieve.evaluation.labels import read_labels
-from windsieve.evaluation.metrics import Tally, Truth
+from windsieve.evaluation.metrics import Scores, Truth
 
 #: With fewer rows than this to fit on, five folds of ten strata are mostly empty.
 MIN_ROWS = 100
@@ -102,10 +102,10 @@ class Case:
         rows[self.robust.checked.slot[marked & self.robust.checked.stands]] = True
         return rows
 
-    def tally(self, flagged_readings: Mask) -> Tally:
+    def score(self, flagged_readings: Mask) -> Scores:
         """Score a method's flags."""
         wind, power = column(self.readings, "wind_speed_ms"), column(self.readings, "power_kw")
-        return Tally.of(flagged_readings, wind, power, self.rated_kw, self.truth)
+        return Scores.of(flagged_readings, wind, power, self.rated_kw, self.truth)
 
 
 def prepare(

@@ -12,7 +12,7 @@ from windsieve.arrays import Mask
 from windsieve.cleaning.paper.model import PaperFit, fit_envelope, fit_regression
 from windsieve.evaluation.cases import Case
 from windsieve.evaluation.contenders import CONTENDERS, Fitting, log_alone
-from windsieve.evaluation.metrics import Tally
+from windsieve.evaluation.metrics import Scores
 
 #: The ranges of the paper's sensitivity study.
 IQR_KS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
@@ -21,7 +21,7 @@ DISC_DIAMETERS = (3, 4, 5, 6, 7, 8)
 _LABEL_SCORES = ("accuracy", "error_rate", "f1", "precision", "recall")
 
 
-class Run(NamedTuple):
+class MethodResult(NamedTuple):
     """One method on one turbine."""
 
     folds: list[Mask]
@@ -30,17 +30,17 @@ class Run(NamedTuple):
     """Processor time for one fold."""
 
 
-def run_methods(case: Case, with_log: bool = False) -> dict[str, Run]:
+def run_methods(case: Case, with_log: bool = False) -> dict[str, MethodResult]:
     """Each method's flags. The raw data has none."""
     robust = case.on_readings(case.robust.grid["flagged"].to_numpy(bool))
     methods = CONTENDERS | ({"log": log_alone} if with_log else {})
     return {
-        "raw": Run([np.zeros(len(case.readings), bool)], 0.0),
-        "robust": Run([robust], case.robust_seconds),
+        "raw": MethodResult([np.zeros(len(case.readings), bool)], 0.0),
+        "robust": MethodResult([robust], case.robust_seconds),
     } | {name: _timed(method, case) for name, method in methods.items()}
 
 
-def compare(cases: Sequence[Case], runs: Sequence[dict[str, Run]]) -> pd.DataFrame:
+def compare(cases: Sequence[Case], runs: Sequence[dict[str, MethodResult]]) -> pd.DataFrame:
     """One row for each method, over the readings of all the turbines."""
     table = []
     for name in runs[0]:
@@ -50,7 +50,7 @@ def compare(cases: Sequence[Case], runs: Sequence[dict[str, Run]]) -> pd.DataFra
     return pd.DataFrame(table)
 
 
-def idle_morphology(runs: dict[str, Run]) -> list[str]:
+def idle_morphology(runs: dict[str, MethodResult]) -> list[str]:
     """The methods in which stage 3 adds nothing to the stages before it, in some fold."""
     before = {"paper": "regression", "morphology": "rules"}
     return [
@@ -70,10 +70,10 @@ def sweep(cases: Sequence[Case]) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
-def _timed(method: Callable[[Case], Iterator[Mask]], case: Case) -> Run:
+def _timed(method: Callable[[Case], Iterator[Mask]], case: Case) -> MethodResult:
     began = time.process_time()
     folds = [case.on_readings(flagged) for flagged in method(case)]
-    return Run(folds, (time.process_time() - began) / len(folds))
+    return MethodResult(folds, (time.process_time() - began) / len(folds))
 
 
 def _flags_by_diameter(case: Case, k: float) -> dict[int, list[Mask]]:
@@ -99,7 +99,7 @@ def _flags_by_diameter(case: Case, k: float) -> dict[int, list[Mask]]:
 def _mean_scores(cases: Sequence[Case], flags: Sequence[list[Mask]]) -> dict[str, float]:
     """Score each fold over all turbines, and take the mean of the scores that can be had."""
     scores = [
-        Tally.total(map(Case.tally, cases, fold)).scores() for fold in zip(*flags, strict=True)
+        Scores.total(map(Case.score, cases, fold)).scores() for fold in zip(*flags, strict=True)
     ]
     names = ["e_rmse", "kept"]
     if any(case.truth.normal.any() for case in cases):

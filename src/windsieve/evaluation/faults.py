@@ -22,7 +22,7 @@ _LENGTH_SPREAD = 1.0
 _ATTEMPTS = 200
 
 
-class Series(NamedTuple):
+class HealthySeries(NamedTuple):
     """A stretch of one turbine's readings, in time order."""
 
     wind_ms: Floats
@@ -34,7 +34,7 @@ class Series(NamedTuple):
 _Readings = tuple[Floats, Floats]
 
 
-def _stop(true: Series, random: Generator) -> _Readings:
+def _stop(true: HealthySeries, random: Generator) -> _Readings:
     idle = true.rated_kw * IDLE_SHARE * random.normal(1, 0.25, len(true.power_kw))
     power = idle * random.integers(2)  # some loggers write an exact zero
     # A stop begins and ends inside a period.
@@ -43,56 +43,56 @@ def _stop(true: Series, random: Generator) -> _Readings:
     return true.wind_ms, np.where(true.power_kw > 0, power, true.power_kw)
 
 
-def _fixed_cap(true: Series, random: Generator) -> _Readings:
+def _fixed_cap(true: HealthySeries, random: Generator) -> _Readings:
     return _held_under(true, np.full(len(true.power_kw), random.uniform(0.1, 0.85)), random)
 
 
-def _moving_cap(true: Series, random: Generator) -> _Readings:
+def _moving_cap(true: HealthySeries, random: Generator) -> _Readings:
     wander = drift(len(true.power_kw), 3 / true.step_h, random)
     return _held_under(true, (random.uniform(0.2, 0.7) + 0.12 * wander).clip(0.05, 0.9), random)
 
 
-def _held_under(true: Series, limit_share: Floats, random: Generator) -> _Readings:
+def _held_under(true: HealthySeries, limit_share: Floats, random: Generator) -> _Readings:
     limit_kw = true.rated_kw * (limit_share + random.normal(0, 0.0015, len(limit_share)))
     return true.wind_ms, np.minimum(true.power_kw, limit_kw)
 
 
-def _derate(true: Series, random: Generator) -> _Readings:
+def _derate(true: HealthySeries, random: Generator) -> _Readings:
     return true.wind_ms, np.minimum(true.power_kw, true.power_kw * random.uniform(0.4, 0.8))
 
 
-def _ice(true: Series, random: Generator) -> _Readings:
+def _ice(true: HealthySeries, random: Generator) -> _Readings:
     """The loss builds up over the first fifth of the episode, and the ice is shed at once."""
     count = len(true.power_kw)
     loss = random.uniform(0.3, 0.9) * np.minimum(5 * np.arange(1, count + 1) / count, 1)
     return true.wind_ms, np.minimum(true.power_kw, true.power_kw * (1 - loss))
 
 
-def _slow_anemometer(true: Series, random: Generator) -> _Readings:
+def _slow_anemometer(true: HealthySeries, random: Generator) -> _Readings:
     return true.wind_ms * random.uniform(0.4, 0.8), true.power_kw
 
 
-def _stuck_anemometer(true: Series, random: Generator) -> _Readings:
+def _stuck_anemometer(true: HealthySeries, random: Generator) -> _Readings:
     return np.full_like(true.wind_ms, true.wind_ms[0] * random.integers(2)), true.power_kw
 
 
-def _freeze(true: Series, _: Generator) -> _Readings:
+def _freeze(true: HealthySeries, _: Generator) -> _Readings:
     count = len(true.wind_ms)
     return np.full(count, true.wind_ms[0]), np.full(count, true.power_kw[0])
 
 
-def _lose(true: Series, random: Generator) -> _Readings:
+def _lose(true: HealthySeries, random: Generator) -> _Readings:
     empty = np.full_like(true.power_kw, np.nan)
     return (empty if random.integers(2) else true.wind_ms), empty
 
 
-def _spike(true: Series, random: Generator) -> _Readings:
+def _spike(true: HealthySeries, random: Generator) -> _Readings:
     if random.integers(2):
         return random.uniform(0, 25, 1), true.power_kw
     return true.wind_ms, random.uniform(0, true.rated_kw, 1)
 
 
-def _overflow(true: Series, random: Generator) -> _Readings:
+def _overflow(true: HealthySeries, random: Generator) -> _Readings:
     if random.integers(2):
         return random.uniform(80, 120, 1), true.power_kw
     return true.wind_ms, true.rated_kw * random.uniform(1.6, 3, 1)
@@ -100,7 +100,7 @@ def _overflow(true: Series, random: Generator) -> _Readings:
 
 class _Fault(NamedTuple):
     label: str
-    change: Callable[[Series, Generator], _Readings]
+    change: Callable[[HealthySeries, Generator], _Readings]
     weight: float
     """Its share of the faulty rows."""
     hours: float
@@ -127,7 +127,7 @@ _FAULTS = (
 class Faulty:
     """A series that faults are added to. A row is labelled only if its values change."""
 
-    def __init__(self, true: Series, free: Mask) -> None:
+    def __init__(self, true: HealthySeries, free: Mask) -> None:
         """Only the `free` rows may be changed."""
         self.wind_ms, self.power_kw = true.wind_ms.copy(), true.power_kw.copy()
         self.label = np.full(len(free), NORMAL, object)

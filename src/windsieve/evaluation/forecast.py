@@ -21,7 +21,7 @@ from windsieve.errors import InputError
 from windsieve.evaluation.cases import Case
 from windsieve.evaluation.contenders import CONTENDERS
 from windsieve.evaluation.metrics import forecast_errors
-from windsieve.evaluation.network import Series, forecast_power
+from windsieve.evaluation.network import ForecastSeries, forecast_power
 
 HORIZON_DAYS = 3
 TRAINING_SHARE = 0.8
@@ -111,7 +111,7 @@ def forecast(cases: Sequence[Case], seeds: Sequence[int], steps: int) -> pd.Data
     return pd.DataFrame(table)
 
 
-def corrected_series(case: Case) -> tuple[dict[str, Series], Mask]:
+def corrected_series(case: Case) -> tuple[dict[str, ForecastSeries], Mask]:
     """Each method's series, and the healthy rows that all of them are scored on.
 
     Those are the rows labelled normal, or without labels the rows that no method flags. There
@@ -125,10 +125,12 @@ def corrected_series(case: Case) -> tuple[dict[str, Series], Mask]:
         healthy = ~np.any([grid["flagged"].to_numpy(bool) for grid in grids.values()], axis=0)
     healthy &= ~case.on_grid(case.truth.logged)
     healthy[: Split.of(case).test_start] = False
-    series = {"raw": Series(case.wind_ms / _WIND_SCALE_MS, case.power_kw / case.rated_kw)}
+    series = {"raw": ForecastSeries(case.wind_ms / _WIND_SCALE_MS, case.power_kw / case.rated_kw)}
     for name, grid in grids.items():
         wind = np.where(healthy, case.wind_ms, column(grid, "wind_speed_clean_ms"))
-        series[name] = Series(wind / _WIND_SCALE_MS, column(grid, "power_clean_kw") / case.rated_kw)
+        series[name] = ForecastSeries(
+            wind / _WIND_SCALE_MS, column(grid, "power_clean_kw") / case.rated_kw
+        )
     return series, healthy
 
 

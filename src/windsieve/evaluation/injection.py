@@ -12,7 +12,7 @@ from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS
 from windsieve.cleaning.timeline import shift
 from windsieve.days import HOUR_S
 from windsieve.evaluation.cases import Case
-from windsieve.evaluation.faults import Faulty, Series, check_share
+from windsieve.evaluation.faults import Faulty, HealthySeries, check_share
 from windsieve.evaluation.labels import UNSCORED
 from windsieve.time_grid import USUAL_STEP_S
 
@@ -33,7 +33,9 @@ def add_faults(cases: Sequence[Case], fault_share: float, seed: int) -> pd.DataF
 def _with_faults(case: Case, fault_share: float, random: np.random.Generator) -> pd.DataFrame:
     step_s = case.ratings.clock.step_s if case.ratings.clock else USUAL_STEP_S
     doubtful, temperature_c = _doubtful(case), column(case.rows, "temperature_c")
-    faulty = Faulty(Series(case.wind_ms, case.power_kw, case.rated_kw, step_s / HOUR_S), ~doubtful)
+    faulty = Faulty(
+        HealthySeries(case.wind_ms, case.power_kw, case.rated_kw, step_s / HOUR_S), ~doubtful
+    )
     count = round(fault_share * np.count_nonzero(~doubtful))
     faulty.add_faults(count, plausible_temperature_c(temperature_c), random)
     faulty.label[doubtful] = UNSCORED

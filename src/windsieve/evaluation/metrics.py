@@ -20,7 +20,7 @@ class Truth(NamedTuple):
     """In a logged stop, with wind over cut-in."""
 
 
-class Tally(NamedTuple):
+class Scores(NamedTuple):
     """What one method's flags come to. An outlier is a positive."""
 
     rows: int

@@ -13,7 +13,7 @@ BATCH = 8
 LEARNING_RATE = 0.02
 
 
-class Series(NamedTuple):
+class ForecastSeries(NamedTuple):
     """A turbine's time grid, scaled to about one, and NaN where it is empty."""
 
     wind: Floats
@@ -26,7 +26,7 @@ class Series(NamedTuple):
 
 
 def forecast_power(
-    series: Series, train_end: int, test_start: int, horizon: int, steps: int, seed: int
+    series: ForecastSeries, train_end: int, test_start: int, horizon: int, steps: int, seed: int
 ) -> Floats:
     """Train on the rows before `train_end`, and predict each row from `test_start` once.
 

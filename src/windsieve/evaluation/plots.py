@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from windsieve.cleaning.flags import column
 from windsieve.evaluation.cases import Case
-from windsieve.evaluation.compare import Run, compare
+from windsieve.evaluation.compare import MethodResult, compare
 from windsieve.evaluation.contenders import TITLES
 
 #: Okabe and Ito's colours, which every kind of colour vision tells apart.
@@ -24,7 +24,7 @@ _SWEPT = {
 }
 
 
-def scatter_panel(case: Case, runs: dict[str, Run]) -> Figure:
+def scatter_panel(case: Case, runs: dict[str, MethodResult]) -> Figure:
     """One turbine's scatter under each method. A method with folds shows its first."""
     wind, power = column(case.readings, "wind_speed_ms"), column(case.readings, "power_kw")
     scores = compare([case], [runs]).set_index("method")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windsieve.days import DAY_S
 from windsieve.errors import InputError
-from windsieve.evaluation.faults import Faulty, Series, check_share
+from windsieve.evaluation.faults import Faulty, HealthySeries, check_share
 from windsieve.evaluation.weather import (
     IDLE_SHARE,
     POWER_DECIMALS,
@@ -62,7 +62,7 @@ def _turbine(
     weather: Weather, rated_power_kw: float, fault_share: float, random: np.random.Generator
 ) -> dict[str, object]:
     healthy = healthy_turbine(weather, rated_power_kw, random)
-    true = Series(healthy.wind_ms, healthy.power_kw, rated_power_kw, weather.step_h)
+    true = HealthySeries(healthy.wind_ms, healthy.power_kw, rated_power_kw, weather.step_h)
     faulty = Faulty(true, ~healthy.in_storm)
     faulty.add_faults(round(fault_share * len(true.wind_ms)), weather.temperature_c, random)
     if fault_share:

@@ -15,7 +15,7 @@ from windsieve.runs.references import current_reference, refit_cause
 from windsieve.store import cleaned
 from windsieve.store.journal import Run, latest_runs
 from windsieve.store.ledger import Delivery, latest_deliveries, read_entries
-from windsieve.store.readings import Holdings, holdings, load_readings
+from windsieve.store.readings import ReadingsIndex, load_readings, readings_index
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
 #: A clock change repeats an hour. More conflicts than this share of a run's rows is a wrong file.
@@ -94,7 +94,7 @@ def day_without_readings(workspace: Workspace, turbine_id: str, day: date) -> li
 def _status(
     workspace: Workspace, turbine_id: str, delivery: Delivery | None, newest: datetime | None
 ) -> TurbineStatus:
-    held, runs = holdings(workspace, turbine_id), latest_runs(workspace, turbine_id)
+    held, runs = readings_index(workspace, turbine_id), latest_runs(workspace, turbine_id)
     published = cleaned.fingerprints(workspace, turbine_id)
     status = TurbineStatus(turbine_id, retired=workspace.settings.turbine(turbine_id).retired)
     status.last_reading = moment(held.last_power) if held.last_power else None
@@ -112,7 +112,7 @@ def _status(
 
 
 def _find_stale_days(
-    workspace: Workspace, status: TurbineStatus, held: Holdings, published_days: int
+    workspace: Workspace, status: TurbineStatus, held: ReadingsIndex, published_days: int
 ) -> str:
     """Count them into `status`, and say why if it is the reference."""
     stored = current_reference(workspace, status.turbine_id)

@@ -20,7 +20,7 @@ from windsieve.schema.reasons import REASONS
 from windsieve.store.atomic import replacing
 
 
-class Run(NamedTuple):
+class LastRun(NamedTuple):
     """A turbine's latest run."""
 
     at: datetime
@@ -48,7 +48,7 @@ def fleet_article(
     summaries: Sequence[Summary],
     period: Period,
     links: Mapping[str, str],
-    runs: Mapping[str, Run] | None = None,
+    runs: Mapping[str, LastRun] | None = None,
 ) -> str:
     """The fleet, worst turbine first. Without a workspace there are no `runs`."""
     ranked = sorted(summaries, key=lambda summary: (summary.health, summary.turbine_id))

@@ -30,7 +30,7 @@ class _Entry(BaseModel):
     page_stamp: str
     summary: Summary
     run_stamp: str = ""
-    run: pages.Run | None = None
+    run: pages.LastRun | None = None
 
 
 def refresh_reports(workspace: Workspace) -> list[Path]:

@@ -10,7 +10,7 @@ from windsieve import engine
 from windsieve.cleaning.reference import Reference
 from windsieve.days import moment
 from windsieve.digest import digest
-from windsieve.reports.pages import Run
+from windsieve.reports.pages import LastRun
 from windsieve.reports.subject import Period, Subject, expectations, log_span
 from windsieve.runs.references import StoredReference, current_reference
 from windsieve.store.journal import latest_runs
@@ -41,10 +41,10 @@ def subject(
     )
 
 
-def last_run(workspace: Workspace, turbine_id: str) -> Run | None:
+def last_run(workspace: Workspace, turbine_id: str) -> LastRun | None:
     """The latest run. A step that went well does not hide another that did not."""
     runs = [
-        Run(run.started_at, run.status, run.succeeded)
+        LastRun(run.started_at, run.status, run.succeeded)
         for run in latest_runs(workspace, turbine_id).values()
     ]
     return max(runs, key=lambda run: (not run.succeeded, run.at), default=None)

@@ -19,7 +19,7 @@ from windsieve.reports.summary import Summary, Totals, add_up, months, summarise
 from windsieve.schema.reasons import REASONS, STAGE_TYPE
 
 
-class Stage(NamedTuple):
+class StageCounts(NamedTuple):
     """What one stage removed."""
 
     name: str
@@ -53,7 +53,7 @@ class TurbinePage:
     subject: Subject
     summary: Summary
     reasons: list[dict[str, Any]] = field(default_factory=list)
-    stages: list[Stage] = field(default_factory=list)
+    stages: list[StageCounts] = field(default_factory=list)
     months: dict[date, Totals] = field(default_factory=dict)
     curve: list[dict[Any, Any]] = field(default_factory=list)
     events: episodes.Listing | None = None
@@ -101,14 +101,14 @@ def _reasons(reasons: pd.DataFrame) -> list[dict[str, Any]]:
     )
 
 
-def _stages(reasons: pd.DataFrame) -> list[Stage]:
+def _stages(reasons: pd.DataFrame) -> list[StageCounts]:
     stages, left = [], int(reasons["rows"].sum())
     for name in STAGE_TYPE.categories:
         own = reasons[reasons["stage"] == name].groupby("reason")["rows"].sum()
         left -= int(own.sum())
         if len(own) or name != "override":
             counts = {str(r): int(n) for r, n in own.sort_values(ascending=False).items()}
-            stages.append(Stage(name, counts, int(own.sum()), left))
+            stages.append(StageCounts(name, counts, int(own.sum()), left))
     return stages
 
 

@@ -11,7 +11,7 @@ from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
 from windsieve.store import atomic
-from windsieve.store.readings import EVERY_FILE, HeldFile, Holdings, hull, load_readings
+from windsieve.store.readings import EVERY_FILE, ReadingsIndex, SourceFile, hull, load_readings
 from windsieve.store.workspace import Workspace
 
 #: Until a reference has seen every season, it is refitted each time that its data doubles.
@@ -37,7 +37,7 @@ class StoredReference(BaseModel):
     asked_window: Span
     """What `fit_start` and `fit_end` asked for."""
     last_file_id: int
-    files: dict[int, HeldFile]
+    files: dict[int, SourceFile]
     vacated: list[Span]
     """Where withdrawn files had readings. Their replacements belong in the reference."""
     fitted: dict[str, Any]
@@ -61,7 +61,7 @@ def settings_id(workspace: Workspace, turbine_id: str) -> str:
 
 
 def refit_cause(
-    workspace: Workspace, turbine_id: str, stored: StoredReference | None, held: Holdings
+    workspace: Workspace, turbine_id: str, stored: StoredReference | None, held: ReadingsIndex
 ) -> str | None:
     """Why `stored` can no longer be used, if that is so."""
     if stored is None:
@@ -78,7 +78,7 @@ def refit_cause(
 
 
 def ensure_reference(
-    workspace: Workspace, turbine_id: str, held: Holdings, *, refit: bool
+    workspace: Workspace, turbine_id: str, held: ReadingsIndex, *, refit: bool
 ) -> tuple[StoredReference, bool]:
     """The reference to clean with, and whether it is new. The caller holds the turbine's lock."""
     stored = current_reference(workspace, turbine_id)
@@ -96,7 +96,7 @@ def ensure_reference(
 
 
 def _outgrown(
-    workspace: Workspace, turbine_id: str, stored: StoredReference, held: Holdings
+    workspace: Workspace, turbine_id: str, stored: StoredReference, held: ReadingsIndex
 ) -> str | None:
     later = [
         file.span
@@ -130,7 +130,7 @@ def _asked_window(workspace: Workspace, turbine_id: str) -> Span:
 def _fit(
     workspace: Workspace,
     turbine_id: str,
-    held: Holdings,
+    held: ReadingsIndex,
     previous: StoredReference | None,
     cause: str,
     last_file_id: int,

@@ -17,7 +17,7 @@ from windsieve.digest import digest
 from windsieve.runs.references import StoredReference
 from windsieve.schema.text import TEXT
 from windsieve.store.cleaned import fingerprints
-from windsieve.store.readings import Holdings, hull
+from windsieve.store.readings import ReadingsIndex, hull
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 
@@ -44,7 +44,7 @@ class Plan:
 def plan(
     workspace: Workspace,
     turbine_id: str,
-    held: Holdings,
+    held: ReadingsIndex,
     stored: StoredReference,
     span: Span = ALWAYS,
 ) -> Plan:
@@ -105,7 +105,7 @@ def chunks(days: Iterable[int], reference: Reference) -> list[list[int]]:
 
 
 def _daily_inputs(
-    held: Holdings, extent: Span, log: pd.DataFrame, overrides: list[Override]
+    held: ReadingsIndex, extent: Span, log: pd.DataFrame, overrides: list[Override]
 ) -> dict[int, str]:
     """A digest of all that concerns each day itself: readings, log entries and overrides."""
     marks: list[tuple[Span, Any]] = [(extent, "in service")]

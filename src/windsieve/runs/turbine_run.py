@@ -7,7 +7,7 @@ import pandas as pd
 
 from windsieve.cleaning import chain
 from windsieve.cleaning.checks import check
-from windsieve.cleaning.counts import Tally, conflict_note, tally
+from windsieve.cleaning.counts import FlagCounts, conflict_note, count_flags
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.status_log import mark_logged
 from windsieve.days import ALWAYS, Span
@@ -20,7 +20,7 @@ from windsieve.schema.channels import MEASURED
 from windsieve.store import cleaned
 from windsieve.store.journal import Run
 from windsieve.store.merge import merge_turbine
-from windsieve.store.readings import holdings, load_readings
+from windsieve.store.readings import load_readings, readings_index
 from windsieve.store.workspace import Workspace
 
 Stage = Callable[[pd.DataFrame, Reference], pd.DataFrame]
@@ -47,7 +47,7 @@ class TurbineRun:
         self.workspace, self.record, self.turbine_id = workspace, record, record.turbine_id
         self.scratch = Scratch(workspace.turbine_folder(self.turbine_id) / "scratch")
         self.gate = Gate(workspace, record)
-        self.tally = Tally()
+        self.counts = FlagCounts()
         self.notes: list[str] = []
         self._chunks: list[list[int]] = []
         self._latest = "checked"
@@ -59,7 +59,7 @@ class TurbineRun:
     def prepare(self, span: Span = ALWAYS, *, refit: bool = False) -> bool:
         """See to the reference and find the stale days. Returns whether there are any."""
         workspace, turbine_id, record = self.workspace, self.turbine_id, self.record
-        held = holdings(workspace, turbine_id)
+        held = readings_index(workspace, turbine_id)
         if not held.files:
             self._unpublish(list(cleaned.fingerprints(workspace, turbine_id)))
             self.gate.page.unlink(missing_ok=True)
@@ -117,7 +117,7 @@ class TurbineRun:
 
     def publish(self) -> None:
         """Replace the stale days, a year's file at a time."""
-        record, self.tally = self.record, Tally()
+        record, self.counts = self.record, FlagCounts()
         labels = {
             "run_id": record.run_id,
             "reference_id": record.reference_id,
@@ -128,17 +128,17 @@ class TurbineRun:
             rows = self._load("cleaned", days)
             marks = {day: cleaned.Fingerprint(self.plan.stale[day]) for day in days}
             cleaned.publish(self.workspace, self.turbine_id, rows, marks, **labels)
-            self.tally += tally(rows)
+            self.counts += count_flags(rows)
         self._unpublish(self.plan.obsolete)
         record.published(list(self.plan.stale))
-        record.rows, record.flagged_rows = self.tally.rows, sum(self.tally.flagged.values())
-        record.lost_energy_kwh = sum(self.tally.lost_energy_kwh.values())
+        record.rows, record.flagged_rows = self.counts.rows, sum(self.counts.flagged.values())
+        record.lost_energy_kwh = sum(self.counts.lost_energy_kwh.values())
         record.drift_share = recent_drift(self.workspace, self.turbine_id, self.stored.reference)
 
     def summary(self) -> str:
         """What the run found, in a few lines."""
         record, notes = self.record, self.notes + self.gate.findings()
-        lines = self.tally.lines(self.turbine_id)
+        lines = self.counts.lines(self.turbine_id)
         if not record.days:
             done = "days withdrawn" if record.status == "published" else "nothing to do"
             lines = [f"{self.turbine_id}: {done}"]

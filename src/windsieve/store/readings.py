@@ -20,17 +20,17 @@ _CLEANABLE = ("timestamp", *MEASURED, *CHANNELS, "other_channels")
 _ORDER = ("file_id", "row_in_file")
 
 
-class HeldFile(NamedTuple):
+class SourceFile(NamedTuple):
     """One file's share of a turbine's readings."""
 
     content: str
     span: Span
 
 
-class Holdings(NamedTuple):
+class ReadingsIndex(NamedTuple):
     """The readings that have a time."""
 
-    files: dict[int, HeldFile]
+    files: dict[int, SourceFile]
     days: dict[int, str]
     """A digest of each UTC day's readings."""
     last_power: int | None
@@ -44,18 +44,18 @@ def hull(spans: Iterable[Span]) -> Span:
     return Span(min(starts, default=0), max(ends, default=0))
 
 
-def holdings(workspace: Workspace, turbine_id: str) -> Holdings:
+def readings_index(workspace: Workspace, turbine_id: str) -> ReadingsIndex:
     footers = Partitions(workspace, "readings", turbine_id).footers()
     footers.pop(0, None)
-    files: dict[int, HeldFile] = {}
+    files: dict[int, SourceFile] = {}
     days: dict[int, str] = {}
     for footer in footers.values():
         for key, file in footer.get("files", {}).items():
             start = files[int(key)].span.start if int(key) in files else file["first"]
-            files[int(key)] = HeldFile(file["content"], Span(start, file["last"] + 1))
+            files[int(key)] = SourceFile(file["content"], Span(start, file["last"] + 1))
         days |= {int(day): content for day, content in footer.get("days", {}).items()}
     latest = [footer["last_power"] for footer in footers.values() if footer.get("last_power")]
-    return Holdings(files, days, max(latest, default=None))
+    return ReadingsIndex(files, days, max(latest, default=None))
 
 
 def load_readings(

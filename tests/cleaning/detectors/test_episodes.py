@@ -23,14 +23,14 @@ def test_a_month_of_lost_power_is_no_season_however_deep(kept, found):
     assert clean(frame).loc[running, "flagged"].mean() > found
     middle_s = np.array([frame.loc[MONTH[2000], "timestamp"].timestamp()])
     seasons = fit(frame).seasons
-    assert seasons.ailing(middle_s).all()
+    assert seasons.in_long_loss(middle_s).all()
     assert seasons.shift_ms(middle_s, np.array([5.0])) == 0
 
 
-def test_a_month_under_a_cap_is_not_ailing():
+def test_a_month_under_a_cap_is_no_long_loss():
     frame = _coarse_anemometer(180)
     frame.loc[MONTH, "power_kw"] = frame.loc[MONTH, "power_kw"].clip(upper=900)
-    assert fit(frame).seasons.ailing_s == ()
+    assert fit(frame).seasons.long_losses_s == ()
 
 
 def _lowered(frame, span, z):

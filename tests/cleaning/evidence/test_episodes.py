@@ -4,12 +4,12 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from windsieve.cleaning.evidence.episodes import Timeline
+from windsieve.cleaning.evidence.episodes import EpisodeFinder
 
 
 def _episodes(evidence, to_start, to_end, first_s=0):
-    timeline = Timeline(first_s + 600.0 * np.arange(len(evidence)))
-    return timeline.episodes(np.array(evidence, float), to_start, to_end)
+    finder = EpisodeFinder(first_s + 600.0 * np.arange(len(evidence)))
+    return finder.find(np.array(evidence, float), to_start, to_end)
 
 
 def test_a_weak_run_is_opened_away_and_a_small_hole_is_closed():

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from windsieve.cleaning.neighbours.diagnosis import Running, gather_evidence, judge
+from windsieve.cleaning.neighbours.diagnosis import HourlyMeans, diagnose, wind_ratios
 from windsieve.cleaning.neighbours.links import Estimate
 
 HOURS = np.arange(600)
 DURING = (HOURS >= 200) & (HOURS < 400)
 
 
-def verdict(wind=1, rotor=1, theirs=((1, 1), (1, 1)), during=DURING, curtailed=False):
+def diagnosis(wind=1, rotor=1, theirs=((1, 1), (1, 1)), during=DURING, curtailed=False):
     """Scale what each anemometer and rotor feels. Power is given as the wind that it implies."""
 
     def felt(factor):
@@ -17,34 +17,34 @@ def verdict(wind=1, rotor=1, theirs=((1, 1), (1, 1)), during=DURING, curtailed=F
 
     ones = np.ones(len(HOURS))
     estimates = [Estimate(felt(vane), felt(blades), ones) for vane, blades in theirs]
-    own = Running(felt(wind), felt(rotor), felt(wind) / felt(rotor), ones)
-    evidence = gather_evidence(own, estimates, lambda power: power)
-    return judge(evidence, during & curtailed, knows_density=True)
+    own = HourlyMeans(felt(wind), felt(rotor), felt(wind) / felt(rotor), ones)
+    evidence = wind_ratios(own, estimates, lambda power: power)
+    return diagnose(evidence, during & curtailed, knows_density=True)
 
 
 @pytest.mark.parametrize("gain", [0.7, 0.9, 1.1])
 @pytest.mark.parametrize("neighbours", [1, 2, 3])
 def test_a_step_is_found_to_the_hour(gain, neighbours):
-    found = verdict(wind=gain, theirs=[(1, 1)] * neighbours)
+    found = diagnosis(wind=gain, theirs=[(1, 1)] * neighbours)
     assert_allclose(found.gain, np.where(DURING, gain, np.nan))
     assert np.isnan(found.deficit).all()
 
 
 def test_a_drift_is_followed_once_it_is_large_enough():
     gain = 1 + 0.15 * HOURS / 600
-    found = verdict(wind=gain, during=HOURS >= 0).gain
+    found = diagnosis(wind=gain, during=HOURS >= 0).gain
     assert np.isnan(found[gain < 1.05]).all()
     assert_allclose(found[gain > 1.065], gain[gain > 1.065], atol=0.01)
 
 
 def test_underperformance_clears_the_anemometer():
-    found = verdict(rotor=0.9)
+    found = diagnosis(rotor=0.9)
     assert np.isnan(found.gain).all()
     assert_array_equal(found.deficit > 0.1, DURING)
 
 
 def test_underperformance_is_seen_through_a_faulty_anemometer():
-    found = verdict(wind=1.15, rotor=0.92)
+    found = diagnosis(wind=1.15, rotor=0.92)
     assert_allclose(found.gain[DURING], 1.15)
     assert (found.deficit[220:380] > 0.05).all()
 
@@ -62,6 +62,6 @@ def test_underperformance_is_seen_through_a_faulty_anemometer():
     ],
 )
 def test_other_causes_accuse_nothing(cause):
-    found = verdict(**cause)
+    found = diagnosis(**cause)
     assert np.isnan(found.gain).all()
     assert np.isnan(found.deficit).all()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from windsieve.cleaning.neighbours.links import Estimate, Signals, Transfer, combine, fit_link
+from windsieve.cleaning.neighbours.links import Conditions, Estimate, Transfer, combine, fit_link
 from windsieve.evaluation.weather import drift
 
 HOURS = 6000
@@ -18,7 +18,7 @@ def weather(seed):
 
 
 def turbine(wind_ms, direction_deg, rating=1):
-    return Signals(3600 * np.arange(HOURS), wind_ms, rating * curve(wind_ms), direction_deg)
+    return Conditions(3600 * np.arange(HOURS), wind_ms, rating * curve(wind_ms), direction_deg)
 
 
 def test_a_transfer_is_proportional_beyond_what_it_saw():

@@ -1,1 +1,4 @@
-"""What the detectors go by. Nothing here names a reason."""
+"""What the detectors go by: `Evidence`, and one module for each thing that can be seen in it.
+
+Nothing here names the reason of a row.
+"""

@@ -6,7 +6,7 @@ import numpy as np
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.fitted.stacks import OUTLIER_Z
-from windsieve.cleaning.power_curve.band import FULL_LOAD, Placed, fence_z
+from windsieve.cleaning.power_curve.band import FULL_LOAD, Residuals, fence_z
 from windsieve.cleaning.quantiles import QUARTILE_Z, group_quantiles, running_median
 from windsieve.config.base import Model
 from windsieve.config.cleaning import RobustSettings
@@ -34,7 +34,7 @@ _FEATHERED_DEG, _BELIED_Z = 45.0, 3.0
 _PITCH_DEG = (-30, 120)
 
 
-class Signals(NamedTuple):
+class ControllerChannels(NamedTuple):
     """The controller's channels, NaN where absent."""
 
     pitch_deg: Floats
@@ -42,7 +42,7 @@ class Signals(NamedTuple):
     power_setpoint_kw: Floats
 
 
-class Usual(Model):
+class NormalRange(Model):
     """A channel's usual range at each power."""
 
     power_kw: tuple[float, ...]
@@ -64,9 +64,9 @@ class Usual(Model):
 class Controller(Model):
     """How the controller behaves in normal operation."""
 
-    pitch: Usual | None = None
+    pitch: NormalRange | None = None
     """The blades' angle."""
-    rotor: Usual | None = None
+    rotor: NormalRange | None = None
     """The rotor's speed."""
     setpoint_is_limit: bool = True
     """False if the setpoint merely tracks the power that the wind offers, or is no power at all."""
@@ -74,58 +74,60 @@ class Controller(Model):
     @classmethod
     def of(
         cls,
-        signals: Signals,
+        channels: ControllerChannels,
         power_kw: Floats,
-        placed: Placed,
+        residuals: Residuals,
         peak_kw: float,
         settings: RobustSettings,
     ) -> Self:
         """Learn from the rows on and above the curve, where mild curtailment is rarest."""
-        if all(np.isnan(channel).all() for channel in signals):
+        if all(np.isnan(channel).all() for channel in channels):
             return cls()
         best = (
-            (placed.z > -_CLEAR_Z)
-            & (placed.z < OUTLIER_Z)
-            & _partial_load(power_kw, placed, peak_kw)
+            (residuals.z > -_CLEAR_Z)
+            & (residuals.z < OUTLIER_Z)
+            & _partial_load(power_kw, residuals, peak_kw)
         )
-        power, rotor = power_kw[best], signals.rotor_speed_rpm[best]
-        room = (signals.power_setpoint_kw[best] - power) / peak_kw
+        power, rotor = power_kw[best], channels.rotor_speed_rpm[best]
+        room = (channels.power_setpoint_kw[best] - power) / peak_kw
         known = np.sum(~np.isnan(room))
         tracking = np.sum(np.abs(room) < _SETPOINT_MARGIN) > _TRACKING_SHARE * known
         exceeded = np.sum(room < -_SETPOINT_MARGIN) > _EXCEEDED_SHARE * known
         turning = np.where((rotor > 0) & (rotor < _FASTEST_RPM), rotor, np.nan)
         rotor_margin = _ROTOR_MARGIN * float(np.nanmedian(turning)) if (turning > 0).any() else 0
         return cls(
-            pitch=_usual(
+            pitch=_normal_range(
                 power,
-                _angle(signals.pitch_deg[best]),
+                _angle(channels.pitch_deg[best]),
                 peak_kw,
                 settings.pitch_margin_deg,
                 settings.iqr_k,
             ),
-            rotor=_usual(power, turning, peak_kw, rotor_margin, settings.iqr_k),
+            rotor=_normal_range(power, turning, peak_kw, rotor_margin, settings.iqr_k),
             setpoint_is_limit=not (tracking or exceeded),
         )
 
-    def spilling(self, signals: Signals, power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
+    def limits_power(
+        self, channels: ControllerChannels, power_kw: Floats, residuals: Residuals, peak_kw: float
+    ) -> Mask:
         """The rows in which the controller held the power back."""
         found = np.zeros(len(power_kw), bool)
         if self.pitch:
-            angle = _angle(signals.pitch_deg)
-            belied = (angle > _FEATHERED_DEG) & (placed.z > -_BELIED_Z)
+            angle = _angle(channels.pitch_deg)
+            belied = (angle > _FEATHERED_DEG) & (residuals.z > -_BELIED_Z)
             found |= self.pitch.exceeded(power_kw, angle) & ~belied
         if self.rotor:
-            rotor = signals.rotor_speed_rpm
+            rotor = channels.rotor_speed_rpm
             unusual = self.rotor.exceeded(power_kw, rotor) | self.rotor.undercut(power_kw, rotor)
-            found |= unusual & (rotor > 0) & (placed.z < _CLEAR_Z)
+            found |= unusual & (rotor > 0) & (residuals.z < _CLEAR_Z)
         if self.setpoint_is_limit:
-            gap = np.abs(signals.power_setpoint_kw - power_kw)
-            found |= (gap < _SETPOINT_MARGIN * peak_kw) & (placed.z < _CLEAR_Z)
-        return found & _partial_load(power_kw, placed, peak_kw)
+            gap = np.abs(channels.power_setpoint_kw - power_kw)
+            found |= (gap < _SETPOINT_MARGIN * peak_kw) & (residuals.z < _CLEAR_Z)
+        return found & _partial_load(power_kw, residuals, peak_kw)
 
 
-def _partial_load(power_kw: Floats, placed: Placed, peak_kw: float) -> Mask:
-    return (placed.expected_kw > _LIGHT_LOAD * peak_kw) & (power_kw < FULL_LOAD * peak_kw)
+def _partial_load(power_kw: Floats, residuals: Residuals, peak_kw: float) -> Mask:
+    return (residuals.expected_kw > _LIGHT_LOAD * peak_kw) & (power_kw < FULL_LOAD * peak_kw)
 
 
 def _angle(pitch_deg: Floats) -> Floats:
@@ -134,9 +136,9 @@ def _angle(pitch_deg: Floats) -> Floats:
     return np.where((angle > _PITCH_DEG[0]) & (angle < _PITCH_DEG[1]), angle, np.nan)
 
 
-def _usual(
+def _normal_range(
     power_kw: Floats, values: Floats, peak_kw: float, margin: float, iqr_k: float
-) -> Usual | None:
+) -> NormalRange | None:
     known = ~np.isnan(values) & (power_kw > 0)
     power, values = power_kw[known], values[known]
     level = (power / (_LEVEL * peak_kw)).astype(np.intp)
@@ -149,7 +151,7 @@ def _usual(
     quartiles, _ = group_quantiles(level, residual, [0.25, 0.75], _LEVEL_ROWS)
     lower, upper = (running_median(line, 3) for line in quartiles)
     reach = np.maximum(fence_z(iqr_k) * (upper - lower) / (2 * QUARTILE_Z), margin)
-    return Usual(
+    return NormalRange(
         power_kw=tuple(powers.tolist()),
         least=tuple((median - reach).tolist()),
         most=tuple((median + reach).tolist()),

@@ -5,7 +5,7 @@ import pandas as pd
 
 from windsieve.arrays import Floats
 from windsieve.cleaning.flags import column, unflagged
-from windsieve.cleaning.power_curve.fitting import Survey, survey
+from windsieve.cleaning.power_curve.fitting import CurveFit, fit_curve
 from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import CleanSettings
 from windsieve.days import HOUR_S
@@ -41,19 +41,19 @@ def possible_readings(rows: pd.DataFrame) -> tuple[Floats, Floats]:
     return np.where(possible, wind, np.nan), np.where(possible, power, np.nan)
 
 
-def survey_readings(
+def fit_readings(
     wind_ms: Floats, power_kw: Floats, clock: Clock | None, settings: CleanSettings
-) -> Survey:
+) -> CurveFit:
     """What these readings show of the turbine."""
     least_rows = max(_FEWEST_ROWS, _SHORTEST_FIT_S // clock.step_s if clock else 0)
-    return survey(wind_ms, power_kw, ordered_step_s(clock), least_rows, settings.seed)
+    return fit_curve(wind_ms, power_kw, ordered_step_s(clock), least_rows, settings.seed)
 
 
-def rate(seen: Survey, clock: Clock | None, settings: CleanSettings) -> Reference:
+def with_ratings(found: CurveFit, clock: Clock | None, settings: CleanSettings) -> Reference:
     """A reference with only ratings and limits, inferred where the settings leave them out."""
-    rated, rated_notes = _rated_power_kw(seen, settings)
-    cut_in, cut_in_notes = _cut_in_ms(seen, settings)
-    scale = rated or seen.most_kw or _MOST_POWER_KW
+    rated, rated_notes = _rated_power_kw(found, settings)
+    cut_in, cut_in_notes = _cut_in_ms(found, settings)
+    scale = rated or found.most_kw or _MOST_POWER_KW
     return Reference(
         settings=settings,
         clock=clock,
@@ -63,41 +63,41 @@ def rate(seen: Survey, clock: Clock | None, settings: CleanSettings) -> Referenc
         power_limits_kw=(POWER_LIMITS[0] * scale, POWER_LIMITS[1] * scale),
         wind_limits_ms=WIND_LIMITS_MS,
         notes=(*rated_notes, *cut_in_notes),
-        rating_in_doubt=contradicts(seen, settings.rated_power_kw),
+        rating_in_doubt=rating_is_contradicted(found, settings.rated_power_kw),
     )
 
 
-def contradicts(seen: Survey, rated_kw: float | None) -> bool:
+def rating_is_contradicted(found: CurveFit, rated_kw: float | None) -> bool:
     """Whether the curve is far over the rating, or too far under it to be a cap."""
-    if not (rated_kw and seen.band and seen.most_kw):
+    if not (rated_kw and found.band and found.most_kw):
         return False
-    return seen.band.peak_kw > POWER_LIMITS[1] * rated_kw or seen.most_kw < _LEAST_CAP * rated_kw
+    return found.band.peak_kw > POWER_LIMITS[1] * rated_kw or found.most_kw < _LEAST_CAP * rated_kw
 
 
-def _rated_power_kw(seen: Survey, settings: CleanSettings) -> tuple[float | None, list[str]]:
+def _rated_power_kw(found: CurveFit, settings: CleanSettings) -> tuple[float | None, list[str]]:
     given = settings.rated_power_kw
-    if given and seen.band and contradicts(seen, given):
+    if given and found.band and rating_is_contradicted(found, given):
         return given, [
-            f"The power reaches {_figures(seen.band.peak_kw):,.10g} kW, which does not fit the "
+            f"The power reaches {_figures(found.band.peak_kw):,.10g} kW, which does not fit the "
             f"rated {given:,.10g} kW. Check --rated-power and --power-unit, or in a workspace "
             "rated_power_kw and power_unit."
         ]
     if given:
         return given, []
-    if seen.plateau_kw is None:
+    if found.plateau_kw is None:
         return None, ["Rated power is unknown, as the power never levels off. Give --rated-power."]
-    rated = _figures(seen.plateau_kw)
+    rated = _figures(found.plateau_kw)
     return rated, [f"Rated power inferred: {rated:,.10g} kW."]
 
 
-def _cut_in_ms(seen: Survey, settings: CleanSettings) -> tuple[float, list[str]]:
+def _cut_in_ms(found: CurveFit, settings: CleanSettings) -> tuple[float, list[str]]:
     if settings.cut_in_ms is not None:
         return settings.cut_in_ms, []
     most = (settings.cut_out_ms or USUAL_CUT_OUT_MS) / 2
-    if seen.band is None:
+    if found.band is None:
         cut_in = min(USUAL_CUT_IN_MS, most)
         return cut_in, [f"Cut-in wind speed assumed: {cut_in:g} m/s."]
-    cut_in = min(max(round(2 * seen.band.wind_at(_CUT_IN_SHARE)) / 2, 1.0), most)
+    cut_in = min(max(round(2 * found.band.wind_at(_CUT_IN_SHARE)) / 2, 1.0), most)
     return cut_in, [f"Cut-in wind speed inferred: {cut_in:g} m/s."]
 
 

@@ -4,21 +4,26 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats
-from windsieve.cleaning.conditions import density_factor, signals, temperature_c, usual_wind_ms
-from windsieve.cleaning.detectors.causes import THAW_C
+from windsieve.cleaning.conditions import (
+    THAW_C,
+    controller_channels,
+    density_factor,
+    temperature_c,
+    usual_wind_ms,
+)
 from windsieve.cleaning.fitted.controller import Controller
 from windsieve.cleaning.fitted.ratings import (
-    contradicts,
+    fit_readings,
     ordered_step_s,
     possible_readings,
-    rate,
-    survey_readings,
+    rating_is_contradicted,
+    with_ratings,
 )
-from windsieve.cleaning.fitted.sensors import Habits
+from windsieve.cleaning.fitted.sensors import SensorBehaviour
 from windsieve.cleaning.fitted.stacks import Stacks
 from windsieve.cleaning.flags import time_s
 from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, Band
-from windsieve.cleaning.power_curve.fitting import Survey
+from windsieve.cleaning.power_curve.fitting import CurveFit
 from windsieve.cleaning.power_curve.seasons import Seasons
 from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import CleanSettings
@@ -41,17 +46,17 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     usual_density = float(np.nanmedian(density)) if (density > 0).any() else None
     wind = usual_wind_ms(measured_wind, rows, usual_density)
     warm_wind = _without_ice(wind, temperature_c(rows), settings.robust.icing_temperature_c)
-    seen = survey_readings(warm_wind, power, clock, settings)
-    reference = rate(seen, clock, settings)
+    found = fit_readings(warm_wind, power, clock, settings)
+    reference = with_ratings(found, clock, settings)
     z = np.full(len(rows), np.nan)
-    if seen.band and not contradicts(seen, reference.rated_power_kw):
-        storm_ms = _storm_control_ms(wind, power, seen.band.peak_kw, reference.cut_out_ms)
-        band = _carried_to_rated(seen.band, seen, reference.rated_power_kw)
+    if found.band and not rating_is_contradicted(found, reference.rated_power_kw):
+        storm_ms = _storm_control_ms(wind, power, found.band.peak_kw, reference.cut_out_ms)
+        band = _carried_to_rated(found.band, found, reference.rated_power_kw)
         band = band.with_storm_control(storm_ms, reference.cut_out_ms)
         seasons = Seasons.of(time_s(rows), warm_wind, power, band) if clock else None
         wind = wind - seasons.shift_ms(time_s(rows), wind) if seasons else wind
-        placed = band.place(wind, power)
-        z = placed.z
+        residuals = band.residuals(wind, power)
+        z = residuals.z
         fitted = {
             "curve": band.middle,
             "band": band,
@@ -60,13 +65,13 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
             "usual_density_factor": usual_density,
             "stacks": Stacks.of(wind, power, z, band.peak_kw),
             "controller": Controller.of(
-                signals(rows), power, placed, band.peak_kw, settings.robust
+                controller_channels(rows), power, residuals, band.peak_kw, settings.robust
             ),
         }
         reference = reference.model_copy(update=fitted)
     if ordered_step_s(clock):
-        habits = Habits.of(measured_wind, power, z, seen.peak_kw or 0)
-        return reference.model_copy(update={"habits": habits})
+        sensors = SensorBehaviour.of(measured_wind, power, z, found.peak_kw or 0)
+        return reference.model_copy(update={"sensors": sensors})
     return reference.noting(
         f"{'With steps over an hour' if clock else 'Without timestamps'} the detector is weaker: "
         "it finds no frozen sensors, and no faults inside the scatter."
@@ -84,14 +89,14 @@ def _without_ice(wind_ms: Floats, temperature_c: Floats, freezing_c: float) -> F
     return np.where(cold, np.nan, wind_ms)
 
 
-def _carried_to_rated(band: Band, seen: Survey, rated_kw: float | None) -> Band:
+def _carried_to_rated(band: Band, found: CurveFit, rated_kw: float | None) -> Band:
     """The band, with room for the power that the fit did not see but the turbine may give."""
     if (
         rated_kw
-        and band.peak_kw < (_LEAST_PLATEAU if seen.plateau_kw else PARTIAL_LOAD[1]) * rated_kw
+        and band.peak_kw < (_LEAST_PLATEAU if found.plateau_kw else PARTIAL_LOAD[1]) * rated_kw
     ):
         return band.extended(rated_kw)
-    return band.with_headroom(rated_kw or seen.most_kw or 0, band.wind_at(0.85))
+    return band.with_headroom(rated_kw or found.most_kw or 0, band.wind_at(0.85))
 
 
 def _storm_control_ms(

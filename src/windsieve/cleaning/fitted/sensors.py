@@ -24,7 +24,7 @@ _HEALTHY_Z, _LEAST_JUMP_Z = 3.0, 0.3
 _ROWS_ON_A_STEP, _COARSE_STEP = 4, 0.008
 
 
-class Habits(Model):
+class SensorBehaviour(Model):
     """Thresholds that follow from the logger's resolution and step, and the site's gustiness."""
 
     wind_repeats: int

@@ -11,13 +11,13 @@ from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.neighbours.alignment import Alignment, Slots, aligned
 from windsieve.cleaning.neighbours.diagnosis import (
     REACH_HOURS,
-    Running,
-    Verdict,
-    gather_evidence,
-    judge,
+    Diagnosis,
+    HourlyMeans,
+    diagnose,
     wind_ratio,
+    wind_ratios,
 )
-from windsieve.cleaning.neighbours.links import Estimate, Link, Signals, combine
+from windsieve.cleaning.neighbours.links import Conditions, Estimate, Link, combine
 from windsieve.cleaning.power_curve.air_density import density_factor
 from windsieve.cleaning.reference import Reference
 from windsieve.days import HOUR_S, epoch_seconds
@@ -41,7 +41,7 @@ def slots_of(rows: pd.DataFrame) -> Slots:
     return Slots(epoch_seconds(rows["timestamp"]), rows["step_s"].to_numpy(np.int64))
 
 
-class Record(NamedTuple):
+class TurbineSeries(NamedTuple):
     """One turbine's single-turbine result, as its neighbours read it."""
 
     slots: Slots
@@ -66,46 +66,46 @@ class Record(NamedTuple):
             column(rows, "power_kw"),
         )
 
-    def signals(self, alignment: Alignment, usable: Mask | None = None) -> Signals:
+    def conditions(self, alignment: Alignment, usable: Mask | None = None) -> Conditions:
         """The means of the `usable` rows in each target. By default, the healthy rows."""
         usable = self.healthy if usable is None else usable
         wind, power = alignment.means(usable, self.wind_ms, self.power_kw)
         middle_s = alignment.target.start_s + alignment.target.step_s // 2
-        return Signals(middle_s, wind, power, alignment.central(self.direction_deg))
+        return Conditions(middle_s, wind, power, alignment.central(self.direction_deg))
 
 
-class Survey(NamedTuple):
+class Comparison(NamedTuple):
     """A turbine's reference, with the link to each neighbour and that neighbour's rows."""
 
     reference: Reference
-    neighbours: Sequence[tuple[Link, Record]]
+    neighbours: Sequence[tuple[Link, TurbineSeries]]
 
     def estimate(self, slots: Slots) -> Estimate:
         """The wind and power of normal operation in each slot."""
-        healthy = self._smoothed(slots, [record.healthy for _, record in self.neighbours])
+        healthy = self._smoothed(slots, [series.healthy for _, series in self.neighbours])
         # A stopped or curtailed neighbour still has a clean wind, but is asked last.
         rest = np.isnan(healthy.power_kw)
         if rest.any():
-            known = [~np.isnan(record.wind_ms + record.power_kw) for _, record in self.neighbours]
+            known = [~np.isnan(series.wind_ms + series.power_kw) for _, series in self.neighbours]
             for values, more in zip(healthy, self._smoothed(slots.take(rest), known), strict=True):
                 values[rest] = more
         return healthy
 
-    def diagnose(self, rows: pd.DataFrame) -> Verdict:
-        """The verdict on the turbine's anemometer and on its performance, for each row."""
+    def diagnose(self, rows: pd.DataFrame) -> Diagnosis:
+        """The diagnosis on the turbine's anemometer and on its performance, for each row."""
         slots, reference = slots_of(rows), self.reference
-        # Longer steps hold too few readings to judge by, and would widen the reach.
+        # Longer steps hold too few readings to diagnose by, and would widen the reach.
         hours, fine = slots.hours(REACH_HOURS), slots.step_s <= HOUR_S
         own, curtailed = _running(rows, reference, Alignment(slots, hours), fine)
         usable = [each.healthy & (each.slots.step_s <= HOUR_S) for _, each in self.neighbours]
         estimates = self._each(hours, usable)
-        evidence = gather_evidence(own, estimates, reference.wind_for_power_ms)
-        verdict = judge(evidence, curtailed, reference.usual_density_factor is not None)
+        evidence = wind_ratios(own, estimates, reference.wind_for_power_ms)
+        diagnosis = diagnose(evidence, curtailed, reference.usual_density_factor is not None)
         hour = (slots.start_s - hours.start_s[0]) // HOUR_S
-        verdict = Verdict._make(part[hour] for part in verdict)
-        return verdict._replace(
-            gain=np.where(fine, verdict.gain, np.nan),
-            deficit=np.where(fine, verdict.deficit, np.nan),
+        diagnosis = Diagnosis._make(part[hour] for part in diagnosis)
+        return diagnosis._replace(
+            gain=np.where(fine, diagnosis.gain, np.nan),
+            deficit=np.where(fine, diagnosis.deficit, np.nan),
         )
 
     def held_back_too(self, slots: Slots, power_kw: Floats) -> Mask:
@@ -115,9 +115,9 @@ class Survey(NamedTuple):
         """
         apart_kw = _APART_SHARE * self.reference.scale_kw
         held, alike, free, present = np.zeros((4, len(power_kw)), int)
-        for (link, record), alignment in zip(self.neighbours, self._aligned(slots), strict=True):
+        for (link, series), alignment in zip(self.neighbours, self._aligned(slots), strict=True):
             share, made_kw = alignment.means(
-                record.healthy | record.held_back, record.held_back.astype(float), record.made_kw
+                series.healthy | series.held_back, series.held_back.astype(float), series.made_kw
             )
             over_kw = link.power.at(made_kw) - power_kw
             held += share >= 0.5
@@ -130,12 +130,12 @@ class Survey(NamedTuple):
         return np.asarray(together & (held >= _HELD_PER_FREE * free) & (2 * held >= present))
 
     def _aligned(self, slots: Slots) -> Iterator[Alignment]:
-        return aligned((record.slots for _, record in self.neighbours), slots)
+        return aligned((series.slots for _, series in self.neighbours), slots)
 
     def _each(self, slots: Slots, usable: Sequence[Mask]) -> list[Estimate]:
         return [
-            link.estimate(record.signals(alignment, mask), self.reference.expected_power_kw)
-            for (link, record), alignment, mask in zip(
+            link.estimate(series.conditions(alignment, mask), self.reference.expected_power_kw)
+            for (link, series), alignment, mask in zip(
                 self.neighbours, self._aligned(slots), usable, strict=True
             )
         ]
@@ -151,7 +151,7 @@ class Survey(NamedTuple):
 
 def _running(
     rows: pd.DataFrame, reference: Reference, hours: Alignment, usable: Mask
-) -> tuple[Running, Mask]:
+) -> tuple[HourlyMeans, Mask]:
     """The turbine's own hourly means, and the hours in which it is mostly curtailed."""
     running = (unflagged(rows) | has_reason(rows, *_MAYBE_THE_WIND)) & usable
     wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
@@ -161,4 +161,4 @@ def _running(
     curtailed = has_reason(rows, "curtailed").astype(float)
     wind, power, density, curtailed = hours.means(running, wind, power, density, curtailed)
     [excess] = hours.means(running & ~np.isnan(excess), excess)
-    return Running(wind, power, excess, density), curtailed > 0.5
+    return HourlyMeans(wind, power, excess, density), curtailed > 0.5

@@ -24,7 +24,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.neighbours.links import Estimate
 
-#: An hour's verdict depends on this many hours on either side.
+#: An hour's diagnosis depends on this many hours on either side.
 REACH_HOURS = 46
 #: In less wind than this, a ratio of two readings is mostly noise.
 _STEADY_WIND_MS = 3.5
@@ -57,7 +57,7 @@ _LASTING = (_Scale(REACH_HOURS, 12, 0.06, 0.5), _Scale(23, 16, 0.07, 0.5))
 _BRIEF = _Scale(6, 8, 0.14, 0.7)
 
 
-class Running(NamedTuple):
+class HourlyMeans(NamedTuple):
     """A turbine's hourly means, over the rows in which it runs."""
 
     wind_ms: Floats
@@ -68,7 +68,7 @@ class Running(NamedTuple):
     """The factor that takes the wind to the site's usual air, or 1 if that is unknown."""
 
 
-class Evidence(NamedTuple):
+class WindRatios(NamedTuple):
     """The three ratios, and how many neighbours stand behind the last two."""
 
     excess: Floats
@@ -76,10 +76,10 @@ class Evidence(NamedTuple):
     """The excess that the air's density does not explain."""
     mismatch: Floats
     lead: Floats
-    witnesses: Floats
+    neighbours: Floats
 
 
-class Verdict(NamedTuple):
+class Diagnosis(NamedTuple):
     """What is found of each hour."""
 
     gain: Floats
@@ -92,20 +92,20 @@ class Verdict(NamedTuple):
     """What the true wind is divided by to read the power curve: the neighbours' excess, plus 1."""
 
 
-def gather_evidence(
-    own: Running, estimates: Sequence[Estimate], wind_for: Callable[[Floats], Floats]
-) -> Evidence:
+def wind_ratios(
+    own: HourlyMeans, estimates: Sequence[Estimate], wind_for: Callable[[Floats], Floats]
+) -> WindRatios:
     """Compare a turbine with each neighbour's estimate of it. `wind_for` is its inverse curve."""
     leads = np.array([wind_ratio(own.wind_ms, each.wind_ms) for each in estimates])
     theirs = np.array([wind_ratio(each.wind_ms, wind_for(each.power_kw)) for each in estimates])
     mismatches = wind_ratio(own.wind_ms, wind_for(own.power_kw)) / theirs
-    witnesses = (~np.isnan(mismatches)).sum(axis=0)
-    return Evidence(
+    neighbours = (~np.isnan(mismatches)).sum(axis=0)
+    return WindRatios(
         own.excess - 1,
         own.excess * own.density - 1,
         _majority(mismatches - 1),
         _majority(leads - 1),
-        np.where(witnesses > 0, witnesses, np.nan),
+        np.where(neighbours > 0, neighbours, np.nan),
     )
 
 
@@ -114,12 +114,12 @@ def wind_ratio(wind_ms: Floats, implied_ms: Floats) -> Floats:
     return wind_ms / np.where((implied_ms > _STEADY_WIND_MS) & (wind_ms > 0), implied_ms, np.nan)
 
 
-def judge(evidence: Evidence, curtailed: Mask, knows_density: bool) -> Verdict:
+def diagnose(evidence: WindRatios, curtailed: Mask, knows_density: bool) -> Diagnosis:
     """Find the hours of a faulty anemometer and of underperformance, after a step or a drift.
 
     Pitched blades change the wind behind the rotor, so `curtailed` hours accuse nothing.
     """
-    free = Evidence._make(np.where(curtailed, np.nan, hourly) for hourly in evidence)
+    free = WindRatios._make(np.where(curtailed, np.nan, hourly) for hourly in evidence)
     season = _SEASON_NET if knows_density else _SEASON
     findings = {scale: _find(free, scale, season) for scale in _LASTING}
     # On the plateau power says nothing of the wind, and only the lead is left.
@@ -135,23 +135,23 @@ def judge(evidence: Evidence, curtailed: Mask, knows_density: bool) -> Verdict:
     )
     on_top = mismatch - np.fmax(error, lead)
     deficit = np.select([np.isnan(error), on_top > _UNEXPLAINED], [deficit, on_top], np.nan)
-    return Verdict(1 + error, lasting, deficit, np.nan_to_num(weather, nan=1))
+    return Diagnosis(1 + error, lasting, deficit, np.nan_to_num(weather, nan=1))
 
 
-def _find(evidence: Evidence, scale: _Scale, season: float) -> tuple[Floats, Floats]:
+def _find(evidence: WindRatios, scale: _Scale, season: float) -> tuple[Floats, Floats]:
     """The anemometer's error in the windows that show one, and the same for underperformance."""
     known = _count_about(~np.isnan(evidence.mismatch), scale.half_hours)
     beyond = _count_about(np.abs(evidence.mismatch) > scale.least_error, scale.half_hours)
     # Counting is cheap and sorting is not, so only windows whose median can be large are sorted.
     suspect = np.flatnonzero((known >= scale.least_hours) & (2 * beyond >= known))
-    excess, mismatch, lead, witnesses = (
+    excess, mismatch, lead, neighbours = (
         _median_about(hourly, suspect, scale.half_hours)
-        for hourly in (evidence.net_excess, evidence.mismatch, evidence.lead, evidence.witnesses)
+        for hourly in (evidence.net_excess, evidence.mismatch, evidence.lead, evidence.neighbours)
     )
     size, sign = np.abs(mismatch), np.sign(mismatch)
     # Two neighbours that agree clear each other's anemometer. A lone one is as suspect as ours,
     # so then the excess must be more than any season gives.
-    needed_excess = np.where(witnesses >= 2, _EXCESS_SHARE * size, np.maximum(size / 2, season))
+    needed_excess = np.where(neighbours >= 2, _EXCESS_SHARE * size, np.maximum(size / 2, season))
     ours = (size > scale.least_error) & (sign * excess > needed_excess)
     faulty = ours & (sign * lead > np.maximum(scale.lead_share * size, _LEAST_LEAD))
     weak = ours & (mismatch > 0) & (lead < _CLEARING_SHARE * size)

@@ -35,7 +35,7 @@ _BLOCK_S, _USUAL_PERFORMANCE = 48 * HOUR_S, 0.12
 _QUANTILES = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995])
 
 
-class Signals(NamedTuple):
+class Conditions(NamedTuple):
     """What a turbine shows of the weather. NaN where it shows nothing."""
 
     time_s: Seconds
@@ -90,7 +90,7 @@ class Link(Model):
     error_ms: tuple[float, ...]
     """For each sector of direction, the usual error of the hourly wind."""
 
-    def estimate(self, seen: Signals, curve: PowerCurve) -> Estimate:
+    def estimate(self, seen: Conditions, curve: PowerCurve) -> Estimate:
         """This turbine's wind and power, given the neighbour's and this turbine's `curve`."""
         wind = self.wind.at(seen.wind_ms)
         cells = _cells(seen, wind)
@@ -104,7 +104,7 @@ class Link(Model):
         )
 
 
-def fit_link(turbine_id: str, own: Signals, other: Signals, curve: PowerCurve) -> Link | None:
+def fit_link(turbine_id: str, own: Conditions, other: Conditions, curve: PowerCurve) -> Link | None:
     """From healthy hourly means. Nothing if the two turbines are not shown to share the wind."""
     common = ~np.isnan(own.wind_ms + own.power_kw + other.wind_ms + other.power_kw)
     if common.sum() < MIN_COMMON_HOURS:
@@ -113,9 +113,9 @@ def fit_link(turbine_id: str, own: Signals, other: Signals, curve: PowerCurve) -
     of_changes = _correlation(np.diff(own.wind_ms), np.diff(other.wind_ms))
     if correlation < MIN_CORRELATION or of_changes < MIN_CORRELATION_OF_CHANGES:
         return None
-    own, other = (Signals._make(part[common] for part in each) for each in (own, other))
+    own, other = (Conditions._make(part[common] for part in each) for each in (own, other))
     usual = _usual_hours(own, other, curve)
-    own, other = (Signals._make(part[usual] for part in each) for each in (own, other))
+    own, other = (Conditions._make(part[usual] for part in each) for each in (own, other))
     wind = Transfer.fit(other.wind_ms, own.wind_ms)
     power = Transfer.fit(other.power_kw, own.power_kw)
     free_ms = wind.at(other.wind_ms)
@@ -147,7 +147,7 @@ def combine(estimates: Sequence[Estimate]) -> Estimate:
     return Estimate(wind / divisor, power / divisor, total)
 
 
-def _usual_hours(own: Signals, other: Signals, curve: PowerCurve) -> Mask:
+def _usual_hours(own: Conditions, other: Conditions, curve: PowerCurve) -> Mask:
     """Leave out the days on which one of the two has a fault that it cannot see by itself."""
     _, block = np.unique(own.time_s // _BLOCK_S, return_inverse=True)
     # Without this, calm days would seem far off for a few kW.
@@ -165,7 +165,7 @@ def _usual_hours(own: Signals, other: Signals, curve: PowerCurve) -> Mask:
     return usual if usual.sum() >= MIN_COMMON_HOURS else np.ones_like(usual)
 
 
-def _cells(seen: Signals, wind_ms: Floats) -> tuple[Indices, Indices, Indices]:
+def _cells(seen: Conditions, wind_ms: Floats) -> tuple[Indices, Indices, Indices]:
     """Each row's cell by direction, by direction and wind, and by direction and time of day."""
     known = np.abs(seen.direction_deg) <= 720
     sector = np.floor(np.where(known, seen.direction_deg, 0) * (_SECTORS / 360)).astype(np.intp)

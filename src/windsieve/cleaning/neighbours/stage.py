@@ -11,8 +11,8 @@ import pandas as pd
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, flag, has_reason, unflagged
 from windsieve.cleaning.neighbours.alignment import aligned
-from windsieve.cleaning.neighbours.comparison import HELD_BACK, Record, Survey, slots_of
-from windsieve.cleaning.neighbours.diagnosis import REACH_HOURS, Verdict
+from windsieve.cleaning.neighbours.comparison import HELD_BACK, Comparison, TurbineSeries, slots_of
+from windsieve.cleaning.neighbours.diagnosis import REACH_HOURS, Diagnosis
 from windsieve.cleaning.neighbours.links import Link, fit_link
 from windsieve.cleaning.power_curve.band import FULL_LOAD, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
@@ -63,9 +63,9 @@ def fit_neighbourhood(
     if not (_has_times(rows) and reference.has_curve):
         return Neighbourhood()
     names = [name for name in sorted(others) if _has_times(others[name])]
-    records = [Record.of(one) for one in (rows, *(others[name] for name in names))]
-    hourly = aligned((record.slots for record in records), records[0].slots.hours())
-    own, *theirs = map(Record.signals, records, hourly)
+    all_series = [TurbineSeries.of(one) for one in (rows, *(others[name] for name in names))]
+    hourly = aligned((series.slots for series in all_series), all_series[0].slots.hours())
+    own, *theirs = map(TurbineSeries.conditions, all_series, hourly)
     links = (
         fit_link(name, own, other, reference.expected_power_kw)
         for name, other in zip(names, theirs, strict=True)
@@ -81,58 +81,62 @@ def apply_neighbours(
 ) -> pd.DataFrame:
     """Revise a turbine's single-turbine result in the light of its neighbours'."""
     neighbours = [
-        (link, Record.of(others[link.turbine_id]))
+        (link, TurbineSeries.of(others[link.turbine_id]))
         for link in neighbourhood.links
         if link.turbine_id in others and _has_times(others[link.turbine_id])
     ]
     if not (neighbours and _has_times(rows) and reference.has_curve):
         return rows.copy()
-    survey = Survey(reference, neighbours)
+    comparison = Comparison(reference, neighbours)
     if reference.settings.method == "paper":
-        return account(_fill(rows, survey))
-    verdict = survey.diagnose(rows)
-    rows = _flag_underperformance(_correct_anemometer(rows, reference, verdict), reference, verdict)
-    rows = _find_hidden_stops(_fill(rows, survey), reference)
-    return account(_mark_farm_wide(rows, survey))
+        return account(_fill(rows, comparison))
+    diagnosis = comparison.diagnose(rows)
+    rows = _flag_underperformance(
+        _correct_anemometer(rows, reference, diagnosis), reference, diagnosis
+    )
+    rows = _find_hidden_stops(_fill(rows, comparison), reference)
+    return account(_mark_farm_wide(rows, comparison))
 
 
-def _correct_anemometer(rows: pd.DataFrame, reference: Reference, verdict: Verdict) -> pd.DataFrame:
+def _correct_anemometer(
+    rows: pd.DataFrame, reference: Reference, diagnosis: Diagnosis
+) -> pd.DataFrame:
     """Blame the anemometer for what its error explains, and take the error out of the wind."""
-    faulty = ~np.isnan(verdict.gain)
+    faulty = ~np.isnan(diagnosis.gain)
     if not faulty.any():
         return rows
     wind, clean_wind = column(rows, "wind_speed_ms"), column(rows, "wind_speed_clean_ms")
     power, known = column(rows, "power_kw"), has_reason(rows, "wind_sensor")
-    blamed = faulty & _explained(rows, reference, verdict)
+    blamed = faulty & _explained(rows, reference, diagnosis)
     rows = flag(rows, "regression", {"wind_sensor": blamed}, blamed)
     rows = rows.assign(power_sound=rows["power_sound"] | blamed)
     # What the turbine found alone may be a stuck anemometer, which no gain corrects.
     true_wind = np.select(
         [blamed, known],
-        [wind / verdict.gain, reference.wind_for_power_ms(power) * verdict.weather],
-        clean_wind / verdict.gain,
+        [wind / diagnosis.gain, reference.wind_for_power_ms(power) * diagnosis.weather],
+        clean_wind / diagnosis.gain,
     )
     from_wind = has_reason(rows, *OPERATION_REASONS) | (rows["correction"] == "power_curve")
     true_power = np.select(
         [blamed, from_wind],
-        [power, reference.expected_power_kw(true_wind / verdict.weather)],
+        [power, reference.expected_power_kw(true_wind / diagnosis.weather)],
         rows["power_clean_kw"],
     )
     changed = faulty & ~unflagged(rows) & ~np.isnan(true_wind)
     return _revised(rows, reference, changed, true_wind, true_power)
 
 
-def _explained(rows: pd.DataFrame, reference: Reference, verdict: Verdict) -> Mask:
+def _explained(rows: pd.DataFrame, reference: Reference, diagnosis: Diagnosis) -> Mask:
     """The rows whose turbine ran as it should in the true wind."""
     power = column(rows, "power_kw")
-    wind = column(rows, "wind_speed_ms") / (verdict.gain * verdict.weather)
+    wind = column(rows, "wind_speed_ms") / (diagnosis.gain * diagnosis.weather)
     weaker, stronger = wind * (1 - _WIND_SCATTER), wind * (1 + _WIND_SCATTER)
     low, high = reference.envelope_kw(weaker)[0], reference.envelope_kw(stronger)[1]
     margin_kw = _IDLING_SHARE * reference.scale_kw
     inside = (power >= low - margin_kw) & (power <= high + margin_kw)
     idling = reference.expected_power_kw(weaker) < margin_kw
-    running = (unflagged(rows) & verdict.lasting) | has_reason(rows, "scatter")
-    running |= has_reason(rows, *HELD_BACK, "icing") & np.isnan(verdict.deficit)
+    running = (unflagged(rows) & diagnosis.lasting) | has_reason(rows, "scatter")
+    running |= has_reason(rows, *HELD_BACK, "icing") & np.isnan(diagnosis.deficit)
     parked = has_reason(rows, "stopped") & idling & rows["log_message"].isna().to_numpy()
     explained = (running & inside) | parked
     least, most = reference.power_limits_kw
@@ -140,40 +144,40 @@ def _explained(rows: pd.DataFrame, reference: Reference, verdict: Verdict) -> Ma
 
 
 def _flag_underperformance(
-    rows: pd.DataFrame, reference: Reference, verdict: Verdict
+    rows: pd.DataFrame, reference: Reference, diagnosis: Diagnosis
 ) -> pd.DataFrame:
     """Flag a shortfall that is too mild or too lasting for the turbine to see in its own curve."""
-    if np.isnan(verdict.deficit).all():
+    if np.isnan(diagnosis.deficit).all():
         return rows
-    wind = column(rows, "wind_speed_ms") / np.nan_to_num(verdict.gain, nan=1)
-    expected = reference.expected_power_kw(wind / verdict.weather)
+    wind = column(rows, "wind_speed_ms") / np.nan_to_num(diagnosis.gain, nan=1)
+    expected = reference.expected_power_kw(wind / diagnosis.weather)
     partial_load = (expected > _IDLING_SHARE * reference.scale_kw) & (
         column(rows, "power_kw") < FULL_LOAD * reference.scale_kw
     )
-    short = partial_load & ~np.isnan(verdict.deficit)
+    short = partial_load & ~np.isnan(diagnosis.deficit)
     # A deep shortfall shows in each row, which places its ends better than the hours do.
     most_kw = reference.expected_power_kw(
-        wind / (verdict.weather * (1 + verdict.deficit / 2 - _WIND_SCATTER))
+        wind / (diagnosis.weather * (1 + diagnosis.deficit / 2 - _WIND_SCATTER))
     )
-    shown = short & (column(rows, "power_kw") < most_kw) & np.isnan(verdict.gain)
+    shown = short & (column(rows, "power_kw") < most_kw) & np.isnan(diagnosis.gain)
     rows = flag(rows, "regression", {"derated": shown & _revisable(rows)})
     # A loss that the turbine reckoned alone was against the weak rows around it.
     return _revised(rows, reference, short & has_reason(rows, *OPERATION_REASONS), wind, expected)
 
 
-def _fill(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+def _fill(rows: pd.DataFrame, comparison: Comparison) -> pd.DataFrame:
     """Estimate the clean values that the turbine could not."""
     wind, power = column(rows, "wind_speed_clean_ms"), column(rows, "power_clean_kw")
     wanting = np.isnan(wind + power) & ~unflagged(rows)
     if not wanting.any():
         return rows
     their_wind, their_power = np.full((2, len(rows)), np.nan)
-    their_wind[wanting], their_power[wanting], _ = survey.estimate(slots_of(rows).take(wanting))
+    their_wind[wanting], their_power[wanting], _ = comparison.estimate(slots_of(rows).take(wanting))
     # A turbine's own anemometer says more of its power than any neighbour does.
-    estimate = np.where(np.isnan(wind), their_power, survey.reference.expected_power_kw(wind))
+    estimate = np.where(np.isnan(wind), their_power, comparison.reference.expected_power_kw(wind))
     return _revised(
         rows,
-        survey.reference,
+        comparison.reference,
         ~np.isnan(their_power),
         np.where(np.isnan(wind), their_wind, wind),
         np.where(np.isnan(power), estimate, power),
@@ -192,12 +196,12 @@ def _find_hidden_stops(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame
     return _revised(rows, reference, stopped, wind, power)
 
 
-def _mark_farm_wide(rows: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+def _mark_farm_wide(rows: pd.DataFrame, comparison: Comparison) -> pd.DataFrame:
     held = has_reason(rows, *HELD_BACK)
     farm_wide = np.zeros(len(rows), bool)
     if held.any():
         power = column(rows, "power_kw")[held]
-        farm_wide[held] = survey.held_back_too(slots_of(rows).take(held), power)
+        farm_wide[held] = comparison.held_back_too(slots_of(rows).take(held), power)
     return rows.assign(farm_wide=farm_wide)
 
 

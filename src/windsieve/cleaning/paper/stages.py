@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve import engine
-from windsieve.cleaning.fitted.ratings import possible_readings, rate, survey_readings
+from windsieve.cleaning.fitted.ratings import fit_readings, possible_readings, with_ratings
 from windsieve.cleaning.flags import column, flag, unflagged
 from windsieve.cleaning.paper.model import CUBIC_POINTS, PaperFit, training_rows
 from windsieve.cleaning.power_curve.band import Band
@@ -21,8 +21,8 @@ MIN_ROWS = 30
 
 def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
     """Learn the cubic, the envelope, and the curve of the rows that they keep."""
-    seen = survey_readings(*possible_readings(rows), clock, settings)
-    reference = rate(seen, clock, settings)
+    found = fit_readings(*possible_readings(rows), clock, settings)
+    reference = with_ratings(found, clock, settings)
     left = unflagged(apply_rules(rows, reference))
     wind, power = column(rows, "wind_speed_ms")[left], column(rows, "power_kw")[left]
     training = training_rows(power, settings.paper, settings.seed)
@@ -33,7 +33,7 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     if not kept.any():
         return reference
     curve = correction_curve(
-        method_of_bins(wind[kept], power[kept]), seen.band, reference.cut_in_ms
+        method_of_bins(wind[kept], power[kept]), found.band, reference.cut_in_ms
     )
     reference = reference.model_copy(update={"paper": paper, "curve": curve})
     if kept.mean() < 0.5:

@@ -35,8 +35,8 @@ _OVER_RATED = 1.08
 _LONGEST_RISE_MS = 10.0
 
 
-class Placed(NamedTuple):
-    """Rows in relation to the band."""
+class Residuals(NamedTuple):
+    """How far rows lie from the power curve."""
 
     expected_kw: Floats
     scatter_kw: Floats
@@ -82,11 +82,11 @@ class Band(Model):
         """The wind at which the curve reaches this share of its peak."""
         return float(self.middle.least_wind_for(share * self.peak_kw))
 
-    def place(self, wind_ms: Floats, power_kw: Floats) -> Placed:
+    def residuals(self, wind_ms: Floats, power_kw: Floats) -> Residuals:
         """Where each row lies in the band."""
         expected = self.middle.at(wind_ms)
         scatter = np.where(power_kw < expected, self.below.at(wind_ms), self.above.at(wind_ms))
-        return Placed(expected, scatter, (power_kw - expected) / scatter)
+        return Residuals(expected, scatter, (power_kw - expected) / scatter)
 
     def fences_kw(self, wind_ms: Floats, iqr_k: float) -> tuple[Floats, Floats]:
         """The power `iqr_k` interquartile ranges outside each quartile."""

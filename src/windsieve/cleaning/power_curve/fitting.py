@@ -28,7 +28,7 @@ _SHORT_FIT_S, _SHORT_FIT_SCATTER = (10 * DAY_S, 40 * DAY_S), (0.03, 0.0)
 _LEAST_LEFT_SHARE, _LEAST_LEFT_ROWS = 0.1, 100
 
 
-class Survey(NamedTuple):
+class CurveFit(NamedTuple):
     """Each part is empty if the rows do not show it."""
 
     band: Band | None = None
@@ -40,24 +40,24 @@ class Survey(NamedTuple):
     """The highest plateau that the rows allow."""
 
 
-def survey(
+def fit_curve(
     wind_ms: Floats, power_kw: Floats, step_s: int | None, least_rows: int, seed: int
-) -> Survey:
-    """Survey rows that are NaN where unusable. With a `step_s` they are consecutive."""
+) -> CurveFit:
+    """CurveFit rows that are NaN where unusable. With a `step_s` they are consecutive."""
     usable = ~np.isnan(wind_ms + power_kw)
     enough = usable.sum() >= least_rows
     if step_s:
         usable &= (wind_ms != shift(wind_ms, 1)) | (wind_ms != shift(wind_ms, 2))
     peak = peak_power_kw(wind_ms[usable], power_kw[usable])
     if peak is None:
-        return Survey()
+        return CurveFit()
     band = _band(wind_ms, power_kw, usable, peak, step_s, seed) if enough else None
     winds_at_peak = wind_ms[usable & (np.abs(power_kw - peak) < (1 - PARTIAL_LOAD[1]) * peak)]
     reached, held = np.quantile(winds_at_peak, [0.1, 0.9])
     if held >= _RATED_WIND_MS or held > _PLATEAU_LENGTH * max(reached, _LEAST_RATED_WIND_MS):
         plateau = band.peak_kw if band else peak
-        return Survey(band, peak, plateau, plateau)
-    return Survey(band, peak, None, peak * (_RATED_WIND_MS / max(reached, 1)) ** 3)
+        return CurveFit(band, peak, plateau, plateau)
+    return CurveFit(band, peak, None, peak * (_RATED_WIND_MS / max(reached, 1)) ** 3)
 
 
 def _band(
@@ -92,7 +92,7 @@ def _level(power_kw: Floats, peak_kw: float) -> Mask:
 def _troubled(wind_ms: Floats, power_kw: Floats, band: Band, step_s: int) -> Mask:
     """The hours around lost power. A limit that bites there also trims the rows that look sound."""
     running = at_partial_load(power_kw, band.peak_kw)
-    losing = running & (band.place(wind_ms, power_kw).z < -_TROUBLE_Z)
+    losing = running & (band.residuals(wind_ms, power_kw).z < -_TROUBLE_Z)
     # Lone rows do not count, nor the short runs that a short step gives by chance.
     run = max(2, 1200 // step_s)
     so_far = np.r_[np.zeros(run), np.cumsum(losing)]

@@ -71,9 +71,11 @@ def _bin(wind_ms: Floats) -> Indices:
 
 def _inliers(wind_ms: Floats, power_kw: Floats, band: Band) -> tuple[Floats, Floats]:
     """The rows in the band, without stops, and with each cap thinned to the levels beside it."""
-    placed, peak = band.place(wind_ms, power_kw), band.peak_kw
-    halted = (power_kw <= STANDSTILL_SHARE * peak) & (placed.expected_kw > PARTIAL_LOAD[0] * peak)
-    inside = (np.abs(placed.z) < _INLIER_Z) & ~halted
+    residuals, peak = band.residuals(wind_ms, power_kw), band.peak_kw
+    halted = (power_kw <= STANDSTILL_SHARE * peak) & (
+        residuals.expected_kw > PARTIAL_LOAD[0] * peak
+    )
+    inside = (np.abs(residuals.z) < _INLIER_Z) & ~halted
     wind, power = wind_ms[inside], power_kw[inside]
     percent = (100 * power / peak).clip(0, 100).astype(np.intp)
     counts = np.bincount(percent, minlength=101)

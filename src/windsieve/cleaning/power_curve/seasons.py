@@ -3,6 +3,7 @@
 from typing import NamedTuple, Self
 
 import numpy as np
+from pydantic import Field
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.power_curve.band import Band, at_partial_load
@@ -21,7 +22,7 @@ _LOADS = (0.03, 0.3, 0.9)
 #: No season shifts light wind by more than the first, or strong wind by more than the second.
 _MOST_SHIFT_MS, _MOST_STRONG_MS = 0.7, 0.35
 #: Weeks are ailing if light wind, and even this best share of strong wind, shifts by this much.
-_BEST_SHARE, _AILING_MS = 0.25, 0.25
+_BEST_SHARE, _LONG_LOSS_MS = 0.25, 0.25
 #: Outside the fit's window the shift fades to nothing over this time.
 _FADE_S = 60 * DAY_S
 
@@ -44,7 +45,7 @@ class Seasons(Model):
     """In light wind."""
     strong: Drift
     """In strong wind."""
-    ailing_s: tuple[float, ...] = ()
+    long_losses_s: tuple[float, ...] = Field((), alias="ailing_s")
     """The start and the end of each span of weeks that lost more power than a season takes."""
 
     @classmethod
@@ -52,7 +53,7 @@ class Seasons(Model):
         """Learn from the running rows. Nothing if they cover too few weeks."""
         running = at_partial_load(power_kw, band.peak_kw)
         times, wind, power = time_s[running], wind_ms[running], power_kw[running]
-        near = band.place(wind, power).z > -_LOST_Z
+        near = band.residuals(wind, power).z > -_LOST_Z
         implied = band.middle.least_wind_for(power)
         # Choosing rows by either wind alone would favour offsets of one sign.
         between, offset = (wind + implied) / 2, wind - implied
@@ -67,17 +68,17 @@ class Seasons(Model):
             return None
         best = _by_period(times[is_strong], offset[is_strong], _BEST_SHARE)
         # A cap spares light wind and the hours between. A long loss spares neither.
-        ailing = np.minimum(light.at(light.time_s), best.at(light.time_s)) > _AILING_MS
-        ailing_s = _spans(light.time_s, ailing)
+        long_loss = np.minimum(light.at(light.time_s), best.at(light.time_s)) > _LONG_LOSS_MS
+        long_losses_s = _spans(light.time_s, long_loss)
         return cls(
-            light=_drift(light, strong, ailing_s, (low + middle) / 2),
-            strong=_drift(strong, strong, ailing_s, (middle + high) / 2),
-            ailing_s=ailing_s,
+            light=_drift(light, strong, long_losses_s, (low + middle) / 2),
+            strong=_drift(strong, strong, long_losses_s, (middle + high) / 2),
+            long_losses_s=long_losses_s,
         )
 
-    def ailing(self, time_s: Floats) -> Mask:
+    def in_long_loss(self, time_s: Floats) -> Mask:
         """The rows in weeks of lost power."""
-        return _within(self.ailing_s, time_s)
+        return _within(self.long_losses_s, time_s)
 
     def shift_ms(self, time_s: Floats, wind_ms: Floats) -> Floats:
         """How much more wind than usual each row's power would take."""
@@ -116,11 +117,11 @@ def _within(spans_s: tuple[float, ...], time_s: Floats) -> Mask:
 
 
 def _drift(
-    periods: _Periods, strong: _Periods, ailing_s: tuple[float, ...], wind_ms: float
+    periods: _Periods, strong: _Periods, long_losses_s: tuple[float, ...], wind_ms: float
 ) -> Drift:
     # Strong wind tells a season from a long fault, whose weeks then shift nothing.
     times = periods.time_s
-    faulty = (np.abs(strong.at(times)) > _MOST_STRONG_MS) | _within(ailing_s, times)
+    faulty = (np.abs(strong.at(times)) > _MOST_STRONG_MS) | _within(long_losses_s, times)
     offsets = np.where(faulty, 0, periods.offset_ms)
     shifts = (_smooth(offsets) - np.median(offsets)).clip(-_MOST_SHIFT_MS, _MOST_SHIFT_MS)
     return Drift(

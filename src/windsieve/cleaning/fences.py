@@ -1,0 +1,19 @@
+"""The RANSAC and IQR stage of the default method."""
+
+import numpy as np
+import pandas as pd
+
+from windsieve.cleaning.conditions import curve_wind_ms, judged_power_kw
+from windsieve.cleaning.flags import flag
+from windsieve.cleaning.reference import Reference
+
+
+def apply_fences(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+    """Flag the rows beyond the IQR fences as `scatter`. The next stage may say more of them."""
+    band, settings = reference.band, reference.settings.robust
+    if band is None:
+        return rows
+    wind, power = curve_wind_ms(rows, reference), judged_power_kw(rows, reference)
+    low, high = band.fences_kw(wind, settings.iqr_k)
+    far = np.abs(power - band.middle.at(wind)) > settings.least_deviation * band.peak_kw
+    return flag(rows, "regression", {"scatter": ((power < low) | (power > high)) & far})

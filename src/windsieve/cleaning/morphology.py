@@ -1,0 +1,21 @@
+"""The morphology stage of the default method."""
+
+import pandas as pd
+
+from windsieve.cleaning.detectors.priority import PRIORITY
+from windsieve.cleaning.evidence.rows import Evidence
+from windsieve.cleaning.flags import flag
+from windsieve.cleaning.reference import Reference
+
+
+def apply_detectors(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+    """Flag the whole of each episode with its reason. Without time order, the stacked outliers."""
+    if reference.band is None or rows.empty:
+        return rows
+    evidence = Evidence(rows, reference, reference.band)
+    found = {
+        reason: detect(evidence)
+        for reason, detectors in PRIORITY.items()
+        if (detect := detectors.timed if reference.sensors else detectors.untimed)
+    }
+    return flag(rows, "morphology", found, revisable=evidence.beyond_fences)
