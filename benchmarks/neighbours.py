@@ -7,8 +7,10 @@ import click
 import pandas as pd
 
 import windsieve
+from windsieve.cleaning.correction import correct
 from windsieve.cleaning.in_memory import clean_turbines
-from windsieve.cleaning.neighbours.stage import apply_neighbours, fit_neighbourhood
+from windsieve.cleaning.neighbours.neighbourhood import fit_neighbourhood
+from windsieve.cleaning.neighbours.stage import apply_neighbours
 from windsieve.config.fleet import FleetSettings
 
 
@@ -31,7 +33,7 @@ class Trial:
         [alone] = clean_turbines(readings, self.settings).values()
         neighbourhood = fit_neighbourhood(alone.grid, alone.reference, self.others)
         rows = apply_neighbours(alone.grid, alone.reference, neighbourhood, self.others)
-        return rows.set_index("timestamp").reindex(self.truth.index)
+        return correct(rows, alone.reference).set_index("timestamp").reindex(self.truth.index)
 
     def untouched(self) -> dict[str, float]:
         """How many rows the neighbours flag in the readings as they are."""

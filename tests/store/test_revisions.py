@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from tests.workspaces import catch_up, new_workspace, one, save, scada
-from windsieve.cleaning.neighbours.stage import SHARED
+from windsieve.cleaning.neighbours.comparison import SHARED
 from windsieve.days import ALWAYS
 from windsieve.store import revisions
 

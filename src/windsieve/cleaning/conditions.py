@@ -39,10 +39,15 @@ def usual_wind_ms(wind_ms: Floats, rows: pd.DataFrame, usual_factor: float | Non
     return np.where(np.isnan(factor), wind_ms, wind_ms * factor)
 
 
-def curve_wind_ms(rows: pd.DataFrame, reference: Reference) -> Floats:
-    """The wind at which to read the reference's curve, allowing for air density and the season."""
-    wind = column(rows, "wind_speed_ms").clip(*reference.wind_limits_ms)
-    wind = usual_wind_ms(wind, rows, reference.usual_density_factor)
+def curve_wind_ms(
+    rows: pd.DataFrame, reference: Reference, wind_ms: Floats | None = None
+) -> Floats:
+    """The wind at which to read the reference's curve, allowing for air density and the season.
+
+    It is that of the measured wind, unless `wind_ms` is given.
+    """
+    wind = column(rows, "wind_speed_ms") if wind_ms is None else wind_ms
+    wind = usual_wind_ms(wind.clip(*reference.wind_limits_ms), rows, reference.usual_density_factor)
     return wind - reference.seasons.shift_ms(time_s(rows), wind) if reference.seasons else wind
 
 

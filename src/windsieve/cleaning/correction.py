@@ -1,125 +1,118 @@
-"""The last stage: clean values for the flagged rows, and what each row cost."""
+"""The correction stage: clean values for the flagged rows, and the energy that each one lost."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from windsieve.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.conditions import curve_wind_ms, density_factor
 from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from_power
 from windsieve.cleaning.flags import column, has_reason, time_s, unflagged, with_columns
+from windsieve.cleaning.neighbours.hints import Hints
 from windsieve.cleaning.power_curve.band import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.timeline import shift
+from windsieve.cleaning.soundness import sound_power, sound_wind, within
 from windsieve.days import HOUR_S
-from windsieve.schema.channels import MEASURED
-from windsieve.schema.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS, REASONS
+from windsieve.schema.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS
 from windsieve.schema.text import TEXT
 
-_SPARE_WIND, _SPARE_POWER = (
-    [name for name, reason in REASONS.items() if channel not in reason.doubts]
-    for channel in MEASURED
-)
+#: A row whose wind and power were made in different ways is labelled with the first of these.
+_LABEL_ORDER = ("not_estimable", "neighbours", "power_curve", "time_spline", "inverse_curve")
 
 
-class _Sound(NamedTuple):
-    """The rows whose measured wind, and whose measured power, is right."""
+class _Source(NamedTuple):
+    """One way to estimate a value. It is NaN in the rows for which that cannot be done."""
 
-    wind: Mask
-    power: Mask
+    correction: str
+    values: Floats
 
 
 def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
-    """Add the clean values and all that follows from each row's reason."""
-    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
-    healthy = unflagged(rows)
-    sound = _sound(rows, reference)
-    normal_power = sound.power & ~has_reason(rows, *OPERATION_REASONS)
-    clean_wind, clean_power, correction = _estimate(
-        rows, np.where(sound.wind, wind, np.nan), np.where(normal_power, power, np.nan), reference
-    )
-    # Just over cut-in a healthy turbine makes next to nothing, but it turns.
-    standing = power <= np.where(healthy, 0, STANDSTILL_SHARE * reference.scale_kw)
+    """Add the clean values, and all that follows from each row's reason."""
+    measured_wind, measured_power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
+    healthy, operation = unflagged(rows), has_reason(rows, *OPERATION_REASONS)
+    hints, power_sound = Hints.of(rows), sound_power(rows, reference)
+    normal_power = power_sound & ~operation
+    adjusted = ~np.isnan(hints.adjusted_wind_ms)
+    wind = np.where(sound_wind(rows, reference) & ~hints.wind_is_wrong, measured_wind, np.nan)
+    wind = np.where(adjusted, hints.adjusted_wind_ms, wind)
+    power = np.where(normal_power, measured_power, np.nan)
+
+    used = {name: np.zeros(len(rows), bool) for name in _LABEL_ORDER} | {"neighbours": adjusted}
+    wind_sources, power_sources = _sources(rows, wind, power, hints, reference)
+    clean_wind = _filled(wind, wind_sources, used).clip(*reference.wind_limits_ms)
+    clean_power = _filled(power, power_sources, used).clip(*reference.power_limits_kw)
+
+    # A turbine that was held back would have made no less than it did.
+    held_back = operation & within(measured_power, reference.power_limits_kw)
+    clean_power = np.where(held_back, np.maximum(clean_power, measured_power), clean_power)
+    # Above cut-out a turbine owes no more than it made, and what it would make is not known.
+    in_storm = (clean_wind > reference.cut_out_ms) & ~normal_power
+    clean_power = np.where(in_storm, np.where(held_back, measured_power, np.nan), clean_power)
+    used["power_curve"] |= in_storm
+    used["not_estimable"] = np.isnan(clean_wind + clean_power)
+
+    clean_wind = np.where(healthy, measured_wind, clean_wind)
+    clean_power = np.where(healthy, measured_power, clean_power)
+    # Just over cut-in, a turbine that runs normally makes next to nothing, but it turns.
+    standing = measured_power <= np.where(normal_power, 0, STANDSTILL_SHARE * reference.scale_kw)
     in_working_wind = (clean_wind > reference.cut_in_ms) & (clean_wind < reference.cut_out_ms)
-    corrected = with_columns(
-        rows,
+    lost_kwh = (clean_power - measured_power) * column(rows, "step_s") / HOUR_S
+    categories = pd.array(["measurement", "operation"], TEXT)
+    return with_columns(
+        rows.drop(columns=list(Hints._fields), errors="ignore"),
         flagged=~healthy,
+        category=categories.take(np.where(healthy, -1, operation), allow_fill=True),
         wind_speed_clean_ms=clean_wind,
         power_clean_kw=clean_power,
-        correction=pd.Categorical.from_codes(correction, dtype=CORRECTION_TYPE, validate=False),
-        power_sound=sound.power,
-        down=sound.power & standing & in_working_wind,
-    )
-    return account(corrected)
-
-
-def account(rows: pd.DataFrame) -> pd.DataFrame:
-    """Set what follows from the reason and the clean values: category, loss, normalised wind."""
-    operation = has_reason(rows, *OPERATION_REASONS)
-    shortfall_kw = column(rows, "power_clean_kw") - column(rows, "power_kw")
-    category = pa.array(["measurement", "operation"], pa.large_string()).take(
-        pa.array(operation.astype(np.int8), mask=unflagged(rows))
-    )
-    return with_columns(
-        rows,
-        category=pd.array(category, dtype=TEXT),
-        lost_energy_kwh=np.where(operation, shortfall_kw * column(rows, "step_s") / HOUR_S, 0.0),
-        wind_speed_normalised_ms=column(rows, "wind_speed_clean_ms") * density_factor(rows),
+        correction=_labels(used, healthy),
+        lost_energy_kwh=np.where(operation, lost_kwh, 0.0),
+        power_sound=power_sound,
+        down=power_sound & standing & in_working_wind,
+        wind_speed_normalised_ms=clean_wind * density_factor(rows),
     )
 
 
-def _sound(rows: pd.DataFrame, reference: Reference) -> _Sound:
-    wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
-    possible_wind = _within(wind, reference.wind_limits_ms)
-    possible_power = _within(power, reference.power_limits_kw)
-    sound_wind = has_reason(rows, *_SPARE_WIND) & possible_wind
-    sound_power = has_reason(rows, *_SPARE_POWER) & possible_power
-    sound_power &= ~(has_reason(rows, "out_of_range") & possible_wind)
-    # A logger that freezes may take the wind with it, or only the power.
-    repeated_wind = sum(wind == shift(wind, apart) for apart in (-2, -1, 1, 2)) >= 2
-    sound_wind &= ~(has_reason(rows, "frozen") & repeated_wind)
-    healthy = unflagged(rows)
-    return _Sound(sound_wind | healthy, sound_power | healthy)
-
-
-def _estimate(
-    rows: pd.DataFrame, wind: Floats, power: Floats, reference: Reference
-) -> tuple[Floats, Floats, Indices]:
-    """Fill the NaNs in `wind` and `power` where that can be done, and say how."""
+def _sources(
+    rows: pd.DataFrame, wind_ms: Floats, power_kw: Floats, hints: Hints, reference: Reference
+) -> tuple[list[_Source], list[_Source]]:
+    """The ways to estimate the wind, and the power, where it is NaN. The best come first."""
     times, steps = time_s(rows), column(rows, "step_s")
     longest_gap_s = 60 * reference.settings.max_spline_gap_minutes
-    splined_wind = time_spline(wind, times, steps, longest_gap_s)
-    splined_power = time_spline(power, times, steps, longest_gap_s)
-    curve_power = curve_wind = np.full(len(rows), np.nan)
-    if reference.curve:
-        usual_wind = np.where(np.isnan(wind), np.nan, curve_wind_ms(rows, reference))
-        curve_power = power_from_wind(reference.curve, usual_wind, power, times)
-        curve_wind = wind_from_power(reference.curve, wind, power, times)
-    clean_wind = _first(wind, _first(splined_wind, curve_wind).clip(*reference.wind_limits_ms))
-    estimate = _first(curve_power, splined_power).clip(*reference.power_limits_kw)
-    # A turbine that was held back would have made no less than it did.
-    measured = column(rows, "power_kw")
-    held_back = has_reason(rows, *OPERATION_REASONS) & _within(measured, reference.power_limits_kw)
-    # Above cut-out a turbine owes no more than it gave, and what it would give is not known.
-    estimate = np.where(
-        clean_wind > reference.cut_out_ms, np.where(held_back, measured, np.nan), estimate
-    )
-    clean_power = _first(power, np.where(held_back, np.maximum(estimate, measured), estimate))
-    ways = {
-        "not_estimable": np.isnan(clean_power) | np.isnan(clean_wind),
-        "power_curve": ~np.isnan(curve_power) | held_back & (clean_wind > reference.cut_out_ms),
-        "time_spline": ~np.isnan(splined_wind) | ~np.isnan(splined_power),
-        "inverse_curve": ~np.isnan(curve_wind),
-    }
-    codes = np.select(list(ways.values()), [list(CORRECTIONS).index(way) for way in ways], -1)
-    return clean_wind, clean_power, codes
+    splined_wind = time_spline(wind_ms, times, steps, longest_gap_s)
+    wind_by_curve = power_by_curve = np.full(len(rows), np.nan)
+    if curve := reference.curve:
+        wind_by_curve = wind_from_power(curve, wind_ms, power_kw, times)
+        usual_wind = curve_wind_ms(rows, reference, wind_ms)
+        power_by_curve = power_from_wind(curve, usual_wind, power_kw, times)
+    # During a fault that the neighbours found, the rows nearby cannot show how the day's air
+    # shifts the curve, but the neighbours can.
+    return [
+        _Source("time_spline", splined_wind),
+        _Source("neighbours", reference.wind_for_power_ms(power_kw) * hints.air_factor),
+        _Source("inverse_curve", wind_by_curve),
+        _Source("neighbours", hints.farm_wind_ms),
+    ], [
+        _Source("neighbours", reference.expected_power_kw(wind_ms / hints.air_factor)),
+        _Source("power_curve", power_by_curve),
+        _Source("time_spline", time_spline(power_kw, times, steps, longest_gap_s)),
+        _Source("time_spline", reference.expected_power_kw(splined_wind)),
+        _Source("neighbours", hints.farm_power_kw),
+    ]
 
 
-def _first(preferred: Floats, otherwise: Floats) -> Floats:
-    return np.where(np.isnan(preferred), otherwise, preferred)
+def _filled(values: Floats, sources: Sequence[_Source], used: dict[str, Mask]) -> Floats:
+    """Fill each NaN from the first source that has a value, and mark the row in `used`."""
+    for correction, estimate in sources:
+        taken = np.isnan(values) & ~np.isnan(estimate)
+        used[correction] = used[correction] | taken
+        values = np.where(taken, estimate, values)
+    return values
 
 
-def _within(values: Floats, limits: tuple[float, float]) -> Mask:
-    return (values >= limits[0]) & (values <= limits[1])
+def _labels(used: dict[str, Mask], healthy: Mask) -> "pd.Categorical[str]":
+    codes = [list(CORRECTIONS).index(name) for name in _LABEL_ORDER]
+    chosen = np.select([used[name] & ~healthy for name in _LABEL_ORDER], codes, -1)
+    return pd.Categorical.from_codes(chosen, dtype=CORRECTION_TYPE, validate=False)

@@ -9,9 +9,12 @@ from pandas.api.extensions import ExtensionArray
 
 from windsieve.cleaning import chain, stages
 from windsieve.cleaning.checks import Checked, check
+from windsieve.cleaning.correction import correct
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.neighbours.candidates import candidates, settled
-from windsieve.cleaning.neighbours.stage import SHARED, apply_neighbours, fit_neighbourhood
+from windsieve.cleaning.neighbours.comparison import SHARED
+from windsieve.cleaning.neighbours.neighbourhood import fit_neighbourhood
+from windsieve.cleaning.neighbours.stage import apply_neighbours
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.status_log import mark_logged
 from windsieve.config.fleet import FleetSettings
@@ -115,7 +118,7 @@ def _revised(turbine: CleanedTurbine, others: dict[str, pd.DataFrame]) -> Cleane
     theirs = {name: seen(grid) for name, grid in others.items()}
     neighbourhood = fit_neighbourhood(seen(turbine.grid), turbine.reference, theirs)
     grid = apply_neighbours(turbine.grid, turbine.reference, neighbourhood, others)
-    return replace(turbine, grid=grid)
+    return replace(turbine, grid=correct(grid, turbine.reference))
 
 
 def logs_by_turbine(log: pd.DataFrame, turbine_ids: list[str]) -> dict[str, pd.DataFrame]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from windsieve.cleaning import estimates, fences, morphology, rules
-from windsieve.cleaning.correction import account, correct
+from windsieve.cleaning.correction import correct
 from windsieve.cleaning.evidence import loss_shape, off_curve
 from windsieve.cleaning.fitted import robust
 from windsieve.cleaning.paper import stages as paper_stages
@@ -18,7 +18,6 @@ from windsieve.time_grid import Clock
 __all__ = [
     "METHOD_VERSION",
     "REACH_S",
-    "account",
     "apply_morphology",
     "apply_regression",
     "apply_rules",
@@ -27,7 +26,7 @@ __all__ = [
 ]
 
 #: Raised whenever the same readings and reference would give another result.
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 #: A row's result depends only on the reference and on the rows this close to it.
 #: Correction reads which rows are flagged, but not the names of their episodes.
 REACH_S = (

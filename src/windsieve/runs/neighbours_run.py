@@ -8,17 +8,14 @@ from typing import Any
 
 import pandas as pd
 
+from windsieve.cleaning import estimates
+from windsieve.cleaning.correction import correct
 from windsieve.cleaning.neighbours.candidates import settled
-from windsieve.cleaning.neighbours.stage import (
-    NEIGHBOURS_REACH_S,
-    NEIGHBOURS_VERSION,
-    SHARED,
-    Neighbourhood,
-    apply_neighbours,
-    fit_neighbourhood,
-)
-from windsieve.cleaning.stages import account
-from windsieve.days import DAY_S, Span
+from windsieve.cleaning.neighbours.comparison import SHARED
+from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhood
+from windsieve.cleaning.neighbours.stage import NEIGHBOURS_REACH_S, apply_neighbours
+from windsieve.cleaning.stages import METHOD_VERSION
+from windsieve.days import DAY_S, HOUR_S, Span
 from windsieve.digest import digest
 from windsieve.runs import staleness
 from windsieve.runs.gate import Gate, recorded
@@ -27,7 +24,8 @@ from windsieve.store import atomic, cleaned, revisions
 from windsieve.store.journal import Run, latest_runs
 from windsieve.store.workspace import Workspace
 
-_REACH_DAYS = -(-NEIGHBOURS_REACH_S // DAY_S)
+_REACH_S = NEIGHBOURS_REACH_S + estimates.REACH_S + 2 * HOUR_S
+_REACH_DAYS = -(-_REACH_S // DAY_S)
 
 
 def revise(workspace: Workspace, record: Run, candidates: Sequence[str]) -> int:
@@ -63,7 +61,7 @@ class _Step:
         self._neighbourhood = self._fit(others)
         wanted = dict.fromkeys(self._published, "")
         if self._neighbourhood.turbine_ids:
-            fixed = digest(NEIGHBOURS_VERSION, self._neighbourhood.model_dump(mode="json"))
+            fixed = digest(METHOD_VERSION, self._neighbourhood.model_dump(mode="json"))
             inputs = [self._own[name] for name in (turbine_id, *self._neighbourhood.turbine_ids)]
             wanted = staleness.within_reach(self._published, _REACH_DAYS, fixed, inputs)
         self.stale = {
@@ -74,11 +72,13 @@ class _Step:
         reference = self._stored.reference
         gate = Gate(self._workspace, record)
         for days in staleness.chunks(self.stale, reference):
-            context = Span.of_days(days[0], days[-1]).widened(NEIGHBOURS_REACH_S)
+            context = Span.of_days(days[0], days[-1]).widened(_REACH_S)
             alone = revisions.load_alone(self._workspace, self._turbine_id, context)
-            alone = account(alone).assign(farm_wide=False)
+            alone = alone.assign(farm_wide=False)
             others = {name: self._shared(name, context) for name in self._neighbourhood.turbine_ids}
-            rows = apply_neighbours(alone, reference, self._neighbourhood, others)
+            rows = correct(
+                apply_neighbours(alone, reference, self._neighbourhood, others), reference
+            )
             rows = staleness.on_days(revisions.remembering(alone, rows), days)
             gate.validate("cleaned", rows, reference)
             gate.block_on_failure()
@@ -97,7 +97,7 @@ class _Step:
             return Neighbourhood()
         window = settled(self._stored.window)
         seen = {name: [own.get(day) for day in window.days()] for name, own in self._own.items()}
-        inputs = digest(NEIGHBOURS_VERSION, self._stored.id, window, seen)
+        inputs = digest(METHOD_VERSION, self._stored.id, window, seen)
         path = self._workspace.turbine_folder(self._turbine_id) / "neighbourhood.json"
         held: dict[str, Any] = atomic.read_json(path) or {}
         if held.get("inputs") == inputs:

@@ -10,14 +10,11 @@ from pandas.testing import assert_frame_equal
 import windsieve
 from benchmarks.neighbours import Trial
 from windsieve import readers
+from windsieve.cleaning.correction import correct
 from windsieve.cleaning.in_memory import clean_turbines
-from windsieve.cleaning.neighbours.stage import (
-    NEIGHBOURS_REACH_S,
-    SHARED,
-    Neighbourhood,
-    apply_neighbours,
-    fit_neighbourhood,
-)
+from windsieve.cleaning.neighbours.comparison import SHARED
+from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhood
+from windsieve.cleaning.neighbours.stage import NEIGHBOURS_REACH_S, apply_neighbours
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.evaluation.simulator import simulate
@@ -66,10 +63,14 @@ def healthy_neighbours():
     return {name: alone(simulated(name)).grid[list(SHARED)] for name in ("T02", "T03", "T04")}
 
 
+def revised(rows, reference, neighbourhood, others):
+    return correct(apply_neighbours(rows, reference, neighbourhood, others), reference)
+
+
 def among(turbine, others=None):
     others = healthy_neighbours() if others is None else others
     neighbourhood = fit_neighbourhood(turbine.grid, turbine.reference, others)
-    return apply_neighbours(turbine.grid, turbine.reference, neighbourhood, others)
+    return revised(turbine.grid, turbine.reference, neighbourhood, others)
 
 
 @cache
@@ -82,7 +83,7 @@ def troubled_farm(method="robust"):
     theirs["T04"] = theirs["T04"].iloc[::3]
     others = {name: alone(rows, method).grid[list(SHARED)] for name, rows in theirs.items()}
     neighbourhood = fit_neighbourhood(turbine.grid, turbine.reference, others)
-    whole = apply_neighbours(turbine.grid, turbine.reference, neighbourhood, others)
+    whole = revised(turbine.grid, turbine.reference, neighbourhood, others)
     return turbine, neighbourhood, others, whole
 
 
@@ -198,8 +199,8 @@ def test_only_turbines_that_share_the_wind_are_kept():
 def test_with_no_rows_or_no_neighbours_rows_nothing_changes():
     turbine, neighbourhood, others, _ = troubled_farm()
     grid, absent = turbine.grid, {"T02": others["T02"].iloc[:0]}
-    assert_frame_equal(apply_neighbours(grid, turbine.reference, neighbourhood, absent), grid)
-    assert apply_neighbours(grid.iloc[:0], turbine.reference, neighbourhood, others).empty
+    assert_frame_equal(revised(grid, turbine.reference, neighbourhood, absent), grid)
+    assert revised(grid.iloc[:0], turbine.reference, neighbourhood, others).empty
 
 
 def test_a_neighbourhood_round_trips_through_json():
@@ -225,7 +226,7 @@ def test_only_the_verdicts_of_flagged_rows_change(method):
 def test_an_operators_word_stands():
     turbine, neighbourhood, others, _ = troubled_farm()
     grid = turbine.grid.assign(override_note="seen on site")
-    rows = apply_neighbours(grid, turbine.reference, neighbourhood, others)
+    rows = revised(grid, turbine.reference, neighbourhood, others)
     assert rows["reason"].equals(grid["reason"])
     assert_frame_equal(rows[~rows["flagged"]], grid[~grid["flagged"]])
 
@@ -235,14 +236,14 @@ def test_an_operators_word_stands():
 def test_a_row_is_the_same_in_any_span_that_holds_its_reach(first, count, more_minutes):
     turbine, neighbourhood, others, whole = troubled_farm()
     wanted = whole.iloc[first : first + count]
-    reach = pd.Timedelta(seconds=NEIGHBOURS_REACH_S + 60 * more_minutes)
+    reach = pd.Timedelta(seconds=NEIGHBOURS_REACH_S + 14 * 3600 + 60 * more_minutes)
     start, end = wanted["timestamp"].iloc[0] - reach, wanted["timestamp"].iloc[-1] + reach
 
     def cut(rows):
         return rows[rows["timestamp"].between(start, end)]
 
     near = {name: cut(rows) for name, rows in others.items()}
-    part = apply_neighbours(cut(turbine.grid), turbine.reference, neighbourhood, near)
+    part = revised(cut(turbine.grid), turbine.reference, neighbourhood, near)
     assert_frame_equal(part.loc[wanted.index], wanted, check_exact=True)
 
 

@@ -1,4 +1,4 @@
-"""What a turbine's neighbours say of its wind and power, read from their cleaned rows."""
+"""What a turbine's neighbours say of its wind and power, read from what each found alone."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Self
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Mask
+from windsieve.cleaning.estimates import time_spline
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.neighbours.alignment import Alignment, Slots, aligned
 from windsieve.cleaning.neighbours.diagnosis import (
@@ -20,8 +21,11 @@ from windsieve.cleaning.neighbours.diagnosis import (
 from windsieve.cleaning.neighbours.links import Conditions, Estimate, Link, combine
 from windsieve.cleaning.power_curve.air_density import density_factor
 from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.soundness import sound_wind
 from windsieve.days import HOUR_S, epoch_seconds
 
+#: The columns that are read of a neighbour. The direction may be absent.
+SHARED = ("timestamp", "step_s", "wind_speed_ms", "power_kw", "reason", "wind_direction_deg")
 #: Reasons under which a turbine makes less than the wind allows, but still runs.
 HELD_BACK = ("curtailed", "derated")
 #: What a wrong wind speed can be mistaken for, while the rotor runs as it should.
@@ -36,13 +40,18 @@ _HELD_PER_FREE = 3
 _TOO_MANY_FOR_CHANCE = 3
 
 
+def has_times(rows: pd.DataFrame) -> bool:
+    """Whether there are rows, with timestamps."""
+    return len(rows) > 0 and bool(pd.notna(rows["timestamp"].iloc[0]))
+
+
 def slots_of(rows: pd.DataFrame) -> Slots:
     """The periods of a turbine's grid."""
     return Slots(epoch_seconds(rows["timestamp"]), rows["step_s"].to_numpy(np.int64))
 
 
 class TurbineSeries(NamedTuple):
-    """One turbine's single-turbine result, as its neighbours read it."""
+    """One turbine's measurements and flags, as its neighbours read them."""
 
     slots: Slots
     wind_ms: Floats
@@ -50,21 +59,28 @@ class TurbineSeries(NamedTuple):
     direction_deg: Floats
     healthy: Mask
     held_back: Mask
-    made_kw: Floats
+    wind_sound: Mask
 
     @classmethod
-    def of(cls, rows: pd.DataFrame) -> Self:
-        """From the shared columns of a grid."""
+    def of(cls, rows: pd.DataFrame, reference: Reference) -> Self:
+        """From the `SHARED` columns. Only the wind limits of `reference` are used."""
         has_vane = "wind_direction_deg" in rows
         return cls(
             slots_of(rows),
-            column(rows, "wind_speed_clean_ms"),
-            column(rows, "power_clean_kw"),
+            column(rows, "wind_speed_ms"),
+            column(rows, "power_kw"),
             column(rows, "wind_direction_deg") if has_vane else np.full(len(rows), np.nan),
             unflagged(rows),
             has_reason(rows, *HELD_BACK),
-            column(rows, "power_kw"),
+            sound_wind(rows, reference),
         )
+
+    def wind_only(self, longest_gap_s: float) -> Self:
+        """This series with no power, and healthy wherever its wind is sound or can be splined."""
+        wind = np.where(self.wind_sound, self.wind_ms, np.nan)
+        start_s, step_s = (seconds.astype(float) for seconds in self.slots)
+        wind = np.where(self.wind_sound, wind, time_spline(wind, start_s, step_s, longest_gap_s))
+        return self._replace(wind_ms=wind, power_kw=np.zeros(len(wind)), healthy=~np.isnan(wind))
 
     def conditions(self, alignment: Alignment, usable: Mask | None = None) -> Conditions:
         """The means of the `usable` rows in each target. By default, the healthy rows."""
@@ -80,16 +96,17 @@ class Comparison(NamedTuple):
     reference: Reference
     neighbours: Sequence[tuple[Link, TurbineSeries]]
 
-    def estimate(self, slots: Slots) -> Estimate:
-        """The wind and power of normal operation in each slot."""
-        healthy = self._smoothed(slots, [series.healthy for _, series in self.neighbours])
-        # A stopped or curtailed neighbour still has a clean wind, but is asked last.
-        rest = np.isnan(healthy.power_kw)
+    def estimate(self, slots: Slots) -> tuple[Floats, Floats]:
+        """The wind, and the power of normal operation, in each slot."""
+        wind, power, _ = self._smoothed(slots)
+        # Where no neighbour is healthy, one that is stopped or held back still tells the wind.
+        rest = np.isnan(power)
         if rest.any():
-            known = [~np.isnan(series.wind_ms + series.power_kw) for _, series in self.neighbours]
-            for values, more in zip(healthy, self._smoothed(slots.take(rest), known), strict=True):
-                values[rest] = more
-        return healthy
+            longest_gap_s = 60 * self.reference.settings.max_spline_gap_minutes
+            winds = [(link, series.wind_only(longest_gap_s)) for link, series in self.neighbours]
+            wind[rest] = self._replace(neighbours=winds)._smoothed(slots.take(rest)).wind_ms
+            power[rest] = self.reference.expected_power_kw(wind[rest])
+        return wind, power
 
     def diagnose(self, rows: pd.DataFrame) -> Diagnosis:
         """The diagnosis on the turbine's anemometer and on its performance, for each row."""
@@ -106,6 +123,7 @@ class Comparison(NamedTuple):
         return diagnosis._replace(
             gain=np.where(fine, diagnosis.gain, np.nan),
             deficit=np.where(fine, diagnosis.deficit, np.nan),
+            air_factor=np.where(fine, diagnosis.air_factor, np.nan),
         )
 
     def held_back_too(self, slots: Slots, power_kw: Floats) -> Mask:
@@ -117,7 +135,7 @@ class Comparison(NamedTuple):
         held, alike, free, present = np.zeros((4, len(power_kw)), int)
         for (link, series), alignment in zip(self.neighbours, self._aligned(slots), strict=True):
             share, made_kw = alignment.means(
-                series.healthy | series.held_back, series.held_back.astype(float), series.made_kw
+                series.healthy | series.held_back, series.held_back.astype(float), series.power_kw
             )
             over_kw = link.power.at(made_kw) - power_kw
             held += share >= 0.5
@@ -140,7 +158,8 @@ class Comparison(NamedTuple):
             )
         ]
 
-    def _smoothed(self, slots: Slots, usable: Sequence[Mask]) -> Estimate:
+    def _smoothed(self, slots: Slots) -> Estimate:
+        usable = [series.healthy for _, series in self.neighbours]
         now = combine(self._each(slots, usable))
         longer = combine(self._each(slots.widened(_GUST_TRAVEL_S), usable))
         return Estimate._make(

@@ -88,8 +88,8 @@ class Diagnosis(NamedTuple):
     """The fault lasts for days. A turbine finds the ends of a brief one better by itself."""
     deficit: Floats
     """The share of the true wind that the turbine fails to use. NaN unless it underperforms."""
-    weather: Floats
-    """What the true wind is divided by to read the power curve: the neighbours' excess, plus 1."""
+    air_factor: Floats
+    """The true wind over that at which to read the curve. NaN unless there is either fault."""
 
 
 def wind_ratios(
@@ -129,13 +129,14 @@ def diagnose(evidence: WindRatios, curtailed: Mask, knows_density: bool) -> Diag
     lasting = ~np.isnan(error)
     error = np.where(lasting, error, _place({_BRIEF: _find(free, _BRIEF, season)[0]}, shown))
     found = np.flatnonzero(~np.isnan(np.fmax(error, deficit)))
-    weather = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), found, REACH_HOURS)
+    air_factor = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), found, REACH_HOURS)
+    air_factor[found] = np.nan_to_num(air_factor[found], nan=1)
     mismatch, lead = (
         _median_about(each, found, _EDGE_HOURS[1]) for each in (evidence.mismatch, evidence.lead)
     )
     on_top = mismatch - np.fmax(error, lead)
     deficit = np.select([np.isnan(error), on_top > _UNEXPLAINED], [deficit, on_top], np.nan)
-    return Diagnosis(1 + error, lasting, deficit, np.nan_to_num(weather, nan=1))
+    return Diagnosis(1 + error, lasting, deficit, air_factor)
 
 
 def _find(evidence: WindRatios, scale: _Scale, season: float) -> tuple[Floats, Floats]:

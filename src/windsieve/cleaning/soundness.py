@@ -1,0 +1,38 @@
+"""Which measurements of a row can be trusted, given its reason."""
+
+import numpy as np
+import pandas as pd
+
+from windsieve.arrays import Floats, Mask
+from windsieve.cleaning.flags import column, has_reason, unflagged
+from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.timeline import shift
+from windsieve.schema.reasons import REASONS
+
+
+def sound_wind(rows: pd.DataFrame, reference: Reference) -> Mask:
+    """The rows whose measured wind speed is right."""
+    wind = column(rows, "wind_speed_ms")
+    sound = within(wind, reference.wind_limits_ms) & ~_doubted(rows, "wind_speed_ms")
+    # A logger that freezes may repeat the wind too, or only the power.
+    repeated = sum(wind == shift(wind, apart) for apart in (-2, -1, 1, 2)) >= 2
+    return np.asarray(unflagged(rows) | (sound & ~(has_reason(rows, "frozen") & repeated)))
+
+
+def sound_power(rows: pd.DataFrame, reference: Reference) -> Mask:
+    """The rows whose measured power is right, whether or not the turbine ran normally."""
+    sound = within(column(rows, "power_kw"), reference.power_limits_kw) & ~_doubted(
+        rows, "power_kw"
+    )
+    # If a row is out of range and its wind is possible, the fault is in its power.
+    possible_wind = within(column(rows, "wind_speed_ms"), reference.wind_limits_ms)
+    return unflagged(rows) | (sound & ~(has_reason(rows, "out_of_range") & possible_wind))
+
+
+def within(values: Floats, limits: tuple[float, float]) -> Mask:
+    """The values from the first limit to the second, inclusive."""
+    return (values >= limits[0]) & (values <= limits[1])
+
+
+def _doubted(rows: pd.DataFrame, measurement: str) -> Mask:
+    return has_reason(rows, *(name for name, one in REASONS.items() if measurement in one.doubts))
