@@ -12,13 +12,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from windsieve.cleaning.checks import check
-from windsieve.cleaning.stages import apply_morphology, apply_regression, apply_rules, fit_reference
+from windsieve.cleaning.fitting import extent, fit_reference
+from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.stages import CHECKS, MORPHOLOGY, REGRESSION, RULES, apply_stages
 from windsieve.config.cleaning import CleanSettings
-from windsieve.days import epoch_seconds
-from windsieve.time_grid import fit_clock
 
-ALL_STAGES = (apply_rules, apply_regression, apply_morphology)
+ALL_STAGES = (RULES, REGRESSION, MORPHOLOGY)
 STAGES = {
     "rules": ALL_STAGES[:1],
     "rules + fences": ALL_STAGES[:2],
@@ -32,17 +31,14 @@ def variants(case: pd.DataFrame) -> Iterator[tuple[str, "pd.Series[bool]"]]:
     """Each variant's name, and whether it flags each of the case's rows."""
     readings = case[["timestamp"]].assign(wind_speed_ms=case["wind_speed"], power_kw=case["power"])
     settings = CleanSettings(rated_power_kw=case["rated_power_kw"].iloc[0])
-    clock = fit_clock(epoch_seconds(readings["timestamp"]))
-    timed, untimed = check(readings, clock), check(readings, None)
-    reference = fit_reference(timed.rows, clock, settings)
-    runs = {name: (timed, reference, stages) for name, stages in STAGES.items()}
-    runs["without seasons"] = timed, reference.model_copy(update={"seasons": None}), ALL_STAGES
-    runs["without timestamps"] = untimed, fit_reference(untimed.rows, None, settings), ALL_STAGES
-    for name, (checked, fitted, stages) in runs.items():
-        rows = checked.rows
-        for stage in stages:
-            rows = stage(rows, fitted)
-        yield name, rows["reason"].notna().take(checked.slot).set_axis(case.index)
+    reference = fit_reference(readings, extent(readings), settings)
+    runs = {name: (reference, stages) for name, stages in STAGES.items()}
+    runs["without seasons"] = reference.model_copy(update={"seasons": None}), ALL_STAGES
+    runs["without timestamps"] = fit_reference(readings, None, settings), ALL_STAGES
+    for name, (fitted, stages) in runs.items():
+        rows = apply_stages([CHECKS, *stages], readings, Inputs(fitted)).set_index("reading")
+        flagged = rows.loc[rows.index >= 0, "reason"].notna()
+        yield name, flagged.reindex(range(len(case)), fill_value=True).set_axis(case.index)
 
 
 def scores(label: "pd.Series[str]", flagged: "pd.Series[bool]") -> dict[str, float]:

@@ -7,10 +7,10 @@ import click
 import pandas as pd
 
 import windsieve
-from windsieve.cleaning.correction import correct
 from windsieve.cleaning.in_memory import clean_turbines
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours.neighbourhood import fit_neighbourhood
-from windsieve.cleaning.neighbours.stage import apply_neighbours
+from windsieve.cleaning.stages import FINISHING, apply_stages
 from windsieve.config.fleet import FleetSettings
 
 
@@ -32,8 +32,12 @@ class Trial:
         """These readings of the turbine, cleaned among its neighbours."""
         [alone] = clean_turbines(readings, self.settings).values()
         neighbourhood = fit_neighbourhood(alone.grid, alone.reference, self.others)
-        rows = apply_neighbours(alone.grid, alone.reference, neighbourhood, self.others)
-        return correct(rows, alone.reference).set_index("timestamp").reindex(self.truth.index)
+        inputs = Inputs(alone.reference, neighbourhood=neighbourhood, screened_rows=self.others.get)
+        return (
+            apply_stages(FINISHING, alone.grid, inputs)
+            .set_index("timestamp")
+            .reindex(self.truth.index)
+        )
 
     def untouched(self) -> dict[str, float]:
         """How many rows the neighbours flag in the readings as they are."""

@@ -10,13 +10,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-import certifi
 import httpx
 from filelock import Timeout
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import (
-    PREFECT_API_SSL_CERT_FILE,
     PREFECT_API_URL,
     get_current_settings,
     temporary_settings,
@@ -61,7 +59,6 @@ def for_one_command(workspace: Workspace, meanwhile: Callable[[], object]) -> It
             except Timeout:
                 home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="windsieve-")))
             url = stack.enter_context(_started(home, 0, "temporary", meanwhile))
-            stack.enter_context(temporary_settings({PREFECT_API_SSL_CERT_FILE: _one_root(home)}))
         yield stack.enter_context(_using(url))
 
 
@@ -95,17 +92,6 @@ def configured_url() -> str | None:
                 "Start it, or unset PREFECT_API_URL."
             ) from None
     return url
-
-
-def _one_root(home: Path) -> str:
-    """A list of trusted roots that is quick to load, for a server that is not reached by TLS.
-
-    Prefect loads the list for each subflow and Dask task, and the whole takes 40 ms.
-    """
-    first, end, _ = certifi.contents().partition("-----END CERTIFICATE-----")
-    path = home / "unused-root.pem"
-    path.write_text(f"{first}{end}\n", encoding="utf-8")
-    return str(path)
 
 
 def _address_file(workspace: Workspace) -> Path:

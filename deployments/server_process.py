@@ -8,7 +8,6 @@ import threading
 import uvicorn
 
 from windsieve.deployments.quick_retry import QuickRetry
-from windsieve.process import loading
 
 _SHUTDOWN_S = 5
 
@@ -28,10 +27,9 @@ def main(port: int, *, temporary: bool) -> None:
     os.environ.setdefault("PREFECT_SERVER_CORS_ALLOWED_ORIGINS", origins)
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
 
-    with loading():
-        from prefect.server.api.server import create_app
+    from prefect.server.api.server import create_app  # it reads the settings above
 
-        app = create_app(ephemeral=temporary, final=True)
+    app = create_app(ephemeral=temporary, final=True)
     server = uvicorn.Server(
         uvicorn.Config(QuickRetry(app), log_level="error", timeout_graceful_shutdown=1)
     )

@@ -12,7 +12,7 @@ from windsieve.flows.executors import executor_for
 from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
 from windsieve.store.workspace import Workspace
-from windsieve.tasks.alerts import alert_on_ruin
+from windsieve.tasks.alerts import alert_on_failure
 from windsieve.tasks.ingest import read_files
 
 
@@ -26,8 +26,8 @@ def _name() -> str:
     name="backfill",
     flow_run_name=_name,
     persist_result=False,
-    on_failure=[alert_on_ruin],
-    on_crashed=[alert_on_ruin],
+    on_failure=[alert_on_failure],
+    on_crashed=[alert_on_failure],
 )
 def backfill(
     workspace: str,

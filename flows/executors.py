@@ -3,9 +3,11 @@
 import logging
 import os
 import secrets
+import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,8 +16,8 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import task_run
 
+from windsieve import engine
 from windsieve.errors import InputError, describe
-from windsieve.process import ignore_interrupts, prepare_worker, reuse_memory
 from windsieve.progress import listener
 from windsieve.store.workspace import Workspace
 
@@ -130,12 +132,23 @@ def _load_meanwhile(client: "Client") -> None:
     """Have each worker import its libraries while the files are read. Jobs queue behind that."""
     from distributed import fire_and_forget
 
-    client.run(reuse_memory)
-    client.run(ignore_interrupts)
+    client.run(_ignore_interrupts)
     workers = client.nthreads()
     threads = max((os.cpu_count() or 1) // len(workers), 1)
     for worker in workers:
-        fire_and_forget(client.submit(prepare_worker, threads, workers=[worker], pure=False))
+        fire_and_forget(client.submit(_prepare_worker, threads, workers=[worker], pure=False))
+
+
+def _ignore_interrupts() -> None:
+    """Leave Ctrl-C to the command, which then stops its workers quietly."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _prepare_worker(query_threads: int) -> None:
+    """Import what a turbine's flow needs, and keep its queries to their share of the cores."""
+    import_module("windsieve.flows.fleet")
+    import_module("windsieve.quality")
+    engine.use_threads(query_threads)
 
 
 def _batch_name() -> str:
@@ -151,7 +164,7 @@ def _on_worker(work: Work, jobs: Sequence[Job]) -> list[Outcome]:
 
 def _attempt(work: Work, job: Job) -> Outcome:
     try:
-        return Outcome(summary=work(**job.parameters))
+        return Outcome(summary=work(turbine_id=job.turbine_id, **job.parameters))
     except Exception as error:
         return Outcome(failure=describe(error))
 

@@ -1,4 +1,4 @@
-"""What the nightly and backfill flows share: every chosen turbine, then what spans the fleet."""
+"""What the nightly and backfill flows share: the two waves, then pages and alerts."""
 
 from datetime import date
 from typing import Any
@@ -10,15 +10,16 @@ from prefect.states import Completed
 from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.errors import InputError, TurbinesFailedError
 from windsieve.flows.executors import Executor, Job
-from windsieve.flows.turbine import turbine
+from windsieve.flows.turbine import screen, turbine
 from windsieve.ingest.intake import Receipt
-from windsieve.monitoring.status import Alert
+from windsieve.monitoring.alerts import Alert
 from windsieve.progress import listener
+from windsieve.runs.backlog import first_wave, second_wave
 from windsieve.store.ledger import unmerged_entries
 from windsieve.store.workspace import Workspace
 from windsieve.tasks.alerts import raise_alerts
 from windsieve.tasks.ingest import finish_ingest
-from windsieve.tasks.publish import revise_from_neighbours, write_page, write_reports
+from windsieve.tasks.publish import write_page, write_reports
 
 
 def outcome(receipt: Receipt) -> State[Any]:
@@ -47,29 +48,37 @@ def clean_fleet(
     receipt: Receipt,
     executor: Executor,
     *,
+    start: date | None = None,
+    end: date | None = None,
+    refit: bool = False,
     day: date | None = None,
-    **parameters: Any,
 ) -> None:
-    """One turbine's failure does not stop the others. The run fails at its end instead."""
-    root = str(workspace.root)
-    parameters |= {"workspace": root, "caller": flow_run.flow_name}
-    jobs = [Job(name, parameters | {"turbine_id": name}) for name in turbine_ids]
-    failures = executor.run("Cleaning turbines", turbine, jobs)
+    """Screen, then publish. One turbine's failure stops no other: the run fails at its end."""
+    nearby = candidates(choose_turbines(workspace, None), workspace.settings)
+    shared: dict[str, Any] = {"workspace": str(workspace.root), "caller": flow_run.flow_name}
+
+    screened = first_wave(workspace, turbine_ids, nearby, refit)
+    to_refit = set(turbine_ids if refit else ())
+    jobs = [Job(name, shared | {"refit": name in to_refit}) for name in screened]
+    failures = executor.run("Screening turbines", screen, jobs)
+
+    published = second_wave(workspace, turbine_ids, nearby)
+    to_refit, shared = to_refit.difference(screened), shared | {"start": start, "end": end}
+    jobs = [
+        Job(name, shared | {"refit": name in to_refit, "candidates": nearby.get(name, [])})
+        for name in published
+        if name not in failures
+    ]
+    failures |= executor.run("Publishing turbines", turbine, jobs)
     failures = finish_ingest(workspace) | failures
 
-    cleaned = set(turbine_ids)
-    jobs = [
-        Job(name, {"workspace": root, "turbine_id": name, "candidates": others})
-        for name, others in candidates(workspace.turbines(), workspace.settings).items()
-        if cleaned.intersection([name, *others]) and name not in failures
-    ]
-    failures |= executor.run("Comparing neighbours", revise_from_neighbours, jobs)
-    pages = [Job(name, {"workspace": root, "turbine_id": name}) for name, _ in jobs]
-    failures = executor.run("Writing pages", write_page, pages) | failures
+    remaining = set(workspace.turbines())
+    with_pages = remaining.intersection(published).difference(failures)
+    jobs = [Job(name, {"workspace": str(workspace.root)}) for name in sorted(with_pages)]
+    failures |= executor.run("Writing pages", write_page, jobs)
 
     alerts = [Alert("failed", name, why) for name, why in failures.items()]
     alerts += [Alert("refused", None, why) for why in receipt.newly_refused]
-    remaining = set(workspace.turbines())
     raise_alerts(workspace, [name for name in turbine_ids if name in remaining], alerts, day)
     write_reports(workspace)
     if not turbine_ids:

@@ -5,8 +5,10 @@ from datetime import UTC, date, datetime
 from prefect import flow
 from prefect.runtime import flow_run
 
+from windsieve.cleaning.neighbours.candidates import candidates as find_candidates
+from windsieve.cleaning.stages import FINISHING, SCREENING
 from windsieve.days import Span
-from windsieve.runs.turbine_run import turbine_run
+from windsieve.runs.turbine_run import TurbineRun, turbine_run
 from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace
 from windsieve.tasks import clean, ingest, publish
@@ -32,18 +34,37 @@ def turbine(
     end: date | None = None,
     refit: bool = False,
     caller: str = "turbine",
+    candidates: list[str] | None = None,
 ) -> str:
-    """Clean and publish one turbine's stale days, from `start` to `end` if they are given."""
+    """Clean and publish one turbine's stale days, from `start` to `end` if they are given.
+
+    Its `candidates` for neighbours, by default those of the settings, are read as last screened.
+    """
     opened = Workspace.open(workspace)
     span = Span.of_dates(start, end, opened.settings.report_timezone)
-    with turbine_run(opened, Run(turbine_id, str(flow_run.id), caller, "turbine")) as run:
-        ingest.ingest(run)
-        if clean.prepare(run, span, refit):
-            clean.check(run)
-            clean.apply_rules(run)
-            clean.apply_regression(run)
-            clean.apply_morphology(run)
-            clean.correct(run)
+    if candidates is None:
+        candidates = find_candidates({*opened.turbines(), turbine_id}, opened.settings)[turbine_id]
+    with turbine_run(opened, Run(turbine_id, str(flow_run.id), caller)) as run:
+        _screen(run, refit)
+        if clean.load_screened(run, candidates, span):
+            for stage in FINISHING:
+                clean.STAGE_TASKS[stage](run)
             publish.validate(run)
             publish.publish(run)
     return run.summary()
+
+
+@flow(name="screen", flow_run_name="{turbine_id} screening", persist_result=False)
+def screen(workspace: str, turbine_id: str, refit: bool, caller: str) -> None:
+    """The first half of `turbine` alone, so that other turbines can read this one's flags."""
+    opened = Workspace.open(workspace)
+    with turbine_run(opened, Run(turbine_id, str(flow_run.id), caller), publishes=False) as run:
+        _screen(run, refit)
+
+
+def _screen(run: TurbineRun, refit: bool) -> None:
+    ingest.ingest(run)
+    if clean.load_readings(run, refit):
+        for stage in SCREENING:
+            clean.STAGE_TASKS[stage](run)
+        clean.store_screened(run)

@@ -1,4 +1,4 @@
--- One turbine's cleaned year, with some UTC days (counted from 1970) replaced by fresh rows.
+-- One turbine's year, with some UTC days (counted from 1970) replaced by fresh rows.
 SELECT *
 FROM held
 WHERE floor(epoch("timestamp") / 86400) NOT IN (SELECT unnest($days))

@@ -15,7 +15,8 @@ from prefect.logging import get_logger
 
 from windsieve.config.fleet import Alerts
 from windsieve.errors import TurbinesFailedError, describe
-from windsieve.monitoring.status import Alert, day_without_readings, turbine_statuses
+from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.status import day_without_readings, turbine_statuses
 from windsieve.progress import listener
 from windsieve.store.workspace import SETTINGS_FILE, Workspace, slug
 from windsieve.tasks.policy import step
@@ -51,7 +52,7 @@ def raise_alerts(
     _send(workspace.settings.alerts, alerts)
 
 
-def alert_on_ruin(_flow: Flow[..., Any], run: FlowRun, state: State[Any]) -> None:
+def alert_on_failure(_flow: Flow[..., Any], run: FlowRun, state: State[Any]) -> None:
     """A hook for a flow that failed or crashed before it could raise its own alerts."""
     if state.is_failed() and TurbinesFailedError.__name__ in (state.message or ""):
         return

@@ -1,43 +1,45 @@
-"""The stages of cleaning."""
+"""The stages of cleaning, and the steps that load and store their rows."""
 
-from prefect import get_run_logger
+from collections.abc import Sequence
 
-from windsieve.cleaning import stages
+from prefect import Task, get_run_logger
+
+from windsieve.cleaning.stages import STAGES, Stage
 from windsieve.days import Span
 from windsieve.runs.turbine_run import TurbineRun
 from windsieve.tasks.policy import step
 
 
+def _task_for(stage: Stage) -> Task[[TurbineRun], None]:
+    @step(stage.title)
+    def apply_stage(run: TurbineRun) -> None:
+        for chunk in run.chunks:
+            if chunk.done is not stage:
+                chunk.save(stage.apply(chunk.load(), chunk.inputs), after=stage)
+
+    return apply_stage
+
+
+STAGE_TASKS = {stage: _task_for(stage) for stage in STAGES}
+
+
 @step("Reference and stale days")
-def prepare(run: TurbineRun, span: Span, refit: bool) -> bool:
-    has_work = run.prepare(span, refit=refit)
+def load_readings(run: TurbineRun, refit: bool) -> int:
+    days = run.load_readings(refit=refit)
     logger = get_run_logger()
     for note in run.notes:
         logger.info("%s", note)
-    logger.info("Stale days: %d", len(run.plan.stale) if has_work else 0)
-    return has_work
+    logger.info("Days to screen: %d", days)
+    return days
 
 
-@step("Missing values and duplicates")
-def check(run: TurbineRun) -> None:
-    run.check()
+@step("Store the screened rows")
+def store_screened(run: TurbineRun) -> None:
+    run.store_screened()
 
 
-@step("Physical rules")
-def apply_rules(run: TurbineRun) -> None:
-    run.apply(stages.apply_rules)
-
-
-@step("RANSAC and IQR")
-def apply_regression(run: TurbineRun) -> None:
-    run.apply(stages.apply_regression)
-
-
-@step("Morphology")
-def apply_morphology(run: TurbineRun) -> None:
-    run.apply(stages.apply_morphology)
-
-
-@step("Spline correction")
-def correct(run: TurbineRun) -> None:
-    run.correct()
+@step("Neighbourhood and days to publish")
+def load_screened(run: TurbineRun, candidates: Sequence[str], span: Span) -> int:
+    days = run.load_screened(candidates, span)
+    get_run_logger().info("Days to publish: %d", days)
+    return days

@@ -8,7 +8,7 @@ from prefect import get_run_logger
 from windsieve.config.reading import ReadOptions
 from windsieve.ingest import intake
 from windsieve.runs.turbine_run import TurbineRun
-from windsieve.store.merge import merge_all
+from windsieve.store.merge import merge_all, merge_turbine
 from windsieve.store.workspace import Workspace
 from windsieve.tasks.policy import step
 
@@ -29,7 +29,8 @@ def read_files(
 
 @step("Ingest into DuckDB")
 def ingest(run: TurbineRun) -> None:
-    get_run_logger().info("Files merged into readings: %d", run.ingest())
+    files = merge_turbine(run.workspace, run.turbine_id)
+    get_run_logger().info("Files merged into readings: %d", files)
 
 
 @step("Finish the ingest")

@@ -1,18 +1,14 @@
 """Expectations, publication and reports, with the artifacts that show them in Prefect."""
 
 import json
-from collections.abc import Sequence
 
 import pandas as pd
 from prefect import get_run_logger
 from prefect.artifacts import create_table_artifact
-from prefect.runtime import flow_run, task_run
 
 from windsieve.errors import QualityError
 from windsieve.reports import refresh_reports, refresh_turbine_page
-from windsieve.runs import neighbours_run
 from windsieve.runs.turbine_run import TurbineRun
-from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace, slug
 from windsieve.tasks.alerts import emit
 from windsieve.tasks.policy import step
@@ -47,13 +43,6 @@ def publish(run: TurbineRun) -> None:
     )
     days = {"first_day": str(record.first_day), "last_day": str(record.last_day)}
     emit("published", run.turbine_id, days | {"flagged_rows": record.flagged_rows})
-
-
-@step("Neighbours", "Neighbours of {turbine_id}")
-def revise_from_neighbours(workspace: str, turbine_id: str, candidates: Sequence[str]) -> None:
-    record = Run(turbine_id, str(task_run.id), str(flow_run.flow_name), "neighbours")
-    days = neighbours_run.revise(Workspace.open(workspace), record, candidates)
-    get_run_logger().info("Days revised: %d", days)
 
 
 @step("Page", "Page of {turbine_id}")

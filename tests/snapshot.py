@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import windsieve
-from windsieve.cleaning.stages import METHOD_VERSION
+from windsieve.cleaning.stages import METHOD_ID
 
 PATH = Path(__file__).with_name("fixtures") / "snapshot.json"
 CODES = ["reason", "stage", "correction", "power_sound", "down", "farm_wide"]
@@ -63,7 +63,7 @@ def _figures(rows):
 
 if __name__ == "__main__":
     held, cases = json.loads(PATH.read_text()) if PATH.exists() else {}, take()
-    if held.get("method") != METHOD_VERSION:
-        PATH.write_text(json.dumps({"method": METHOD_VERSION, "cases": cases}, indent=1) + "\n")
+    if held.get("method") != METHOD_ID:
+        PATH.write_text(json.dumps({"method": METHOD_ID, "cases": cases}, indent=1) + "\n")
     elif differences(held["cases"], cases):
         sys.exit("The results have changed. Raise METHOD_VERSION first.")

@@ -15,10 +15,10 @@ from windsieve.config.reading import ReadOptions
 from windsieve.days import ALWAYS
 from windsieve.evaluation.simulator import simulate
 from windsieve.ingest import intake
-from windsieve.runs import neighbours_run
+from windsieve.runs.backlog import first_wave, second_wave
 from windsieve.runs.turbine_run import turbine_run
 from windsieve.store.journal import Run
-from windsieve.store.merge import merge_all
+from windsieve.store.merge import merge_all, merge_turbine
 from windsieve.store.workspace import Workspace
 
 TABLES = [
@@ -82,26 +82,41 @@ def ingest(workspace, *paths, status_log=None, reread=False, **options):
     return receipt
 
 
-def catch_up(workspace, span=ALWAYS, refit=False, order=sorted):
-    """Ingest the inbox and redo the stale days. Returns each turbine's run."""
+def run_turbine(workspace, name, others=(), span=ALWAYS, refit=False, publishes=True, gate=False):
+    """What the flows `turbine` and `screen` do. The slow expectations run only if asked."""
+
+    def apply(these):
+        for chunk in run.chunks:
+            chunk.save(stages.apply_stages(these, chunk.load(), chunk.inputs))
+
+    record = Run(name, str(uuid.uuid4()), "nightly" if gate else "test")
+    with turbine_run(workspace, record, publishes=publishes) as run:
+        merge_turbine(workspace, name)
+        if run.load_readings(refit=refit):
+            apply(stages.SCREENING)
+            run.store_screened()
+        if publishes and run.load_screened(others, span):
+            apply(stages.FINISHING)
+            if gate:
+                run.validate()
+            run.publish()
+    return record
+
+
+def catch_up(workspace, span=ALWAYS, refit=False, order=sorted, only=None):
+    """Ingest the inbox and redo the stale days, in two waves. Returns each turbine's run."""
     workspace = Workspace.open(workspace.root)
     ingest(workspace)
-    records = {}
-    for name in order(workspace.turbines()):
-        records[name] = Run(name, str(uuid.uuid4()), "test", "turbine")
-        with turbine_run(workspace, records[name]) as run:
-            if run.prepare(span, refit=refit):
-                run.check()
-                run.apply(stages.apply_rules)
-                run.apply(stages.apply_regression)
-                run.apply(stages.apply_morphology)
-                run.correct()
-                run.publish()
+    chosen = [only] if only else workspace.turbines()
     nearby = candidates(workspace.turbines(), workspace.settings)
-    for name in order(nearby):
-        record = Run(name, str(uuid.uuid4()), "test", "neighbours")
-        neighbours_run.revise(workspace, record, nearby[name])
-    return records
+    screened = first_wave(workspace, chosen, nearby, refit)
+    for name in order(screened):
+        run_turbine(workspace, name, refit=refit and name in chosen, publishes=False)
+    to_refit = set(chosen if refit else ()).difference(screened)
+    return {
+        name: run_turbine(workspace, name, nearby[name], span, name in to_refit)
+        for name in order(second_wave(workspace, chosen, nearby))
+    }
 
 
 def sql(workspace, query):

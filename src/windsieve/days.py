@@ -63,6 +63,12 @@ def epoch_seconds(times: "pd.Series[pd.Timestamp]") -> NDArray[np.int64]:
     return times.to_numpy("datetime64[us]").view(np.int64) // 1_000_000
 
 
+def with_days(rows: pd.DataFrame, zone: str) -> pd.DataFrame:
+    """Add the day that each row is accounted to, so that no query depends on a client's zone."""
+    local = rows["timestamp"].dt.tz_convert(zone).dt.tz_localize(None)
+    return rows.assign(day=local.dt.floor("D"), report_timezone=zone)
+
+
 def moment(seconds: int) -> datetime:
     """The inverse of `epoch_seconds`, for one value."""
     return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)

@@ -2,7 +2,6 @@
 
 import errno
 import re
-import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,33 +16,38 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionDtype
 
-from windsieve.errors import damaged
+from windsieve.errors import DamagedFileError
+from windsieve.schema.text import TEXT
 
-_OFFLINE: dict[str, Any] = {
+_CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
+    "python_enable_replacements": False,
 }
-#: Each time that one of these threads falls idle, it hands the process's free memory back.
-_CONFIG = _OFFLINE | {"async_threads": 0}
 _READ_ATTEMPTS = 4
-_NO_PROGRESS_BAR = "SET enable_progress_bar = false"
 
 
 @dataclass(frozen=True)
 class Parquet:
-    """Parquet files of one schema, to be read as one table."""
+    """Parquet files, to be read as one table. There may be none."""
 
     paths: Sequence[Path]
+    schema: pa.Schema
+    """The table's columns. One that a file lacks is empty there."""
     within: tuple[str, datetime, datetime] | None = None
     """A time column, its first value, and the value before which it ends."""
 
-    def _query(self) -> str:
-        files = scan(*self.paths)
+    def _query(self, empty_table: str) -> str:
+        rows = f"FROM {empty_table}"
+        if self.paths:
+            rows += f" UNION ALL BY NAME FROM {read_parquet(*self.paths, by_name=True)}"
+        query = f"SELECT {column_list(self.schema.names)} FROM ({rows})"
         if not self.within:
-            return files
+            return query
         column, start, end = self.within
-        return f"""{files} WHERE "{column}" >= '{start}' AND "{column}" < '{end}'"""
+        return f"""{query} WHERE "{column}" >= '{start}' AND "{column}" < '{end}'"""
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Ta
         while True:
             try:
                 with _cursor(tables) as cursor:
-                    return cursor.sql(_parsed(sql(name)), params=parameters).to_arrow_table()
+                    return cursor.sql(sql(name), params=parameters).to_arrow_table()
             except (duckdb.Error, OSError):
                 attempts -= 1
                 if not attempts:
@@ -82,19 +86,18 @@ def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Ta
 def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[str, NDArray[Any]]:
     """Run a stage's SQL, whose columns are numbers and truth values that are never NULL.
 
-    Such a query takes milliseconds, so it is spared a second thread, a view and the optimiser.
     Parameters that it does not name are passed over.
     """
-    statement = _parsed(sql(name))
-    used = {key: parameters[key] for key in statement.named_parameters}
-    # DuckDB finds `readings` among this function's variables.
-    arrays: dict[str, Any] = _stage_cursors.own.execute(statement, used).fetchnumpy()
+    with _cursor({"readings": readings}) as cursor:
+        [statement] = cursor.extract_statements(sql(name))
+        used = {key: parameters[key] for key in statement.named_parameters}
+        arrays: dict[str, Any] = cursor.execute(statement, used).fetchnumpy()
     return arrays
 
 
 def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
     """Write a database of `views` that every DuckDB since 1.0 opens."""
-    with _disk_errors(), duckdb.connect(config=_OFFLINE) as connection:
+    with _disk_errors(), duckdb.connect(config=_CONFIG) as connection:
         connection.execute(
             f"ATTACH {_literal(str(target))} AS windsieve (STORAGE_VERSION 'v1.0.0'); USE windsieve"
         )
@@ -102,11 +105,19 @@ def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
             connection.execute(f"CREATE VIEW {name} AS {definition}")
 
 
-def scan(*paths: Path, glob: str = "") -> str:
-    """SQL that reads the Parquet files at `paths`, or those that `glob` finds under them."""
+def read_parquet(*paths: Path, glob: str = "", by_name: bool = False) -> str:
+    """SQL for the Parquet files at `paths`, or those that `glob` finds under them.
+
+    With `by_name` their columns may differ, at the cost of opening every file first.
+    """
     escaped = (re.sub(r"([*?\[])", r"[\1]", path.as_posix()) + glob for path in paths)
     files = ", ".join(map(_literal, escaped))
-    return f"SELECT * FROM read_parquet([{files}], hive_partitioning = false)"
+    return f"read_parquet([{files}], hive_partitioning = false, union_by_name = {by_name})"
+
+
+def column_list(names: Iterable[str]) -> str:
+    """SQL for some of windsieve's own columns."""
+    return ", ".join(f'"{name}"' for name in names)
 
 
 @contextmanager
@@ -123,7 +134,7 @@ def blaming_damage(paths: Iterable[Path]) -> Iterator[None]:
                     pq.ParquetFile(file).read()
             except (pa.ArrowException, OSError) as error:
                 if getattr(error, "errno", None) is None:  # not the disk's fault
-                    raise damaged(path, error) from None
+                    raise DamagedFileError.of(path, error) from None
         raise
 
 
@@ -140,11 +151,14 @@ def sql(name: str) -> str:
 
 def to_frame(table: pa.Table) -> pd.DataFrame:
     """Convert to pandas. Maps stay in Arrow, where they are compact."""
-    frame: pd.DataFrame = table.to_pandas(
-        types_mapper=lambda kind: pd.ArrowDtype(kind) if pa.types.is_map(kind) else None,
-        ignore_metadata=True,
-    )
+    frame: pd.DataFrame = table.to_pandas(types_mapper=_pandas_type, ignore_metadata=True)
     return frame
+
+
+def _pandas_type(kind: pa.DataType) -> ExtensionDtype | None:
+    if pa.types.is_string(kind) or pa.types.is_large_string(kind):
+        return TEXT
+    return pd.ArrowDtype(kind) if pa.types.is_map(kind) else None
 
 
 def to_arrow(frame: pd.DataFrame) -> pa.Table:
@@ -160,36 +174,14 @@ def _database() -> duckdb.DuckDBPyConnection:
     return connection
 
 
-@cache
-def _stages_database() -> duckdb.DuckDBPyConnection:
-    return duckdb.connect(config=_CONFIG | {"threads": 1})
-
-
-class _StageCursors(threading.local):
-    @property
-    def own(self) -> duckdb.DuckDBPyConnection:
-        """This thread's."""
-        if not hasattr(self, "_cursor"):
-            self._cursor = _stages_database().cursor()
-            self._cursor.execute(f"{_NO_PROGRESS_BAR}; PRAGMA disable_optimizer")
-        return self._cursor
-
-
-_stage_cursors = _StageCursors()
-
-
-@cache
-def _parsed(text: str) -> duckdb.Statement:
-    return _stage_cursors.own.extract_statements(text)[0]
-
-
 @contextmanager
 def _cursor(tables: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
     with _disk_errors(), _database().cursor() as cursor:
-        cursor.execute(_parsed(_NO_PROGRESS_BAR))
+        cursor.execute("SET enable_progress_bar = false")
         for name, table in tables.items():
             if isinstance(table, Parquet):
-                cursor.execute(f"CREATE TEMP VIEW {name} AS {table._query()}")
+                cursor.register(f"empty_{name}", table.schema.empty_table())
+                cursor.execute(f"CREATE TEMP VIEW {name} AS {table._query(f'empty_{name}')}")
             elif isinstance(table, View):
                 cursor.execute(f"CREATE TEMP VIEW {name} AS {sql(table.name)}")
             else:

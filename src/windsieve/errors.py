@@ -30,12 +30,22 @@ class TurbinesFailedError(WindsieveError):
         return cls("\n".join(f"{name}: {why}" for name, why in failures.items()))
 
 
-def damaged(path: Path, cause: BaseException) -> WindsieveError:
-    """The error for a file of the store that cannot be read."""
-    remedy = "Restore it from a backup"
-    if path.stem.isdigit():  # a turbine's year
-        remedy += ", or delete it and run `windsieve ingest --reread` and `windsieve backfill`"
-    return WindsieveError(f"{path} is damaged ({' '.join(str(cause).split())}). {remedy}.")
+class DamagedFileError(WindsieveError):
+    """A file of the store cannot be read."""
+
+    path: Path
+
+    @classmethod
+    def of(cls, path: Path, cause: BaseException) -> Self:
+        """With the remedy that suits the file."""
+        remedy = "Restore it from a backup"
+        if path.parent.name == "screened":
+            remedy = "It is only a cache: delete it if it is still there, and run again"
+        elif path.stem.isdigit():  # a turbine's year
+            remedy += ", or delete it and run `windsieve ingest --reread` and `windsieve backfill`"
+        error = cls(f"{path} is damaged ({' '.join(str(cause).split())}). {remedy}.")
+        error.path = path
+        return error
 
 
 def describe(error: BaseException) -> str:

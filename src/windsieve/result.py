@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from windsieve import engine
-from windsieve.cleaning import chain, in_memory
+from windsieve.cleaning import output
 from windsieve.cleaning.counts import conflict_note, count_flags
 from windsieve.cleaning.in_memory import CleanedTurbine
+from windsieve.days import with_days
 from windsieve.schema.columns import CLEANED
 
 if TYPE_CHECKING:
@@ -26,12 +27,12 @@ class Result:
         self._turbines = turbines
         self._zone = zone
         #: One row for each row of the input, in its order.
-        self.rows: pd.DataFrame = in_memory.input_rows(readings, turbines)
+        self.rows: pd.DataFrame = output.input_rows(readings, turbines)
 
     @cached_property
     def grid(self) -> pd.DataFrame:
         """One row for each turbine and time step: duplicates collapsed, gaps filled."""
-        return in_memory.grid_rows(self._readings, self._turbines)
+        return output.grid_rows(self._readings, self._turbines)
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -57,7 +58,7 @@ class Result:
     def notes(self) -> dict[str, tuple[str, ...]]:
         """For each turbine, what was inferred and what limited the cleaning."""
         return {
-            name: turbine.reference.notes + conflict_note(len(turbine.checked.conflicts))
+            name: turbine.reference.notes + conflict_note(turbine.conflicts)
             for name, turbine in self._turbines.items()
         }
 
@@ -78,5 +79,5 @@ class Result:
         return f"<pre>{escape(repr(self))}</pre>"
 
     def _derive(self, table: str) -> pd.DataFrame:
-        cleaned = chain.with_days(self.grid[list(CLEANED)], self._zone)
+        cleaned = with_days(self.grid[list(CLEANED)], self._zone)
         return engine.query(table, cleaned=cleaned, accounts=engine.View("accounts"))

@@ -9,11 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.cleaning.turbine import apply, blow, clean, fit, grid, healthy
-from windsieve.cleaning import stages
+from windsieve import time_grid
+from windsieve.cleaning import correction, stages
+from windsieve.cleaning.fitting import fit_on_grid
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import CleanSettings
 from windsieve.evaluation.simulator import simulate
 
+REACH_S = stages.SCREENING_REACH_S - time_grid.REACH_S + correction.REACH_S
 METHODS = ["robust", "paper"]
 QUICK = {"paper": {"ransac_trials": 20}}
 
@@ -32,7 +36,7 @@ def _faulty(method, step_minutes):
 )
 def test_a_row_is_the_same_in_any_span_that_covers_the_reach(method, step_minutes, where, length):
     rows, reference, whole = _faulty(method, step_minutes)
-    reach = stages.REACH_S // (60 * step_minutes)
+    reach = REACH_S // (60 * step_minutes)
     start = int(where * (len(rows) - 1))
     first = max(start - reach, 0)
     part = apply(rows[first : start + length + reach].reset_index(drop=True), reference)
@@ -43,14 +47,14 @@ def test_a_row_is_the_same_in_any_span_that_covers_the_reach(method, step_minute
     )
 
 
-def test_the_reach_is_at_most_two_days():
-    assert stages.REACH_S <= 48 * 3600
+def test_each_half_reaches_at_most_three_days():
+    assert max(stages.SCREENING_REACH_S, stages.FINISHING_REACH_S) <= 72 * 3600
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_reference_is_seeded_and_survives_json(method):
     rows, reference, whole = _faulty(method, 10)
-    assert stages.fit_reference(rows, reference.clock, reference.settings) == reference
+    assert fit_on_grid(rows, reference.clock, reference.settings) == reference
     stored = Reference.model_validate_json(reference.model_dump_json())
     assert stored == reference
     pd.testing.assert_frame_equal(apply(rows, stored), whole, check_exact=True)
@@ -60,8 +64,8 @@ def test_a_reference_is_seeded_and_survives_json(method):
 def test_any_stage_may_be_skipped_and_none_changes_its_input(method):
     rows, reference, whole = _faulty(method, 10)
     before = rows.copy()
-    for stage in (stages.apply_rules, stages.apply_regression, stages.apply_morphology):
-        alone = stages.correct(stage(rows, reference), reference)
+    for stage in (stages.RULES, stages.REGRESSION, stages.MORPHOLOGY):
+        alone = stages.apply_stages([stage, stages.CORRECTION], rows, Inputs(reference))
         assert (alone["flagged"] & whole["flagged"]).sum() > rows["reason"].notna().sum()
     pd.testing.assert_frame_equal(rows, before)
 
@@ -111,7 +115,7 @@ def test_the_promises_hold_on_wild_input(method, count, damage, rated_kw, timed)
         frame.loc[start : start + length - 1, channel] = value
     rows, clock = grid(frame if timed else frame.drop(columns="timestamp"))
     chosen = CleanSettings(method=method, rated_power_kw=rated_kw, **QUICK)
-    reference = stages.fit_reference(rows[:count], clock, chosen)
+    reference = fit_on_grid(rows[:count], clock, chosen)
     _assert_promises(apply(rows[:count], reference), reference)
     _assert_promises(apply(rows, reference), reference)
 
@@ -148,13 +152,13 @@ def test_the_papers_rules(wind_ms, power_kw, reason, category):
     assert (row["reason"], row["category"]) == (reason, category)
 
 
-@pytest.mark.parametrize(("rows_lost", "correction"), [(3, "time_spline"), (4, "not_estimable")])
-def test_only_a_short_gap_is_splined_in_time(rows_lost, correction):
+@pytest.mark.parametrize(("rows_lost", "way"), [(3, "time_spline"), (4, "not_estimable")])
+def test_only_a_short_gap_is_splined_in_time(rows_lost, way):
     frame = healthy()
     span = blow(frame, 3000, rows_lost, 8, 0.5)
     rows = clean(frame.drop(span)).loc[span]
-    assert set(rows["correction"]) == {correction}
-    assert rows["power_clean_kw"].notna().all() == (correction == "time_spline")
+    assert set(rows["correction"]) == {way}
+    assert rows["power_clean_kw"].notna().all() == (way == "time_spline")
     assert not rows["power_sound"].any()
 
 
@@ -175,7 +179,7 @@ def test_correction_goes_by_the_reason_that_an_operator_set():
     rows = grid(frame)[0]
     rows.loc[span[:6], "reason"] = "manual"
     rows.loc[span[6:], "reason"] = "curtailed"
-    rows = stages.correct(rows, fit(frame))
+    rows = correction.correct(rows, Inputs(fit(frame)))
     assert rows.loc[span[:6], ["wind_speed_clean_ms", "power_clean_kw"]].isna().all(axis=None)
     assert rows.loc[span, "power_sound"].tolist() == [False] * 6 + [True] * 6
     assert set(rows.loc[span[6:], "correction"]) == {"power_curve"}

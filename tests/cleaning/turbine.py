@@ -6,6 +6,8 @@ from scipy.signal import lfilter
 
 from windsieve.cleaning import stages
 from windsieve.cleaning.checks import check
+from windsieve.cleaning.fitting import fit_on_grid
+from windsieve.cleaning.inputs import Inputs
 from windsieve.config.cleaning import CleanSettings
 from windsieve.days import epoch_seconds
 from windsieve.time_grid import fit_clock
@@ -53,17 +55,15 @@ def blow(frame, start, rows, mean_ms, swing_ms=1.0, rated_kw=RATED_KW):
 
 def grid(frame):
     clock = fit_clock(epoch_seconds(frame["timestamp"])) if "timestamp" in frame else None
-    return check(frame, clock).rows, clock
+    return check(frame, clock), clock
 
 
 def fit(frame, **settings):
-    return stages.fit_reference(*grid(frame), CleanSettings(**settings))
+    return fit_on_grid(*grid(frame), CleanSettings(**settings))
 
 
 def apply(rows, reference):
-    for stage in (stages.apply_rules, stages.apply_regression, stages.apply_morphology):
-        rows = stage(rows, reference)
-    return stages.correct(rows, reference)
+    return stages.apply_stages(stages.STAGES[1:], rows, Inputs(reference))
 
 
 def clean(frame, **settings):

@@ -27,7 +27,7 @@ from tests.workspaces import (
     scada,
     sql,
 )
-from windsieve.cleaning import stages
+from windsieve.cleaning import correction
 from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
 from windsieve.runs.turbine_run import TurbineRun
@@ -109,7 +109,7 @@ def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
         found = ask(
             "task_runs", flow_runs={"id": {"any_": [run_id]}}, sort="EXPECTED_START_TIME_ASC"
         )
-        return len(found) == 9 and [task["name"] for task in found]
+        return len(found) == 13 and [task["name"] for task in found]
 
     assert httpx.get(f"{prefect_url}/flow_runs/{run_id}").json()["name"] == f"{name} 2023-11-10"
     assert eventually(tasks) == [
@@ -119,6 +119,10 @@ def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
         "Physical rules",
         "RANSAC and IQR",
         "Morphology",
+        "Overrides",
+        "Store the screened rows",
+        "Neighbourhood and days to publish",
+        "Neighbours",
         "Spline correction",
         "Expectations",
         "Publish",
@@ -144,14 +148,14 @@ def test_a_cleaned_failure_blocks_its_turbine_alone_and_alerts(tmp_path, monkeyp
     last_good = sql(workspace, "FROM cleaned WHERE turbine_id = 'T1'")
     assert received == []
 
-    correct, calls = stages.correct, []
+    with_columns, calls = correction.with_columns, []
 
-    def invent_power_once(rows, reference):
+    def invent_power_once(rows, **columns):
         calls.append(1)
-        rows = correct(rows, reference)
+        rows = with_columns(rows, **columns)
         return rows.assign(power_clean_kw=1e6) if len(calls) == 1 else rows
 
-    monkeypatch.setattr(stages, "correct", invent_power_once)
+    monkeypatch.setattr(correction, "with_columns", invent_power_once)
     save(between(rows, "2023-11-13"), workspace.inbox / "b.csv")
     result = run("nightly", workspace, exit_code=1)
     assert "T1: the cleaned rows were not published" in result.stderr

@@ -2,14 +2,12 @@
 
 import uuid
 
+from tests import workspaces
 from windsieve import readers
-from windsieve.cleaning import stages
 from windsieve.cleaning.in_memory import clean_turbines
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.ingest import intake
-from windsieve.runs.turbine_run import turbine_run
-from windsieve.store.journal import Run
 
 COLUMNS = ["turbine_id", "timestamp", "wind_speed_ms", "power_kw"]
 
@@ -36,12 +34,4 @@ def publish(workspace, frame):
 
 
 def run_turbine(workspace, turbine_id):
-    with turbine_run(workspace, Run(turbine_id, uuid.uuid4().hex, "nightly", "turbine")) as run:
-        run.ingest()
-        if run.prepare():
-            run.check()
-            for stage in (stages.apply_rules, stages.apply_regression, stages.apply_morphology):
-                run.apply(stage)
-            run.correct()
-            run.validate()
-            run.publish()
+    workspaces.run_turbine(workspace, turbine_id, gate=True)

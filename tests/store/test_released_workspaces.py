@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from tests.workspaces import TABLES, catch_up, cli, ingest, one, published, save, sql
-from windsieve.store.workspace import FORMAT_VERSION, Workspace
+from windsieve.schema.columns import FORMAT_VERSION
+from windsieve.store.workspace import Workspace
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 

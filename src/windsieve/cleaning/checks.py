@@ -1,6 +1,6 @@
 """The first stage: one turbine's readings become one row for each time step."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from windsieve import engine
+from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.status_log import mark_logged
 from windsieve.days import Span, epoch_seconds
 from windsieve.errors import InputError
 from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
+from windsieve.schema.columns import NOTES
 from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
+from windsieve.schema.text import TEXT
 from windsieve.time_grid import Clock, nearest_slot, slots
 
 #: Forty years at one minute. More than this comes from a wrong date, not from a logger.
@@ -19,23 +23,18 @@ MAX_STEPS = 21_000_000
 _REASONS = list(REASON_TYPE.categories)
 
 
-class Checked(NamedTuple):
-    """The grid, and how the readings map to it."""
-
-    rows: pd.DataFrame
-    """One row for each step, in time order. Without times, one for each reading."""
-    slot: NDArray[np.intp]
-    """For each reading, its row."""
-    stands: NDArray[np.bool_]
-    """For each reading, whether it is the one that its row holds."""
-    conflicts: pd.DataFrame
-    """The `timestamp` of each step whose readings differ."""
+def apply_checks(readings: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+    """Put the readings on the time grid, and add what the status log says of each step."""
+    return mark_logged(check(readings, inputs.reference.clock, inputs.span), inputs.log)
 
 
-def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None) -> Checked:
+def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None) -> pd.DataFrame:
     """Collapse duplicates, and flag gaps and missing values.
 
-    With a `clock`, every reading has a time, and the grid covers them or the wider `span`.
+    With a `clock`, every reading has a time, and there is a row for each step from the first to
+    the last, or in the wider `span`. Without one, there is a row for each reading. The column
+    `reading` gives the position of the reading that a row holds, or -1 for a gap, and `conflict`
+    whether the step's readings differ.
     """
     count = len(readings)
     if clock is None:
@@ -49,7 +48,7 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         starts, steps = slots(times, clock, start, end)
         slot, lengths = nearest_slot(times, starts), steps.astype(float)
 
-    stands, missing, conflict = _verdicts(readings, slot)
+    stands, missing, conflict = _run_checks(readings, slot)
     position = np.full(len(starts), -1)
     position[slot[stands]] = np.flatnonzero(stands)
     reason = np.where(position < 0, _REASONS.index("gap"), -1)
@@ -64,14 +63,16 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         "step_s": lengths,
         "reason": pd.Categorical.from_codes(reason, dtype=REASON_TYPE, validate=False),
         "stage": pd.Categorical.from_codes(stage, dtype=STAGE_TYPE, validate=False),
+        "reading": position,
+        "conflict": np.append(conflict, False)[position],
         "logged_stop": np.zeros(len(starts), bool),
+        **dict.fromkeys(NOTES, pd.array(pa.nulls(len(starts), pa.large_string()), TEXT)),
     }
-    rows = pd.DataFrame(columns, copy=False)
-    return Checked(rows, slot, stands, pd.DataFrame({"timestamp": stamps[slot[stands & conflict]]}))
+    return pd.DataFrame(columns, copy=False)
 
 
-def _verdicts(readings: pd.DataFrame, slot: NDArray[np.intp]) -> tuple[NDArray[np.bool_], ...]:
-    """For each reading: whether it stands, lacks a value, and differs from another in its slot."""
+def _run_checks(readings: pd.DataFrame, slot: NDArray[np.intp]) -> tuple[NDArray[np.bool_], ...]:
+    """For each reading: whether it stands, lacks a value, and differs from another in its step."""
     in_slot = np.bincount(slot)[slot]
     other_values = np.zeros(len(slot), np.uint64)
     channels = [name for name in NUMERIC_CHANNELS if name in readings]

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Floats, Mask
+from windsieve.cleaning import estimates
 from windsieve.cleaning.conditions import curve_wind_ms, density_factor
 from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from_power
 from windsieve.cleaning.flags import column, has_reason, time_s, unflagged, with_columns
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours.hints import Hints
 from windsieve.cleaning.power_curve.band import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
@@ -18,6 +21,9 @@ from windsieve.days import HOUR_S
 from windsieve.schema.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS
 from windsieve.schema.text import TEXT
 
+#: A row's values depend on no row further from it than this. The last term is for the adjacent
+#: rows that are read, at the longest step.
+REACH_S = estimates.REACH_S + 2 * HOUR_S
 #: A row whose wind and power were made in different ways is labelled with the first of these.
 _LABEL_ORDER = ("not_estimable", "neighbours", "power_curve", "time_spline", "inverse_curve")
 
@@ -29,8 +35,9 @@ class _Source(NamedTuple):
     values: Floats
 
 
-def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Add the clean values, and all that follows from each row's reason."""
+    reference = inputs.reference
     measured_wind, measured_power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
     healthy, operation = unflagged(rows), has_reason(rows, *OPERATION_REASONS)
     hints, power_sound = Hints.of(rows), sound_power(rows, reference)
@@ -69,6 +76,7 @@ def correct(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
         power_clean_kw=clean_power,
         correction=_labels(used, healthy),
         lost_energy_kwh=np.where(operation, lost_kwh, 0.0),
+        farm_wide=hints.farm_wide,
         power_sound=power_sound,
         down=power_sound & standing & in_working_wind,
         wind_speed_normalised_ms=clean_wind * density_factor(rows),
@@ -112,7 +120,7 @@ def _filled(values: Floats, sources: Sequence[_Source], used: dict[str, Mask]) -
     return values
 
 
-def _labels(used: dict[str, Mask], healthy: Mask) -> "pd.Categorical[str]":
+def _labels(used: dict[str, Mask], healthy: Mask) -> ExtensionArray:
     codes = [list(CORRECTIONS).index(name) for name in _LABEL_ORDER]
     chosen = np.select([used[name] & ~healthy for name in _LABEL_ORDER], codes, -1)
     return pd.Categorical.from_codes(chosen, dtype=CORRECTION_TYPE, validate=False)

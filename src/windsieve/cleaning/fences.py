@@ -5,11 +5,12 @@ import pandas as pd
 
 from windsieve.cleaning.conditions import curve_wind_ms, judged_power_kw
 from windsieve.cleaning.flags import flag
-from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.inputs import Inputs
 
 
-def apply_fences(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+def apply_fences(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Flag the rows beyond the IQR fences as `scatter`. The next stage may say more of them."""
+    reference = inputs.reference
     band, settings = reference.band, reference.settings.robust
     if band is None:
         return rows

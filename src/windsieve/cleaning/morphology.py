@@ -5,11 +5,12 @@ import pandas as pd
 from windsieve.cleaning.detectors.priority import PRIORITY
 from windsieve.cleaning.evidence.rows import Evidence
 from windsieve.cleaning.flags import flag
-from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.inputs import Inputs
 
 
-def apply_detectors(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+def apply_detectors(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Flag the whole of each episode with its reason. Without time order, the stacked outliers."""
+    reference = inputs.reference
     if reference.band is None or rows.empty:
         return rows
     evidence = Evidence(rows, reference, reference.band)

@@ -1,19 +1,15 @@
-"""An operator's word goes over the detector's."""
-
-from collections.abc import Sequence
+"""The overrides stage: the spans that an operator has marked as good or bad."""
 
 import pandas as pd
 
-from windsieve.cleaning.reference import Reference
-from windsieve.config.overrides import Override
+from windsieve.cleaning.inputs import Inputs
 from windsieve.schema.reasons import REASONS
 from windsieve.schema.text import TEXT
 
 
-def apply_overrides(
-    rows: pd.DataFrame, reference: Reference, overrides: Sequence[Override]
-) -> pd.DataFrame:
+def apply_overrides(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Clear or set the flags in each span. An absent or impossible value cannot be made good."""
+    reference, overrides = inputs.reference, inputs.overrides
     if not overrides:
         return rows
     reason, stage = rows["reason"].copy(), rows["stage"].copy()

@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from windsieve import engine
 from windsieve.cleaning.flags import column, flag, time_s
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.power_curve.band import FULL_LOAD, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.timeline import covered
@@ -37,8 +38,9 @@ _MOST_Z = 2.0
 _GRAVEST_FIRST = ("out_of_range", "frozen", "wind_sensor", "storm_shutdown", "stopped")
 
 
-def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+def apply_rules(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Flag impossible values, frozen sensors, wind spikes and stops."""
+    reference = inputs.reference
     readings, thresholds = _readings(rows, reference), _thresholds(reference)
     found = engine.query_arrays("rules_robust", thresholds, readings)
     if reference.sensors:

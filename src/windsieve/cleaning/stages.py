@@ -1,85 +1,64 @@
-"""The stages of cleaning one turbine, in order. Each returns a new frame."""
+"""The order of the stages, for `windsieve.clean`, the flows and the evaluation alike."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import pandas as pd
 
-from windsieve.cleaning import estimates, fences, morphology, rules
-from windsieve.cleaning.correction import correct
+from windsieve import time_grid
+from windsieve.cleaning import checks, correction, fences, morphology, overrides, rules
 from windsieve.cleaning.evidence import loss_shape, off_curve
-from windsieve.cleaning.fitted import robust
-from windsieve.cleaning.paper import stages as paper_stages
-from windsieve.cleaning.reference import Reference
-from windsieve.config.cleaning import CleanSettings
-from windsieve.days import HOUR_S
-from windsieve.time_grid import Clock
+from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.neighbours import stage as neighbours
+from windsieve.cleaning.paper import stages as paper
+from windsieve.digest import digest
+from windsieve.schema.reasons import REASONS
 
-__all__ = [
-    "METHOD_VERSION",
-    "REACH_S",
-    "apply_morphology",
-    "apply_regression",
-    "apply_rules",
-    "correct",
-    "fit_reference",
-]
-
-#: Raised whenever the same readings and reference would give another result.
+#: Raise this whenever the same inputs would give another result. Workspaces then redo themselves.
 METHOD_VERSION = 2
-#: A row's result depends only on the reference and on the rows this close to it.
-#: Correction reads which rows are flagged, but not the names of their episodes.
-REACH_S = (
-    rules.REACH_S + off_curve.REACH_S + max(loss_shape.REACH_S, estimates.REACH_S + 2 * HOUR_S)
+#: What goes into each day's fingerprint. A new reason changes it without a new version.
+METHOD_ID = digest(METHOD_VERSION, list(REASONS))
+
+_Function = Callable[[pd.DataFrame, Inputs], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One step from rows to rows. It does not change the frame that it is given."""
+
+    title: str
+    """Its name in Prefect."""
+    function: _Function
+    paper_function: _Function | None = None
+    """Takes the place of `function` in the published method."""
+
+    def apply(self, rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+        """Run it, by the method of the turbine's reference."""
+        if self.paper_function and inputs.reference.settings.method == "paper":
+            return self.paper_function(rows, inputs)
+        return self.function(rows, inputs)
+
+
+STAGES = (
+    CHECKS := Stage("Missing values and duplicates", checks.apply_checks),
+    RULES := Stage("Physical rules", rules.apply_rules, paper.apply_rules),
+    REGRESSION := Stage("RANSAC and IQR", fences.apply_fences, paper.apply_regression),
+    MORPHOLOGY := Stage("Morphology", morphology.apply_detectors, paper.apply_morphology),
+    OVERRIDES := Stage("Overrides", overrides.apply_overrides),
+    NEIGHBOURS := Stage("Neighbours", neighbours.apply_neighbours),
+    CORRECTION := Stage("Spline correction", correction.correct),
 )
+#: Screening needs no other turbine. Finishing waits until the neighbours are screened too.
+SCREENING, FINISHING = STAGES[: STAGES.index(NEIGHBOURS)], STAGES[STAGES.index(NEIGHBOURS) :]
+
+#: A screened row depends on no reading further from it than this.
+SCREENING_REACH_S = time_grid.REACH_S + rules.REACH_S + off_curve.REACH_S + loss_shape.REACH_S
+#: A finished row depends on no screened row, of any turbine, further from it than this.
+FINISHING_REACH_S = neighbours.REACH_S + correction.REACH_S
 
 
-_Apply = Callable[[pd.DataFrame, Reference], pd.DataFrame]
-
-
-class _Method(NamedTuple):
-    fit: Callable[[pd.DataFrame, Clock | None, CleanSettings], Reference]
-    apply_rules: _Apply
-    apply_regression: _Apply
-    apply_morphology: _Apply
-
-
-_METHODS = {
-    "paper": _Method(
-        paper_stages.fit,
-        paper_stages.apply_rules,
-        paper_stages.apply_regression,
-        paper_stages.apply_morphology,
-    ),
-    "robust": _Method(
-        robust.fit, rules.apply_rules, fences.apply_fences, morphology.apply_detectors
-    ),
-}
-
-
-def fit_reference(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
-    """Learn what is normal from checked rows. Too few give a reference with only the rules."""
-    reference = _METHODS[settings.method].fit(rows, clock, settings)
-    if reference.has_curve:
-        return reference
-    cause = (
-        "With the rating in doubt there is no"
-        if reference.rating_in_doubt
-        else "Too little data for a"
-    )
-    return reference.noting(f"{cause} power curve, so only the rules were applied.")
-
-
-def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
-    """Stage 1: physical rules, in SQL."""
-    return _METHODS[reference.settings.method].apply_rules(rows, reference)
-
-
-def apply_regression(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
-    """Stage 2: the fences about the RANSAC curve."""
-    return _METHODS[reference.settings.method].apply_regression(rows, reference)
-
-
-def apply_morphology(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
-    """Stage 3: stacked outliers, by their shape."""
-    return _METHODS[reference.settings.method].apply_morphology(rows, reference)
+def apply_stages(stages: Iterable[Stage], rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+    """Run these stages, one after another."""
+    for stage in stages:
+        rows = stage.apply(rows, inputs)
+    return rows

@@ -5,7 +5,6 @@ import shlex
 import signal
 import sys
 from datetime import date
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,6 @@ import click
 
 from windsieve.cli import options
 from windsieve.errors import InputError
-from windsieve.process import load, loading, reuse_memory
 
 _DEMO_FILE = Path(__file__).parent.parent / "demo" / "la_haute_borne.csv.gz"
 
@@ -115,15 +113,17 @@ def serve(folder: Path, port: int) -> None:
 def _run_flow(name: str, folder: Path, **parameters: Any) -> None:
     # The logs still reach Prefect. The terminal gets plain lines instead of tracebacks.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    with loading():
-        reuse_memory()
-        from windsieve.cli.console import printing_progress
-        from windsieve.deployments import server
-        from windsieve.store.workspace import Workspace
+    from windsieve.cli.console import printing_progress
+    from windsieve.deployments import server
+    from windsieve.store.workspace import Workspace
 
     workspace = Workspace.open(folder)
     module = f"windsieve.flows.{name}"
-    load_libraries = partial(load, module, "windsieve.quality")
+
+    def load_libraries() -> None:
+        import_module(module)
+        import_module("windsieve.quality")
+
     with server.for_one_command(workspace, load_libraries), printing_progress():
         refused = getattr(import_module(module), name)(str(workspace.root), **parameters)
     if refused:

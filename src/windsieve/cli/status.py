@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 def status(folder: Path, as_json: bool) -> None:
     """Show how each turbine stands. Exits 1 when something needs attention."""
     from windsieve.ingest import inbox
-    from windsieve.monitoring.status import turbine_statuses, workspace_alerts
+    from windsieve.monitoring.alerts import workspace_alerts
+    from windsieve.monitoring.status import turbine_statuses
     from windsieve.store.ledger import read_entries
     from windsieve.store.workspace import Workspace
 

@@ -9,10 +9,12 @@ import pandas as pd
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning import stages
+from windsieve.cleaning.checks import check
 from windsieve.cleaning.flags import column, unflagged
-from windsieve.cleaning.in_memory import CleanedTurbine, clean_turbines, logs_by_turbine
+from windsieve.cleaning.in_memory import CleanedTurbine, clean_turbines
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.status_log import mark_logged
+from windsieve.cleaning.status_log import logs_by_turbine
 from windsieve.config.fleet import FleetSettings
 from windsieve.errors import InputError
 from windsieve.evaluation.labels import read_labels
@@ -38,10 +40,10 @@ class Case:
         """The input rows that are on the grid."""
         return self.robust.readings
 
-    @property
+    @cached_property
     def rows(self) -> pd.DataFrame:
         """The grid, with only its gaps and missing values flagged."""
-        return self.robust.checked.rows
+        return check(self.readings, self.robust.reference.clock)
 
     @property
     def wind_ms(self) -> Floats:
@@ -90,16 +92,16 @@ class Case:
 
     def left_by_rules(self) -> Mask:
         """The rows that pass the checks and the paper's four rules."""
-        return unflagged(stages.apply_rules(self.rows, self.ratings))
+        return unflagged(stages.RULES.apply(self.rows, Inputs(self.ratings)))
 
     def on_readings(self, flagged: Mask) -> Mask:
         """Flags on the grid as flags on the readings, where a duplicate is flagged too."""
-        return flagged[self.robust.checked.slot] | ~self.robust.checked.stands
+        return flagged[self.robust.slot] | ~self.robust.stands
 
     def on_grid(self, marked: Mask) -> Mask:
         """The rows whose standing reading is `marked`."""
         rows = np.zeros(len(self.rows), bool)
-        rows[self.robust.checked.slot[marked & self.robust.checked.stands]] = True
+        rows[self.robust.slot[marked & self.robust.stands]] = True
         return rows
 
     def score(self, flagged_readings: Mask) -> Scores:
@@ -142,10 +144,10 @@ def prepare(
 
 
 def _logged(turbine: CleanedTurbine, log: pd.DataFrame | None) -> Mask:
-    rows = mark_logged(turbine.checked.rows, log)
+    rows = stages.CHECKS.apply(turbine.readings, Inputs(turbine.reference, log=log))
     windy = column(rows, "wind_speed_ms") > turbine.reference.cut_in_ms
-    logged: Mask = (rows["logged_stop"].to_numpy(bool) & windy)[turbine.checked.slot]
-    return logged & turbine.checked.stands
+    logged: Mask = (rows["logged_stop"].to_numpy(bool) & windy)[turbine.slot]
+    return logged & turbine.stands
 
 
 def _refuse_too_few(case: Case) -> None:

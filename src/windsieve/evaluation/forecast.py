@@ -11,7 +11,7 @@ import pandas as pd
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning import stages
 from windsieve.cleaning.flags import column, flag, time_s
-from windsieve.cleaning.neighbours.stage import NEIGHBOURS_REACH_S
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.paper.stages import correction_curve
 from windsieve.cleaning.power_curve.bins import method_of_bins
 from windsieve.config.cleaning import CleanSettings
@@ -29,7 +29,7 @@ TRAINING_SHARE = 0.8
 _WIND_SCALE_MS = 4.0
 
 #: Cleaning a row looks no further ahead than this.
-_EMBARGO_S = stages.REACH_S + NEIGHBOURS_REACH_S
+_EMBARGO_S = stages.SCREENING_REACH_S + stages.FINISHING_REACH_S
 
 _ERRORS = ["mae", "rmse", "common_mae", "common_rmse"]
 
@@ -143,7 +143,7 @@ def _corrected(case: Case, flagged: Mask) -> pd.DataFrame:
     rows = flag(
         case.rows, "rules", {"out_of_range": flagged & ~case.possible, "beyond_fences": flagged}
     )
-    return stages.correct(rows, case.ratings.model_copy(update={"curve": curve}))
+    return stages.CORRECTION.apply(rows, Inputs(case.ratings.model_copy(update={"curve": curve})))
 
 
 def _tests(case: Case, split: Split, seeds: Sequence[int], steps: int) -> dict[str, _Test]:

@@ -1,6 +1,7 @@
 """A table in batches of bounded size, with the map of other channels spread into columns."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 import pyarrow as pa
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 from windsieve import engine
 from windsieve.days import ALWAYS, Span, epoch_seconds
 from windsieve.store import catalogue
-from windsieve.store.cleaned import fingerprints
+from windsieve.store.daily import cleaned_table
 from windsieve.store.tables import read_table, scan_table
 from windsieve.store.workspace import Workspace
 
@@ -41,7 +42,9 @@ def side_by_side(
     workspace: Workspace, turbine_ids: Sequence[str], span: Span
 ) -> Iterator[pd.DataFrame]:
     """Cleaned rows in time order, each batch with all of the turbines. At least one batch."""
-    days = sorted({day for name in turbine_ids for day in fingerprints(workspace, name)})
+    days = sorted(
+        {day for name in turbine_ids for day in cleaned_table(workspace, name).fingerprints()}
+    )
     days = [day for day in days if day in span.days()] or [0]
     stride = max(_TURBINE_DAYS // max(len(turbine_ids), 1), 1)
     for first in range(days[0], days[-1] + 1, stride):
@@ -54,8 +57,8 @@ def _yearly(
 ) -> Iterator[pd.DataFrame]:
     whole = scan_table(workspace, table, turbine_ids, span)
     channels = engine.query("other_channels", stored=whole)
-    for path in whole.paths:
-        rows = engine.query_arrow("public_columns", stored=engine.Parquet([path], whole.within))
+    for paths in [[path] for path in whole.paths] or [[]]:
+        rows = engine.query_arrow("public_columns", stored=replace(whole, paths=paths))
         for name, is_number in zip(channels["channel"], channels["is_number"], strict=True):
             values = pc.map_lookup(rows["other_channels"], pa.scalar(name), "first")
             column = f"{name} (channel)" if name in rows.column_names else name

@@ -1,37 +1,25 @@
-"""How each turbine stands, and what needs an operator."""
+"""How each turbine stands."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
-from typing import NamedTuple
 
+from windsieve.cleaning.neighbours.candidates import candidates
+from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span, moment
 from windsieve.errors import WindsieveError
-from windsieve.ingest import inbox
-from windsieve.ingest.staged_read import is_outdated
-from windsieve.runs import staleness
+from windsieve.monitoring.alerts import Alert
+from windsieve.runs.backlog import Backlog, backlog
 from windsieve.runs.drift import DRIFT_DAYS
-from windsieve.runs.references import current_reference, refit_cause
-from windsieve.store import cleaned
-from windsieve.store.journal import Run, latest_runs
-from windsieve.store.ledger import Delivery, latest_deliveries, read_entries
-from windsieve.store.readings import ReadingsIndex, load_readings, readings_index
+from windsieve.runs.references import current_reference
+from windsieve.store.daily import cleaned_table
+from windsieve.store.journal import Run, latest_run
+from windsieve.store.ledger import Delivery, latest_deliveries
+from windsieve.store.readings import load_readings, readings_index
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
 #: A clock change repeats an hour. More conflicts than this share of a run's rows is a wrong file.
 _CONFLICT_SHARE = 0.05
-
-
-class Alert(NamedTuple):
-    """One thing that needs attention."""
-
-    kind: str
-    """One of those in docs/fleet.md."""
-    turbine_id: str | None
-    message: str
-
-    def __str__(self) -> str:
-        return f"{self.turbine_id}: {self.message}" if self.turbine_id else self.message
 
 
 @dataclass
@@ -49,37 +37,18 @@ class TurbineStatus:
 
 
 def turbine_statuses(workspace: Workspace, turbine_ids: Sequence[str]) -> list[TurbineStatus]:
+    """How each of these turbines stands."""
     deliveries = latest_deliveries(workspace)
     newest = max((delivery.last_timestamp for delivery in deliveries.values()), default=None)
+    nearby = candidates(workspace.turbines(), workspace.settings)
     statuses = []
     for name in turbine_ids:
         try:
-            statuses.append(_status(workspace, name, deliveries.get(name), newest))
+            waiting = backlog(workspace, name, nearby.get(name, ()))
+            statuses.append(_status(workspace, name, waiting, deliveries.get(name), newest))
         except WindsieveError as error:  # one damaged file must not hide the other turbines
             statuses.append(TurbineStatus(name, alerts=[Alert("failed", name, str(error))]))
     return statuses
-
-
-def workspace_alerts(workspace: Workspace) -> list[Alert]:
-    """What is wrong with the files, rather than with a turbine."""
-    alerts = [Alert("refused", None, why) for why in inbox.refusals(workspace).values()]
-    entries = read_entries(workspace)
-    active = [entry for entry in entries if entry.active]
-    if outdated := [entry.name for entry in active if is_outdated(workspace.settings, entry)]:
-        files = outdated[0] + (f" and {len(outdated) - 1:,} more" if outdated[1:] else "")
-        message = f"The settings for reading {files} have changed. Run `ingest --reread`."
-        alerts.append(Alert("reread", None, message))
-    if any(entry.unmerged for entry in entries) and not workspace.is_busy():
-        alerts.append(Alert("unmerged", None, "An ingest was cut short. The next run finishes it."))
-    known = {"*", "", *workspace.turbines(), *workspace.settings.aliases()}
-    named = {one.turbine_id: "overrides.csv" for one in workspace.overrides}
-    named |= {name: one.name for one in active if one.kind == "status_log" for name in one.turbines}
-    for name in sorted(named.keys() - known):
-        message = (
-            f"{named[name]} names {name!r}, which is no turbine here. Correct it, or add an alias."
-        )
-        alerts.append(Alert("unknown", None, message))
-    return alerts
 
 
 def day_without_readings(workspace: Workspace, turbine_id: str, day: date) -> list[Alert]:
@@ -92,68 +61,67 @@ def day_without_readings(workspace: Workspace, turbine_id: str, day: date) -> li
 
 
 def _status(
-    workspace: Workspace, turbine_id: str, delivery: Delivery | None, newest: datetime | None
+    workspace: Workspace,
+    turbine_id: str,
+    waiting: Backlog,
+    delivery: Delivery | None,
+    newest: datetime | None,
 ) -> TurbineStatus:
-    held, runs = readings_index(workspace, turbine_id), latest_runs(workspace, turbine_id)
-    published = cleaned.fingerprints(workspace, turbine_id)
+    index, run = readings_index(workspace, turbine_id), latest_run(workspace, turbine_id)
+    published = cleaned_table(workspace, turbine_id).fingerprints()
     status = TurbineStatus(turbine_id, retired=workspace.settings.turbine(turbine_id).retired)
-    status.last_reading = moment(held.last_power) if held.last_power else None
+    status.last_reading = moment(index.last_power) if index.last_power else None
     status.last_published_day = moment(max(published) * DAY_S).date() if published else None
-    why = _find_stale_days(workspace, status, held, len(published))
-    if status.stale_days:
-        days = f"{status.stale_days:,} day{'s are' if status.stale_days > 1 else ' is'} stale"
-        status.alerts.append(Alert("stale", turbine_id, f"{days}{why}. The next run redoes them."))
-    if run := runs.get("turbine"):
+    status.stale_days = waiting.stale_days
+    if index.files and (stored := current_reference(workspace, turbine_id)):
+        status.reference_version = stored.version
+        if not waiting.refit_cause:
+            status.rules_only = not stored.reference.has_curve
+            status.alerts += _rating_alerts(turbine_id, stored.reference)
+    status.alerts += _stale_alerts(turbine_id, waiting)
+    if run:
         status.last_run_at, status.last_run_status = run.started_at, run.status
-    status.alerts += _run_alerts(workspace, list(runs.values()))
+        status.alerts += _run_alerts(workspace, run)
     if not (status.retired and status.retired <= datetime.now(UTC).date()):
         status.alerts += _silence(workspace, status, delivery, newest, run)
     return status
 
 
-def _find_stale_days(
-    workspace: Workspace, status: TurbineStatus, held: ReadingsIndex, published_days: int
-) -> str:
-    """Count them into `status`, and say why if it is the reference."""
-    stored = current_reference(workspace, status.turbine_id)
-    if not held.files or stored is None:
-        status.stale_days = max(published_days, len(held.days))
-        return ""
-    status.reference_version = stored.version
-    if cause := refit_cause(workspace, status.turbine_id, stored, held):
-        status.stale_days = max(published_days, len(held.days))
-        return f", and the reference is to be refitted: {cause}"
-    status.rules_only = not stored.reference.has_curve
-    if stored.reference.rating_in_doubt:
+def _rating_alerts(turbine_id: str, reference: Reference) -> Iterator[Alert]:
+    if reference.rating_in_doubt:
         message = (
             f"Its power does not fit rated_power_kw. Correct that or power_unit in {SETTINGS_FILE}."
         )
-        status.alerts.append(Alert("rating", status.turbine_id, message))
-    plan = staleness.plan(workspace, status.turbine_id, held, stored)
-    status.stale_days = len(plan.stale) + len(plan.obsolete)
-    return ""
+        yield Alert("rating", turbine_id, message)
 
 
-def _run_alerts(workspace: Workspace, runs: list[Run]) -> Iterator[Alert]:
-    for run in runs:
-        if run.status in ("failed", "blocked"):
-            yield Alert(run.status, run.turbine_id, f"The last run failed: {run.error}")
-        elif run.status == "running" and not workspace.is_busy(run.turbine_id):
-            yield Alert("interrupted", run.turbine_id, "The last run was killed. Run it again.")
-        if run.conflicts > _CONFLICT_SHARE * run.rows:
-            yield Alert(
-                "conflict",
-                run.turbine_id,
-                f"{run.conflicts:,} time steps from {run.first_day} to {run.last_day} have "
-                "differing readings; the later stand. If that file is wrong, `forget` it.",
-            )
-        if run.drift_share and abs(run.drift_share) > workspace.settings.alerts.drift_share:
-            yield Alert(
-                "drift",
-                run.turbine_id,
-                f"Power has drifted {run.drift_share:+.0%} from the reference over the last "
-                f"{DRIFT_DAYS} days. If the turbine has changed for good, run `backfill --refit`.",
-            )
+def _stale_alerts(turbine_id: str, waiting: Backlog) -> Iterator[Alert]:
+    if count := waiting.stale_days:
+        days = f"{count:,} day{'s are' if count > 1 else ' is'} stale"
+        if waiting.refit_cause:
+            days += f", and the reference is to be refitted: {waiting.refit_cause.words}"
+        yield Alert("stale", turbine_id, f"{days}. The next run redoes them.")
+
+
+def _run_alerts(workspace: Workspace, run: Run) -> Iterator[Alert]:
+    if run.status in ("failed", "blocked"):
+        yield Alert(run.status, run.turbine_id, f"The last run failed: {run.error}")
+    elif run.status == "running" and not workspace.is_busy(run.turbine_id):
+        yield Alert("interrupted", run.turbine_id, "The last run was killed. Run it again.")
+    if run.conflicts > _CONFLICT_SHARE * run.rows:
+        yield Alert(
+            "conflict",
+            run.turbine_id,
+            f"{run.conflicts:,} time steps from {run.first_day} to {run.last_day} have "
+            "differing readings; the later stand. If that file is wrong, `forget` it.",
+        )
+    if run.drift_share and abs(run.drift_share) > workspace.settings.alerts.drift_share:
+        yield Alert(
+            "drift",
+            run.turbine_id,
+            f"Power has drifted {run.drift_share:+.0%} from the reference over the last "
+            f"{DRIFT_DAYS} days. If the turbine has changed for good, run `backfill --refit`.",
+        )
 
 
 def _silence(

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from windsieve import engine
-from windsieve.cleaning import chain
 from windsieve.cleaning.in_memory import CleanedTurbine
+from windsieve.days import with_days
 from windsieve.reports import pages
 from windsieve.reports.charts import SERIES_POINTS
 from windsieve.reports.subject import Expectation, Period, Subject, expectations, log_span
@@ -39,7 +39,7 @@ def _subject(name: str, turbine: CleanedTurbine, period: Period) -> Subject:
     return Subject(
         turbine_id=name,
         period=period,
-        cleaned=engine.to_arrow(chain.with_days(turbine.grid[list(CLEANED)], period.zone)),
+        cleaned=engine.to_arrow(with_days(turbine.grid[list(CLEANED)], period.zone)),
         reference=turbine.reference,
         window=turbine.window,
         expectations=_expectations(turbine),

@@ -13,7 +13,7 @@ from windsieve.digest import digest
 from windsieve.reports.pages import LastRun
 from windsieve.reports.subject import Period, Subject, expectations, log_span
 from windsieve.runs.references import StoredReference, current_reference
-from windsieve.store.journal import latest_runs
+from windsieve.store.journal import latest_run
 from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 
@@ -42,12 +42,8 @@ def subject(
 
 
 def last_run(workspace: Workspace, turbine_id: str) -> LastRun | None:
-    """The latest run. A step that went well does not hide another that did not."""
-    runs = [
-        LastRun(run.started_at, run.status, run.succeeded)
-        for run in latest_runs(workspace, turbine_id).values()
-    ]
-    return max(runs, key=lambda run: (not run.succeeded, run.at), default=None)
+    run = latest_run(workspace, turbine_id)
+    return LastRun(run.started_at, run.status, run.succeeded) if run else None
 
 
 def page_stamp(workspace: Workspace, turbine_id: str) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span
-from windsieve.store import cleaned
+from windsieve.store.daily import cleaned_table
 from windsieve.store.workspace import Workspace
 
 DRIFT_DAYS = 30
@@ -18,12 +18,13 @@ _EXPLAINED = ("curtailed", "icing", "frozen", "out_of_range", "storm_shutdown", 
 
 def recent_drift(workspace: Workspace, turbine_id: str, reference: Reference) -> float | None:
     """By what share the median power of the last month is over (or under) the reference's."""
-    days = cleaned.fingerprints(workspace, turbine_id)
+    cleaned = cleaned_table(workspace, turbine_id)
+    days = cleaned.fingerprints()
     if not (days and reference.has_curve and reference.rated_power_kw):
         return None
     span = Span.of_days(max(days) - DRIFT_DAYS + 1, max(days))
     columns = ["wind_speed_ms", "wind_speed_normalised_ms", "power_kw", "reason", "step_s"]
-    rows = cleaned.load_cleaned(workspace, turbine_id, span, columns)
+    rows = cleaned.load(span, columns)
     expected = reference.expected_power_kw(
         rows["wind_speed_normalised_ms"].fillna(rows["wind_speed_ms"])
     )

@@ -1,16 +1,13 @@
-"""What stands between cleaned rows and publication: the expectations, and the record of a run."""
+"""What stands between cleaned rows and publication: the expectations."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
 from windsieve.cleaning.reference import Reference
-from windsieve.errors import QualityError, describe
+from windsieve.errors import QualityError
 from windsieve.store import atomic
-from windsieve.store.journal import Run, record_quality, record_run
+from windsieve.store.journal import Run, record_quality
 from windsieve.store.workspace import Workspace, slug
 
 if TYPE_CHECKING:
@@ -38,11 +35,6 @@ class Gate:
         failures = (words for one in self._validations for words in one.failures)
         return [f"Not met in the raw data: {words}." for words in dict.fromkeys(failures)]
 
-    def block_on_failure(self) -> None:
-        """Close the gate early if the latest rows may not be published."""
-        if self._validations[-1].failures:
-            self.close()
-
     def close(self) -> None:
         """Write the results to `quality` and to Data Docs. Raises `QualityError` to block."""
         from windsieve import quality
@@ -51,29 +43,9 @@ class Gate:
         self.results = results = quality.combine(self._validations)
         blocking = results["expectation"][(results["suite"] == "cleaned") & ~results["success"]]
         record_quality(self._workspace, self._record, results)
-        if self._record.step == "turbine" or len(blocking):
-            atomic.write_text(self.page, quality.render_data_docs(turbine_id, self._validations))
+        atomic.write_text(self.page, quality.render_data_docs(turbine_id, self._validations))
         if len(blocking):
             raise QualityError(
                 "the cleaned rows were not published, and the last good ones stay. "
                 f"Expectations not met: {'; '.join(blocking)}."
             )
-
-
-@contextmanager
-def recorded(workspace: Workspace, record: Run) -> Iterator[None]:
-    """Put the run in `runs` before it can publish a row, and again when it ends."""
-    record.started_at = datetime.now(UTC)
-    record_run(workspace, record)
-    try:
-        yield
-    except BaseException as error:
-        record.status = "blocked" if isinstance(error, QualityError) else "failed"
-        record.error, record.finished_at = describe(error), datetime.now(UTC)
-        with suppress(OSError):  # a full disk must not hide the first error
-            record_run(workspace, record)
-        raise
-    if record.status == "running":
-        record.status = "up_to_date"
-    record.finished_at = datetime.now(UTC)
-    record_run(workspace, record)

@@ -2,11 +2,11 @@
 
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from windsieve.cleaning import chain, stages
+from windsieve.cleaning import fitting, stages
 from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
@@ -17,8 +17,13 @@ from windsieve.store.workspace import Workspace
 #: Until a reference has seen every season, it is refitted each time that its data doubles.
 MATURE_DAYS = 360
 
-_SETTINGS_CHANGED = "the settings changed"
-_FILES_REREAD = "its files were read again"
+
+class RefitCause(NamedTuple):
+    """Why a new reference is due."""
+
+    words: str
+    corrects_mistake: bool = False
+    """If so, it is fitted on the same files again, and ends as if the mistake had not been made."""
 
 
 class StoredReference(BaseModel):
@@ -61,63 +66,60 @@ def settings_id(workspace: Workspace, turbine_id: str) -> str:
 
 
 def refit_cause(
-    workspace: Workspace, turbine_id: str, stored: StoredReference | None, held: ReadingsIndex
-) -> str | None:
+    workspace: Workspace, turbine_id: str, stored: StoredReference, index: ReadingsIndex
+) -> RefitCause | None:
     """Why `stored` can no longer be used, if that is so."""
-    if stored is None:
-        return "it is the first"
-    if stored.files.keys() - held.files.keys():
-        return "a file behind it was withdrawn"
+    if stored.files.keys() - index.files.keys():
+        return RefitCause("a file behind it was withdrawn")
     if stored.settings_id != settings_id(workspace, turbine_id):
-        return _SETTINGS_CHANGED
-    if any(held.files[key].content != file.content for key, file in stored.files.items()):
-        return _FILES_REREAD
+        return RefitCause("the settings changed", corrects_mistake=True)
+    if any(index.files[key].content != file.content for key, file in stored.files.items()):
+        return RefitCause("its files were read again", corrects_mistake=True)
     if stored.method_version != stages.METHOD_VERSION:
-        return "the method changed"
-    return _outgrown(workspace, turbine_id, stored, held)
+        return RefitCause("the method changed")
+    return _outgrown(workspace, turbine_id, stored, index)
 
 
 def ensure_reference(
-    workspace: Workspace, turbine_id: str, held: ReadingsIndex, *, refit: bool
-) -> tuple[StoredReference, bool]:
-    """The reference to clean with, and whether it is new. The caller holds the turbine's lock."""
+    workspace: Workspace, turbine_id: str, index: ReadingsIndex, *, refit: bool
+) -> StoredReference:
+    """The reference to clean with, fitted first if that is due. The caller holds the lock."""
     stored = current_reference(workspace, turbine_id)
-    cause = "a refit was asked for" if refit else refit_cause(workspace, turbine_id, stored, held)
-    if stored and not cause:
-        return stored, False
-    # A corrected mistake ends as if it had not been made, so the same files are used again.
-    same_window = stored and stored.asked_window == _asked_window(workspace, turbine_id)
-    if stored and same_window and cause in (_SETTINGS_CHANGED, _FILES_REREAD):
-        stored = _fit(workspace, turbine_id, held, stored, cause, stored.last_file_id)
-        cause = refit_cause(workspace, turbine_id, stored, held)
-    if stored is None or cause:
-        stored = _fit(workspace, turbine_id, held, stored, str(cause), EVERY_FILE)
-    return stored, True
+    if stored is None:
+        return _fit(workspace, turbine_id, index, None, "it is the first", EVERY_FILE)
+    if refit:
+        return _fit(workspace, turbine_id, index, stored, "a refit was asked for", EVERY_FILE)
+    cause = refit_cause(workspace, turbine_id, stored, index)
+    same_window = stored.asked_window == _asked_window(workspace, turbine_id)
+    if cause and cause.corrects_mistake and same_window:
+        stored = _fit(workspace, turbine_id, index, stored, cause.words, stored.last_file_id)
+        cause = refit_cause(workspace, turbine_id, stored, index)
+    return _fit(workspace, turbine_id, index, stored, cause.words, EVERY_FILE) if cause else stored
 
 
 def _outgrown(
-    workspace: Workspace, turbine_id: str, stored: StoredReference, held: ReadingsIndex
-) -> str | None:
+    workspace: Workspace, turbine_id: str, stored: StoredReference, index: ReadingsIndex
+) -> RefitCause | None:
     later = [
         file.span
-        for key, file in held.files.items()
+        for key, file in index.files.items()
         if key > stored.last_file_id and file.span.overlaps(stored.asked_window)
     ]
     if not later:
         return None
     if not (stored.reference.has_curve or stored.reference.rating_in_doubt):
-        return "it had too little data for a curve"
+        return RefitCause("it had too little data for a curve")
     if workspace.settings.cleaning(turbine_id).fit_end:
-        return "readings arrived for the days that it is to be fitted on"
+        return RefitCause("readings arrived for the days that it is to be fitted on")
     if any(span.overlaps(gap) for span in later for gap in stored.vacated):
-        return "a withdrawn file was replaced"
+        return RefitCause("a withdrawn file was replaced")
     available = hull([stored.window, *later]).within(stored.asked_window)
     seen_s, available_s = stored.window.end - stored.window.start, available.end - available.start
     if seen_s < MATURE_DAYS * DAY_S and available_s >= min(2 * seen_s, (MATURE_DAYS + 30) * DAY_S):
-        return "it had seen under a year, and there is much more data now"
+        return RefitCause("it had seen under a year, and there is much more data now")
     every = workspace.settings.schedule.refit_days
     if every and available.end - stored.window.end >= every * DAY_S:
-        return f"{every} days have passed"
+        return RefitCause(f"{every} days have passed")
     return None
 
 
@@ -130,24 +132,24 @@ def _asked_window(workspace: Workspace, turbine_id: str) -> Span:
 def _fit(
     workspace: Workspace,
     turbine_id: str,
-    held: ReadingsIndex,
+    index: ReadingsIndex,
     previous: StoredReference | None,
     cause: str,
     last_file_id: int,
 ) -> StoredReference:
     settings = workspace.settings.cleaning(turbine_id)
-    files = {key: file for key, file in held.files.items() if key <= last_file_id} or held.files
+    files = {key: file for key, file in index.files.items() if key <= last_file_id} or index.files
     available = hull(file.span for file in files.values())
     in_service = available.within(workspace.service_span(turbine_id))
-    window = chain.fit_window(in_service, settings, workspace.settings.report_timezone)
+    window = fitting.fit_window(in_service, settings, workspace.settings.report_timezone)
     readings = load_readings(workspace, turbine_id, window, max(files))
     if readings.empty:  # the step can still be learned
         latest = Span(start=available.end - 30 * DAY_S)
         readings = load_readings(workspace, turbine_id, latest, max(files))
-    fitted = chain.fit(readings.drop(columns="other_channels"), window, settings)[0]
+    fitted = fitting.fit_reference(readings.drop(columns="other_channels"), window, settings)
     vacated = []
     if previous:
-        vacated = [file.span for key, file in previous.files.items() if key not in held.files]
+        vacated = [file.span for key, file in previous.files.items() if key not in index.files]
     content = fitted.model_dump(mode="json")
     stored = StoredReference(
         version=previous.version + 1 if previous else 1,

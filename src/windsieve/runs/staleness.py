@@ -1,4 +1,7 @@
-"""Which of a turbine's days must be redone: those whose inputs are not what was published."""
+"""Which of a turbine's days must be redone: those whose inputs are not what they were made from.
+
+Days are UTC days, counted from 1970.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,105 +10,127 @@ from typing import Any
 
 import pandas as pd
 
-from windsieve import time_grid
-from windsieve.cleaning import stages
-from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.status_log import telling_entries
+from windsieve.cleaning import correction
+from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood
+from windsieve.cleaning.stages import FINISHING_REACH_S, METHOD_ID, SCREENING_REACH_S
+from windsieve.cleaning.status_log import stops_and_curtailments
 from windsieve.config.overrides import Override
 from windsieve.days import ALWAYS, DAY_S, Span, epoch_seconds
 from windsieve.digest import digest
+from windsieve.runs.neighbourhoods import Candidates
 from windsieve.runs.references import StoredReference
 from windsieve.schema.text import TEXT
-from windsieve.store.cleaned import fingerprints
+from windsieve.store.daily import PublishedDay, ScreenedDay, cleaned_table, screened_table
 from windsieve.store.readings import ReadingsIndex, hull
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
-
-#: A row's result depends on nothing further from it than this.
-REACH_S = time_grid.REACH_S + stages.REACH_S
-REACH_DAYS = -(-REACH_S // DAY_S)
-#: Bounds the memory of a run: about four years at ten minutes.
-CHUNK_ROWS = 220_000
+from windsieve.time_grid import USUAL_STEP_S
 
 
 @dataclass(frozen=True)
-class Plan:
-    """What a run has to do for one turbine. Days are UTC days, counted from 1970."""
+class ScreeningPlan:
+    """What is to be done to a turbine's screened layer."""
 
+    days: range
+    """All of the days that it should hold."""
     stale: dict[int, str]
-    """The days to redo, each with the fingerprint of its inputs."""
+    """The days to redo, each with the digest of its inputs."""
     obsolete: list[int]
-    """Published days that no longer lie between the first reading and the last."""
+    """The days that it holds and should not."""
     extent: Span
+    """From the first reading to the last one in service."""
     log: pd.DataFrame
     overrides: list[Override]
 
 
-def plan(
-    workspace: Workspace,
-    turbine_id: str,
-    held: ReadingsIndex,
-    stored: StoredReference,
-    span: Span = ALWAYS,
-) -> Plan:
-    """The stale days in `span`, and the published days that those can change."""
-    step_s, offset_s = stored.reference.clock or (time_grid.USUAL_STEP_S, 0)
-    extent = hull(file.span for file in held.files.values())
+@dataclass(frozen=True)
+class PublishingPlan:
+    """What is to be done to a turbine's published rows."""
+
+    stale: dict[int, PublishedDay]
+    """The days to redo, each with its new fingerprint."""
+    obsolete: list[int]
+    """The published days that no longer lie between the first reading and the last."""
+    for_own_sake: bool
+    """Whether anything would be left to do if its neighbours had not changed."""
+
+
+def plan_screening(
+    workspace: Workspace, turbine_id: str, index: ReadingsIndex, stored: StoredReference
+) -> ScreeningPlan:
+    """Compare each screened day with the readings, log entries and overrides within its reach."""
+    step_s, offset_s = stored.reference.clock or (USUAL_STEP_S, 0)
+    extent = hull(file.span for file in index.files.values())
     extent = extent.within(Span(end=workspace.service_span(turbine_id).end - step_s + 1))
-    log = telling_entries(read_table(workspace, "status_log", turbine_id))
+    log = stops_and_curtailments(read_table(workspace, "status_log", turbine_id))
     overrides = workspace.overrides_of(turbine_id)
 
     # A reading just before midnight can belong to the next day's first step.
     edges = [extent.start, extent.end - 1]
     edges += [(edge - offset_s + step_s // 2) // step_s * step_s + offset_s for edge in edges]
     days = Span(min(edges), max(edges) + 1).days() if extent.start < extent.end else range(0)
-    inputs = _daily_inputs(held, extent, log, overrides)
-    zone = workspace.settings.report_timezone
-    fixed = digest(stored.id, stored.settings_id, stored.method_version, zone)
-    wanted = within_reach(days, REACH_DAYS, fixed, [inputs])
+    inputs = _daily_inputs(index, extent, log, overrides)
+    wanted = _within_reach(days, SCREENING_REACH_S, digest(METHOD_ID, stored.id), [inputs])
+    held = screened_table(workspace, turbine_id).fingerprints()
+    stale = {
+        day: mark for day, mark in wanted.items() if day not in held or held[day].inputs != mark
+    }
+    return ScreeningPlan(days, stale, sorted(held.keys() - wanted.keys()), extent, log, overrides)
 
-    published = fingerprints(workspace, turbine_id)
-    asked, touched = span.days(), span.widened(REACH_S).days()
+
+def plan_publishing(
+    workspace: Workspace,
+    turbine_id: str,
+    days: range,
+    stored: StoredReference,
+    candidates: Candidates,
+    neighbourhood: Neighbourhood,
+    span: Span = ALWAYS,
+) -> PublishingPlan:
+    """Compare each published day with the screened rows within its reach, the neighbours' too.
+
+    Only the `days` in `span` are looked at, and the published ones that their readings can change.
+    """
+    rows = _row_digests(screened_table(workspace, turbine_id).fingerprints())
+    zone = workspace.settings.report_timezone
+    fixed = digest(METHOD_ID, stored.id, stored.settings_id, zone)
+    own = _within_reach(days, correction.REACH_S, fixed, [rows])
+    shared = dict.fromkeys(days, "")
+    if neighbourhood.links:
+        theirs = [_row_digests(candidates.fingerprints[name]) for name in neighbourhood.turbine_ids]
+        links = digest(neighbourhood.model_dump(mode="json"))
+        shared = _within_reach(days, FINISHING_REACH_S, links, [rows, *theirs])
+
+    published = cleaned_table(workspace, turbine_id).fingerprints()
+    asked, touched = span.days(), span.widened(SCREENING_REACH_S + FINISHING_REACH_S).days()
+    wanted = {day: PublishedDay(own[day], shared[day]) for day in days}
     stale = {
         day: mark
         for day, mark in wanted.items()
-        if (day in touched and published[day].own != mark if day in published else day in asked)
+        if day in (touched if day in published else asked) and published.get(day) != mark
     }
-    return Plan(stale, sorted(published.keys() - wanted.keys()), extent, log, overrides)
+    obsolete = sorted(published.keys() - wanted.keys())
+    own_changed = any(day not in published or published[day].own != own[day] for day in stale)
+    return PublishingPlan(stale, obsolete, own_changed or bool(obsolete))
 
 
-def within_reach(
-    days: Iterable[int], reach_days: int, fixed: str, inputs: Sequence[Mapping[int, str]]
+def _row_digests(days: Mapping[int, ScreenedDay]) -> dict[int, str]:
+    return {day: fingerprint.rows for day, fingerprint in days.items()}
+
+
+def _within_reach(
+    days: Iterable[int], reach_s: int, fixed: str, inputs: Sequence[Mapping[int, str]]
 ) -> dict[int, str]:
     """For each day, a digest of `fixed` and of the `inputs` of the days within reach."""
-    offsets = range(-reach_days, reach_days + 1)
+    offsets = Span(0, DAY_S).widened(reach_s).days()
     return {
         day: digest(fixed, "/".join(one.get(day + by, "") for one in inputs for by in offsets))
         for day in days
     }
 
 
-def on_days(rows: pd.DataFrame, days: list[int]) -> pd.DataFrame:
-    """The rows of one of the `chunks`."""
-    inside = Span.of_days(days[0], days[-1]).holds(rows["timestamp"])
-    return rows if inside.all() else rows[inside].reset_index(drop=True)
-
-
-def chunks(days: Iterable[int], reference: Reference) -> list[list[int]]:
-    """`days` in unbroken runs, each short enough to be cleaned in memory at once."""
-    step_s = reference.clock.step_s if reference.clock else time_grid.USUAL_STEP_S
-    longest = max(CHUNK_ROWS * step_s // DAY_S, 2 * REACH_DAYS)
-    groups: list[list[int]] = []
-    for day in sorted(days):
-        if groups and day == groups[-1][-1] + 1 and day - groups[-1][0] < longest:
-            groups[-1].append(day)
-        else:
-            groups.append([day])
-    return groups
-
-
 def _daily_inputs(
-    held: ReadingsIndex, extent: Span, log: pd.DataFrame, overrides: list[Override]
+    index: ReadingsIndex, extent: Span, log: pd.DataFrame, overrides: list[Override]
 ) -> dict[int, str]:
     """A digest of all that concerns each day itself: readings, log entries and overrides."""
     marks: list[tuple[Span, Any]] = [(extent, "in service")]
@@ -117,4 +142,4 @@ def _daily_inputs(
     for span, mark in marks:
         for day in span.within(extent).days():
             parts[day].append((span.within(Span.of_days(day, day)), mark))
-    return {day: digest(held.days.get(day), own) for day, own in parts.items()}
+    return {day: digest(index.days.get(day), own) for day, own in parts.items()}

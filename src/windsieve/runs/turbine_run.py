@@ -1,142 +1,165 @@
-"""One run for one turbine: the steps of the turbine flow, each over all of the stale days."""
+"""One run for one turbine: what it reads for the stages, and where it stores what they make."""
 
-from collections.abc import Callable, Iterator
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import pandas as pd
 
-from windsieve.cleaning import chain
-from windsieve.cleaning.checks import check
 from windsieve.cleaning.counts import FlagCounts, conflict_note, count_flags
-from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.status_log import mark_logged
-from windsieve.days import ALWAYS, Span
+from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.stages import FINISHING_REACH_S, SCREENING_REACH_S
+from windsieve.days import ALWAYS, Span, with_days
+from windsieve.errors import DamagedFileError
 from windsieve.runs import staleness
+from windsieve.runs.chunks import Chunk, split_days
 from windsieve.runs.drift import recent_drift
-from windsieve.runs.gate import Gate, recorded
+from windsieve.runs.gate import Gate
+from windsieve.runs.neighbourhoods import Candidates
+from windsieve.runs.recording import recorded
 from windsieve.runs.references import StoredReference, ensure_reference
-from windsieve.runs.scratch import Scratch
-from windsieve.schema.channels import MEASURED
-from windsieve.store import cleaned
-from windsieve.store.journal import Run
-from windsieve.store.merge import merge_turbine
+from windsieve.store.daily import ScreenedDay, cleaned_table, screened_table
+from windsieve.store.day_digests import day_digests
+from windsieve.store.journal import Run, latest_run
+from windsieve.store.partitions import conform
 from windsieve.store.readings import load_readings, readings_index
 from windsieve.store.workspace import Workspace
 
-Stage = Callable[[pd.DataFrame, Reference], pd.DataFrame]
-
 
 @contextmanager
-def turbine_run(workspace: Workspace, record: Run) -> Iterator["TurbineRun"]:
-    """Hold the turbine's lock from reading to publishing, and record how the run ends."""
-    with workspace.turbine_lock(record.turbine_id), recorded(workspace, record):
+def turbine_run(
+    workspace: Workspace, record: Run, *, publishes: bool = True
+) -> Iterator["TurbineRun"]:
+    """Hold the turbine's lock throughout, and record how the run ends.
+
+    A run that only screens stays in `runs` only if it fails or is killed.
+    """
+    folder = workspace.turbine_folder(record.turbine_id)
+    with workspace.turbine_lock(record.turbine_id):
         run = TurbineRun(workspace, record)
-        try:
-            yield run
-        finally:
-            run.scratch.clear()
+        with recorded(workspace, record, keep=publishes):
+            try:
+                yield run
+            except DamagedFileError as error:
+                if error.path.parent == folder / "screened":  # the next run rebuilds it
+                    error.path.unlink()
+                raise
+            finally:
+                shutil.rmtree(run.scratch, ignore_errors=True)
 
 
 class TurbineRun:
-    """Each step goes through the stale days a chunk at a time."""
+    """Each half begins by loading its stale days into `chunks`, and ends by storing them."""
 
+    #: These two are set once the turbine is known to have readings.
     stored: StoredReference
-    plan: staleness.Plan
+    _screening: staleness.ScreeningPlan
 
     def __init__(self, workspace: Workspace, record: Run) -> None:
         self.workspace, self.record, self.turbine_id = workspace, record, record.turbine_id
-        self.scratch = Scratch(workspace.turbine_folder(self.turbine_id) / "scratch")
+        self.scratch = workspace.turbine_folder(self.turbine_id) / "scratch"
+        self.chunks: list[Chunk] = []
         self.gate = Gate(workspace, record)
         self.counts = FlagCounts()
         self.notes: list[str] = []
-        self._chunks: list[list[int]] = []
-        self._latest = "checked"
+        self._screened = screened_table(workspace, self.turbine_id)
+        self._cleaned = cleaned_table(workspace, self.turbine_id)
+        self._previous = latest_run(workspace, self.turbine_id)
+        self._has_readings = False
 
-    def ingest(self) -> int:
-        """Merge the files that are waiting. Returns how many there were."""
-        return merge_turbine(self.workspace, self.turbine_id)
+    def load_readings(self, *, refit: bool = False) -> int:
+        """See to the reference, and load the days that must be screened. Returns how many."""
+        workspace, turbine_id = self.workspace, self.turbine_id
+        index = readings_index(workspace, turbine_id)
+        self._has_readings = bool(index.files)
+        if not self._has_readings:
+            self._screened.remove(self._screened.fingerprints())
+            return 0
+        self._use(ensure_reference(workspace, turbine_id, index, refit=refit))
+        plan = self._screening = staleness.plan_screening(workspace, turbine_id, index, self.stored)
+        self._screened.remove(plan.obsolete)
 
-    def prepare(self, span: Span = ALWAYS, *, refit: bool = False) -> bool:
-        """See to the reference and find the stale days. Returns whether there are any."""
-        workspace, turbine_id, record = self.workspace, self.turbine_id, self.record
-        held = readings_index(workspace, turbine_id)
-        if not held.files:
-            self._unpublish(list(cleaned.fingerprints(workspace, turbine_id)))
+        def load(days: Span) -> tuple[pd.DataFrame, Inputs]:
+            span = days.widened(SCREENING_REACH_S).within(plan.extent)
+            inputs = Inputs(self.stored.reference, span, plan.log, plan.overrides)
+            return load_readings(workspace, turbine_id, span), inputs
+
+        self._load_chunks(plan.stale, load)
+        return len(plan.stale)
+
+    def store_screened(self) -> None:
+        """Replace the stale days of the screened layer."""
+        for chunk in self.chunks:
+            rows = conform(chunk.own_rows(), "screened")
+            digests, inputs = day_digests(rows), self._screening.stale
+            marks = {
+                day: ScreenedDay(inputs[day], digests.get(day, ""), self.stored.id)
+                for day in chunk.days
+            }
+            self._screened.replace(rows, marks)
+
+    def load_screened(self, candidates: Sequence[str], span: Span = ALWAYS) -> int:
+        """See to the neighbourhood, and load the days that must be published. Returns how many."""
+        workspace, turbine_id = self.workspace, self.turbine_id
+        if not self._has_readings:
+            self._unpublish(list(self._cleaned.fingerprints()))
             self.gate.page.unlink(missing_ok=True)
-            return False
-        self.stored, is_new = ensure_reference(workspace, turbine_id, held, refit=refit)
-        stored, reference = self.stored, self.stored.reference
-        if is_new:
-            self.notes = [f"Fitted reference {stored.version}: {stored.cause}.", *reference.notes]
-        record.reference_id, record.reference_version = stored.id, stored.version
-        record.settings_id, record.method = stored.settings_id, reference.settings.method
-        self.plan = staleness.plan(workspace, turbine_id, held, stored, span)
-        self._chunks = staleness.chunks(self.plan.stale, reference)
-        if not self._chunks:
-            self._unpublish(self.plan.obsolete)
-            record.drift_share = recent_drift(workspace, turbine_id, reference)
-        return bool(self._chunks)
+            return 0
+        others = Candidates(workspace, turbine_id, self.stored, candidates)
+        neighbourhood = others.ensure_neighbourhood()
+        plan = self._publishing = staleness.plan_publishing(
+            workspace, turbine_id, self._screening.days, self.stored, others, neighbourhood, span
+        )
 
-    def check(self) -> None:
-        """Put the readings on the time grid, with enough around them for every stage's reach."""
-        self.record.conflicts = 0
-        for days in self._chunks:
-            own = Span.of_days(days[0], days[-1])
-            context = own.widened(staleness.REACH_S).within(self.plan.extent)
-            readings = load_readings(self.workspace, self.turbine_id, context)
-            checked = check(readings, self.stored.reference.clock, context)
-            self._save("checked", days, mark_logged(checked.rows, self.plan.log))
-            self._save("raw", days, staleness.on_days(readings[["timestamp", *MEASURED]], days))
-            self.record.conflicts += len(staleness.on_days(checked.conflicts, days))
-
-    def apply(self, stage: Stage) -> None:
-        """Run one of the detector's stages."""
-        for days in self._chunks:
-            self._save(
-                stage.__name__, days, stage(self._load(self._latest, days), self.stored.reference)
+        def load(days: Span) -> tuple[pd.DataFrame, Inputs]:
+            wider = days.widened(FINISHING_REACH_S)
+            theirs = partial(others.rows, span=wider)
+            inputs = Inputs(
+                self.stored.reference, neighbourhood=neighbourhood, screened_rows=theirs
             )
-        self._advance_to(stage.__name__)
+            return self._screened.load(wider), inputs
 
-    def correct(self) -> None:
-        """Apply the overrides and the correction, and let go of the rows around the stale days."""
-        reference, zone = self.stored.reference, self.workspace.settings.report_timezone
-        for days in self._chunks:
-            rows = self._load(self._latest, days)
-            rows = chain.finish(rows, reference, self.turbine_id, self.plan.overrides)
-            self._save("cleaned", days, chain.with_days(staleness.on_days(rows, days), zone))
-        self._advance_to("cleaned")
+        self._load_chunks(plan.stale, load)
+        if not plan.stale:
+            self._conclude()
+        return len(plan.stale)
 
     def validate(self) -> None:
         """Run both suites. Raises `QualityError` if the cleaned rows fail theirs."""
-        reference = self.stored.reference
-        self.gate = Gate(self.workspace, self.record)
-        for days in self._chunks:
-            self.gate.validate("raw", self._load("raw", days), reference)
-            self.gate.validate("cleaned", self._load("cleaned", days), reference)
+        self.gate, reference = Gate(self.workspace, self.record), self.stored.reference
+        for chunk in self.chunks:
+            readings = load_readings(
+                self.workspace, self.turbine_id, chunk.span, measured_only=True
+            )
+            self.gate.validate("raw", readings, reference)
+            self.gate.validate("cleaned", chunk.own_rows(), reference)
         self.gate.close()
 
     def publish(self) -> None:
-        """Replace the stale days, a year's file at a time."""
-        record, self.counts = self.record, FlagCounts()
+        """Replace the stale days of `cleaned`, and count what they now hold."""
+        record, zone = self.record, self.workspace.settings.report_timezone
         labels = {
+            "turbine_id": self.turbine_id,
             "run_id": record.run_id,
             "reference_id": record.reference_id,
             "settings_id": record.settings_id,
-            "report_timezone": self.workspace.settings.report_timezone,
+            "report_timezone": zone,
         }
-        for days in self._chunks:
-            rows = self._load("cleaned", days)
-            marks = {day: cleaned.Fingerprint(self.plan.stale[day]) for day in days}
-            cleaned.publish(self.workspace, self.turbine_id, rows, marks, **labels)
+        self.counts, record.conflicts = FlagCounts(), 0
+        for chunk in self.chunks:
+            rows = with_days(chunk.own_rows(), zone)
+            marks = {day: self._publishing.stale[day] for day in chunk.days}
+            self._cleaned.replace(conform(rows, "cleaned", **labels), marks)
             self.counts += count_flags(rows)
-        self._unpublish(self.plan.obsolete)
-        record.published(list(self.plan.stale))
+            record.conflicts += int(rows["conflict"].sum())
+        record.published(list(self._publishing.stale))
         record.rows, record.flagged_rows = self.counts.rows, sum(self.counts.flagged.values())
         record.lost_energy_kwh = sum(self.counts.lost_energy_kwh.values())
-        record.drift_share = recent_drift(self.workspace, self.turbine_id, self.stored.reference)
+        self._conclude()
 
     def summary(self) -> str:
-        """What the run found, in a few lines."""
+        """What the run published, in a few lines."""
         record, notes = self.record, self.notes + self.gate.findings()
         lines = self.counts.lines(self.turbine_id)
         if not record.days:
@@ -146,18 +169,30 @@ class TurbineRun:
             lines + [f"  {note}" for note in (*notes, *conflict_note(record.conflicts))]
         )
 
+    def _use(self, stored: StoredReference) -> None:
+        record, previous, self.stored = self.record, self._previous, stored
+        record.reference_id, record.reference_version = stored.id, stored.version
+        record.settings_id, record.method = stored.settings_id, stored.reference.settings.method
+        if not (previous and previous.succeeded and previous.reference_version == stored.version):
+            fitted = f"Fitted reference {stored.version}: {stored.cause}."
+            self.notes = [fitted, *stored.reference.notes]
+
+    def _load_chunks(
+        self, days: Iterable[int], load: Callable[[Span], tuple[pd.DataFrame, Inputs]]
+    ) -> None:
+        groups = split_days(days, self.stored.reference)
+        folder = self.scratch if len(groups) > 1 else None
+        self.chunks = []
+        for group in groups:
+            self.chunks.append(Chunk(group, *load(Span.of_days(group[0], group[-1])), folder))
+
+    def _conclude(self) -> None:
+        self._unpublish(self._publishing.obsolete)
+        self.record.drift_share = recent_drift(
+            self.workspace, self.turbine_id, self.stored.reference
+        )
+
     def _unpublish(self, days: list[int]) -> None:
         if days:
-            cleaned.publish(self.workspace, self.turbine_id, pd.DataFrame(), dict.fromkeys(days))
+            self._cleaned.remove(days)
             self.record.status = "published"
-
-    def _advance_to(self, name: str) -> None:
-        for days in self._chunks:
-            self.scratch.discard(f"{self._latest}-{days[0]}")
-        self._latest = name
-
-    def _save(self, name: str, days: list[int], rows: pd.DataFrame) -> None:
-        self.scratch.save(f"{name}-{days[0]}", rows, on_disk=len(self._chunks) > 1)
-
-    def _load(self, name: str, days: list[int]) -> pd.DataFrame:
-        return self.scratch.load(f"{name}-{days[0]}")

@@ -20,6 +20,18 @@ class Column(NamedTuple):
     """The first workspace format that has it. Older files gain it, empty, when they are opened."""
 
 
+class Table(NamedTuple):
+    """A stored table."""
+
+    columns: list[Column]
+    time_column: str | None = None
+    """The time by which it is kept in one file for each turbine and year. Else it is one file."""
+    since_format: int = 1
+    """The first workspace format that has it."""
+    is_cache: bool = False
+    """Whether it can be rebuilt from the others. Users do not see such a table."""
+
+
 def _of(kind: pa.DataType, *names: str) -> list[Column]:
     return [Column(name, kind) for name in names]
 
@@ -55,75 +67,108 @@ _LOG_ENTRY = [
 
 TABLES = {
     # One row for each file that was ever ingested, in order.
-    "files": [
-        Column("file_id", _COUNT),
-        *_of(_TEXT, "name", "path", "sha256"),
-        Column("size_bytes", _COUNT),
-        *_of(_TEXT, "kind", "status"),
-        Column("ingested_at", _TIME),
-        *_of(_COUNT, "rows", "bad_lines"),
-        Column("turbines", pa.list_(_TEXT)),
-        *_of(_TIME, "first_timestamp", "last_timestamp"),
-        *_of(_TEXT, "options", "description", "_given", "_context", "_label"),
-        Column("_modified_ns", _COUNT),
-        Column("_content", _TEXT),
-        Column("_years", pa.list_(_COUNT)),
-        Column("_unmerged", pa.list_(_TEXT)),
-    ],
+    "files": Table(
+        [
+            Column("file_id", _COUNT),
+            *_of(_TEXT, "name", "path", "sha256"),
+            Column("size_bytes", _COUNT),
+            *_of(_TEXT, "kind", "status"),
+            Column("ingested_at", _TIME),
+            *_of(_COUNT, "rows", "bad_lines"),
+            Column("turbines", pa.list_(_TEXT)),
+            *_of(_TIME, "first_timestamp", "last_timestamp"),
+            *_of(_TEXT, "options", "description", "_given", "_context", "_label"),
+            Column("_modified_ns", _COUNT),
+            Column("_content", _TEXT),
+            Column("_years", pa.list_(_COUNT)),
+            Column("_unmerged", pa.list_(_TEXT)),
+        ]
+    ),
     # One row for each data line of each ingested file, duplicates and bad lines included.
-    "readings": [
-        *_MEASUREMENT,
-        *_CHANNELS,
-        Column("file_id", _COUNT),
-        *_of(_TEXT, "file", "member"),
-        *_of(_COUNT, "line", "row_in_file"),
-        *_of(_TEXT, "problem", "raw_line"),
-    ],
+    "readings": Table(
+        [
+            *_MEASUREMENT,
+            *_CHANNELS,
+            Column("file_id", _COUNT),
+            *_of(_TEXT, "file", "member"),
+            *_of(_COUNT, "line", "row_in_file"),
+            *_of(_TEXT, "problem", "raw_line"),
+        ],
+        time_column="timestamp",
+    ),
     # One row for each entry of each ingested status log.
-    "status_log": [
-        *_LOG_ENTRY,
-        Column("file_id", _COUNT),
-        Column("file", _TEXT),
-        Column("row_in_file", _COUNT),
-    ],
+    "status_log": Table(
+        [
+            *_LOG_ENTRY,
+            Column("file_id", _COUNT),
+            Column("file", _TEXT),
+            Column("row_in_file", _COUNT),
+        ],
+        time_column="start",
+    ),
+    # One row for each turbine and time step, with the flags that the turbine gets alone.
+    "screened": Table(
+        [
+            Column("timestamp", _TIME),
+            *_of(_NUMBER, "step_s", *MEASURED),
+            *_of(_TEXT, "stage", "reason"),
+            Column("conflict", _TRUTH),
+            *_NOTES,
+            *_CHANNELS,
+        ],
+        time_column="timestamp",
+        since_format=2,
+        is_cache=True,
+    ),
     # One row for each turbine and time step, as published.
-    "cleaned": [
-        *_MEASUREMENT,
-        *_VERDICT,
-        *_ACCOUNTING,
-        *_NOTES,
-        *_CHANNELS,
-        Column("day", _DAY),
-        *_of(_TEXT, "report_timezone", "run_id", "reference_id", "settings_id"),
-        Column("_revised", _TRUTH),
-        *_of(_TEXT, "_reason", "_stage"),
-        *_of(_NUMBER, "_wind_speed_clean_ms", "_power_clean_kw"),
-        Column("_correction", _TEXT),
-        *_of(_TRUTH, "_power_sound", "_down"),
-    ],
+    "cleaned": Table(
+        [
+            *_MEASUREMENT,
+            *_VERDICT,
+            *_ACCOUNTING,
+            *_NOTES,
+            *_CHANNELS,
+            Column("day", _DAY),
+            *_of(_TEXT, "report_timezone", "run_id", "reference_id", "settings_id"),
+        ],
+        time_column="timestamp",
+    ),
     # One row for each run and expectation.
-    "quality": [
-        *_of(_TEXT, "turbine_id", "run_id"),
-        Column("checked_at", _TIME),
-        *_of(_TEXT, "suite", "expectation"),
-        Column("success", _TRUTH),
-        *_of(_COUNT, "unexpected_rows", "rows"),
-        *_of(_TEXT, "expectation_type", "column_name"),
-        *_of(_TIME, "first_timestamp", "last_timestamp"),
-    ],
+    "quality": Table(
+        [
+            *_of(_TEXT, "turbine_id", "run_id"),
+            Column("checked_at", _TIME),
+            *_of(_TEXT, "suite", "expectation"),
+            Column("success", _TRUTH),
+            *_of(_COUNT, "unexpected_rows", "rows"),
+            *_of(_TEXT, "expectation_type", "column_name"),
+            *_of(_TIME, "first_timestamp", "last_timestamp"),
+        ],
+        time_column="checked_at",
+    ),
     # One row for each run of a turbine.
-    "runs": [
-        *_of(_TEXT, "turbine_id", "run_id", "flow", "step"),
-        *_of(_TIME, "started_at", "finished_at"),
-        *_of(_TEXT, "status", "error"),
-        *_of(_DAY, "first_day", "last_day"),
-        *_of(_COUNT, "days", "rows", "flagged_rows", "conflicts"),
-        *_of(_NUMBER, "lost_energy_kwh", "drift_share"),
-        *_of(_TEXT, "method", "reference_id"),
-        Column("reference_version", _COUNT),
-        *_of(_TEXT, "settings_id", "windsieve_version"),
-    ],
+    "runs": Table(
+        [
+            *_of(_TEXT, "turbine_id", "run_id", "flow", "step"),
+            *_of(_TIME, "started_at", "finished_at"),
+            *_of(_TEXT, "status", "error"),
+            *_of(_DAY, "first_day", "last_day"),
+            *_of(_COUNT, "days", "rows", "flagged_rows", "conflicts"),
+            *_of(_NUMBER, "lost_energy_kwh", "drift_share"),
+            *_of(_TEXT, "method", "reference_id"),
+            Column("reference_version", _COUNT),
+            *_of(_TEXT, "settings_id", "windsieve_version"),
+        ],
+        time_column="started_at",
+    ),
 }
+
+#: The format of the workspaces that this release writes. A new column or table raises it.
+FORMAT_VERSION = max(
+    max(table.since_format, column.since_format)
+    for table in TABLES.values()
+    for column in table.columns
+)
 
 #: What cleaning says of each row.
 VERDICT = tuple(column.name for column in _VERDICT)
@@ -140,4 +185,4 @@ LOG_ENTRY = tuple(column.name for column in _LOG_ENTRY)
 @cache
 def schema(table: str) -> pa.Schema:
     """The Arrow schema of one of `TABLES`."""
-    return pa.schema((column.name, column.type) for column in TABLES[table])
+    return pa.schema((column.name, column.type) for column in TABLES[table].columns)

@@ -15,8 +15,6 @@ from windsieve.store.partitions import Partitions, conform
 from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 
-Step = Literal["turbine", "neighbours"]
-
 
 @dataclass
 class Run:
@@ -25,7 +23,7 @@ class Run:
     turbine_id: str
     run_id: str
     flow: str
-    step: Step
+    step: str = "turbine"
     started_at: datetime = field(default_factory=lambda: datetime.now(UTC))
     finished_at: datetime | None = None
     status: Literal["running", "published", "up_to_date", "blocked", "failed"] = "running"
@@ -67,14 +65,20 @@ def record_quality(workspace: Workspace, run: Run, results: pd.DataFrame) -> Non
     _replace(workspace, "quality", run, conform(rows, "quality"))
 
 
-def latest_runs(workspace: Workspace, turbine_id: str) -> dict[Step, Run]:
-    """The turbine's latest run of each step."""
+def erase_run(workspace: Workspace, run: Run) -> None:
+    """Take the run's row out again."""
+    _replace(workspace, "runs", run, schema("runs").empty_table())
+
+
+def latest_run(workspace: Workspace, turbine_id: str) -> Run | None:
+    """The turbine's latest run, if it has had one."""
     held = scan_table(workspace, "runs", turbine_id)
-    rows = engine.query_arrow("latest_runs", held=held).to_pylist()
-    return {row["step"]: Run(**row) for row in rows}
+    rows = engine.query_arrow("latest_run", held=held).to_pylist()
+    return Run(**rows[0]) if rows else None
 
 
 def _replace(workspace: Workspace, table: str, run: Run, fresh: pa.Table) -> None:
     partitions, year = Partitions(workspace, table, run.turbine_id), run.started_at.year
     held = partitions.scan_year(year)
-    partitions.write(year, engine.query_arrow("replace_run", held=held, fresh=fresh), {})
+    rows = engine.query_arrow("replace_run", {"run_id": run.run_id}, held=held, fresh=fresh)
+    partitions.write(year, rows, {})

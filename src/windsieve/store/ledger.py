@@ -94,6 +94,6 @@ def _entries(workspace: Workspace, statement: str) -> list[Entry]:
 
 
 def _rows(workspace: Workspace, statement: str) -> list[dict[str, Any]]:
-    held = engine.Parquet([catalogue.files_table(workspace.store)])
+    held = engine.Parquet([catalogue.files_table(workspace.store)], schema("files"))
     rows: list[dict[str, Any]] = engine.query_arrow(statement, held=held).to_pylist()
     return rows

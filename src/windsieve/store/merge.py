@@ -1,19 +1,17 @@
 """Brings a turbine's partitions into line with the `files` table. Safe to repeat at any point."""
 
-from collections import defaultdict
-
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from windsieve import engine
-from windsieve.days import DAY_S, epoch_seconds
-from windsieve.digest import digest
+from windsieve.days import epoch_seconds
 from windsieve.errors import WindsieveError
-from windsieve.schema.columns import schema
+from windsieve.schema.columns import TABLES
+from windsieve.store.day_digests import day_digests
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
-from windsieve.store.partitions import TIME_COLUMN, Footer, Partitions
-from windsieve.store.readings import in_ingest_order
+from windsieve.store.partitions import Footer, Partitions
+from windsieve.store.readings import CLEANABLE, in_ingest_order
+from windsieve.store.staging import staged_schema
 from windsieve.store.workspace import Workspace
 
 
@@ -73,9 +71,7 @@ def _merge_year(
         return
     kind = entries[0].kind
     arriving = [wanted[file_id] for file_id in changed if file_id in wanted]
-    staged: engine.Table = engine.Parquet([entry.staged(workspace) for entry in arriving])
-    if not arriving:
-        staged = schema(kind).empty_table().append_column("_year", pa.array([], pa.int64()))
+    staged = engine.Parquet([entry.staged(workspace) for entry in arriving], staged_schema(kind))
     parameters = {"file_ids": changed, "turbine_id": turbine_id, "year": year}
     rows = engine.query_arrow(
         "merge_files", parameters, held=partitions.scan_year(year), staged=staged
@@ -89,18 +85,19 @@ def _merge_year(
 
 
 def _footer(rows: pa.Table, kind: str, contents: dict[int, str]) -> Footer:
-    """Which files the rows come from, and a digest for each day. `rows` is in order of file."""
+    """Which files the rows come from, and a digest of each day. `rows` is in order of file."""
     file_ids = rows["file_id"].to_numpy()
-    times = epoch_seconds(rows[TIME_COLUMN[kind]].to_pandas())
+    times = epoch_seconds(rows[TABLES[kind].time_column].to_pandas())
     starts = np.flatnonzero(np.r_[True, file_ids[1:] != file_ids[:-1]])
-    files, days = {}, defaultdict(list)
-    for file_id, own in zip(file_ids[starts].tolist(), np.split(times, starts[1:]), strict=True):
-        content = contents[file_id]
-        files[file_id] = {"content": content, "first": int(own.min()), "last": int(own.max())}
-        for day in pd.unique(own // DAY_S).tolist():
-            days[day].append(content)
-    footer: Footer = {"files": files, "days": {day: digest(held) for day, held in days.items()}}
-    if kind == "readings":
-        valued = times[rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)]
-        footer["last_power"] = int(valued.max()) if len(valued) else None
-    return footer
+    files = {
+        file_id: {"content": contents[file_id], "first": int(own.min()), "last": int(own.max())}
+        for file_id, own in zip(file_ids[starts].tolist(), np.split(times, starts[1:]), strict=True)
+    }
+    if kind != "readings":
+        return {"files": files}
+    valued = times[rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)]
+    return {
+        "files": files,
+        "days": day_digests(rows.select(CLEANABLE)),
+        "last_power": int(valued.max()) if len(valued) else None,
+    }

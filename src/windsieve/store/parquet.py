@@ -16,13 +16,14 @@ import pyarrow.parquet as pq
 from windsieve import engine
 
 _FOOTER_KEY = b"windsieve"
+_DICTIONARY = pa.dictionary(pa.int32(), pa.string())
 #: A query reads row groups side by side. A year at ten minutes is one.
 _ROW_GROUP = 2**17
 #: The columns by which queries skip files and row groups.
 _SKIPPED_BY = ("turbine_id", "timestamp", "day", "file_id")
-#: These rise in even steps.
+#: These columns rise in even steps, so their differences are stored.
 _COUNTING = ("timestamp", "line", "row_in_file")
-#: Few of their values differ.
+#: These columns have few distinct values, so they are stored as dictionaries.
 _REPEATING = ("day", "file_id", "step_s")
 
 
@@ -59,12 +60,21 @@ def opened(path: Path) -> Iterator[pq.ParquetFile]:
         yield pq.ParquetFile(source, metadata=metadata, read_dictionary=texts, pre_buffer=False)
 
 
-def read(paths: Sequence[Path], columns: Sequence[str]) -> pa.Table:
-    """These columns of the files, one after another."""
-    parts = []
+def read(paths: Sequence[Path], columns: pa.Schema) -> pa.Table:
+    """These columns of the files, one after another. One that a file lacks is empty there."""
+    columns = pa.schema(
+        field.with_type(_DICTIONARY) if _is_text(field.type) else field for field in columns
+    )
+    parts = [columns.empty_table()]
     for path in paths:
         with opened(path) as file:
-            parts.append(file.read(columns, use_threads=False))
+            rows = file.read(columns.names, use_threads=False)
+            count = file.metadata.num_rows
+        arrays = [
+            rows[field.name] if field.name in rows.column_names else pa.nulls(count, field.type)
+            for field in columns
+        ]
+        parts.append(pa.table(arrays, schema=columns))
     return pa.concat_tables(parts)
 
 

@@ -11,21 +11,12 @@ import pyarrow.parquet as pq
 
 from windsieve import engine
 from windsieve.days import ALWAYS, Span, year_of
-from windsieve.errors import damaged
+from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import schema
 from windsieve.store import atomic, catalogue, parquet
 from windsieve.store.workspace import Workspace
 
 Footer = dict[str, Any]
-
-#: The time by which each stored table is cut to a span.
-TIME_COLUMN = {
-    "readings": "timestamp",
-    "cleaned": "timestamp",
-    "status_log": "start",
-    "quality": "checked_at",
-    "runs": "started_at",
-}
 
 
 def conform(rows: pd.DataFrame, table: str, **same: object) -> pa.Table:
@@ -62,9 +53,8 @@ class Partitions:
     """The files of one table and turbine. Whoever writes holds the turbine's lock."""
 
     def __init__(self, workspace: Workspace, table: str, turbine_id: str) -> None:
-        self._table = table
+        self.schema = schema(table)
         self._folder = workspace.turbine_folder(turbine_id) / table
-        self._empty = catalogue.empty_file(workspace.store, table)
 
     def years(self) -> list[int]:
         return sorted(int(file.stem) for file in self._folder.glob(catalogue.YEAR_FILES))
@@ -75,39 +65,37 @@ class Partitions:
         if span != ALWAYS:
             days = span.days()
             years = [y for y in years if days and year_of(days[0]) <= y <= year_of(days[-1])]
-        return [self._path(year) for year in years]
-
-    def sources(self, span: Span) -> list[Path]:
-        """`paths`, or else a file with no rows."""
-        return self.paths(span) or [self._empty]
+        return [self.path(year) for year in years]
 
     def scan_year(self, year: int) -> engine.Parquet:
-        return engine.Parquet([self._path(year) if self._path(year).exists() else self._empty])
+        """The year's rows, for a SQL file to read."""
+        return engine.Parquet([self.path(year)] if self.path(year).exists() else [], self.schema)
 
     def footer(self, year: int) -> Footer:
         try:
-            with engine.blaming_damage([self._path(year)]), self._path(year).open("rb") as file:
+            with engine.blaming_damage([self.path(year)]), self.path(year).open("rb") as file:
                 return parquet.footer_of(pq.read_metadata(file))
         except FileNotFoundError:
             return {}
         except (KeyError, TypeError) as error:
-            raise damaged(self._path(year), error) from None
+            raise DamagedFileError.of(self.path(year), error) from None
 
     def footers(self) -> dict[int, Footer]:
         return {year: self.footer(year) for year in self.years()}
 
     def read(self, span: Span, columns: Collection[str]) -> pa.Table:
         """These columns of the files that may hold rows of `span`."""
-        names = [name for name in schema(self._table).names if name in columns]
-        return parquet.read(self.sources(span), names)
+        return parquet.read(
+            self.paths(span), pa.schema(f for f in self.schema if f.name in columns)
+        )
 
     def write(self, year: int, rows: pa.Table, footer: Footer) -> None:
         """Replace the year's file."""
-        with atomic.replacing(self._path(year)) as draft:
+        with atomic.replacing(self.path(year)) as draft:
             parquet.write(draft, rows, footer)
 
     def remove(self, year: int) -> None:
-        self._path(year).unlink(missing_ok=True)
+        self.path(year).unlink(missing_ok=True)
 
-    def _path(self, year: int) -> Path:
+    def path(self, year: int) -> Path:
         return self._folder / f"{year:04d}.parquet"

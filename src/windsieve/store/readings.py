@@ -15,7 +15,8 @@ from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
 
 EVERY_FILE = 2**62
-_CLEANABLE = ("timestamp", *MEASURED, *CHANNELS, "other_channels")
+#: The columns that cleaning reads.
+CLEANABLE = ("timestamp", *MEASURED, *CHANNELS, "other_channels")
 #: The order that settles which duplicate stands.
 _ORDER = ("file_id", "row_in_file")
 
@@ -28,7 +29,7 @@ class SourceFile(NamedTuple):
 
 
 class ReadingsIndex(NamedTuple):
-    """The readings that have a time."""
+    """What is held of the readings that have a time."""
 
     files: dict[int, SourceFile]
     days: dict[int, str]
@@ -59,10 +60,16 @@ def readings_index(workspace: Workspace, turbine_id: str) -> ReadingsIndex:
 
 
 def load_readings(
-    workspace: Workspace, turbine_id: str, span: Span, last_file_id: int = EVERY_FILE
+    workspace: Workspace,
+    turbine_id: str,
+    span: Span,
+    last_file_id: int = EVERY_FILE,
+    *,
+    measured_only: bool = False,
 ) -> pd.DataFrame:
     """The readings in `span`, in order of ingest and then of line."""
-    rows = Partitions(workspace, "readings", turbine_id).read(span, (*_CLEANABLE, *_ORDER))
+    columns = ("timestamp", *MEASURED) if measured_only else CLEANABLE
+    rows = Partitions(workspace, "readings", turbine_id).read(span, (*columns, *_ORDER))
     wanted = span.holds(rows["timestamp"].to_pandas()) & (
         rows["file_id"].to_numpy() <= last_file_id
     )

@@ -11,12 +11,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windsieve import engine
-from windsieve.schema.columns import schema
+from windsieve.schema.columns import TABLES, schema
 from windsieve.store.ledger import Entry
-from windsieve.store.partitions import TIME_COLUMN, conform
+from windsieve.store.partitions import conform
 
 #: Small enough that a merge skips the other turbines and years of a large file.
 _ROW_GROUP = 32_768
+
+
+def staged_schema(table: str) -> pa.Schema:
+    """The table's columns, and the year of the file that each row goes to."""
+    return schema(table).append(pa.field("_year", pa.int64()))
 
 
 class Staging:
@@ -24,8 +29,7 @@ class Staging:
 
     def __init__(self, path: Path, entry: Entry, aliases: Mapping[str, str]) -> None:
         self._path, self._entry, self._aliases = path, entry, aliases
-        fields = schema(entry.kind).append(pa.field("_year", pa.int64()))
-        # The file's bytes give `entry.content`: written otherwise, all would be redone at a reread.
+        fields = staged_schema(entry.kind)
         self._writer = pq.ParquetWriter(path, fields, use_dictionary=["turbine_id", "file"])
         self._rows = 0
         self._turbines: set[str] = set()
@@ -55,7 +59,7 @@ class Staging:
         )
         if entry.kind == "readings":
             batch = _pack_other_channels(batch)
-        times = batch[TIME_COLUMN[entry.kind]]
+        times = batch[str(TABLES[entry.kind].time_column)]
         years = times.dt.year.where(batch["turbine_id"] != "").fillna(0).astype("int64")
         table = conform(batch, entry.kind).append_column("_year", pa.array(years))
         turbines = batch["turbine_id"].unique()

@@ -6,8 +6,9 @@ import pandas as pd
 
 from windsieve import engine
 from windsieve.days import ALWAYS, Span, moment
+from windsieve.schema.columns import TABLES, schema
 from windsieve.store import catalogue
-from windsieve.store.partitions import TIME_COLUMN, Partitions
+from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
 
 
@@ -23,13 +24,13 @@ def read_table(
     crosses an edge is cut there, and their sums agree.
     """
     if name == "files":
-        stored = engine.Parquet([catalogue.files_table(workspace.store)])
+        stored = engine.Parquet([catalogue.files_table(workspace.store)], schema(name))
         return engine.query("public_columns", stored=stored)
     source = "cleaned" if name in catalogue.DERIVED else name
     stored = scan_table(workspace, source, turbine_id, span)
     if name in catalogue.DERIVED:
         return engine.query(name, cleaned=stored, accounts=engine.View("accounts"))
-    return engine.query("in_time_order", {"time": TIME_COLUMN[name]}, stored=stored)
+    return engine.query("in_time_order", {"time": TABLES[name].time_column}, stored=stored)
 
 
 def scan_table(
@@ -41,6 +42,5 @@ def scan_table(
     else:
         names = [turbine_id] if isinstance(turbine_id, str) else turbine_id
         paths = [path for name in names for path in Partitions(workspace, table, name).paths(span)]
-    within = (TIME_COLUMN[table], moment(span.start), moment(span.end))
-    paths = paths or [catalogue.empty_file(workspace.store, table)]
-    return engine.Parquet(paths, None if span == ALWAYS else within)
+    within = (str(TABLES[table].time_column), moment(span.start), moment(span.end))
+    return engine.Parquet(paths, schema(table), None if span == ALWAYS else within)

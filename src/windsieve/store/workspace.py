@@ -1,5 +1,6 @@
 """A workspace: where its parts lie, its settings, and its locks."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -17,9 +18,8 @@ from windsieve.config.overrides import TEMPLATE, Override, load_overrides
 from windsieve.days import Span
 from windsieve.digest import digest
 from windsieve.errors import InputError
-from windsieve.store import atomic, catalogue
+from windsieve.store import atomic, catalogue, migration
 
-FORMAT_VERSION = 1
 SETTINGS_FILE = "windsieve.toml"
 
 
@@ -54,15 +54,22 @@ class Workspace:
 
     @classmethod
     def open(cls, root: Path | str) -> Self:
-        """Check the format and the settings, and repair the catalogue if the folder has moved."""
+        """Check the settings, migrate an older format, and mend the catalogue if the folder moved.
+
+        A workspace that cannot be written to is read as it is.
+        """
         workspace = cls(root)
         if not (workspace.root / SETTINGS_FILE).is_file():
             raise InputError(
                 f"{workspace.root} is not a workspace: it has no {SETTINGS_FILE}. "
                 "Make one with `windsieve init DIR`, and name it with -w."
             )
-        workspace._check_format()
+        is_current = migration.is_current(workspace)
         _ = workspace.settings, workspace.overrides  # a mistake in either stops a run at its start
+        if workspace.store.exists() and not os.access(workspace.store, os.W_OK):
+            return workspace
+        if not is_current:
+            migration.migrate(workspace)
         if not catalogue.is_current(workspace.store, workspace.warehouse):
             with workspace.lock("catalogue"):
                 catalogue.rebuild(workspace.store, workspace.warehouse)
@@ -142,14 +149,3 @@ class Workspace:
             for table in ("readings", "cleaned")
             for file in (self.turbine_folder(turbine_id) / table).glob(catalogue.YEAR_FILES)
         )
-
-    def _check_format(self) -> None:
-        path = self.store / "format.json"
-        record = atomic.read_json(path)
-        if record is None:
-            atomic.write_json(path, {"format_version": FORMAT_VERSION})
-        elif record["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{self.root} has format {record['format_version']}, and this windsieve knows "
-                f"formats up to {FORMAT_VERSION}. Upgrade windsieve; nothing was changed."
-            )

@@ -10,11 +10,11 @@ from pandas.testing import assert_frame_equal
 import windsieve
 from benchmarks.neighbours import Trial
 from windsieve import readers
-from windsieve.cleaning.correction import correct
 from windsieve.cleaning.in_memory import clean_turbines
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours.comparison import SHARED
 from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhood
-from windsieve.cleaning.neighbours.stage import NEIGHBOURS_REACH_S, apply_neighbours
+from windsieve.cleaning.stages import FINISHING, FINISHING_REACH_S, apply_stages
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.evaluation.simulator import simulate
@@ -64,7 +64,8 @@ def healthy_neighbours():
 
 
 def revised(rows, reference, neighbourhood, others):
-    return correct(apply_neighbours(rows, reference, neighbourhood, others), reference)
+    inputs = Inputs(reference, neighbourhood=neighbourhood, screened_rows=others.get)
+    return apply_stages(FINISHING, rows, inputs)
 
 
 def among(turbine, others=None):
@@ -198,7 +199,7 @@ def test_only_turbines_that_share_the_wind_are_kept():
 
 def test_with_no_rows_or_no_neighbours_rows_nothing_changes():
     turbine, neighbourhood, others, _ = troubled_farm()
-    grid, absent = turbine.grid, {"T02": others["T02"].iloc[:0]}
+    grid, absent = turbine.grid, {name: rows.iloc[:0] for name, rows in others.items()}
     assert_frame_equal(revised(grid, turbine.reference, neighbourhood, absent), grid)
     assert revised(grid.iloc[:0], turbine.reference, neighbourhood, others).empty
 
@@ -236,7 +237,7 @@ def test_an_operators_word_stands():
 def test_a_row_is_the_same_in_any_span_that_holds_its_reach(first, count, more_minutes):
     turbine, neighbourhood, others, whole = troubled_farm()
     wanted = whole.iloc[first : first + count]
-    reach = pd.Timedelta(seconds=NEIGHBOURS_REACH_S + 14 * 3600 + 60 * more_minutes)
+    reach = pd.Timedelta(seconds=FINISHING_REACH_S + 60 * more_minutes)
     start, end = wanted["timestamp"].iloc[0] - reach, wanted["timestamp"].iloc[-1] + reach
 
     def cut(rows):

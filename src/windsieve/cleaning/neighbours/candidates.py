@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from windsieve.cleaning.stages import REACH_S
+from windsieve.cleaning.stages import SCREENING_REACH_S
 from windsieve.config.fleet import FleetSettings
 from windsieve.days import DAY_S, Span
 from windsieve.ordering import natural_key
@@ -12,7 +12,7 @@ from windsieve.ordering import natural_key
 #: the work for each turbine the same in a fleet of any size.
 MOST_CANDIDATES = 6
 #: The results of a window's last days change when the next nights arrive, so they are left out.
-_UNSETTLED_DAYS = REACH_S // DAY_S + 3
+_UNSETTLED_DAYS = SCREENING_REACH_S // DAY_S + 3
 
 
 def candidates(turbine_ids: Iterable[str], settings: FleetSettings) -> dict[str, list[str]]:

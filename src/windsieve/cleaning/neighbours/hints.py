@@ -21,12 +21,14 @@ class Hints(NamedTuple):
     """The wind at this turbine, as the neighbours imply it."""
     farm_power_kw: Floats
     """The power of normal operation, as the neighbours imply it."""
+    farm_wide: Mask
+    """The neighbours were held back too."""
 
     @classmethod
     def none(cls, count: int) -> Self:
         """For `count` rows without neighbours."""
-        unknown = np.full(count, np.nan)
-        return cls(unknown, np.zeros(count, bool), unknown, unknown, unknown)
+        unknown, no = np.full(count, np.nan), np.zeros(count, bool)
+        return cls(unknown, no, unknown, unknown, unknown, no)
 
     @classmethod
     def of(cls, rows: pd.DataFrame) -> Self:

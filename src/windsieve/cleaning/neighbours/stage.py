@@ -3,13 +3,12 @@
 It reads only what each neighbour found alone, so the order of the turbines does not matter.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, flag, has_reason, with_columns
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours import detectors
 from windsieve.cleaning.neighbours.comparison import (
     HELD_BACK,
@@ -20,26 +19,20 @@ from windsieve.cleaning.neighbours.comparison import (
 )
 from windsieve.cleaning.neighbours.diagnosis import REACH_HOURS
 from windsieve.cleaning.neighbours.hints import Hints
-from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood
-from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.soundness import sound_wind
 from windsieve.days import HOUR_S
 
 #: A row's result depends on no row, of any turbine, that is further from it than this.
-NEIGHBOURS_REACH_S = (REACH_HOURS + 2) * HOUR_S
+REACH_S = (REACH_HOURS + 2) * HOUR_S
 
 
-def apply_neighbours(
-    rows: pd.DataFrame,
-    reference: Reference,
-    neighbourhood: Neighbourhood,
-    others: Mapping[str, pd.DataFrame],
-) -> pd.DataFrame:
+def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Flag what only the neighbours show, and add their `Hints` for the correction."""
+    reference = inputs.reference
     neighbours = [
-        (link, TurbineSeries.of(others[link.turbine_id], reference))
-        for link in neighbourhood.links
-        if link.turbine_id in others and has_times(others[link.turbine_id])
+        (link, TurbineSeries.of(theirs, reference))
+        for link in inputs.neighbourhood.links
+        if inputs.screened_rows and has_times(theirs := inputs.screened_rows(link.turbine_id))
     ]
     if not (neighbours and has_times(rows) and reference.has_curve):
         return rows
@@ -57,8 +50,9 @@ def apply_neighbours(
     rows = flag(rows, "regression", found, revisable=biased | stopped)
     # A wind that the turbine itself found wrong may be stuck, and no gain corrects that.
     adjusted = np.where(wind_sound, column(rows, "wind_speed_ms") / diagnosis.gain, np.nan)
-    hints = Hints(adjusted, stopped, diagnosis.air_factor, farm_wind, farm_power)
-    return with_columns(rows, farm_wide=_farm_wide(rows, comparison), **hints._asdict())
+    farm_wide = _farm_wide(rows, comparison)
+    hints = Hints(adjusted, stopped, diagnosis.air_factor, farm_wind, farm_power, farm_wide)
+    return with_columns(rows, **hints._asdict())
 
 
 def _estimates(rows: pd.DataFrame, comparison: Comparison, wanted: Mask) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ import pandas as pd
 from windsieve import engine
 from windsieve.cleaning.fitted.ratings import fit_readings, possible_readings, with_ratings
 from windsieve.cleaning.flags import column, flag, unflagged
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.paper.model import CUBIC_POINTS, PaperFit, training_rows
 from windsieve.cleaning.power_curve.band import Band
 from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS, Bins, method_of_bins
@@ -23,7 +24,7 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     """Learn the cubic, the envelope, and the curve of the rows that they keep."""
     found = fit_readings(*possible_readings(rows), clock, settings)
     reference = with_ratings(found, clock, settings)
-    left = unflagged(apply_rules(rows, reference))
+    left = unflagged(apply_rules(rows, Inputs(reference)))
     wind, power = column(rows, "wind_speed_ms")[left], column(rows, "power_kw")[left]
     training = training_rows(power, settings.paper, settings.seed)
     if len(wind) < MIN_ROWS or len(np.unique(wind[training])) < CUBIC_POINTS:
@@ -60,8 +61,9 @@ def correction_curve(bins: Bins, band: Band | None, cut_in_ms: float) -> Curve:
     )
 
 
-def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+def apply_rules(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Stage 1: the four rules, after a check for values that no turbine gives."""
+    reference = inputs.reference
     parameters = {
         "cut_in_ms": reference.cut_in_ms,
         "most_wind_ms": reference.wind_limits_ms[1],
@@ -71,19 +73,21 @@ def apply_rules(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
     return flag(rows, "rules", found)
 
 
-def apply_regression(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+def apply_regression(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Stage 2: the fences about the cubic."""
+    reference = inputs.reference
     if reference.paper is None:
-        return rows.copy(deep=False)
+        return rows
     wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
     outliers = reference.paper.regression.outliers(wind.clip(*reference.wind_limits_ms), power)
     return flag(rows, "regression", {"beyond_fences": outliers})
 
 
-def apply_morphology(rows: pd.DataFrame, reference: Reference) -> pd.DataFrame:
+def apply_morphology(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Stage 3: the envelope of the opened image."""
+    reference = inputs.reference
     if reference.paper is None or reference.paper.envelope is None:
-        return rows.copy(deep=False)
+        return rows
     wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
     outliers = reference.paper.envelope.outliers(wind, power)
     return flag(rows, "morphology", {"outside_envelope": outliers})

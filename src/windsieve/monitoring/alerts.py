@@ -1,0 +1,42 @@
+"""What needs an operator."""
+
+from typing import NamedTuple
+
+from windsieve.ingest import inbox
+from windsieve.ingest.staged_read import is_outdated
+from windsieve.store.ledger import read_entries
+from windsieve.store.workspace import Workspace
+
+
+class Alert(NamedTuple):
+    """One thing that needs attention."""
+
+    kind: str
+    """One of those in docs/fleet.md."""
+    turbine_id: str | None
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.turbine_id}: {self.message}" if self.turbine_id else self.message
+
+
+def workspace_alerts(workspace: Workspace) -> list[Alert]:
+    """What is wrong with the files, rather than with a turbine."""
+    alerts = [Alert("refused", None, why) for why in inbox.refusals(workspace).values()]
+    entries = read_entries(workspace)
+    active = [entry for entry in entries if entry.active]
+    if outdated := [entry.name for entry in active if is_outdated(workspace.settings, entry)]:
+        files = outdated[0] + (f" and {len(outdated) - 1:,} more" if outdated[1:] else "")
+        message = f"The settings for reading {files} have changed. Run `ingest --reread`."
+        alerts.append(Alert("reread", None, message))
+    if any(entry.unmerged for entry in entries) and not workspace.is_busy():
+        alerts.append(Alert("unmerged", None, "An ingest was cut short. The next run finishes it."))
+    known = {"*", "", *workspace.turbines(), *workspace.settings.aliases()}
+    named = {one.turbine_id: "overrides.csv" for one in workspace.overrides}
+    named |= {name: one.name for one in active if one.kind == "status_log" for name in one.turbines}
+    for name in sorted(named.keys() - known):
+        message = (
+            f"{named[name]} names {name!r}, which is no turbine here. Correct it, or add an alias."
+        )
+        alerts.append(Alert("unknown", None, message))
+    return alerts

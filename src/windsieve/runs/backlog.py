@@ -1,0 +1,101 @@
+"""What is waiting to be done for a turbine, and so which turbines each wave of a run takes.
+
+Nothing here takes a lock or writes a file.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood
+from windsieve.errors import WindsieveError
+from windsieve.runs import staleness
+from windsieve.runs.neighbourhoods import Candidates
+from windsieve.runs.references import RefitCause, current_reference, refit_cause
+from windsieve.store.daily import cleaned_table, screened_table
+from windsieve.store.ledger import unmerged_entries
+from windsieve.store.readings import readings_index
+from windsieve.store.workspace import Workspace
+
+
+class Backlog(NamedTuple):
+    """What a turbine's next run would find."""
+
+    stale_days: int
+    """At most this many days are to be redone."""
+    needs_screening: bool
+    for_own_sake: bool
+    """Whether anything would be left to do if its neighbours had not changed."""
+    refit_cause: RefitCause | None = None
+
+
+def backlog(workspace: Workspace, turbine_id: str, candidates: Sequence[str]) -> Backlog:
+    """That of a turbine with these `candidates` for neighbours. Unmerged files do not count."""
+    index, stored = readings_index(workspace, turbine_id), current_reference(workspace, turbine_id)
+    cause = refit_cause(workspace, turbine_id, stored, index) if stored and index.files else None
+    if stored is None or cause or not index.files:
+        days = max(len(cleaned_table(workspace, turbine_id).fingerprints()), len(index.days))
+        to_screen = bool(index.files or screened_table(workspace, turbine_id).fingerprints())
+        return Backlog(days, to_screen, bool(days), cause)
+
+    screening = staleness.plan_screening(workspace, turbine_id, index, stored)
+    others = Candidates(workspace, turbine_id, stored, candidates)
+    neighbourhood = others.current_neighbourhood()
+    publishing = staleness.plan_publishing(
+        workspace, turbine_id, screening.days, stored, others, neighbourhood or Neighbourhood()
+    )
+    stale = {*screening.stale, *publishing.stale, *publishing.obsolete}
+    if neighbourhood is None:
+        stale.update(screening.days)
+    to_screen = bool(screening.stale or screening.obsolete)
+    return Backlog(len(stale), to_screen, to_screen or publishing.for_own_sake)
+
+
+def first_wave(
+    workspace: Workspace, chosen: Collection[str], nearby: Mapping[str, Sequence[str]], refit: bool
+) -> list[str]:
+    """The turbines to screen before any is published: those that another turbine will read."""
+    read_by_others = {name for others in nearby.values() for name in others}
+    due = _unmerged(workspace).union(chosen if refit else ())
+    return [
+        name
+        for name in sorted(_with_candidates(chosen, nearby) & read_by_others)
+        if name in due
+        or (found := _known_backlog(workspace, name, ())) is None
+        or found.needs_screening
+    ]
+
+
+def second_wave(
+    workspace: Workspace, chosen: Collection[str], nearby: Mapping[str, Sequence[str]]
+) -> list[str]:
+    """The turbines to publish: the chosen ones, and the others that only those have made stale.
+
+    Another turbine that has changes of its own waits for its own run, which then publishes once.
+    """
+    screened, left_out = _with_candidates(chosen, nearby), _unmerged(workspace).union(chosen)
+    others = [
+        name
+        for name, candidates in nearby.items()
+        if name not in left_out
+        and screened.intersection(candidates)
+        and (found := _known_backlog(workspace, name, candidates))
+        and found.stale_days
+        and not found.for_own_sake
+    ]
+    return sorted([*chosen, *others])
+
+
+def _with_candidates(chosen: Collection[str], nearby: Mapping[str, Sequence[str]]) -> set[str]:
+    return set(chosen).union(*(nearby.get(name, ()) for name in chosen))
+
+
+def _unmerged(workspace: Workspace) -> set[str]:
+    return {name for entry in unmerged_entries(workspace) for name in entry.unmerged}
+
+
+def _known_backlog(workspace: Workspace, name: str, candidates: Sequence[str]) -> Backlog | None:
+    """None if a file of the turbine cannot be read. Its own run then says which."""
+    try:
+        return backlog(workspace, name, candidates)
+    except WindsieveError:
+        return None

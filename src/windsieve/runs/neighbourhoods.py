@@ -1,0 +1,77 @@
+"""A turbine's stored neighbourhood, and when a new one is due.
+
+Like a reference, it is not refitted for a late day, a log entry or an override. It is refitted
+when a reference or the list of candidates changes, or a candidate's archive arrives.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import pandas as pd
+
+from windsieve.cleaning.neighbours.candidates import settled
+from windsieve.cleaning.neighbours.comparison import SHARED
+from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhood
+from windsieve.cleaning.stages import METHOD_ID
+from windsieve.days import Span
+from windsieve.digest import digest
+from windsieve.errors import DamagedFileError
+from windsieve.runs.references import StoredReference
+from windsieve.store import atomic
+from windsieve.store.daily import ScreenedDay, screened_table
+from windsieve.store.workspace import Workspace
+
+
+class Candidates:
+    """The screened layers of the turbines that may be one turbine's neighbours.
+
+    They are read without their locks, since two runs that each held two locks could wait for each
+    other. The fingerprints are read first, so rows that are newer than them only get redone.
+    """
+
+    def __init__(
+        self, workspace: Workspace, turbine_id: str, stored: StoredReference, names: Sequence[str]
+    ) -> None:
+        self._workspace, self._turbine_id, self._stored = workspace, turbine_id, stored
+        self._path = workspace.turbine_folder(turbine_id) / "neighbourhood.json"
+        self.fingerprints: dict[str, dict[int, ScreenedDay]] = {}
+        for name in names:
+            with suppress(DamagedFileError):  # that turbine's own run reports it
+                if days := screened_table(workspace, name).fingerprints():
+                    self.fingerprints[name] = days
+
+    def rows(self, name: str, span: Span) -> pd.DataFrame:
+        """What is read of a turbine to compare others with it."""
+        return screened_table(self._workspace, name).load(span, SHARED)
+
+    def current_neighbourhood(self) -> Neighbourhood | None:
+        """The stored neighbourhood, unless a new one is due."""
+        if not self.fingerprints:
+            return Neighbourhood()
+        held = atomic.read_json(self._path)
+        if held and held["inputs"] == self._inputs():
+            return Neighbourhood.model_validate(held["neighbourhood"])
+        return None
+
+    def ensure_neighbourhood(self) -> Neighbourhood:
+        """The neighbourhood, fitted first if that is due. The caller holds the turbine's lock."""
+        if (current := self.current_neighbourhood()) is not None:
+            return current
+        window = settled(self._stored.window)
+        others = {name: self.rows(name, window) for name in self.fingerprints}
+        own = self.rows(self._turbine_id, window)
+        fitted = fit_neighbourhood(own, self._stored.reference, others)
+        content = {"inputs": self._inputs(), "neighbourhood": fitted.model_dump(mode="json")}
+        atomic.write_json(self._path, content)
+        return fitted
+
+    def _inputs(self) -> str:
+        stored = self._stored
+        seen = {name: _coverage(days, stored.window) for name, days in self.fingerprints.items()}
+        return digest(METHOD_ID, stored.version, stored.id, seen)
+
+
+def _coverage(days: Mapping[int, ScreenedDay], window: Span) -> tuple[int, list[str]]:
+    """How many of the window's days a turbine has, and the references that screened them."""
+    references = [days[day].reference_id for day in window.days() if day in days]
+    return len(references), sorted(set(references))

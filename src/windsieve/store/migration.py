@@ -1,0 +1,76 @@
+"""Brings a workspace of an older format up to this release's.
+
+Each file is replaced whole and each step can be repeated, so a migration that is killed goes on
+when the workspace is next opened.
+"""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from windsieve.errors import DamagedFileError, InputError
+from windsieve.schema.columns import FORMAT_VERSION, schema
+from windsieve.store import atomic, catalogue, parquet
+
+if TYPE_CHECKING:
+    from windsieve.store.workspace import Workspace
+
+_CURRENT = {"format_version": FORMAT_VERSION}
+#: Readings are the one thing that cannot be made again, so no migration writes to them.
+_REWRITTEN = tuple(table for table in catalogue.PARTITIONED if table != "readings")
+
+_log = logging.getLogger(__name__)
+
+
+def is_current(workspace: "Workspace") -> bool:
+    """Whether the workspace is wholly of this format. Refuses one of a newer format."""
+    record = atomic.read_json(_format_file(workspace))
+    if record and record["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{workspace.root} has format {record['format_version']}, and this windsieve knows "
+            f"formats up to {FORMAT_VERSION}. Upgrade windsieve; nothing was changed."
+        )
+    return bool(record == _CURRENT)
+
+
+def migrate(workspace: "Workspace") -> None:
+    """Give the stored files the columns that `schema/columns.py` lists."""
+    with workspace.lock("ingest"):
+        if is_current(workspace):  # another process did it meanwhile
+            return
+        if _format_file(workspace).exists():
+            _log.warning("Upgrading %s to workspace format %d.", workspace.root, FORMAT_VERSION)
+        # From here on an older release refuses the workspace, and this one resumes the migration.
+        atomic.write_json(_format_file(workspace), _CURRENT | {"migrating": True})
+        if (files := catalogue.files_table(workspace.store)).exists():
+            _conform(files, "files")
+        for turbine_id in workspace.labels():
+            with workspace.turbine_lock(turbine_id):
+                for path, table in _files_of(workspace.turbine_folder(turbine_id)):
+                    _conform(path, table)
+        atomic.write_json(_format_file(workspace), _CURRENT)
+
+
+def _files_of(folder: Path) -> Iterator[tuple[Path, str]]:
+    for table in _REWRITTEN:
+        yield from ((path, table) for path in sorted((folder / table).glob(catalogue.YEAR_FILES)))
+
+
+def _conform(path: Path, table: str) -> None:
+    """Add the columns that the file lacks, empty, and drop those that are no longer stored."""
+    try:
+        with parquet.opened(path) as file:
+            if file.schema_arrow.names == schema(table).names:
+                return
+            footer = parquet.footer_of(file.metadata)
+        rows = parquet.read([path], schema(table))
+    except DamagedFileError as error:  # it fails its own turbine's runs, and no other's
+        _log.warning("%s", error)
+        return
+    with atomic.replacing(path) as draft:
+        parquet.write(draft, rows, footer)
+
+
+def _format_file(workspace: "Workspace") -> Path:
+    return workspace.store / "format.json"
