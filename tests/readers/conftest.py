@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from tests.readers.samples import read
-from windsieve.readers import decoding, table
+from windsieve.readers.formats import decoding, table
 
 
 @pytest.fixture

@@ -1,5 +1,8 @@
 """One small sample of readings, and short ways to write and read it."""
 
+import io
+import zipfile
+
 import numpy as np
 import pandas as pd
 
@@ -44,3 +47,17 @@ def read(path, rated_kw=None, **options):
 
 def utc(*times):
     return list(pd.to_datetime(list(times), utc=True, format="ISO8601"))
+
+
+def zipped(**members):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def workbook(sheets, **how):
+    with pd.ExcelWriter(buffer := io.BytesIO(), engine="openpyxl") as book:
+        for name, frame in sheets.items():
+            frame.to_excel(book, sheet_name=name, **{"index": False} | how)
+    return buffer.getvalue()

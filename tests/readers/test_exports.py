@@ -5,8 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.readers.samples import assert_same, read, sample, standard
-from tests.readers.test_forms import workbook, zipped
+from tests.readers.samples import assert_same, read, sample, standard, workbook, zipped
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers import stream_file

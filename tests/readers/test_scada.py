@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.readers.samples import assert_same, read, sample, standard
-from tests.readers.test_forms import zipped
+from tests.readers.samples import assert_same, read, sample, standard, zipped
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.export.writers import write_table

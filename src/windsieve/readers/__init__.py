@@ -2,10 +2,10 @@
 
 from windsieve.readers.convert import Rating
 from windsieve.readers.description import Description
-from windsieve.readers.paths import expand, named_turbine
+from windsieve.readers.formats.paths import expand
+from windsieve.readers.logs.status_log import is_status_log, read_status_log
 from windsieve.readers.scada import read_file, standardise, stream_file
-from windsieve.readers.status_log import is_status_log, read_status_log
-from windsieve.readers.turbines import path_turbine
+from windsieve.readers.turbine_names import named_turbine, path_turbine
 
 __all__ = [
     "Description",

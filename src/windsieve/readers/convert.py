@@ -10,14 +10,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from windsieve.arrays import Floats, Mask
 from windsieve.errors import InputError
-from windsieve.readers.layout import Group
+from windsieve.readers.cells import Block, Ints, as_text, nan_as_null
+from windsieve.readers.columns.layout import Group
+from windsieve.readers.columns.signals import RELATIVE, SENTINELS, is_among
+from windsieve.readers.columns.turbines import turbine_codes
 from windsieve.readers.plan import Plan
 from windsieve.readers.sections import Sections
-from windsieve.readers.signals import RELATIVE, SENTINELS, is_among
-from windsieve.readers.table import Block, Floats, Ints, Mask, as_text, nan_as_null
-from windsieve.readers.turbines import turbine_codes
-from windsieve.readers.zones import as_utc
+from windsieve.readers.time.zones import as_utc
 from windsieve.schema.channels import CHANNELS, MEASURED
 
 Rating = Callable[[str], float | None]

@@ -1,6 +1,7 @@
 """The account of how a file was read, for people and for the `files` table."""
 
-from dataclasses import asdict, dataclass, field
+import itertools
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 #: A longer list of turbines or members is cut short in text.
@@ -109,3 +110,49 @@ def listed(names: tuple[str, ...] | list[str], most: int = _LISTED) -> str:
 def printable(text: str) -> str:
     """A file's text without the control characters that would steer a terminal."""
     return "".join(char if char.isprintable() else " " for char in text)
+
+
+def merged(descriptions: list[Description], skipped: list[str]) -> Description:
+    """One description for all the tables of a file."""
+
+    def distinct(name: str) -> list[Any]:
+        return list(dict.fromkeys(filter(None, (getattr(each, name) for each in descriptions))))
+
+    def chained(name: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(item for items in distinct(name) for item in items))
+
+    first = descriptions[0]
+    texts = [field.name for field in fields(first) if isinstance(getattr(first, field.name), str)]
+    changes: dict[str, Any] = {name: " or ".join(distinct(name)) for name in texts}
+    roles = dict.fromkeys(role for each in descriptions for role in each.columns)
+    changes |= {
+        "columns": {
+            role: " or ".join(
+                dict.fromkeys(d.columns[role] for d in descriptions if role in d.columns)
+            )
+            for role in roles
+        },
+        "members": chained("members"),
+        "turbines": chained("turbines"),
+        "warnings": (*chained("warnings"), *_overlaps(descriptions), *skipped),
+        "rows": sum(each.rows for each in descriptions),
+        "bad_lines": sum(each.bad_lines for each in descriptions),
+        "turbine_from_stem": any(each.turbine_from_stem for each in descriptions),
+        "first_time": min(distinct("first_time"), default=None),
+        "last_time": max(distinct("last_time"), default=None),
+        "step_s": next(iter(distinct("step_s")), None),
+    }
+    return replace(first, **changes)
+
+
+def _overlaps(descriptions: list[Description]) -> list[str]:
+    """A warning if tables that were taken for one turbine's cover the same time."""
+    timed = [each for each in descriptions if each.turbine_from_stem and each.first_time]
+    timed.sort(key=lambda each: (each.turbines, each.first_time))
+    for one, other in itertools.pairwise(timed):
+        if one.turbines == other.turbines and str(other.first_time) < str(one.last_time):
+            return [
+                f"{one.members[0]} and {other.members[0]} overlap in time, and were both read as "
+                f"turbine {one.turbines[0]}; if they are two turbines, name them so"
+            ]
+    return []

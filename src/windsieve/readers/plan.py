@@ -8,33 +8,25 @@ import pyarrow.compute as pc
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers.layout import ASKED, POWER, WIND, Chooser, Group
-from windsieve.readers.names import Name, ranked
-from windsieve.readers.numbers import NumberFormat
-from windsieve.readers.signals import Formats
-from windsieve.readers.status_log import is_log
-from windsieve.readers.table import (
-    Block,
-    Header,
-    NotReadingsError,
-    Survey,
-    Table,
-    is_text,
-    spread_cells,
-    survey,
-)
-from windsieve.readers.time_columns import choose_time
-from windsieve.readers.timeline import Timeline, check_clock
-from windsieve.readers.turbines import (
-    check_one_farm,
+from windsieve.readers.cells import Block, is_text, spread_cells
+from windsieve.readers.columns.header import Header
+from windsieve.readers.columns.layout import ASKED, POWER, WIND, Chooser, Group
+from windsieve.readers.columns.names import Name, ranked
+from windsieve.readers.columns.numbers import NumberFormat
+from windsieve.readers.columns.signals import Formats
+from windsieve.readers.columns.turbines import (
     farm_column,
     labelling_column,
     named_column,
     noted_turbine,
-    restarting_column,
-    telling_column,
     turbine_codes,
 )
+from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.formats.table import Survey, Table, survey
+from windsieve.readers.logs.status_log import is_log
+from windsieve.readers.time.repeats import check_one_farm, restarting_column, telling_column
+from windsieve.readers.time.time_columns import choose_time
+from windsieve.readers.time.timeline import Timeline, check_clock
 
 #: This many rows, from all over a table, show how its numbers are written.
 _FORMAT_ROWS = 1000
@@ -105,7 +97,7 @@ def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
     seen = survey(table)
     _check_shape(seen.head, table.separator)
     time = choose_time(header, names, seen.sample, options)
-    timeline = Timeline(time, header, seen, options) if time else None
+    timeline = Timeline(time, header, seen.sample, options) if time else None
     turbine_col = named_column(header, names, options)
     if turbine_col is not None and not options.turbine_col and len(seen.sample):
         empty = seen.sample.cells[turbine_col].null_count == len(seen.sample)

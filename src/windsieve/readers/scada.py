@@ -10,16 +10,17 @@ import pandas as pd
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers.containers import Part, blamed, parts
+from windsieve.readers.columns.plausibility import Column
 from windsieve.readers.convert import Batch, Rating, batches, ratings
-from windsieve.readers.description import Description, listed
+from windsieve.readers.description import Description, listed, merged
+from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.formats.containers import Part, blamed, parts
+from windsieve.readers.formats.table import Table
+from windsieve.readers.formats.typed import frame_table
 from windsieve.readers.plan import check_not_curve, check_readings, make_plan
-from windsieve.readers.plausibility import Column
-from windsieve.readers.table import NotReadingsError, Table
-from windsieve.readers.tally import Tally, merged
-from windsieve.readers.turbines import Fallback, dated_name, fallback
-from windsieve.readers.typed import frame_table
-from windsieve.readers.zones import as_floats
+from windsieve.readers.tally import Tally
+from windsieve.readers.time.zones import as_floats
+from windsieve.readers.turbine_names import Fallback, dated_name, fallback
 from windsieve.schema import columns
 from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
 

@@ -5,11 +5,13 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from windsieve.arrays import Floats, Mask
 from windsieve.errors import InputError
-from windsieve.readers.header import as_note, is_furniture, may_start_furniture
+from windsieve.readers.cells import Block, Ints, mask
+from windsieve.readers.columns.header import as_note
+from windsieve.readers.columns.turbines import noted_turbine, turbine_codes
+from windsieve.readers.formats.header_search import is_furniture, may_start_furniture
 from windsieve.readers.plan import Plan
-from windsieve.readers.table import Block, Floats, Ints, Mask, mask
-from windsieve.readers.turbines import noted_turbine, turbine_codes
 from windsieve.schema.channels import MEASURED
 
 _TOTAL = re.compile(r"((grand|farm|park|site) )?(totals?|sum|summe|gesamt)|合计|总计", re.I)

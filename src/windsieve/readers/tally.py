@@ -1,21 +1,20 @@
 """What is counted while a table's frames go by, and the description that comes of it."""
 
-import itertools
 import math
-from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from windsieve.errors import InputError
+from windsieve.readers.cells import spread
+from windsieve.readers.columns.layout import POWER, WIND
+from windsieve.readers.columns.plausibility import Column, Evidence, check_sizes
 from windsieve.readers.convert import Batch
 from windsieve.readers.description import Description
-from windsieve.readers.layout import POWER, WIND
+from windsieve.readers.errors import NotReadingsError
 from windsieve.readers.plan import Plan
-from windsieve.readers.plausibility import Column, Evidence, check_sizes
-from windsieve.readers.stamps import DAY
-from windsieve.readers.table import NotReadingsError, spread
-from windsieve.readers.timeline import usual_step_s
+from windsieve.readers.time.stamps import DAY
+from windsieve.readers.time.timeline import usual_step_s
 
 #: The checks of size rest on about this many readings.
 _EVIDENCE_ROWS = 3000
@@ -118,49 +117,3 @@ def _chosen(plan: Plan) -> dict[str, str]:
 
 def _iso(time: float) -> str | None:
     return f"{np.datetime64(int(time), 'us').astype('M8[s]')}Z" if math.isfinite(time) else None
-
-
-def _overlaps(descriptions: list[Description]) -> list[str]:
-    """A warning if tables that were taken for one turbine's cover the same time."""
-    timed = [each for each in descriptions if each.turbine_from_stem and each.first_time]
-    timed.sort(key=lambda each: (each.turbines, each.first_time))
-    for one, other in itertools.pairwise(timed):
-        if one.turbines == other.turbines and str(other.first_time) < str(one.last_time):
-            return [
-                f"{one.members[0]} and {other.members[0]} overlap in time, and were both read as "
-                f"turbine {one.turbines[0]}; if they are two turbines, name them so"
-            ]
-    return []
-
-
-def merged(descriptions: list[Description], skipped: list[str]) -> Description:
-    """One description for all the tables of a file."""
-
-    def distinct(name: str) -> list[Any]:
-        return list(dict.fromkeys(filter(None, (getattr(each, name) for each in descriptions))))
-
-    def chained(name: str) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(item for items in distinct(name) for item in items))
-
-    first = descriptions[0]
-    texts = [field.name for field in fields(first) if isinstance(getattr(first, field.name), str)]
-    changes: dict[str, Any] = {name: " or ".join(distinct(name)) for name in texts}
-    roles = dict.fromkeys(role for each in descriptions for role in each.columns)
-    changes |= {
-        "columns": {
-            role: " or ".join(
-                dict.fromkeys(d.columns[role] for d in descriptions if role in d.columns)
-            )
-            for role in roles
-        },
-        "members": chained("members"),
-        "turbines": chained("turbines"),
-        "warnings": (*chained("warnings"), *_overlaps(descriptions), *skipped),
-        "rows": sum(each.rows for each in descriptions),
-        "bad_lines": sum(each.bad_lines for each in descriptions),
-        "turbine_from_stem": any(each.turbine_from_stem for each in descriptions),
-        "first_time": min(distinct("first_time"), default=None),
-        "last_time": max(distinct("last_time"), default=None),
-        "step_s": next(iter(distinct("step_s")), None),
-    }
-    return replace(first, **changes)

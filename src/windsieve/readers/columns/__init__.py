@@ -1,0 +1,1 @@
+"""What a table's columns hold: their names, numbers and units."""

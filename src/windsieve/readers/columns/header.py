@@ -1,0 +1,74 @@
+"""A table's header: the names of its columns, and the notes above them."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from windsieve.errors import InputError
+from windsieve.readers import limits
+from windsieve.readers.columns.names import Name, parse, plain
+from windsieve.readers.errors import NotReadingsError
+
+
+@dataclass(frozen=True)
+class Header:
+    """The names of a table's columns, and what is written around them."""
+
+    names: list[str]
+    labels: list[str]
+    """Each name with what the rows under it add, such as a unit."""
+    notes: list[str] = field(default_factory=list)
+    """The lines above the header."""
+    rows: list[list[str]] = field(default_factory=list)
+    """The header's rows as written, which recur where files were joined."""
+    line: int | None = None
+    data_line: int = 1
+
+    @cached_property
+    def parsed(self) -> dict[int, Name]:
+        return {index: parse(label) for index, label in enumerate(self.labels)}
+
+    def find(self, name: str, option: str) -> int:
+        """The column that a user named, in any letter case and padding."""
+        if not (found := self.matching(name)):
+            raise NotReadingsError(f'there is no column "{name}" for {option}.\n{self.listing()}')
+        return self.names.index(name) if name in self.names else found[0]
+
+    def matching(self, name: str) -> list[int]:
+        def bare(text: str) -> str:
+            return "".join(plain(text).split())
+
+        pairs = enumerate(zip(self.names, self.labels, strict=True))
+        return [index for index, pair in pairs if bare(name) in map(bare, pair)]
+
+    def listing(self, most: int = 20) -> str:
+        names = [f'"{name[:60]}"' for name in self.names if name]
+        rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+        return f"Its columns are {', '.join(names[:most])}{rest}."
+
+
+def check_width(names: list[str]) -> None:
+    if len(names) > limits.COLUMNS:
+        raise InputError(f"it has over {limits.COLUMNS:,} columns. Export fewer channels.")
+
+
+def as_note(row: list[str]) -> str:
+    """A row outside the table as one line. Two cells are a key and its value."""
+    cells = [cell for cell in row if cell]
+    keyed = len(cells) == 2 and not re.search(r"[:=：]", cells[0])
+    return (": " if keyed else " ").join(cells)
+
+
+def note(notes: list[str], key: str) -> str | None:
+    """The value of a line such as `# Turbine: Kelmarsh 1`."""
+    for line in notes:
+        if found := re.match(rf"[#\s]*(?:{key})\s*[:=：]\s*(\S.*)", line, re.I):
+            return found[1].strip()
+    return None
+
+
+def unescaped(text: str) -> str:
+    """Text without what keeps a spreadsheet from running it, or from dropping its zeros."""
+    if kept := re.fullmatch(r'="(\w+)"', text):
+        return kept[1]
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text

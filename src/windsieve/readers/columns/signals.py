@@ -1,0 +1,157 @@
+"""A column of measurements: its number format, its unit and its sentinels."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from windsieve.arrays import Floats, Mask
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.readers.cells import Block
+from windsieve.readers.columns.names import Name, parse
+from windsieve.readers.columns.numbers import (
+    NumberFormat,
+    Numbers,
+    doubtful_comma,
+    shown_decimal,
+    unit_in_cells,
+)
+
+_POWER = {"kW": 1, "W": 1e-3, "MW": 1e3, "percent": 0.01, "pu": 1}
+_ANGLE = {"deg": 1, "rad": 180 / math.pi}
+#: For each role, the factor from each unit to the standard one, which comes first.
+FACTORS: dict[str, dict[str, float]] = {
+    "wind_speed_ms": {"m/s": 1, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0.44704},
+    "power_kw": _POWER,
+    "power_setpoint_kw": _POWER,
+    "pitch_deg": _ANGLE,
+    "wind_direction_deg": _ANGLE,
+    "rotor_speed_rpm": {"rpm": 1, "rad/s": 30 / math.pi},
+    "temperature_c": {"C": 1, "K": 1, "F": 5 / 9},
+    "pressure_hpa": {"hPa": 1, "Pa": 0.01, "kPa": 10, "bar": 1000},
+}
+#: The units that are shares of the rating.
+RELATIVE = ("percent", "pu")
+_ZEROS = {"K": 273.15, "F": 32}
+
+#: Loggers' codes for "no value" that no channel measures. -99 is not one: it is a real power.
+SENTINELS = (-99.99, -999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99999, -999999)
+#: Codes that a large turbine or a farm can also measure, in kW.
+HIGH_SENTINELS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 32767, -32767, -32768, 65535, 99999)
+#: Codes that only wind speed and temperature cannot reach.
+_LOW_SENTINELS = (-99, -99.9, 99.9, 99.99)
+#: From here up it is the largest value of a number type, such as 3.4e38.
+_OVERFLOW = 1e30
+#: The air at any turbine is within these pressures, in hPa, and no air is this warm but in kelvin.
+_AIR_HPA = (500, 1100)
+_SURELY_KELVIN = 200
+
+
+@dataclass(frozen=True)
+class Signal:
+    """How to read one column as one role."""
+
+    index: int
+    role: str
+    format: NumberFormat
+    unit: str
+    stated: bool
+    """Whether the unit was given or written, and not assumed."""
+
+    def read(self, block: Block, rated_kw: Floats) -> Numbers:
+        """Values in the standard unit. `rated_kw` is each row's rating, or NaN."""
+        values, unreadable = self.format.parse(block.cells[self.index])
+        scale: Floats | float = FACTORS[self.role][self.unit]
+        if self.unit in RELATIVE:
+            scale = scale * rated_kw
+        codes = is_among(values, SENTINELS) | (np.abs(values) > _OVERFLOW)
+        if self.unit == "W":
+            codes &= values != np.clip(values, -10_000, 0).round()  # what an idle turbine draws
+        high = is_among(values, HIGH_SENTINELS)
+        if self.role.endswith("_kw"):
+            high &= np.abs(values * scale) > 2 * rated_kw
+        elif self.role == "pressure_hpa":
+            high &= values * scale != np.clip(values * scale, *_AIR_HPA)
+        elif self.role in ("wind_speed_ms", "temperature_c"):
+            high |= is_among(values, _LOW_SENTINELS)
+        values[codes | high] = np.nan
+        if self.unit in _ZEROS:
+            values -= _ZEROS[self.unit]
+        # Dividing gives 380.05 kW for 380,050 W, where multiplying is a bit off.
+        return Numbers(values / 1000 if self.unit == "W" else values * scale, unreadable)
+
+
+def is_among(values: Floats, codes: tuple[float, ...]) -> Mask:
+    """Where values equal a code, also after a trip through single precision."""
+    found = np.zeros(len(values), bool)
+    low = max((code for code in codes if code < 0), default=-math.inf) + 1e-3
+    high = min((code for code in codes if code > 0), default=math.inf) - 1e-3
+    rows = np.flatnonzero((values <= low) | (values >= high))
+    single = np.array(codes, np.float32).astype(float)
+    found[rows] = np.isin(values[rows], np.concatenate([codes, single]))
+    return found
+
+
+class Formats:
+    """Works out each column's number format from a sample of its table."""
+
+    def __init__(self, sample: Block, options: ReadOptions, winds: list[int]) -> None:
+        self._cells, self._options, self._winds = sample.cells, options, winds
+
+    def of(self, index: int) -> NumberFormat:
+        cells = self._cells[index]
+        decimal = self._options.decimal or shown_decimal(cells, index in self._winds)
+        return NumberFormat(decimal or self.decimal or ".", self._options.missing_values)
+
+    def values(self, index: int) -> Floats:
+        """A column's sample, without the sentinels."""
+        values = self._with_unit(index).parse(self._cells[index]).values
+        return np.where(is_among(values, SENTINELS), np.nan, values)
+
+    def is_numeric(self, index: int) -> bool:
+        """Whether at least half of the cells that say anything are numbers."""
+        values, unreadable = self._with_unit(index).parse(self._cells[index])
+        return bool(np.isfinite(values).sum() >= unreadable.sum())
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The table's decimal mark, for the columns that do not show their own."""
+        shown = (shown_decimal(self._cells[i], i in self._winds) for i in self._by_weight())
+        return self._options.decimal or next(filter(None, shown), None)
+
+    def _by_weight(self) -> list[int]:
+        return self._winds + [i for i in range(len(self._cells)) if i not in self._winds]
+
+    def _with_unit(self, index: int) -> NumberFormat:
+        plain, unit = self.of(index), unit_in_cells(self._cells[index])
+        known = unit and parse(unit).units
+        return NumberFormat(plain.decimal, plain.missing, unit) if known else plain
+
+    def signal(self, index: int, role: str, name: Name, given: str | None = None) -> Signal | None:
+        """How to read a column as a role, or None if its values cannot be that channel's."""
+        form, cells = self._with_unit(index), self._cells[index]
+        self._check_decimal(name, cells)
+        written = parse(form.unit).unit(FACTORS[role]) or name.unit(FACTORS[role])
+        unit: str | None = given or written or next(iter(FACTORS[role]))
+        if role in ("temperature_c", "pressure_hpa"):
+            values = self.values(index)
+            values = values[np.isfinite(values) & (values != 0) & ~is_among(values, HIGH_SENTINELS)]
+            unit = _air_unit(role, float(np.median(values)), written) if len(values) else unit
+        return Signal(index, role, form, unit, bool(given or written)) if unit else None
+
+    def _check_decimal(self, name: Name, cells: pa.Array) -> None:
+        if self.decimal is None and (example := doubtful_comma(cells)):
+            raise InputError(
+                f'"{example}" in "{name.text}" has either a decimal comma or a thousands comma, '
+                'and no other number in the file settles it. Give --decimal "," or --decimal ".".'
+            )
+
+
+def _air_unit(role: str, median: float, written: str | None) -> str | None:
+    if role == "temperature_c":
+        return written or ("K" if median > _SURELY_KELVIN else "C")
+    units = [written] if written else FACTORS[role]
+    return next((u for u in units if _AIR_HPA[0] <= median * FACTORS[role][u] <= _AIR_HPA[1]), None)

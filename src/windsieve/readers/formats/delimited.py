@@ -1,0 +1,199 @@
+"""Text tables: CSV, TSV and columns between spaces."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from windsieve.config.reading import ReadOptions
+from windsieve.readers import limits
+from windsieve.readers.cells import Block, text_block, tidy
+from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.formats.decoding import CELL_LINES, chunks, detect_encoding
+from windsieve.readers.formats.header_search import best_candidate, no_header, read_header
+from windsieve.readers.formats.table import Table
+
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+_HEAD_BYTES = 1 << 16
+_MARKS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+#: What a cell is, between spaces: any word; a word and the clock after it; words one space apart.
+_SPACED = (r'"[^"]*"|\S+', r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AP]M)?)?', r"\S+(?: \S+)*")
+#: Where this share of the first rows is short, the exporter leaves out empty cells at the end.
+_SHORT_SHARE = 0.2
+
+
+def text_table(opener: Opener, options: ReadOptions) -> Table:
+    """Work out a text file's encoding, separator and header from its first lines."""
+    with opener() as file:
+        head = file.read(_HEAD_BYTES)
+    encoding = options.encoding or detect_encoding(head)
+    lines = _first_lines(opener, encoding)
+    if re.match(r'\s*(<[?!a-zA-Z]|\[?\s*\{\s*("|$)|\[\s*$|%PDF)', lines[0] if lines else ""):
+        raise NotReadingsError("it is HTML, XML, JSON or PDF. Export it as CSV, Excel or Parquet.")
+    tried = []
+    for separator in [mark for mark in _MARKS if any(mark in line for line in lines)] + [*_SPACED]:
+        rows = _head_rows(lines, separator)
+        found = best_candidate(rows, options)
+        if found and (separator in _MARKS or _is_even(rows[found.position :])):
+            tried.append((found, rows, separator))
+            if found.fits_data and found.marks > 2:
+                break
+    if not tried:
+        raise no_header([[line.strip()] for line in lines])
+    # A usual separator that shows the sought names beats spaces, which cut names apart.
+    found, rows, separator = max(
+        tried, key=lambda t: (t[2] in _MARKS and t[0].marks > 2, *t[0][:2])
+    )
+    header = read_header(rows, found)
+    widths = [len(row) for row in rows[header.data_line - 1 :] if len(row) > 1]
+    short = sum(width < len(header.names) for width in widths)
+    ragged = separator in _MARKS and short > max(2, _SHORT_SHARE * len(widths))
+    splitter = _Splitter(separator, len(header.names), ragged)
+
+    def blocks() -> Iterator[Block]:
+        with opener() as file:
+            yield from splitter.blocks(chunks(file, encoding), header.data_line)
+
+    return Table(header, blocks, encoding or "utf-8", _MARKS.get(separator, "spaces"))
+
+
+def _is_even(rows: list[list[str]]) -> bool:
+    """Whether most rows have as many cells as the first."""
+    filled = [row for row in rows if any(row)]
+    return 2 * sum(len(row) == len(filled[0]) for row in filled[1:]) >= len(filled)
+
+
+def _first_lines(opener: Opener, encoding: str | None) -> list[str]:
+    lines: list[str] = []
+    size = 0
+    with opener() as file:
+        for chunk in chunks(file, encoding, _HEAD_BYTES):
+            lines += chunk.decode().split("\n")[:-1]
+            size += len(chunk)
+            if len(lines) >= limits.HEADER_LINES or size > 4 * limits.LINE_BYTES:
+                break
+    return lines[: limits.HEADER_LINES]
+
+
+def _head_rows(lines: list[str], separator: str) -> list[list[str]]:
+    """A row for each line. A record of several lines is followed by empty rows."""
+    rows: list[list[str]] = []
+    for index, cells in _records(lines, separator, None):
+        rows += [[""]] * (index - len(rows))
+        rows.append([cell.strip() for cell in cells or lines[index].split(separator)] or [""])
+    return rows
+
+
+def _split(line: str, separator: str) -> list[str] | None:
+    """A record's cells, or None if a quote is left open."""
+    if separator not in _MARKS:
+        return [cell.strip('"') for cell in re.findall(separator, re.sub(r"^#\s+", "#", line))]
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return None
+    return None if cells[-1].endswith("\n") else cells
+
+
+def _records(
+    lines: list[str], separator: str, width: int | None
+) -> Iterator[tuple[int, list[str] | None]]:
+    """Each record's first line and cells. A stray quote spoils only its own line."""
+    index = 0
+    while index < len(lines):
+        cells, used = _split(lines[index], separator), 1
+        if cells is None:
+            cells, used = _continued(lines[index : index + CELL_LINES], separator, width)
+        yield index, cells
+        index += used
+
+
+def _continued(lines: list[str], separator: str, width: int | None) -> tuple[list[str] | None, int]:
+    marks = width - 1 if width else max(line.count(separator) for line in lines)
+    closing = (used for used, line in enumerate(lines[1:], 2) if line.count('"') % 2)
+    used = next(closing, 1)
+    if sum(line.count(separator) >= marks for line in lines[:used]) > 1:
+        return None, 1  # these are rows of their own
+    cells = _split("\n".join(lines[:used]), separator)
+    return (cells, used) if cells and width in (None, len(cells)) else (None, 1)
+
+
+@dataclass(frozen=True)
+class _Splitter:
+    separator: str
+    width: int
+    ragged: bool
+
+    def blocks(self, pieces: Iterator[bytes], data_line: int) -> Iterator[Block]:
+        line = 1
+        for chunk in pieces:
+            if line < data_line:
+                *above, chunk = chunk.split(b"\n", data_line - line)
+                line += len(above)
+            count = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+            block = self._regular(chunk, line, count) or self._line_by_line(chunk, line)
+            if block:
+                yield replace(block, source=chunk, first_line=line)
+            line += count
+
+    def _regular(self, chunk: bytes, line: int, count: int) -> Block | None:
+        """The quick way, for a chunk in which each line is one whole row."""
+        if self.separator not in _MARKS:
+            return None
+        if b'"' in chunk and (f'{self.separator} "'.encode() in chunk or chunk.count(b'"') % 2):
+            return None
+        names = [str(index) for index in range(self.width)]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(chunk),
+                pyarrow.csv.ReadOptions(
+                    column_names=names, use_threads=False, block_size=len(chunk) + 1
+                ),
+                pyarrow.csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(
+                    column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        if len(table) != count:
+            return None
+        cells = [tidy(column.combine_chunks()) for column in table.columns]
+        filled = np.ones(count, bool)
+        if all(column.null_count for column in cells):
+            filled = np.any([c.is_valid().to_numpy(zero_copy_only=False) for c in cells], axis=0)
+        block = Block(cells, np.arange(line, line + count))
+        return block if filled.all() else block.take(np.flatnonzero(filled))
+
+    def _line_by_line(self, chunk: bytes, first_line: int) -> Block:
+        lines = chunk.decode().split("\n")[:-1]
+        rows, numbers, faults = [], [], {}
+        for index, cells in _records(lines, self.separator, self.width):
+            if cells is not None and not "".join(cells).strip():
+                continue
+            if cells is None or len(cells) != self.width:
+                cells, fault = self._fitted(cells, lines[index])
+                if fault:
+                    faults[first_line + index] = fault
+            rows.append(cells)
+            numbers.append(first_line + index)
+        return replace(text_block(rows, numbers), faults=faults)
+
+    def _fitted(self, cells: list[str] | None, line: str) -> tuple[list[str], str | None]:
+        fault = None
+        if cells is None:
+            cells, fault = line.partition('"')[0].split(self.separator), "a quote is not closed"
+        elif "".join(cells[self.width :]).strip() or (len(cells) < self.width and not self.ragged):
+            fault = f"{len(cells)} fields where the header has {self.width}"
+            if 1 < len(cells) < self.width:
+                cells = cells[:-1]  # it may have been cut short
+        return cells[: self.width] + [""] * (self.width - len(cells)), fault

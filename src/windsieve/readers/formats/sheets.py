@@ -1,0 +1,114 @@
+"""Spreadsheets, as tables of text. One column can mix numbers, dates and words."""
+
+import itertools
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from typing import IO
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.readers import limits
+from windsieve.readers.cells import Block, text_block
+from windsieve.readers.columns.header import Header
+from windsieve.readers.columns.names import ranked
+from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.formats.header_search import best_candidate, read_header
+from windsieve.readers.formats.table import BLOCK_CELLS, Table
+
+Numbered = Iterator[tuple[int, list[str]]]
+
+_KEYS = ("turbine_id", "label", "timestamp")
+
+
+def open_workbook(file: IO[bytes]) -> CalamineWorkbook:
+    if zipfile.is_zipfile(file):
+        _check_extent(file)
+    file.seek(0)
+    try:
+        return CalamineWorkbook.from_filelike(file)
+    except CalamineError as error:
+        raise InputError(
+            f"the workbook cannot be opened ({error}). Save it again, without a password."
+        ) from None
+
+
+def sheet_table(book: CalamineWorkbook, name: str, options: ReadOptions) -> Table:
+    try:
+        sheet = book.get_sheet_by_name(name)
+    except CalamineError as error:
+        raise InputError(f"the sheet is damaged ({error}). Save the workbook again.") from None
+    if sheet.start is None:
+        raise NotReadingsError("it is empty.")
+    head = list(itertools.islice(_rows(sheet), limits.HEADER_LINES))
+    header = read_header(head, best_candidate(head, options))
+
+    def blocks() -> Iterator[Block]:
+        rows = itertools.islice(enumerate(_rows(sheet), 1), header.data_line - 1, None)
+        filled = ((line, row) for line, row in _unmerged(rows, sheet, header) if any(row))
+        while batch := list(itertools.islice(filled, BLOCK_CELLS // 4 // len(header.names))):
+            yield text_block([row for _, row in batch], [line for line, _ in batch])
+
+    return Table(header, blocks)
+
+
+def _unmerged(rows: Numbered, sheet: CalamineSheet, header: Header) -> Numbered:
+    """Repeat a turbine or a date in each row that its merged cell spans. Never a measurement."""
+    keys = {index for role in _KEYS for _, index in ranked(header.parsed, role)}
+    left = sheet.start[1] if sheet.start else 0
+    last_lines = {
+        (top + 1, column - left): bottom + 1
+        for (top, column), (bottom, _) in sheet.merged_cell_ranges or ()
+    }
+    keys &= {column for _, column in last_lines}
+    spanning = dict.fromkeys(keys, (0, ""))
+    for line, row in rows:
+        for column in keys if any(row) else ():
+            if (line, column) in last_lines:
+                spanning[column] = last_lines[line, column], row[column]
+            elif line <= spanning[column][0]:
+                row[column] = spanning[column][1]
+        yield line, row
+
+
+def _rows(sheet: CalamineSheet) -> Iterator[list[str]]:
+    return ([_text(cell) for cell in row] for row in sheet.iter_rows())
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, float):
+        text = repr(cell).removesuffix(".0")
+        # A fourth decimal keeps 1.234 from being taken for thousands among decimal commas.
+        return text + "0" if text[-4:-3] == "." else text
+    if isinstance(cell, time):
+        cell = timedelta(0, cell.second, cell.microsecond, 0, cell.minute, cell.hour)
+    # Excel keeps times as fractions of a day, which drift off the whole second.
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, datetime) and cell.year < datetime.max.year:
+        return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")
+    return str(cell)
+
+
+def _check_extent(file: IO[bytes]) -> None:
+    """One stray cell in a far corner makes a sheet billions of cells large."""
+    with zipfile.ZipFile(file) as archive:
+        for name in archive.namelist():
+            if not name.startswith("xl/worksheets/") or not name.endswith(".xml"):
+                continue
+            with archive.open(name) as sheet:
+                found = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
+            if found:
+                width = sum((char - 64) * 26**i for i, char in enumerate(found[1][::-1]))
+                if width * int(found[2]) > limits.SHEET_CELLS:
+                    raise InputError(
+                        f"a sheet reaches to cell {(found[1] + found[2]).decode()}, which makes "
+                        f"over {limits.SHEET_CELLS:,} cells. Delete the unused rows and columns, "
+                        "or save it as CSV."
+                    )

@@ -1,0 +1,1 @@
+"""Status logs: what a turbine reported, from when to when."""

@@ -1,0 +1,166 @@
+"""From a wall clock to UTC, through both of the year's clock changes."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from datetime import UTC, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from windsieve.arrays import Floats, Mask
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.readers.cells import Ints
+from windsieve.readers.columns.header import Header, note
+from windsieve.readers.time.dates import parse_offset
+from windsieve.readers.time.stamps import DAY, HOUR, SECOND
+
+#: Windows names zones by their winter time, and means summer time too.
+_WINDOWS_ZONES = {
+    "gmt standard time": "Europe/London",
+    "w. europe standard time": "Europe/Berlin",
+    "romance standard time": "Europe/Paris",
+    "central europe standard time": "Europe/Budapest",
+    "central european standard time": "Europe/Warsaw",
+    "china standard time": "Asia/Shanghai",
+    "coordinated universal time": "UTC",
+}
+#: Letters in a column's name. Europe's are written all year round, and mean summer time too.
+_LETTERS = re.compile(r"(?<![A-Za-z])([CEW]ES?T|MES?Z|BST|[ECMP][SD]T|AE[SD]T|JST)(?![A-Za-z])")
+_ALL_YEAR = {"CET": "CET", "CEST": "CET", "MEZ": "CET", "MESZ": "CET", "BST": "Europe/London"}
+_ZONE_COLUMN = re.compile(r"(utc|gmt|tz|time ?zone)[ _]?offset.*|time[ _]?zone|tz|zeitzone", re.I)
+#: Clocks change on Sunday nights in these months, before this hour.
+_CHANGE_MONTHS = (3, 4, 9, 10, 11)
+_CHANGE_HOURS = 5
+
+
+def choose_zone(
+    header: Header, label: str, options: ReadOptions
+) -> tuple[tzinfo | None, list[str]]:
+    """The zone of times without an offset: the one that the file states, else the option's."""
+    given = ZoneInfo(options.timezone) if options.timezone else None
+    above = note(header.notes, r"time ?zone|zeitzone|fuseau horaire|zona horaria|时区")
+    in_name = re.search(r"(?<![a-z])(utc|gmt)( ?[+\-−] ?\d\d?(:?\d\d)?)?(?![a-z])", label, re.I)
+    in_name = in_name or re.search(r"(?<=[a-z])(UTC|Utc)$|(?<=[(\[])[A-Z][a-z]+/\w+", label)
+    text = above or (in_name[0] if in_name else None)
+    if text is None and given is None and (letters := _LETTERS.search(label)):
+        text = letters[0]
+    if text is None:
+        unused = [] if given else filter(_ZONE_COLUMN.fullmatch, header.names)
+        return given, [f'"{name}" was not applied to the times; see --timezone' for name in unused]
+    stated = _zone(text)
+    if stated is None and given is None:
+        raise InputError(f'its time zone, "{text[:60]}", is not clear. Give --timezone.')
+    if stated and given and str(stated) != str(given):
+        return stated, [f"the file says that its times are in {stated}, so {given} was not used"]
+    return stated or given, []
+
+
+def check_zone_letters(zone: tzinfo | None, offset_s: Floats) -> None:
+    """Refuse times that end in letters such as CST, unless a zone says which is meant."""
+    if zone is None and np.isinf(offset_s).any():
+        raise InputError(
+            "its times name their zone by letters that are not clear. Give --timezone."
+        )
+
+
+def _zone(text: str) -> tzinfo | None:
+    if text in _ALL_YEAR:
+        return ZoneInfo(_ALL_YEAR[text])
+    signed = r"(?:utc|gmt)? ?[+\-−] ?[\d:]+"
+    if fixed := re.fullmatch(rf"\(?(utc|gmt|z|[emp]st|aest|jst|{signed})\)?", text.lower()):
+        offset = parse_offset(fixed[1])
+        sound = offset is not None and math.isfinite(offset)
+        return (timezone(timedelta(seconds=offset or 0)) if offset else UTC) if sound else None
+    named = re.search(r"[A-Z]\w+/[\w/+-]+|^[CEW]ET$", text)
+    try:
+        return ZoneInfo(named[0] if named else _WINDOWS_ZONES[text.lower()])
+    except (KeyError, ValueError, OSError):
+        return None
+
+
+def readings_of(local: Floats, zone: tzinfo) -> tuple[Floats, Floats]:
+    """The earlier and the later UTC time that each can mean. NaN if the clock skipped it."""
+    index = as_utc(local).tz_localize(None)
+    one, other = (
+        as_floats(index.tz_localize(zone, np.full(len(index), summer), "NaT").tz_convert(None))
+        for summer in (True, False)
+    )
+    return np.minimum(one, other), np.maximum(one, other)
+
+
+def as_utc(times: Floats) -> pd.DatetimeIndex:
+    micros = np.where(np.isnan(times), np.iinfo(np.int64).min, times).astype(np.int64)
+    return pd.DatetimeIndex(micros, dtype="datetime64[us, UTC]", copy=False)
+
+
+def as_floats(times: "pd.DatetimeIndex | pd.Series[pd.Timestamp]") -> Floats:
+    values = times.to_numpy("M8[us]")
+    return np.where(np.isnat(values), np.nan, values.view(np.int64))
+
+
+class WallClock:
+    """Converts a table's local times, block after block, and tells autumn's two passes apart."""
+
+    def __init__(self, zone: tzinfo, newest_first: bool, stamped_at_end: bool) -> None:
+        self._zone, self._newest_first, self._at_end = zone, newest_first, stamped_at_end
+        self._seen: dict[tuple[str, float], list[float]] = defaultdict(list)
+
+    def to_utc(self, local: Floats, codes: Ints, turbines: list[str]) -> Floats:
+        times, later = readings_of(local, self._zone)
+        if self._at_end:  # a period may end at the very moment that the clock jumps
+            skipped = np.isnan(times)
+            times[skipped] = readings_of(local[skipped] - SECOND, self._zone)[0] + SECOND
+        nights = defaultdict(list)
+        for row in np.flatnonzero(later > times):
+            nights[turbines[codes[row]], local[row] // DAY].append(row)
+        for night, rows in nights.items():
+            seen = self._seen[night]
+            seen += (-local[rows] if self._newest_first else local[rows]).tolist()
+            second = _second_pass(seen)[-len(rows) :] != self._newest_first
+            times[rows] = np.where(second, later[rows], times[rows])
+        return times
+
+
+def _second_pass(times: list[float]) -> Mask:
+    """Which readings of a repeated hour, in the file's order, belong to its second pass."""
+    steps = np.diff(times)
+    back = np.flatnonzero(steps < 0)
+    if len(back) == 1:
+        return np.arange(len(times)) > int(back[0])
+    # Sorted or shuffled rows leave only the order within each pair.
+    counts: Counter[float] = Counter()
+    second = []
+    for time in times:
+        second.append(counts[time] > 0)
+        counts[time] += 1
+    return np.array(second)
+
+
+def clock_change(local: Floats, codes: Ints) -> str | None:
+    """A day on which times without a zone skip or repeat just one hour, as a wall clock does."""
+    days = np.floor(local / DAY)
+    rows = np.flatnonzero(local - days * DAY < _CHANGE_HOURS * HOUR)
+    rows = rows[days[rows].astype(np.int64) % 7 == 3]  # 1970 began on a Thursday
+    for day in np.unique(days[rows]):
+        sunday = np.datetime64(int(day), "D")
+        if sunday.item().month not in _CHANGE_MONTHS:
+            continue
+        night = rows[days[rows] == day]
+        times = local[night[codes[night] == codes[night[0]]]]
+        if len(set(np.diff(times).tolist())) < 2:
+            continue
+        times, counts = np.unique(times, return_counts=True)
+        if len(times) < 4:
+            continue
+        steps = np.diff(times)
+        step = np.median(steps)
+        gaps = np.flatnonzero(steps > 1.5 * step)
+        if len(gaps) == 1 and steps[gaps[0]] == HOUR + step and times[gaps[0] + 1] % HOUR <= step:
+            return f"an hour is skipped on {sunday}"
+        twice = times[counts > 1]
+        if len(twice) * step == HOUR and twice[-1] - twice[0] < HOUR:
+            return f"an hour is repeated on {sunday}"
+    return None

@@ -1,0 +1,89 @@
+"""The turbine of a table that has no turbine column: by the options, a note, a sheet or a path."""
+
+import re
+from pathlib import Path, PurePath, PurePosixPath
+from typing import NamedTuple
+
+from windsieve.config.reading import ReadOptions
+from windsieve.readers.columns.header import Header
+from windsieve.readers.columns.names import plain
+from windsieve.readers.columns.turbines import TURBINE_NAME, noted_turbine
+from windsieve.readers.formats.containers import Part
+from windsieve.readers.formats.paths import stem
+from windsieve.readers.time.dates import MONTHS
+
+#: Words that name a slice of the data and not a turbine.
+_SLICE_WORDS = """sheet tabelle feuil feuille hoja 工作表 年 月 data daten donnees datos 数据 scada
+    export readings raw part page week month year q csv min"""
+_SLICES = frozenset(MONTHS).union(_SLICE_WORDS.split())
+
+
+class Fallback(NamedTuple):
+    """The turbine of rows that do not name one. It is None if the pattern found nothing."""
+
+    turbine: str | None
+    from_stem: bool = False
+
+
+def fallback(path: Path, part: Part, header: Header, options: ReadOptions, alone: bool) -> Fallback:
+    """`alone` tells whether this is the only sheet of readings in its workbook."""
+    inner = [PurePosixPath(name) for name in reversed(part.files)]
+    sheet = [PurePosixPath(part.sheet)] if part.sheet else []
+    named = next(filter(None, (named_turbine(n, options) for n in (*inner, path, *sheet))), None)
+    if named := named or noted_turbine(header.notes):
+        return Fallback(named)
+    if options.turbine_pattern:
+        return Fallback(None)
+    if part.sheet and not alone and not _is_slice(part.sheet):
+        return Fallback(part.sheet.strip())
+    for member in inner:
+        for name in (stem(member.name), *reversed(member.parent.parts)):
+            if not _is_slice(name):
+                return Fallback(name, from_stem=True)
+    return Fallback(_folder_turbine(path) or stem(path.name), from_stem=True)
+
+
+def path_turbine(path: Path, options: ReadOptions) -> str | None:
+    """The turbine that the options or the path plainly name. Just any stem does not count."""
+    short = re.fullmatch(r"[A-Za-z]{1,3}[ _-]?\d{1,5}", stem(path.name))
+    return named_turbine(path, options) or _folder_turbine(path) or (short[0] if short else None)
+
+
+def _folder_turbine(path: Path) -> str | None:
+    """The turbine of a path such as WT07/2024/03/13.csv."""
+    for name in (stem(path.name), *(folder.name for folder in path.absolute().parents)):
+        if found := TURBINE_NAME.fullmatch(name):
+            return found[1] or found[0]
+        if not (_is_slice(name.rpartition("=")[2]) or name.isdigit()):
+            break
+    return None
+
+
+def dated_name(turbine: str) -> list[str]:
+    """A warning if a turbine that is named after its file would have another name tomorrow."""
+    if not re.search(r"(?<!\d)20\d\d([-_.]?)(0[1-9]|1[012])\1[0-3]\d(?!\d)", turbine):
+        return []
+    return [
+        f'the turbine was named "{turbine}" after the file, so each day\'s file is a new turbine; '
+        "give --turbine-pattern or --turbine-id"
+    ]
+
+
+def _is_slice(name: str) -> bool:
+    """Whether a name is like Sheet2, March or 2021-03. A bare 07 is a turbine."""
+    words = re.findall(r"[^\W\d_]+", plain(name))
+    return (
+        all(word in _SLICES for word in words) if words else bool(re.search(r"(19|20)\d\d", name))
+    )
+
+
+def named_turbine(path: PurePath, options: ReadOptions) -> str | None:
+    """The turbine that `turbine_id` gives, or that `turbine_pattern` finds in the file's name."""
+    if options.turbine_id:
+        return options.turbine_id
+    pattern = options.turbine_pattern
+    # A pattern with a slash is about the folders too.
+    whole = path.absolute() if isinstance(path, Path) else path
+    if pattern and (found := re.search(pattern, whole.as_posix() if "/" in pattern else path.name)):
+        return found[1 if found.re.groups else 0] or None
+    return None
