@@ -13,10 +13,11 @@ from windsieve.errors import InputError
 from windsieve.readers.columns.plausibility import Column
 from windsieve.readers.convert import Batch, Rating, batches, ratings
 from windsieve.readers.description import Description, listed, merged
-from windsieve.readers.errors import NotReadingsError
-from windsieve.readers.formats.containers import Part, blamed, parts
+from windsieve.readers.errors import NotReadingsError, blamed
+from windsieve.readers.formats.containers import file_parts
+from windsieve.readers.formats.content import Part
+from windsieve.readers.formats.frames import frame_table
 from windsieve.readers.formats.table import Table
-from windsieve.readers.formats.typed import frame_table
 from windsieve.readers.plan import check_not_curve, check_readings, make_plan
 from windsieve.readers.tally import Tally
 from windsieve.readers.time.zones import as_floats
@@ -115,7 +116,7 @@ def _tables(
     """Each table that names wind and power, and whether it is the only one in its workbook."""
     waiting: list[tuple[Part, Table]] = []
     count = 0
-    for part, open_table in parts(path, options):
+    for part, open_table in file_parts(path, options):
         try:
             with blamed(part.member):
                 table = open_table()

@@ -8,7 +8,7 @@ from windsieve.config.reading import ReadOptions
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import plain
 from windsieve.readers.columns.turbines import TURBINE_NAME, noted_turbine
-from windsieve.readers.formats.containers import Part
+from windsieve.readers.formats.content import Part
 from windsieve.readers.formats.paths import stem
 from windsieve.readers.time.dates import MONTHS
 

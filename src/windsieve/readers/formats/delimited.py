@@ -2,10 +2,9 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import IO
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -15,11 +14,10 @@ from windsieve.config.reading import ReadOptions
 from windsieve.readers import limits
 from windsieve.readers.cells import Block, text_block, tidy
 from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.formats.content import Content, Opener, Parts
 from windsieve.readers.formats.decoding import CELL_LINES, chunks, detect_encoding
 from windsieve.readers.formats.header_search import best_candidate, no_header, read_header
 from windsieve.readers.formats.table import Table
-
-Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _HEAD_BYTES = 1 << 16
 _MARKS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
@@ -29,7 +27,16 @@ _SPACED = (r'"[^"]*"|\S+', r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AP]M)?)?', r"\S+(?
 _SHORT_SHARE = 0.2
 
 
-def text_table(opener: Opener, options: ReadOptions) -> Table:
+def recognises(first_bytes: bytes) -> bool:
+    """Text has no first bytes of its own, so anything may be text."""
+    return True
+
+
+def parts(content: Content, first_bytes: bytes) -> Parts:
+    yield content.part.within("text"), partial(_text_table, content.open, content.options)
+
+
+def _text_table(opener: Opener, options: ReadOptions) -> Table:
     """Work out a text file's encoding, separator and header from its first lines."""
     with opener() as file:
         head = file.read(_HEAD_BYTES)

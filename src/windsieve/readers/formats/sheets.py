@@ -4,7 +4,9 @@ import itertools
 import re
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, time, timedelta
+from functools import partial
 from typing import IO
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
@@ -16,6 +18,7 @@ from windsieve.readers.cells import Block, text_block
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ranked
 from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.formats.content import Content, Parts
 from windsieve.readers.formats.header_search import best_candidate, read_header
 from windsieve.readers.formats.table import BLOCK_CELLS, Table
 
@@ -24,7 +27,25 @@ Numbered = Iterator[tuple[int, list[str]]]
 _KEYS = ("turbine_id", "label", "timestamp")
 
 
-def open_workbook(file: IO[bytes]) -> CalamineWorkbook:
+def recognises(first_bytes: bytes) -> bool:
+    """Whether it is an old .xls workbook. Newer ones are found by `zip_archive`."""
+    return first_bytes.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def parts(content: Content, first_bytes: bytes) -> Parts:
+    with content.seekable() as file:
+        yield from workbook_parts(content, file)
+
+
+def workbook_parts(content: Content, file: IO[bytes]) -> Parts:
+    """One part for each sheet."""
+    with _open_workbook(file) as book:
+        part = replace(content.part.within("Excel"), sheets=tuple(book.sheet_names))
+        for name in part.sheets:
+            yield replace(part, sheet=name), partial(_sheet_table, book, name, content.options)
+
+
+def _open_workbook(file: IO[bytes]) -> CalamineWorkbook:
     if zipfile.is_zipfile(file):
         _check_extent(file)
     file.seek(0)
@@ -36,7 +57,7 @@ def open_workbook(file: IO[bytes]) -> CalamineWorkbook:
         ) from None
 
 
-def sheet_table(book: CalamineWorkbook, name: str, options: ReadOptions) -> Table:
+def _sheet_table(book: CalamineWorkbook, name: str, options: ReadOptions) -> Table:
     try:
         sheet = book.get_sheet_by_name(name)
     except CalamineError as error:

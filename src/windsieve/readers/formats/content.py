@@ -1,0 +1,80 @@
+"""What a format is given to read, and the parts that it finds there."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Generator, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from typing import IO
+
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.readers import limits
+from windsieve.readers.formats.table import Table
+
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A place that may hold a table. It can be opened until the next part is asked for."""
+
+    containers: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+    """The path through archives."""
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    """All the sheets of its workbook."""
+
+    @property
+    def member(self) -> str | None:
+        return "/".join(filter(None, [*self.files, self.sheet])) or None
+
+    def within(self, container: str) -> "Part":
+        return replace(self, containers=(*self.containers, container))
+
+
+Parts = Generator[tuple[Part, Callable[[], Table]]]
+
+
+@dataclass
+class UnpackBudget:
+    """The bytes that may still be unpacked from one file."""
+
+    left: int
+
+    def spend(self, size: int) -> None:
+        self.left -= size
+        if self.left < 0:
+            raise InputError(
+                f"it unpacks to over {limits.EXPANSION} times its size, which no SCADA export "
+                "does. If it is sound, unpack it first."
+            )
+
+
+@dataclass(frozen=True)
+class Content:
+    """The bytes of a file, or of something packed inside one."""
+
+    open: Opener
+    part: Part
+    """Where in the file these bytes are."""
+    options: ReadOptions
+    budget: UnpackBudget
+    parts_of: Callable[["Content"], Parts]
+    """Finds the parts of content in any format. An archive calls it on what it holds."""
+
+    def inner_parts(self, opener: Opener, part: Part) -> Parts:
+        """The parts of something that is packed inside this content."""
+        return self.parts_of(replace(self, open=opener, part=part))
+
+    @contextmanager
+    def seekable(self) -> Iterator[IO[bytes]]:
+        """The bytes as a file that can be read in any order. Packed ones are copied to disk."""
+        with ExitStack() as stack:
+            file = stack.enter_context(self.open())
+            if self.part.containers:
+                copy = stack.enter_context(tempfile.TemporaryFile())
+                shutil.copyfileobj(file, copy)
+                file = copy
+            yield file

@@ -1,0 +1,47 @@
+"""Zip archives. Most workbooks are zip archives too, and are handed on to `sheets`."""
+
+import zipfile
+from dataclasses import replace
+from functools import partial
+
+from windsieve.errors import InputError
+from windsieve.ordering import natural_key
+from windsieve.readers import limits
+from windsieve.readers.formats.content import Content, Parts
+from windsieve.readers.formats.paths import is_litter
+from windsieve.readers.formats.sheets import workbook_parts
+
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+
+def recognises(first_bytes: bytes) -> bool:
+    return first_bytes.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def parts(content: Content, first_bytes: bytes) -> Parts:
+    with content.seekable() as file:
+        with zipfile.ZipFile(file) as archive:
+            content.budget.spend(sum(member.file_size for member in archive.infolist()))
+            if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+                yield from _members(content, archive)
+                return
+        yield from workbook_parts(content, file)
+
+
+def _members(content: Content, archive: zipfile.ZipFile) -> Parts:
+    part = content.part.within("zip")
+    if len(archive.infolist()) > limits.MEMBERS:
+        raise InputError(f"it holds over {limits.MEMBERS:,} files. Unpack it first.")
+    for member in sorted(archive.infolist(), key=lambda member: natural_key(member.filename)):
+        name = member.filename.replace("\\", "/")
+        steps = [step for step in name.split("/") if step not in (".", "..")]
+        if member.is_dir() or any(map(is_litter, steps)):
+            continue
+        try:
+            archive.open(member).close()
+        except RuntimeError:
+            raise InputError(
+                f"{name} has a password, or is packed in a rare way. Unpack it first."
+            ) from None
+        inside = replace(part, files=(*part.files, name))
+        yield from content.inner_parts(partial(archive.open, member), inside)
