@@ -127,3 +127,13 @@ def test_folders_expand_in_natural_order_without_litter(save, tmp_path):
 def test_reading_imports_no_heavy_library():
     code = "import sys, windsieve.readers; sys.exit(bool({'scipy', 'sklearn'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_refusal_that_names_a_remedy_is_shown_whatever_the_members_are_called(load):
+    members = {"a--b.txt": "Hello", "c.csv": "time,x,y\n2024-03-13 00:00,5,9\n"}
+    with pytest.raises(InputError, match=r"c\.csv: .*--wind-col"):
+        load(zipped(**members))
+
+
+def test_an_empty_member_is_passed_over_without_a_warning(load):
+    assert load(zipped(A=S.to_csv(), B=""))[1].warnings == ()

@@ -1,7 +1,9 @@
 """What every container yields: named columns of cells, in blocks of bounded size."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +16,28 @@ from windsieve.readers import limits
 Ints = NDArray[np.int64]
 
 
+class ProblemKind(Enum):
+    FIELD_COUNT = auto()
+    OPEN_QUOTE = auto()
+    TURBINE = auto()
+    TIME = auto()
+    NOT_A_NUMBER = auto()
+
+
+class LineProblem(NamedTuple):
+    """What is wrong with a line: its kind for the code, and its text for the user."""
+
+    kind: ProblemKind
+    text: str
+
+
 @dataclass(frozen=True)
 class Block:
     """Consecutive rows. Text is trimmed, and an empty cell is null."""
 
     cells: list[pa.Array]
     lines: Ints
-    faults: dict[int, str] = field(default_factory=dict)
+    faults: dict[int, LineProblem] = field(default_factory=dict)
     """Why a line could not be split into cells, by line number."""
     source: bytes = b""
     """The text that the rows came from, which starts at `first_line`."""

@@ -12,7 +12,15 @@ import pyarrow.compute as pc
 
 from windsieve.arrays import Floats, Mask
 from windsieve.errors import InputError
-from windsieve.readers.cells import Block, Ints, as_text, nan_as_null
+from windsieve.readers.cells import (
+    Block,
+    Ints,
+    LineProblem,
+    ProblemKind,
+    as_text,
+    mask,
+    nan_as_null,
+)
 from windsieve.readers.columns.layout import Group
 from windsieve.readers.columns.signals import RELATIVE, SENTINELS, is_among
 from windsieve.readers.columns.turbines import turbine_codes
@@ -35,6 +43,8 @@ class Batch:
     codes: Ints
     turbines: list[str]
     rated_kw: Floats
+    first_problem: ProblemKind | None = None
+    """The kind of problem of the first row that has one."""
 
 
 class _Problems:
@@ -42,12 +52,13 @@ class _Problems:
 
     def __init__(self, block: Block) -> None:
         rows = np.searchsorted(block.lines, list(block.faults)).tolist()
-        self.causes: dict[int, str] = dict(zip(rows, block.faults.values(), strict=True))
+        self.causes = dict(zip(rows, block.faults.values(), strict=True))
 
-    def add(self, rows: Mask, cause: str, cells: pa.Array | None = None) -> None:
+    def add(self, rows: Mask, kind: ProblemKind, cause: str, cells: pa.Array | None = None) -> None:
         for row in np.flatnonzero(rows).tolist():
             value = None if cells is None else cells[row].as_py()
-            self.causes.setdefault(row, cause if value is None else f'{cause}: "{str(value)[:60]}"')
+            text = cause if value is None else f'{cause}: "{str(value)[:60]}"'
+            self.causes.setdefault(row, LineProblem(kind, text))
 
 
 def batches(plan: Plan, member: str | None, rating: Rating) -> Iterator[Batch]:
@@ -81,7 +92,8 @@ def _convert(
     broken = np.zeros(len(block), bool)
     broken[list(problems.causes)] = True
     codes, turbines = _turbines(plan, sections, block, broken, local)
-    problems.add(np.array([not name for name in turbines], bool)[codes], "it names no turbine")
+    nameless = np.array([not name for name in turbines], bool)[codes]
+    problems.add(nameless, ProblemKind.TURBINE, "it names no turbine")
     times = _starts(plan, block, local, offset_s, codes, turbines, problems)
 
     width = len(plan.groups)
@@ -102,11 +114,12 @@ def _convert(
         **{role: values.pop(role) for role in (*MEASURED, *CHANNELS) if role in values},
         "member": _strings(pa.repeat(member, count) if member else _nulls(count)),
         "line": lines,
-        "problem": _sparse(causes, count),
+        "problem": _sparse({row: cause.text for row, cause in causes.items()}, count),
         "raw_line": _sparse({row: block.raw_line(row // width) for row in causes}, count),
         **values,
     }
-    return Batch(pd.DataFrame(data, copy=False), times, codes, turbines, rated)
+    first_problem = causes[min(causes)].kind if causes else None
+    return Batch(pd.DataFrame(data, copy=False), times, codes, turbines, rated, first_problem)
 
 
 def _turbines(
@@ -141,17 +154,17 @@ def _starts(
     if not plan.timeline:
         return local
     cells = block.cells[plan.timeline.columns.first]
-    problems.add(cells.is_null().to_numpy(zero_copy_only=False), "it has no time")
-    problems.add(np.isnan(local), "its time cannot be read", cells)
+    problems.add(mask(cells.is_null()), ProblemKind.TIME, "it has no time")
+    problems.add(np.isnan(local), ProblemKind.TIME, "its time cannot be read", cells)
     times, faults = plan.timeline.starts(local, offset_s, codes, turbines)
     for cause, rows in faults.items():
-        problems.add(rows, cause, cells)
+        problems.add(rows, ProblemKind.TIME, cause, cells)
     return times
 
 
 def _sides(
     plan: Plan, block: Block, rated_kw: Floats, named: Mask, of_lines: _Problems
-) -> tuple[list[dict[str, Any]], dict[int, str]]:
+) -> tuple[list[dict[str, Any]], dict[int, LineProblem]]:
     """Each group's values, and each row's problem. A line gives a row for each group."""
     width = len(plan.groups)
     sides, causes = [], {}
@@ -173,7 +186,8 @@ def _values(
             raise InputError(f'"{name}" is a share of the rating. Give --rated-power.')
         values[role], unreadable = signal.read(block, rated_kw)
         if role in MEASURED:
-            problems.add(unreadable, f'"{name}" is not a number', block.cells[signal.index])
+            cells = block.cells[signal.index]
+            problems.add(unreadable, ProblemKind.NOT_A_NUMBER, f'"{name}" is not a number', cells)
     if group.status is not None:
         values["status"] = _text(block.cells[group.status])
     for name, index in group.extras.items():

@@ -15,6 +15,14 @@ class NotReadingsError(InputError):
     """There is no table of wind and power here. In an archive or workbook it is passed over."""
 
 
+class EmptyError(NotReadingsError):
+    """A file, sheet or member holds nothing at all, so passing over it needs no warning."""
+
+
+class NeedsOptionError(NotReadingsError):
+    """A table gave no readings, but an option that the message names may make it usable."""
+
+
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeError)
 
 

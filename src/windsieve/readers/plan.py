@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers.cells import Block, is_text, spread_cells
+from windsieve.readers.cells import Block, ProblemKind, is_text, spread_cells
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.layout import ASKED, POWER, WIND, Chooser, Group
 from windsieve.readers.columns.names import Name, ranked
@@ -21,7 +21,7 @@ from windsieve.readers.columns.turbines import (
     noted_turbine,
     turbine_codes,
 )
-from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.errors import NeedsOptionError, NotReadingsError
 from windsieve.readers.formats.table import Survey, Table, survey
 from windsieve.readers.logs.status_log import is_log
 from windsieve.readers.time.repeats import check_one_farm, restarting_column, telling_column
@@ -63,7 +63,7 @@ def check_readings(header: Header, options: ReadOptions) -> None:
         if not (header.matching(given) if given else ranked(header.parsed, role)):
             lacking.append((given, *ASKED[role]))
     if lacking and is_log(header):
-        raise NotReadingsError(
+        raise NeedsOptionError(
             "it is a status log, with no wind and power. "
             "Give it as --status-log, beside a file of readings."
         )
@@ -72,7 +72,7 @@ def check_readings(header: Header, options: ReadOptions) -> None:
             header.find(given, name)
     if lacking:
         _, what, option = zip(*lacking, strict=True)
-        raise NotReadingsError(
+        raise NeedsOptionError(
             f"no column of measured {' or '.join(what)} was found. "
             f"If it has one, name it with {' and '.join(option)}.\n{header.listing()}"
         )
@@ -128,11 +128,13 @@ def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
 
 def _check_shape(head: Block, separator: str | None) -> None:
     if len(head.faults) > max(2, len(head) / 2):
-        line, cause = next(iter(head.faults.items()))
+        line, problem = next(iter(head.faults.items()))
         remedy = "Export it again, with one table in the file."
-        if separator == "comma" and "fields" in cause:
+        if separator == "comma" and problem.kind is ProblemKind.FIELD_COUNT:
             remedy = "If commas are also its decimal mark, export it again with semicolons."
-        raise InputError(f"most lines do not fit the header (line {line}: {cause}). {remedy}")
+        raise InputError(
+            f"most lines do not fit the header (line {line}: {problem.text}). {remedy}"
+        )
 
 
 def _is_empty_time(name: Name, sample: Block, index: int) -> bool:

@@ -13,7 +13,7 @@ from windsieve.errors import InputError
 from windsieve.readers.columns.plausibility import Column
 from windsieve.readers.convert import Batch, Rating, batches, ratings
 from windsieve.readers.description import Description, listed, merged
-from windsieve.readers.errors import NotReadingsError, blamed
+from windsieve.readers.errors import EmptyError, NeedsOptionError, NotReadingsError, blamed
 from windsieve.readers.formats.containers import file_parts
 from windsieve.readers.formats.content import Part
 from windsieve.readers.formats.frames import frame_table
@@ -104,9 +104,10 @@ def _frames(path: Path, origin: Path, options: ReadOptions, rating: Rating) -> I
         except NotReadingsError as error:
             passed_over[part.member or ""] = error
     if not sum(description.rows for description in descriptions):
-        errors = sorted(passed_over.values(), key=lambda error: "--" not in str(error))
+        # A refusal that names a remedy is the most useful one to show.
+        errors = sorted(passed_over.values(), key=lambda e: not isinstance(e, NeedsOptionError))
         raise errors[0] if errors else InputError("it holds no readings.")
-    names = [name for name, error in passed_over.items() if not str(error).endswith("is empty.")]
+    names = [name for name, error in passed_over.items() if not isinstance(error, EmptyError)]
     yield merged(descriptions, [f"no readings were found in {listed(names)}"] if names else [])
 
 

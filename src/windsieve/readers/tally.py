@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from windsieve.errors import InputError
-from windsieve.readers.cells import spread
+from windsieve.readers.cells import ProblemKind, spread
 from windsieve.readers.columns.layout import POWER, WIND
 from windsieve.readers.columns.plausibility import Column, Evidence, check_sizes
 from windsieve.readers.convert import Batch
@@ -31,6 +31,7 @@ class Tally:
         self._turbines: dict[str, None] = {}
         self._step_s: int | None = None
         self._problem = ""
+        self._problem_kind: ProblemKind | None = None
         self._evidence = np.empty((3, 0))
 
     def add(self, batch: Batch) -> None:
@@ -39,6 +40,7 @@ class Tally:
         if len(problems) and not self._bad:
             first = frame.iloc[problems[0]]
             self._problem = f"line {first['line']}: {first['problem']}"
+            self._problem_kind = batch.first_problem
         self._bad += len(problems)
         self._first = np.fmin.reduce(batch.times, initial=self._first)
         self._last = np.fmax.reduce(batch.times, initial=self._last)
@@ -75,7 +77,7 @@ class Tally:
             raise NotReadingsError("it has a header and no rows.")
         if self._bad > max(_FEW_BAD_LINES, 0.9 * self._rows):
             remedy = "Check --time-col and --turbine-col."
-            if "is not a number" in self._problem:
+            if self._problem_kind is ProblemKind.NOT_A_NUMBER:
                 remedy = 'If that means "no value", give it as --missing-value.'
             raise InputError(f"hardly any line can be read ({self._problem}). {remedy}")
         header, timeline, group = plan.table.header, plan.timeline, plan.groups[0]

@@ -7,7 +7,7 @@ from functools import cached_property
 from windsieve.errors import InputError
 from windsieve.readers import limits
 from windsieve.readers.columns.names import Name, parse, plain
-from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.errors import NeedsOptionError
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Header:
     def find(self, name: str, option: str) -> int:
         """The column that a user named, in any letter case and padding."""
         if not (found := self.matching(name)):
-            raise NotReadingsError(f'there is no column "{name}" for {option}.\n{self.listing()}')
+            raise NeedsOptionError(f'there is no column "{name}" for {option}.\n{self.listing()}')
         return self.names.index(name) if name in self.names else found[0]
 
     def matching(self, name: str) -> list[int]:

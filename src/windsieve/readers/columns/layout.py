@@ -13,7 +13,7 @@ from windsieve.readers.columns.names import Name, Word, parse, ranked
 from windsieve.readers.columns.signals import RELATIVE, Formats, Signal
 from windsieve.readers.columns.vocabulary import MEANINGS
 from windsieve.readers.description import listed
-from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.errors import NeedsOptionError
 from windsieve.schema import columns
 from windsieve.schema.channels import CHANNELS, MEASURED
 
@@ -129,7 +129,7 @@ class Chooser:
             return index
         fits = [fit for fit in ranked(names, role, familiar) if _is_clear(names[fit[1]], familiar)]
         if not fits:
-            raise NotReadingsError(
+            raise NeedsOptionError(
                 f"no column of measured {what} was found. Name it with {option}. "
                 + self._header.listing()
             )

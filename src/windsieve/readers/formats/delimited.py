@@ -12,7 +12,7 @@ import pyarrow.csv
 
 from windsieve.config.reading import ReadOptions
 from windsieve.readers import limits
-from windsieve.readers.cells import Block, text_block, tidy
+from windsieve.readers.cells import Block, LineProblem, ProblemKind, text_block, tidy
 from windsieve.readers.errors import NotReadingsError
 from windsieve.readers.formats.content import Content, Opener, Parts
 from windsieve.readers.formats.decoding import CELL_LINES, chunks, detect_encoding
@@ -195,12 +195,14 @@ class _Splitter:
             numbers.append(first_line + index)
         return replace(text_block(rows, numbers), faults=faults)
 
-    def _fitted(self, cells: list[str] | None, line: str) -> tuple[list[str], str | None]:
+    def _fitted(self, cells: list[str] | None, line: str) -> tuple[list[str], LineProblem | None]:
         fault = None
         if cells is None:
-            cells, fault = line.partition('"')[0].split(self.separator), "a quote is not closed"
+            cells = line.partition('"')[0].split(self.separator)
+            fault = LineProblem(ProblemKind.OPEN_QUOTE, "a quote is not closed")
         elif "".join(cells[self.width :]).strip() or (len(cells) < self.width and not self.ragged):
-            fault = f"{len(cells)} fields where the header has {self.width}"
+            text = f"{len(cells)} fields where the header has {self.width}"
+            fault = LineProblem(ProblemKind.FIELD_COUNT, text)
             if 1 < len(cells) < self.width:
                 cells = cells[:-1]  # it may have been cut short
         return cells[: self.width] + [""] * (self.width - len(cells)), fault

@@ -9,7 +9,7 @@ from windsieve.readers import limits
 from windsieve.readers.columns.header import Header, as_note, check_width, unescaped
 from windsieve.readers.columns.names import parse, penalty
 from windsieve.readers.columns.numbers import MISSING
-from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.errors import EmptyError, NotReadingsError
 
 Rows = list[list[str]]
 
@@ -85,7 +85,7 @@ def read_header(rows: Rows, candidate: Candidate | None) -> Header:
 
 def no_header(rows: Rows) -> NotReadingsError:
     if not any(map(any, rows)):
-        return NotReadingsError("it is empty.")
+        return EmptyError("it is empty.")
     return NotReadingsError(
         f"no row of column names was found in its first {limits.HEADER_LINES} lines. "
         "It needs a header, such as timestamp,wind_speed,power."

@@ -17,7 +17,7 @@ from windsieve.readers import limits
 from windsieve.readers.cells import Block, text_block
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ranked
-from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.errors import EmptyError
 from windsieve.readers.formats.content import Content, Parts
 from windsieve.readers.formats.header_search import best_candidate, read_header
 from windsieve.readers.formats.table import BLOCK_CELLS, Table
@@ -63,7 +63,7 @@ def _sheet_table(book: CalamineWorkbook, name: str, options: ReadOptions) -> Tab
     except CalamineError as error:
         raise InputError(f"the sheet is damaged ({error}). Save the workbook again.") from None
     if sheet.start is None:
-        raise NotReadingsError("it is empty.")
+        raise EmptyError("it is empty.")
     head = list(itertools.islice(_rows(sheet), limits.HEADER_LINES))
     header = read_header(head, best_candidate(head, options))
 

@@ -58,7 +58,7 @@ def entries(table: Table, options: ReadOptions) -> pd.DataFrame:
     for row in np.flatnonzero(~keep | np.isin(block.lines, list(faults))).tolist():
         cells, line = block.row(row), int(block.lines[row])
         if keep[row] or (sum(map(bool, cells)) > 1 and not is_furniture(header, cells)):
-            cause = faults.get(line, "its start time cannot be read")
+            cause = faults[line].text if line in faults else "its start time cannot be read"
             raise InputError(f"line {line}: {cause}. Correct or delete that line.")
 
     turbines = [noted_turbine(header.notes) or ""] * len(block)

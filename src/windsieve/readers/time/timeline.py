@@ -59,6 +59,7 @@ class Timeline:
         self._period_s = options.period_minutes and round(options.period_minutes * 60)
         self._clocks: dict[str, Clock] = {}
 
+        self._warned_of_clock_change = False
         self._zone: tzinfo | None = None
         self._wall: WallClock | None = None
         self.zone = "offsets in the file"
@@ -110,9 +111,8 @@ class Timeline:
         return times, faults
 
     def _warn_of_clock_change(self, local: Floats, codes: Ints) -> None:
-        if not any("local time" in w for w in self.warnings) and (
-            sign := clock_change(local, codes)
-        ):
+        if not self._warned_of_clock_change and (sign := clock_change(local, codes)):
+            self._warned_of_clock_change = True
             self.warnings.append(
                 f"times were read as UTC, but {sign}, as in local time; if so, give --timezone"
             )
