@@ -22,7 +22,7 @@ from windsieve.readers.cells import (
     nan_as_null,
 )
 from windsieve.readers.columns.layout import Group
-from windsieve.readers.columns.signals import RELATIVE, SENTINELS, is_among
+from windsieve.readers.columns.signals import SENTINELS, is_among
 from windsieve.readers.columns.turbines import turbine_codes
 from windsieve.readers.plan import Plan
 from windsieve.readers.sections import Sections
@@ -182,7 +182,7 @@ def _values(
     values: dict[str, Any] = {}
     for role, signal in group.signals.items():
         name = plan.table.header.names[signal.index]
-        if role == "power_kw" and signal.unit in RELATIVE and np.isnan(rated_kw[named]).any():
+        if role == "power_kw" and signal.is_share_of_rating and np.isnan(rated_kw[named]).any():
             raise InputError(f'"{name}" is a share of the rating. Give --rated-power.')
         values[role], unreadable = signal.read(block, rated_kw)
         if role in MEASURED:

@@ -10,8 +10,9 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import Name, Word, parse, ranked
-from windsieve.readers.columns.signals import RELATIVE, Formats, Signal
-from windsieve.readers.columns.vocabulary import MEANINGS
+from windsieve.readers.columns.signals import Formats, Signal
+from windsieve.readers.columns.units import RELATIVE
+from windsieve.readers.columns.vocabulary import MEANINGS, RULES
 from windsieve.readers.description import listed
 from windsieve.readers.errors import NeedsOptionError
 from windsieve.schema import columns
@@ -26,7 +27,6 @@ _ALIKE = {WIND: 0.5, POWER: 0.0}
 _WHOLE_FARM = re.compile(
     r"(wind ?)?(farm|parc|parque|park)|site|fleet|all|overall|gesamt|summe|全场|风场", re.I
 )
-_OF_THE_AIR = ("temperature_c", "pressure_hpa", "wind_direction_deg")
 _RESERVED = frozenset((*columns.CLEANED, *CHANNELS, *columns.PROVENANCE, *columns.LOG_ENTRY))
 
 
@@ -79,7 +79,7 @@ class Chooser:
         for role in CHANNELS:
             fits = sorted(ranked(rest, role, familiar), key=lambda fit: fit[1] in shared)
             for _, index in fits:
-                if index in shared and (rest[index].free or role not in _OF_THE_AIR):
+                if index in shared and (rest[index].free or not RULES[role].farm_wide):
                     continue  # it may be another turbine's, or the farm's
                 if self._add_channel(group, role, index, rest[index]):
                     del rest[index]

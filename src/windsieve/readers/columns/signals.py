@@ -19,23 +19,7 @@ from windsieve.readers.columns.numbers import (
     shown_decimal,
     unit_in_cells,
 )
-
-_POWER = {"kW": 1, "W": 1e-3, "MW": 1e3, "percent": 0.01, "pu": 1}
-_ANGLE = {"deg": 1, "rad": 180 / math.pi}
-#: For each role, the factor from each unit to the standard one, which comes first.
-FACTORS: dict[str, dict[str, float]] = {
-    "wind_speed_ms": {"m/s": 1, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0.44704},
-    "power_kw": _POWER,
-    "power_setpoint_kw": _POWER,
-    "pitch_deg": _ANGLE,
-    "wind_direction_deg": _ANGLE,
-    "rotor_speed_rpm": {"rpm": 1, "rad/s": 30 / math.pi},
-    "temperature_c": {"C": 1, "K": 1, "F": 5 / 9},
-    "pressure_hpa": {"hPa": 1, "Pa": 0.01, "kPa": 10, "bar": 1000},
-}
-#: The units that are shares of the rating.
-RELATIVE = ("percent", "pu")
-_ZEROS = {"K": 273.15, "F": 32}
+from windsieve.readers.columns.units import FREEZING_POINTS, RELATIVE, STORED_UNITS, factors
 
 #: Loggers' codes for "no value" that no channel measures. -99 is not one: it is a real power.
 SENTINELS = (-99.99, -999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99999, -999999)
@@ -61,27 +45,33 @@ class Signal:
     stated: bool
     """Whether the unit was given or written, and not assumed."""
 
+    @property
+    def is_share_of_rating(self) -> bool:
+        return self.unit in RELATIVE and STORED_UNITS[self.role] == "kW"
+
     def read(self, block: Block, rated_kw: Floats) -> Numbers:
         """Values in the standard unit. `rated_kw` is each row's rating, or NaN."""
         values, unreadable = self.format.parse(block.cells[self.index])
-        scale: Floats | float = FACTORS[self.role][self.unit]
-        if self.unit in RELATIVE:
+        stored = STORED_UNITS[self.role]
+        scale: Floats | float = factors(self.role)[self.unit]
+        if self.is_share_of_rating:
             scale = scale * rated_kw
         codes = is_among(values, SENTINELS) | (np.abs(values) > _OVERFLOW)
-        if self.unit == "W":
+        from_watts = (self.unit, stored) == ("W", "kW")
+        if from_watts:
             codes &= values != np.clip(values, -10_000, 0).round()  # what an idle turbine draws
         high = is_among(values, HIGH_SENTINELS)
-        if self.role.endswith("_kw"):
+        if stored == "kW":
             high &= np.abs(values * scale) > 2 * rated_kw
         elif self.role == "pressure_hpa":
             high &= values * scale != np.clip(values * scale, *_AIR_HPA)
         elif self.role in ("wind_speed_ms", "temperature_c"):
             high |= is_among(values, _LOW_SENTINELS)
         values[codes | high] = np.nan
-        if self.unit in _ZEROS:
-            values -= _ZEROS[self.unit]
+        if stored == "C" and self.unit in FREEZING_POINTS:
+            values -= FREEZING_POINTS[self.unit]
         # Dividing gives 380.05 kW for 380,050 W, where multiplying is a bit off.
-        return Numbers(values / 1000 if self.unit == "W" else values * scale, unreadable)
+        return Numbers(values / 1000 if from_watts else values * scale, unreadable)
 
 
 def is_among(values: Floats, codes: tuple[float, ...]) -> Mask:
@@ -134,8 +124,8 @@ class Formats:
         """How to read a column as a role, or None if its values cannot be that channel's."""
         form, cells = self._with_unit(index), self._cells[index]
         self._check_decimal(name, cells)
-        written = parse(form.unit).unit(FACTORS[role]) or name.unit(FACTORS[role])
-        unit: str | None = given or written or next(iter(FACTORS[role]))
+        written = parse(form.unit).unit(factors(role)) or name.unit(factors(role))
+        unit: str | None = given or written or next(iter(factors(role)))
         if role in ("temperature_c", "pressure_hpa"):
             values = self.values(index)
             values = values[np.isfinite(values) & (values != 0) & ~is_among(values, HIGH_SENTINELS)]
@@ -153,5 +143,5 @@ class Formats:
 def _air_unit(role: str, median: float, written: str | None) -> str | None:
     if role == "temperature_c":
         return written or ("K" if median > _SURELY_KELVIN else "C")
-    units = [written] if written else FACTORS[role]
-    return next((u for u in units if _AIR_HPA[0] <= median * FACTORS[role][u] <= _AIR_HPA[1]), None)
+    units = [written] if written else factors(role)
+    return next((u for u in units if _AIR_HPA[0] <= median * factors(role)[u] <= _AIR_HPA[1]), None)

@@ -1,8 +1,15 @@
-"""The words of column names, by what they mean.
+"""The words of column names, and the rule by which each role is recognised.
 
 English, German, French, Spanish and Chinese, with the short forms of vendors, IEC 61400-25, OpenOA
 and FLASC. Words are in lower case and without accents. A key with spaces gives several meanings.
+
+A new channel needs one entry in `RULES`. Words that only it uses go in that entry, even if they are
+decoys or mean something else below:
+
+    "yaw_error_deg": NameRule({"yaw error": 0}, words={"yaw": "yaw", "error": "error offset"}),
 """
+
+from windsieve.readers.columns.rule import NameRule, meanings_by_word
 
 _WORDS = {
     # What is measured.
@@ -115,6 +122,81 @@ _WORDS = {
         损失 累计 极大 阵风 发电量 电量 曲线""",
 }
 
+#: The meanings that any name may have, with their penalties.
+ALWAYS_ALLOWED = {"plain": 0, "mean": -1, "turbine": 0, "wtur": 0, "place": 1, "system": 1}
+#: The penalty for each word that is not in the vocabulary, where a rule allows such words.
+UNKNOWN_WORD_PENALTY = 2
+_WHEN = {"time": 0, "date": 0, "stamp": 0, "period": 0, "utc": -1, "local": 1}
+_EVENT = {"operating": 0, "event": 0, "stop": 0, "status": 0}
+
+#: The rule of each role that a column can have. Each channel of `schema/channels.py` needs one.
+RULES = {
+    # The two measurements that every file has.
+    "wind_speed_ms": NameRule(
+        {"wind speed": 0, "wind v": 0, "wind": 3, "speed m/s": 3, "v": 5, "m/s": 6},
+        {"nacelle": 0, "ambient": 0, "active": 0, "sensor": 1, "adjusted": 3, "mast": 4},
+        other_units="MW",  # MW is also the German "Mittelwert"
+        unknown_words=True,
+    ),
+    "power_kw": NameRule(
+        {"power": 0, "wtur W": 0, "p": 1, "output kW": 1, "output MW": 1, "kW": 6, "MW": 6},
+        {"active": -1, "output": 0, "grid": 0, "p": 0}
+        | {"total": 1, "wind": 1, "generator": 2, "adjusted": 3},
+        unknown_words=True,
+    ),
+    # The optional channels.
+    "pitch_deg": NameRule({"pitch": 0, "blade angle": 0}, {"blade": 0, "angle": 0, "rotor": 0}),
+    "rotor_speed_rpm": NameRule({"rotor speed": 0, "rotor turning": 0, "rotor rpm": 0}),
+    "power_setpoint_kw": NameRule(
+        {"power setpoint": 0, "p setpoint": 1, "setpoint kW": 1, "wtur W setpoint": 0},
+        {"active": 0, "grid": 1, "total": 1, "output": 0},
+    ),
+    "temperature_c": NameRule(
+        {"ambient temperature": 0, "ambient temperature nacelle": 1, "temperature": 3},
+        {"mast": 2},
+        other_units="deg",
+        farm_wide=True,
+    ),
+    "pressure_hpa": NameRule(
+        {"pressure": 0}, {"ambient": -1, "atmospheric": -1, "mast": 1}, farm_wide=True
+    ),
+    "wind_direction_deg": NameRule(
+        {"wind direction": 0},
+        {"ambient": 0, "angle": 0, "adjusted": 1, "nacelle": 1, "mast": 2},
+        farm_wide=True,
+    ),
+    "status": NameRule({"status": 0}, {"operating": 0, "code": 1, "message": 2, "id": 2}),
+    # Columns that may name the turbine, from the surest to the least sure.
+    "turbine_id": NameRule({"turbine": 0}, {"id": -1, "serial": 0, "wind": 0, "code": 0}),
+    "machine_id": NameRule({"system id": 0, "serial": 1}, {"id": 0}),
+    "label": NameRule(
+        {"id": 0, "place": 0, "system": 0, "serial": 0}, {"id": 0}, unknown_words=True
+    ),
+    # The time of a reading.
+    "timestamp": NameRule(
+        {"stamp": 0, "time": 0, "date": 0, "utc": 1, "period": 2, "start": 2, "end": 2},
+        _WHEN | {"start": -1, "end": 3, "day": 0},
+        other_units="m/s",  # the "ms" of time_ms
+        unknown_words=True,
+    ),
+    # The columns of a status log.
+    "start": NameRule(
+        {"start": 0, "stamp": 2, "time": 2, "date": 2},
+        _WHEN | _EVENT | {"active": 0},
+        unknown_words=True,
+    ),
+    "end": NameRule(
+        {"end": 0, "stop time": 2, "stop date": 2, "stop": 3}, _WHEN | _EVENT, unknown_words=True
+    ),
+    "duration": NameRule(
+        {"duration": 0}, _EVENT | {"time": 0, "hour": 0, "second": 0}, unknown_words=True
+    ),
+    "message": NameRule({"message": 0, "event": 3}, _EVENT | {"id": 1}),
+    "code": NameRule({"code": 0, "event id": 1, "status id": 1}, _EVENT),
+    "log_status": NameRule({"status": 0, "kind": 1, "category": 2}, _EVENT | {"message": 1}),
+    "iec_category": NameRule({"iec": 0, "category": 2}, _EVENT | {"category": 0, "kind": 0}),
+}
+
 _UNITS = {
     "m/s": "ms mps",
     "km/h": "kmh kph kmph",
@@ -140,7 +222,11 @@ _UNITS = {
     "bar": "bar",
 }
 
-MEANINGS = {word: tuple(key.split()) for key, words in _WORDS.items() for word in words.split()}
+#: What each word means. A word that only one rule lists is a decoy to all the others.
+MEANINGS: dict[str, tuple[str, ...]] = {
+    **{word: ("decoy",) for rule in RULES.values() for word in rule.own_meanings},
+    **meanings_by_word(_WORDS),
+}
 UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 
 #: Units that are not words, as patterns, with the word that stands for each.
