@@ -250,8 +250,8 @@ UNIT_SIGNS = {
     r"(?<![a-z])m[ _]w(?![a-z])": "mw",
     r"(?<=[(\[])瓦(?=[)\]])": "w",
     r"°": "deg",
-    # What a wrong encoding has left of a degree sign.
-    r"(?<=[(\[])(?:â°|[^\0-\x7f秒时分])c?(?=[)\]])": "value",
+    # A degree sign that was read in the wrong encoding, such as GBK's ° and ℃ in cp1252.
+    r"(?<=[(\[])(?:â°|¡[ãæ]|[^\0-\x7f秒时分])c?(?=[)\]])": "value",
     # Not an estimate: the zone in Time (EST).
     r"(?:(?<=time.|tamp.|date.)|(?<=time..|tamp..|date..))est(?![a-z])": "value",
     # Not a sensor's number: the places in ROUND(WS,1).

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
+import chardet
+
 from windsieve.errors import InputError
 from windsieve.readers import limits
 from windsieve.readers.errors import NotReadingsError
@@ -14,47 +16,62 @@ CHUNK_BYTES = 4 << 20
 #: A quoted cell may run over this many lines. Beyond that its quote was never closed.
 CELL_LINES = 20
 
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+
+#: What chardet may choose from. Given all that it knows, it takes one accented letter for Baltic,
+#: Cyrillic or DOS text. GB18030 includes GBK.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "cp1252", "gb18030"),
+    *("utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+)
+#: The guess rests on this many lines that are not ASCII, so later damage cannot change it.
+_SAMPLE_LINES = 10
+_SCAN_BYTES = 1 << 16
+_CONTROL_CHARACTER = re.compile(rb"[\0-\x08\x0e-\x1f]")
+#: Text has fewer unprintable characters than this share. Random bytes have twice as many.
+_UNPRINTABLE_SHARE = 0.05
+_NOT_TEXT = "it is not a CSV, Excel, Parquet, gzip or zip file. If it is text, give --encoding."
 
 
-def detect_encoding(head: bytes) -> str | None:
-    """The encoding of text that starts so, or None while it is all ASCII."""
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    start = head[:200]
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > len(start) / 5:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:1000].rstrip(b"\0"))) > 20:
-        raise NotReadingsError("it is not a CSV, Excel, Parquet, gzip or zip file.")
-    return _eight_bit_encoding(head)
+def guess_encoding(file: IO[bytes]) -> str:
+    """The encoding of a text file. A binary file is refused."""
+    found = chardet.detect(_sample(file), include_encodings=_ENCODINGS, compat_names=False)
+    if found["encoding"] is None:
+        raise NotReadingsError(_NOT_TEXT)
+    return "utf-8" if found["encoding"] == "ascii" else found["encoding"]
 
 
-def _eight_bit_encoding(data: bytes) -> str | None:
-    if data.isascii():
-        return None
-    lines = [line for line in data.split(b"\n") if not line.isascii()]
-    data = b"\n".join(lines[:200])
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(data)
-    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\0-\x7f\ufffd]", text)):
-        return "utf-8"
-    # Two accented letters, or one and the letter after it, also spell a GBK character; but it is
-    # a rare one, or lies inside a Latin word.
-    text = data.decode("gb18030", "replace")
-    wide = re.findall(r"[^\0-\x7f]", text)
-    common = sum(len(char.encode("gb2312", "ignore")) == 2 for char in wide)
-    inside = len(re.findall(r"(?<=[A-Za-z])[^\0-\x7f](?=[a-z])", text))
-    return "gb18030" if common - inside > 0.7 * len(wide) else "cp1252"
+def check_is_text(lines: list[str]) -> None:
+    """Refuse a binary file whose first bytes passed for text, by its first decoded lines."""
+    text = "\n".join(lines)[:1000]
+    unprintable = sum(not (char.isprintable() or char.isspace()) for char in text)
+    if unprintable > max(20, _UNPRINTABLE_SHARE * len(text)):
+        raise NotReadingsError(_NOT_TEXT)
 
 
-def chunks(file: IO[bytes], encoding: str | None, size: int = 0) -> Iterator[bytes]:
+def _sample(file: IO[bytes]) -> bytes:
+    """The file's first few cells, and its first distinct cells that are not ASCII.
+
+    The readings are left out. Their digits mislead chardet, even about the byte order of UTF-16,
+    and they differ from night to night, while the guess must not.
+    """
+    data = file.read(_SCAN_BYTES) + file.readline(limits.LINE_BYTES)
+    cell_end = re.compile(rb"[,;\t\r\n]|\Z").search(data, 16)
+    start = data[: cell_end.start() if cell_end else None]
+    data = data[len(start) :]
+    while data.isascii() and (more := file.read(_SCAN_BYTES)):
+        data = more + file.readline(limits.LINE_BYTES)
+    lines = [
+        line
+        for line in _unpadded(data).splitlines()
+        if not line.isascii() and not _CONTROL_CHARACTER.search(line)
+    ]
+    cells = re.split(rb"[,;\t]", b",".join(lines[:_SAMPLE_LINES]))
+    # In capitals, a first column such as "MZ01" or "BMS" would be the mark of a binary format.
+    start = start[:1].lower() + start[1:]
+    return b"\n".join([start, *dict.fromkeys(cell for cell in cells if not cell.isascii())])
+
+
+def chunks(file: IO[bytes], encoding: str, size: int = 0) -> Iterator[bytes]:
     """The text in UTF-8, in pieces that end in a line feed, which is the only line break."""
     rest = b""
     for data in _utf8(file, encoding, size or CHUNK_BYTES):
@@ -70,18 +87,11 @@ def chunks(file: IO[bytes], encoding: str | None, size: int = 0) -> Iterator[byt
         yield _unpadded(rest + b"\n")
 
 
-def _utf8(file: IO[bytes], encoding: str | None, size: int) -> Iterator[bytes]:
-    decoder = None
+def _utf8(file: IO[bytes], encoding: str, size: int) -> Iterator[bytes]:
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
     while data := file.read(size):
-        if not encoding and not data.isascii():
-            data += file.readline(limits.LINE_BYTES)
-            encoding = _eight_bit_encoding(data)
-        if encoding:
-            decoder = decoder or codecs.getincrementaldecoder(encoding)("replace")
-            data = decoder.decode(data).replace("\ufeff", "").encode()
-        yield data
-    if decoder:
-        yield decoder.decode(b"", final=True).encode()
+        yield decoder.decode(data).replace("\ufeff", "").encode()
+    yield decoder.decode(b"", final=True).encode()
 
 
 def _line_feeds(data: bytes) -> bytes:

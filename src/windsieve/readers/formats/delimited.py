@@ -15,7 +15,7 @@ from windsieve.readers import limits
 from windsieve.readers.cells import Block, LineProblem, ProblemKind, text_block, tidy
 from windsieve.readers.errors import NotReadingsError
 from windsieve.readers.formats.content import Content, Opener, Parts
-from windsieve.readers.formats.decoding import CELL_LINES, chunks, detect_encoding
+from windsieve.readers.formats.decoding import CELL_LINES, check_is_text, chunks, guess_encoding
 from windsieve.readers.formats.header_search import best_candidate, no_header, read_header
 from windsieve.readers.formats.table import Table
 
@@ -39,9 +39,10 @@ def parts(content: Content, first_bytes: bytes) -> Parts:
 def _text_table(opener: Opener, options: ReadOptions) -> Table:
     """Work out a text file's encoding, separator and header from its first lines."""
     with opener() as file:
-        head = file.read(_HEAD_BYTES)
-    encoding = options.encoding or detect_encoding(head)
+        encoding = options.encoding or guess_encoding(file)
     lines = _first_lines(opener, encoding)
+    if not options.encoding:
+        check_is_text(lines)
     if re.match(r'\s*(<[?!a-zA-Z]|\[?\s*\{\s*("|$)|\[\s*$|%PDF)', lines[0] if lines else ""):
         raise NotReadingsError("it is HTML, XML, JSON or PDF. Export it as CSV, Excel or Parquet.")
     tried = []
@@ -68,7 +69,7 @@ def _text_table(opener: Opener, options: ReadOptions) -> Table:
         with opener() as file:
             yield from splitter.blocks(chunks(file, encoding), header.data_line)
 
-    return Table(header, blocks, encoding or "utf-8", _MARKS.get(separator, "spaces"))
+    return Table(header, blocks, encoding, _MARKS.get(separator, "spaces"))
 
 
 def _is_even(rows: list[list[str]]) -> bool:
@@ -77,7 +78,7 @@ def _is_even(rows: list[list[str]]) -> bool:
     return 2 * sum(len(row) == len(filled[0]) for row in filled[1:]) >= len(filled)
 
 
-def _first_lines(opener: Opener, encoding: str | None) -> list[str]:
+def _first_lines(opener: Opener, encoding: str) -> list[str]:
     lines: list[str] = []
     size = 0
     with opener() as file:
