@@ -8,6 +8,7 @@ import pandas as pd
 
 from windsieve.config.reading import ReadOptions
 from windsieve.readers import read_file
+from windsieve.schema.text import TEXT
 
 CORE = ["turbine_id", "timestamp", "wind_speed_ms", "power_kw"]
 
@@ -34,7 +35,8 @@ def standard(frame, turbine="T1"):
         frame["wind_speed"],
         frame["power"],
     ]
-    return pd.DataFrame(dict(zip(CORE, columns, strict=True))).reset_index(drop=True)
+    rows = pd.DataFrame(dict(zip(CORE, columns, strict=True)))
+    return rows.astype({"turbine_id": TEXT}).reset_index(drop=True)
 
 
 def assert_same(rows, expected):

@@ -11,6 +11,7 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.export.writers import write_table
 from windsieve.readers import expand, standardise, stream_file
+from windsieve.schema.text import TEXT
 
 S = sample(60)
 
@@ -137,3 +138,18 @@ def test_the_refusal_that_names_a_remedy_is_shown_whatever_the_members_are_calle
 
 def test_an_empty_member_is_passed_over_without_a_warning(load):
     assert load(zipped(A=S.to_csv(), B=""))[1].warnings == ()
+
+
+def test_an_empty_cell_stays_empty_in_a_column_that_becomes_text(load):
+    numbers = S.assign(x=[1.5, None] * 30, y=np.nan)
+    rows, _ = load(zipped(A=numbers.to_csv(), B=S.assign(x="a", y="b", z="c").to_csv()))
+    assert list(rows.dtypes[["x", "y", "z"]]) == [TEXT] * 3
+    assert (rows["x"][0], rows[["x", "y", "z"]].count().tolist()) == ("1.5", [90, 60, 60])
+    assert standardised(S.assign(x=[1, "a", None] * 20))[0]["x"].count() == 40
+
+
+def test_the_rows_share_no_memory_with_a_frame_that_passes_through(load):
+    rows, _ = load(S)
+    passed, _ = standardised(rows)
+    passed.loc[0, ["turbine_id", "power_kw"]] = ["other", 0.0]
+    assert_same(rows, standard(S))

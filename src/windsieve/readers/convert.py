@@ -28,10 +28,9 @@ from windsieve.readers.plan import Plan
 from windsieve.readers.sections import Sections
 from windsieve.readers.time.zones import as_utc
 from windsieve.schema.channels import CHANNELS, MEASURED
+from windsieve.schema.text import TEXT
 
 Rating = Callable[[str], float | None]
-
-_STR = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
 @dataclass(frozen=True)
@@ -238,4 +237,4 @@ def _sparse(texts: dict[int, str], count: int) -> Any:
 
 
 def _strings(cells: pa.Array) -> Any:
-    return pd.array(cells.cast(pa.large_string()), dtype=_STR)
+    return pd.array(cells.cast(pa.large_string()), dtype=TEXT)

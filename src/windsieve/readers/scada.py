@@ -24,6 +24,7 @@ from windsieve.readers.time.zones import as_floats
 from windsieve.readers.turbine_names import Fallback, dated_name, fallback
 from windsieve.schema import columns
 from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
+from windsieve.schema.text import TEXT
 
 Sink = Callable[[pd.DataFrame], None]
 #: Standard frames, and after them their description.
@@ -61,10 +62,12 @@ def read_file(path: Path, options: ReadOptions, rating: Rating) -> tuple[pd.Data
     description = stream_file(path, options, rating, frames.append)
     if len(frames) == 1:
         return frames[0], description
+    # A column that is text in one sheet or member is text in all of them.
+    texts = {name for frame in frames for name, dtype in frame.dtypes.items() if dtype == TEXT}
+    frames = [frame.astype({name: TEXT for name in texts if name in frame}) for frame in frames]
     frame = pd.concat(frames, ignore_index=True)
-    mixed = {name: "str" for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)}
     ours = [name for name in _STANDARD if name in frame]
-    return frame.astype(mixed)[ours + [n for n in frame if n not in ours]], description
+    return frame.reindex(columns=ours + [n for n in frame if n not in ours]), description
 
 
 def standardise(
@@ -159,8 +162,8 @@ def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
     if any(name in frame and name not in needed for name in others):
         return False
     for name, dtype in frame.dtypes.items():
-        allowed = [_TYPES.get(str(name), "str")] if name in _STANDARD else ["float64", "str"]
-        if str(dtype) not in allowed or (name not in _STANDARD and name in columns.CLEANED):
+        allowed = [_TYPES.get(str(name), TEXT)] if name in _STANDARD else ["float64", TEXT]
+        if dtype not in allowed or (name not in _STANDARD and name in columns.CLEANED):
             return False
     finite = not any(np.isinf(frame[name].to_numpy()).any() for name in MEASURED)
     return finite and not frame["turbine_id"].hasnans

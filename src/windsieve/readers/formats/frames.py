@@ -9,6 +9,7 @@ import pyarrow as pa
 from windsieve.readers.cells import Block
 from windsieve.readers.formats.table import Table
 from windsieve.readers.formats.typed import simplified, typed_header
+from windsieve.schema.text import TEXT
 
 
 def frame_table(frame: pd.DataFrame) -> Table:
@@ -41,5 +42,5 @@ def _array(values: "pd.Series[Any] | pd.Index[Any]") -> pa.Array:
             raise TypeError  # Arrow would take naive times among aware ones for UTC
         cells = pa.array(values, from_pandas=True)
     except (pa.ArrowException, TypeError, OverflowError):
-        cells = pa.array(values.astype(object).astype("str"), from_pandas=True)
+        cells = pa.array(values.astype(object).astype(TEXT), from_pandas=True)
     return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells

@@ -15,6 +15,7 @@ from windsieve.readers.time.date_order import choose_order
 from windsieve.readers.time.stamps import HOUR, SECOND, Stamps
 from windsieve.readers.time.time_columns import TimeColumns, choose_time
 from windsieve.readers.time.zones import check_zone_letters, choose_zone, readings_of
+from windsieve.schema.text import TEXT
 
 #: Days may come first, as in "1 days 02:00:00", "1.02:00:00" and "1:02:00:00".
 _DURATION = r"^(?:(\d+)(?: ?d(?:ays?)?,? ?|[.: ](?=\d+:\d\d:\d\d(?!\d))))?(\d+):(\d\d)(?::(\d\d))?"
@@ -67,7 +68,7 @@ def _durations(header: Header, names: dict[int, Name], block: Block) -> Floats:
         words = {word.text for word in name.words}
         if "duration" not in name.meanings:
             continue
-        text = pd.Series(as_text(block.cells[index]).to_pylist(), dtype="str")
+        text = pd.Series(as_text(block.cells[index]).to_pylist(), dtype=TEXT)
         clock = text.str.extract(_DURATION).astype(float).fillna({0: 0, 3: 0})
         seconds = clock.to_numpy() @ [86_400.0, 3600.0, 60.0, 1.0]
         decimal = shown_decimal(block.cells[index]) or "."

@@ -17,6 +17,7 @@ from windsieve.readers.logs.stops import are_stops, stop_flags
 from windsieve.readers.time.zones import as_utc
 from windsieve.schema import columns
 from windsieve.schema.channels import MEASURED
+from windsieve.schema.text import TEXT
 
 _TEXTS = {
     "status": "log_status",
@@ -65,14 +66,14 @@ def entries(table: Table, options: ReadOptions) -> pd.DataFrame:
     if (index := named_column(header, names, options)) is not None:
         codes, ids = turbine_codes(block.cells[index])
         turbines = [ids[code] for code in codes]
-    log = pd.DataFrame({"turbine_id": pd.array(turbines, dtype="str")})
+    log = pd.DataFrame({"turbine_id": pd.array(turbines, dtype=TEXT)})
     for name, times in (("start", start), ("end", end)):
         log[name] = as_utc(times)
     flags = stop_flags(names, block)
     for name in ("iec_category", "code", "status", "message"):
         fits = ranked(names, _TEXTS[name])
         cells = block.cells[fits[0][1]] if fits else pa.nulls(len(block), pa.string())
-        log[name] = pd.array(as_text(cells).to_pylist(), dtype="str")
+        log[name] = pd.array(as_text(cells).to_pylist(), dtype=TEXT)
         names.pop(fits[0][1] if fits else -1, None)
     log["is_stop"] = np.array(are_stops(log, flags, header), bool)
     return log.loc[keep, list(columns.LOG_ENTRY)]

@@ -35,10 +35,13 @@ def are_stops(log: pd.DataFrame, flags: list[bool] | None, header: Header) -> li
     """By a column of yes and no, else by the status, else by the category or the message."""
     if flags is not None:
         return flags
-    texts = log[["status", "iec_category", "message"]].fillna("").map(plain)
-    worded = texts["status"].str.contains(r"[^\W\d]") & ~texts["status"].isin(MISSING)
-    said = texts["status"].where(worded, texts["iec_category"] + " " + texts["message"])
+    said, any_status = [], False
+    for cells in log[["status", "iec_category", "message"]].fillna("").to_numpy().tolist():
+        status, category, message = map(plain, cells)
+        is_worded = bool(re.search(r"[^\W\d]", status)) and status not in MISSING
+        said.append(status if is_worded else f"{category} {message}")
+        any_status |= is_worded
     about_stops = any("stop" in name.meanings for name in header.parsed.values())
-    if not worded.any() and (about_stops or not said.str.strip().any()):
+    if not any_status and (about_stops or not "".join(said).strip()):
         return [True] * len(log)
     return [bool(_STOP.search(text)) and not _NO_STOP.search(text) for text in said]
