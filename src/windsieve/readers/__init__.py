@@ -1,4 +1,8 @@
-"""Files and frames in, one standard frame out."""
+"""Files and frames in, one standard frame out.
+
+`scada` opens a file's tables (`formats`), decides how to read each (`plan`, with `columns` and
+`time`), converts its rows (`convert`) and describes the result (`counts`). `logs` reads logs.
+"""
 
 from windsieve.readers.convert import Rating
 from windsieve.readers.description import Description

@@ -1,4 +1,4 @@
-"""What every container yields: named columns of cells, in blocks of bounded size."""
+"""A table's rows in blocks of bounded size, and helpers for their Arrow columns."""
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -47,7 +47,7 @@ class Block:
         return len(self.lines)
 
     def take(self, rows: Ints) -> "Block":
-        """Those rows, without their source."""
+        """The rows at these positions, without the source text and the faults."""
         return Block([column.take(rows) for column in self.cells], self.lines[rows])
 
     def only(self, keep: Mask) -> "Block":
@@ -85,7 +85,10 @@ def joined(blocks: list[Block]) -> Block:
 
 
 def spread(count: int, most: int) -> Ints:
-    """Up to `most` of `count` positions, in order, unevenly so as to miss no turbine's turn."""
+    """Up to `most` of `count` positions, in order.
+
+    They are unevenly spaced, since even steps could hit the same turbine's row every time.
+    """
     if count <= most:
         return np.arange(count)
     jitter = np.random.default_rng(0).random(most)

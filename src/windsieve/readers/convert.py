@@ -1,4 +1,4 @@
-"""One table's blocks, as standard frames."""
+"""Converts a table's blocks to standard frames, as its plan says."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -21,10 +21,10 @@ from windsieve.readers.cells import (
     mask,
     nan_as_null,
 )
-from windsieve.readers.columns.layout import Group
-from windsieve.readers.columns.signals import SENTINELS, is_among
+from windsieve.readers.columns.layout import TurbineColumns
+from windsieve.readers.columns.numeric_columns import SENTINELS, is_among
 from windsieve.readers.columns.turbines import turbine_codes
-from windsieve.readers.plan import Plan
+from windsieve.readers.plan import ReadingPlan
 from windsieve.readers.sections import Sections
 from windsieve.readers.time.zones import as_utc
 from windsieve.schema.channels import CHANNELS, MEASURED
@@ -35,11 +35,12 @@ Rating = Callable[[str], float | None]
 
 @dataclass(frozen=True)
 class Batch:
-    """A standard frame, and its rows in the form that the checks and the tally work on."""
+    """A standard frame, with arrays of its rows for `RowCounter`."""
 
     frame: pd.DataFrame
     times: Floats
     codes: Ints
+    """Each row's turbine, as an index into `turbines`."""
     turbines: list[str]
     rated_kw: Floats
     first_problem: ProblemKind | None = None
@@ -60,12 +61,12 @@ class _Problems:
             self.causes.setdefault(row, LineProblem(kind, text))
 
 
-def batches(plan: Plan, member: str | None, rating: Rating) -> Iterator[Batch]:
+def batches(plan: ReadingPlan, member: str | None, rating: Rating) -> Iterator[Batch]:
     rating, sections = cache(rating), Sections(plan)
-    for block in plan.survey.blocks():
+    for block in plan.first_pass.blocks():
         local, offset_s = np.full((2, len(block)), np.nan)
-        if plan.timeline:
-            local, offset_s = plan.timeline.written(block)
+        if plan.time_reader:
+            local, offset_s = plan.time_reader.written(block)
         keep = np.ones(len(block), bool) if plan.table.typed else sections.data_rows(block, local)
         if not keep.all():
             block, local, offset_s = block.only(keep), local[keep], offset_s[keep]
@@ -79,7 +80,7 @@ def ratings(turbines: list[str], rating: Rating) -> Floats:
 
 
 def _convert(
-    plan: Plan,
+    plan: ReadingPlan,
     sections: Sections,
     block: Block,
     local: Floats,
@@ -101,12 +102,12 @@ def _convert(
         codes = np.tile(np.arange(width), len(block))
     rated = ratings(turbines, rating)[codes]
     named = np.array([bool(name) for name in turbines], bool)[codes]
-    sides, causes = _sides(plan, block, rated, named, problems)
+    groups_values, causes = _values_by_group(plan, block, rated, named, problems)
 
     lines, count = block.lines, len(block) * width
     if width > 1:
         times, lines, broken = times.repeat(width), lines.repeat(width), broken.repeat(width)
-    values = _interleaved(sides, broken)
+    values = _interleaved(groups_values, broken)
     data = {
         "turbine_id": _strings(pa.array(turbines, pa.large_string()).take(codes)),
         "timestamp": as_utc(times),
@@ -122,7 +123,7 @@ def _convert(
 
 
 def _turbines(
-    plan: Plan, sections: Sections, block: Block, broken: Mask, local: Floats
+    plan: ReadingPlan, sections: Sections, block: Block, broken: Mask, local: Floats
 ) -> tuple[Ints, list[str]]:
     if plan.turbine_col is None:
         return sections.turbines(block)
@@ -134,14 +135,14 @@ def _turbines(
     codes, turbines = turbine_codes(cells)
     if plan.table.typed:
         return codes, turbines
-    # What stands in a mangled line's turbine column is believed only if a sound line agrees.
-    sound = ~broken & np.isfinite(local) if plan.timeline else ~broken
-    vouched = np.bincount(codes[sound], minlength=len(turbines)) > 0
-    return codes, [name if known else "" for name, known in zip(turbines, vouched, strict=True)]
+    # A bad line may have anything in its turbine column, so a name must also occur in a good line.
+    sound = ~broken & np.isfinite(local) if plan.time_reader else ~broken
+    confirmed = np.bincount(codes[sound], minlength=len(turbines)) > 0
+    return codes, [name if known else "" for name, known in zip(turbines, confirmed, strict=True)]
 
 
 def _starts(
-    plan: Plan,
+    plan: ReadingPlan,
     block: Block,
     local: Floats,
     offset_s: Floats,
@@ -150,42 +151,49 @@ def _starts(
     problems: _Problems,
 ) -> Floats:
     """The start of each line's period in UTC. Why a line has none goes into `problems`."""
-    if not plan.timeline:
+    if not plan.time_reader:
         return local
-    cells = block.cells[plan.timeline.columns.first]
+    cells = block.cells[plan.time_reader.columns.first]
     problems.add(mask(cells.is_null()), ProblemKind.TIME, "it has no time")
     problems.add(np.isnan(local), ProblemKind.TIME, "its time cannot be read", cells)
-    times, faults = plan.timeline.starts(local, offset_s, codes, turbines)
+    times, faults = plan.time_reader.starts(local, offset_s, codes, turbines)
     for cause, rows in faults.items():
         problems.add(rows, ProblemKind.TIME, cause, cells)
     return times
 
 
-def _sides(
-    plan: Plan, block: Block, rated_kw: Floats, named: Mask, of_lines: _Problems
+def _values_by_group(
+    plan: ReadingPlan, block: Block, rated_kw: Floats, named: Mask, of_lines: _Problems
 ) -> tuple[list[dict[str, Any]], dict[int, LineProblem]]:
-    """Each group's values, and each row's problem. A line gives a row for each group."""
+    """Each turbine's values and each row's problem. A wide table's line is a row per turbine."""
     width = len(plan.groups)
-    sides, causes = [], {}
+    groups_values, causes = [], {}
     for place, group in enumerate(plan.groups):
         own = _Problems(block)
-        sides.append(_values(plan, group, block, rated_kw[place::width], named[place::width], own))
+        groups_values.append(
+            _values(plan, group, block, rated_kw[place::width], named[place::width], own)
+        )
         for row, cause in (own.causes | of_lines.causes).items():
             causes[row * width + place] = cause
-    return sides, causes
+    return groups_values, causes
 
 
 def _values(
-    plan: Plan, group: Group, block: Block, rated_kw: Floats, named: Mask, problems: _Problems
+    plan: ReadingPlan,
+    group: TurbineColumns,
+    block: Block,
+    rated_kw: Floats,
+    named: Mask,
+    problems: _Problems,
 ) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    for role, signal in group.signals.items():
-        name = plan.table.header.names[signal.index]
-        if role == "power_kw" and signal.is_share_of_rating and np.isnan(rated_kw[named]).any():
+    for role, column in group.numeric.items():
+        name = plan.table.header.names[column.index]
+        if role == "power_kw" and column.is_share_of_rating and np.isnan(rated_kw[named]).any():
             raise InputError(f'"{name}" is a share of the rating. Give --rated-power.')
-        values[role], unreadable = signal.read(block, rated_kw)
+        values[role], unreadable = column.read(block, rated_kw)
         if role in MEASURED:
-            cells = block.cells[signal.index]
+            cells = block.cells[column.index]
             problems.add(unreadable, ProblemKind.NOT_A_NUMBER, f'"{name}" is not a number', cells)
     if group.status is not None:
         values["status"] = _text(block.cells[group.status])
@@ -198,26 +206,33 @@ def _values(
     return values
 
 
-def _interleaved(sides: list[dict[str, Any]], broken: Mask) -> dict[str, Any]:
-    """The groups' values with each line's together, and none from a mangled line."""
-    width, length = len(sides), len(broken) // len(sides)
+def _interleaved(groups_values: list[dict[str, Any]], broken: Mask) -> dict[str, Any]:
+    """The turbines' values in the order of the lines. A line that did not split gets none."""
+    width, length = len(groups_values), len(broken) // len(groups_values)
     if width == 1 and not broken.any():
-        return {n: v if isinstance(v, np.ndarray) else _strings(v) for n, v in sides[0].items()}
+        return {
+            n: v if isinstance(v, np.ndarray) else _strings(v) for n, v in groups_values[0].items()
+        }
     order = np.arange(len(broken)).reshape(width, length).T.ravel()
     values: dict[str, Any] = {}
-    for name, example in {name: value for side in sides for name, value in side.items()}.items():
+    for name, example in {
+        name: value for group in groups_values for name, value in group.items()
+    }.items():
         if isinstance(example, np.ndarray):
-            pieces = [side[name] if name in side else np.full(length, np.nan) for side in sides]
+            pieces = [
+                group[name] if name in group else np.full(length, np.nan) for group in groups_values
+            ]
             values[name] = np.stack(pieces, axis=1).ravel()
             values[name][broken] = np.nan
         else:
-            pieces = [side.get(name, pa.nulls(length, pa.string())) for side in sides]
+            pieces = [group.get(name, pa.nulls(length, pa.string())) for group in groups_values]
             values[name] = _strings(pa.concat_arrays(pieces).take(pa.array(order, mask=broken)))
     return values
 
 
 def _text(cells: pa.Array) -> pa.Array:
     text = as_text(nan_as_null(cells))
+    # Exports put an apostrophe before text that a spreadsheet would take for a formula.
     if pc.starts_with(text, "'").true_count:
         return pc.replace_substring_regex(text, r"^'([=+\-@])", r"\1")
     return text
@@ -229,6 +244,7 @@ def _nulls(count: int) -> pa.Array:
 
 
 def _sparse(texts: dict[int, str], count: int) -> Any:
+    """A text column of `count` rows, which is empty except at the rows in `texts`."""
     if not texts:
         return _strings(_nulls(count))
     places = np.full(count, -1)

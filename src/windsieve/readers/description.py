@@ -1,4 +1,4 @@
-"""The account of how a file was read, for people and for the `files` table."""
+"""A record of how a file was read, for people and for the `files` table."""
 
 import itertools
 from dataclasses import asdict, dataclass, field, fields, replace
@@ -108,7 +108,7 @@ def listed(names: tuple[str, ...] | list[str], most: int = _LISTED) -> str:
 
 
 def printable(text: str) -> str:
-    """A file's text without the control characters that would steer a terminal."""
+    """A file's text without the control characters that a terminal would obey."""
     return "".join(char if char.isprintable() else " " for char in text)
 
 

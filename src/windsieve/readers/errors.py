@@ -27,8 +27,8 @@ _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeErro
 
 
 @contextmanager
-def blamed(where: object) -> Iterator[None]:
-    """Name the file or member in any failure to read it."""
+def errors_named(where: object) -> Iterator[None]:
+    """Turn any failure to read into an `InputError` that names the file or member."""
     try:
         yield
     except InputError as error:

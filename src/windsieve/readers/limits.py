@@ -2,11 +2,11 @@
 
 #: A farm of 500 turbines side by side, with 40 channels each, has 20,000 columns.
 COLUMNS = 25_000
-#: That many columns with names of 40 characters.
+#: Enough for a header of 25,000 names of 40 characters.
 LINE_BYTES = 1 << 20
 #: The header must come within this many lines.
 HEADER_LINES = 200
-#: SCADA text packs 3 to 30 times over; deflate's utmost is about 1,000.
+#: How many times its size a file may unpack to. SCADA text gives 3 to 30, deflate at most 1,000.
 EXPANSION = 250
 #: Below this unpacked size, any expansion is harmless.
 EXPANSION_FREE_BYTES = 64 << 20

@@ -10,10 +10,16 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.cells import Block, ProblemKind, is_text, spread_cells
 from windsieve.readers.columns.header import Header
-from windsieve.readers.columns.layout import ASKED, POWER, WIND, Chooser, Group
-from windsieve.readers.columns.names import Name, ranked
+from windsieve.readers.columns.layout import (
+    LABEL_AND_OPTION,
+    POWER,
+    WIND,
+    ColumnChooser,
+    TurbineColumns,
+)
+from windsieve.readers.columns.names import ColumnName, ranked
 from windsieve.readers.columns.numbers import NumberFormat
-from windsieve.readers.columns.signals import Formats
+from windsieve.readers.columns.numeric_columns import ColumnFormats
 from windsieve.readers.columns.turbines import (
     farm_column,
     labelling_column,
@@ -22,31 +28,31 @@ from windsieve.readers.columns.turbines import (
     turbine_codes,
 )
 from windsieve.readers.errors import NeedsOptionError, NotReadingsError
-from windsieve.readers.formats.table import Survey, Table, survey
+from windsieve.readers.formats.table import FirstPass, RawTable, first_pass
 from windsieve.readers.logs.status_log import is_log
-from windsieve.readers.time.repeats import check_one_farm, restarting_column, telling_column
+from windsieve.readers.time.repeats import check_one_farm, distinguishing_column, restarting_column
 from windsieve.readers.time.time_columns import choose_time
-from windsieve.readers.time.timeline import Timeline, check_clock
+from windsieve.readers.time.time_reader import TimeReader, check_clock
 
 #: This many rows, from all over a table, show how its numbers are written.
 _FORMAT_ROWS = 1000
-#: Another column is numeric if this share of it is. The rest are slips, which become empty.
+#: An extra column is numeric if this share of its cells are numbers. The rest become empty.
 _NUMERIC_SHARE = 0.99
-#: A power curve's table has this many rows, in steps of 0.1 to 2 m/s.
+#: How many rows a maker's power curve may have, with wind in steps of 0.1 to 2 m/s.
 _CURVE_ROWS = range(8, 400)
 
 
 @dataclass(frozen=True)
-class Plan:
-    table: Table
-    survey: Survey
-    timeline: Timeline | None
+class ReadingPlan:
+    table: RawTable
+    first_pass: FirstPass
+    time_reader: TimeReader | None
     turbine_col: int | None
     turbine: str
     """The turbine of every row, where no column names one."""
-    groups: list[Group]
+    groups: list[TurbineColumns]
     extra_formats: dict[str, dict[int, NumberFormat]]
-    """The format of each column behind each of the other channels; empty for text."""
+    """For each extra column of the result, the format of its source columns. Empty for text."""
     warnings: list[str]
     farm_col: int | None
     """A column whose value goes before the turbine's name."""
@@ -61,7 +67,7 @@ def check_readings(header: Header, options: ReadOptions) -> None:
     lacking = []
     for role, given in ((WIND, options.wind_col), (POWER, options.power_col)):
         if not (header.matching(given) if given else ranked(header.parsed, role)):
-            lacking.append((given, *ASKED[role]))
+            lacking.append((given, *LABEL_AND_OPTION[role]))
     if lacking and is_log(header):
         raise NeedsOptionError(
             "it is a status log, with no wind and power. "
@@ -78,7 +84,7 @@ def check_readings(header: Header, options: ReadOptions) -> None:
         )
 
 
-def check_not_curve(table: Table, options: ReadOptions) -> None:
+def check_not_curve(table: RawTable, options: ReadOptions) -> None:
     """Refuse the maker's power curve, which workbooks and archives hold beside the readings."""
     names = table.header.parsed
     winds = ranked(names, WIND)
@@ -86,18 +92,21 @@ def check_not_curve(table: Table, options: ReadOptions) -> None:
         return
     block = next(table.blocks(), None)
     if block and len(block) in _CURVE_ROWS:
-        speeds = Formats(block, options, [winds[0][1]]).values(winds[0][1])
+        speeds = ColumnFormats(block, options, [winds[0][1]]).values(winds[0][1])
         if (np.diff(speeds) > 0).all():
             raise NotReadingsError("it is a power curve, and holds no readings.")
 
 
-def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
-    """`turbine` is that of rows that name none, or None if they must."""
+def make_plan(table: RawTable, options: ReadOptions, turbine: str | None) -> ReadingPlan:
+    """Decide how to read a table.
+
+    `turbine` is the turbine of rows that name none. If it is None, the table must name them.
+    """
     header, names = table.header, dict(table.header.parsed)
-    seen = survey(table)
+    seen = first_pass(table)
     _check_shape(seen.head, table.separator)
     time = choose_time(header, names, seen.sample, options)
-    timeline = Timeline(time, header, seen.sample, options) if time else None
+    time_reader = TimeReader(time, header, seen.sample, options) if time else None
     turbine_col = named_column(header, names, options)
     if turbine_col is not None and not options.turbine_col and len(seen.sample):
         empty = seen.sample.cells[turbine_col].null_count == len(seen.sample)
@@ -109,11 +118,11 @@ def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
 
     winds = [index for _, index in ranked(names, WIND)[:1]]
     winds = [header.find(options.wind_col, "--wind-col")] if options.wind_col else winds
-    formats = Formats(seen.sample.spread(_FORMAT_ROWS), options, winds)
-    chooser = Chooser(header, formats, options)
+    formats = ColumnFormats(seen.sample.spread(_FORMAT_ROWS), options, winds)
+    chooser = ColumnChooser(header, formats, options)
     groups = chooser.groups(names, may_be_wide=turbine_col is None)
-    if timeline:
-        turbine_col = _check_times(timeline, header, seen, turbine_col, groups, options)
+    if time_reader:
+        turbine_col = _check_times(time_reader, header, seen, turbine_col, groups, options)
     if turbine_col is None and len(groups) == 1 and turbine is None:
         raise InputError(
             f"--turbine-pattern {options.turbine_pattern} finds no turbine in its name. "
@@ -121,8 +130,8 @@ def make_plan(table: Table, options: ReadOptions, turbine: str | None) -> Plan:
         )
     extras = _extra_formats(groups, formats, seen.sample)
     turbine, farm_col = groups[0].turbine or turbine or "", farm_column(header, options)
-    return Plan(
-        table, seen, timeline, turbine_col, turbine, groups, extras, chooser.warnings, farm_col
+    return ReadingPlan(
+        table, seen, time_reader, turbine_col, turbine, groups, extras, chooser.warnings, farm_col
     )
 
 
@@ -137,26 +146,26 @@ def _check_shape(head: Block, separator: str | None) -> None:
         )
 
 
-def _is_empty_time(name: Name, sample: Block, index: int) -> bool:
+def _is_empty_time(name: ColumnName, sample: Block, index: int) -> bool:
     """Whether this is the `timestamp` that we write for rows that have none."""
     return name.text == "timestamp" and sample.cells[index].null_count == len(sample)
 
 
 def _check_times(
-    timeline: Timeline,
+    time_reader: TimeReader,
     header: Header,
-    seen: Survey,
+    seen: FirstPass,
     turbine_col: int | None,
-    groups: list[Group],
+    groups: list[TurbineColumns],
     options: ReadOptions,
 ) -> int | None:
-    """Look into times that repeat, and return the turbine's column, which they may reveal."""
+    """Check times that repeat, and return the turbine's column, which the repeats may reveal."""
     head, sample = seen.head, seen.sample
-    (local, _), (sampled, _) = timeline.written(head), timeline.written(sample)
+    (local, _), (sampled, _) = time_reader.written(head), time_reader.written(sample)
     if turbine_col is None and len(groups) == 1 and not options.turbine_id:
         extras = groups[0].extras
         others = {index: header.parsed[index] for index in extras.values()}
-        turbine_col = telling_column(header, others, head, local)
+        turbine_col = distinguishing_column(header, others, head, local)
         if turbine_col is None:
             turbine_col = restarting_column(others, sample, sampled)
         if turbine_col is None and not (options.turbine_pattern or noted_turbine(header.notes)):
@@ -165,14 +174,14 @@ def _check_times(
     codes = np.zeros(len(head), np.int64)
     if turbine_col is not None:
         codes, _ = turbine_codes(head.cells[turbine_col])
-    check_clock(timeline.name, local, codes)
+    check_clock(time_reader.name, local, codes)
     if turbine_col is not None and not options.turbine_col:
         check_one_farm(header, turbine_col, sample, sampled)
     return turbine_col
 
 
 def _extra_formats(
-    groups: list[Group], formats: Formats, sample: Block
+    groups: list[TurbineColumns], formats: ColumnFormats, sample: Block
 ) -> dict[str, dict[int, NumberFormat]]:
     behind: dict[str, set[int]] = {}
     for group in groups:
@@ -186,7 +195,7 @@ def _extra_formats(
     }
 
 
-def _is_numeric(formats: Formats, index: int, cells: pa.Array) -> bool:
+def _is_numeric(formats: ColumnFormats, index: int, cells: pa.Array) -> bool:
     if not is_text(cells):
         return bool(pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type))
     # Codes such as 007 would lose their zeros.
@@ -194,9 +203,9 @@ def _is_numeric(formats: Formats, index: int, cells: pa.Array) -> bool:
         return False
     # A rare remark in an otherwise empty column is missed by a small sample.
     filled = cells.drop_null() if 2 * cells.null_count > len(cells) else cells
-    probe = spread_cells(filled, _FORMAT_ROWS)
+    sampled = spread_cells(filled, _FORMAT_ROWS)
     form = formats.of(index)
-    if sum(form.parse_one(text) is None for text in probe.drop_null()[:20].to_pylist()) == 20:
+    if sum(form.parse_one(text) is None for text in sampled.drop_null()[:20].to_pylist()) == 20:
         return False
-    values, unreadable = form.parse(probe)
+    values, unreadable = form.parse(sampled)
     return bool(unreadable.sum() <= (1 - _NUMERIC_SHARE) * np.isfinite(values).sum())

@@ -10,24 +10,24 @@ import pandas as pd
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers.columns.plausibility import Column
+from windsieve.readers.columns.plausibility import ColumnUnit
 from windsieve.readers.convert import Batch, Rating, batches, ratings
+from windsieve.readers.counts import RowCounter
 from windsieve.readers.description import Description, listed, merged
-from windsieve.readers.errors import EmptyError, NeedsOptionError, NotReadingsError, blamed
+from windsieve.readers.errors import EmptyError, NeedsOptionError, NotReadingsError, errors_named
 from windsieve.readers.formats.containers import file_parts
 from windsieve.readers.formats.content import Part
 from windsieve.readers.formats.frames import frame_table
-from windsieve.readers.formats.table import Table
+from windsieve.readers.formats.table import RawTable
 from windsieve.readers.plan import check_not_curve, check_readings, make_plan
-from windsieve.readers.tally import Tally
 from windsieve.readers.time.zones import as_floats
-from windsieve.readers.turbine_names import Fallback, dated_name, fallback
+from windsieve.readers.turbine_names import DefaultTurbine, dated_name, default_turbine
 from windsieve.schema import columns
 from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
 from windsieve.schema.text import TEXT
 
 Sink = Callable[[pd.DataFrame], None]
-#: Standard frames, and after them their description.
+#: A table's or a file's standard frames, followed by one description of them all.
 Items = Iterator[pd.DataFrame | Description]
 
 _KEYS = ("turbine_id", "timestamp")
@@ -49,7 +49,7 @@ def stream_file(
     frames = _frames(path, origin or path, options, rating)
     while True:
         # The sink's own failures, such as a full disk, must not be blamed on the file.
-        with blamed(path):
+        with errors_named(path):
             item = next(frames)
         if isinstance(item, Description):
             return item
@@ -74,11 +74,11 @@ def standardise(
     frame: pd.DataFrame, options: ReadOptions, rating: Rating
 ) -> tuple[pd.DataFrame, Description]:
     """A user's frame as a standard one, row for row. The frame itself is left as it is."""
-    with blamed("the frame"):
+    with errors_named("the frame"):
         if _is_standard(frame, options):
             return _passed_through(frame.reset_index(drop=True), rating)
         if all(name in frame for name in (*_KEYS, *MEASURED, *columns.PROVENANCE)):
-            # It was converted when it was read, and only its types have changed since.
+            # This frame came from a reader, so its units and times must not be converted again.
             done = dict.fromkeys(
                 ["power_unit", "wind_unit", "stamped_at", "time_col", "turbine_col"]
             )
@@ -86,7 +86,7 @@ def standardise(
             options = options.model_copy(update=done | gone)
         table = frame_table(frame)
         check_readings(table.header, options)
-        turbine = Fallback(options.turbine_id or "turbine")
+        turbine = DefaultTurbine(options.turbine_id or "turbine")
         standard, description = _table_frames(table, Part(("frame",)), turbine, options, rating)
     return cast(pd.DataFrame, standard), cast(Description, description)
 
@@ -97,8 +97,8 @@ def _frames(path: Path, origin: Path, options: ReadOptions, rating: Rating) -> I
     passed_over: dict[str, NotReadingsError] = {}
     for part, table, alone in _tables(path, options, passed_over):
         try:
-            with blamed(part.member):
-                turbine = fallback(origin, part, table.header, options, alone)
+            with errors_named(part.member):
+                turbine = default_turbine(origin, part, table.header, options, alone)
                 for item in _table_frames(table, part, turbine, options, rating):
                     if isinstance(item, Description):
                         descriptions.append(item)
@@ -116,13 +116,13 @@ def _frames(path: Path, origin: Path, options: ReadOptions, rating: Rating) -> I
 
 def _tables(
     path: Path, options: ReadOptions, passed_over: dict[str, NotReadingsError]
-) -> Iterator[tuple[Part, Table, bool]]:
+) -> Iterator[tuple[Part, RawTable, bool]]:
     """Each table that names wind and power, and whether it is the only one in its workbook."""
-    waiting: list[tuple[Part, Table]] = []
+    waiting: list[tuple[Part, RawTable]] = []
     count = 0
     for part, open_table in file_parts(path, options):
         try:
-            with blamed(part.member):
+            with errors_named(part.member):
                 table = open_table()
                 check_readings(table.header, options)
                 if part.member and len(part.sheets) != 1:
@@ -138,13 +138,13 @@ def _tables(
 
 
 def _table_frames(
-    table: Table, part: Part, turbine: Fallback, options: ReadOptions, rating: Rating
+    table: RawTable, part: Part, turbine: DefaultTurbine, options: ReadOptions, rating: Rating
 ) -> Items:
-    plan, tally = make_plan(table, options, turbine.turbine), Tally()
+    plan, counter = make_plan(table, options, turbine.turbine), RowCounter()
     for batch in batches(plan, part.member, rating):
-        tally.add(batch)
+        counter.add(batch)
         yield batch.frame
-    description = tally.describe(plan, " in ".join(reversed(part.containers)))
+    description = counter.describe(plan, " in ".join(reversed(part.containers)))
     from_stem = turbine.from_stem and not plan.names_turbines
     yield replace(
         description,
@@ -172,10 +172,12 @@ def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
 def _passed_through(frame: pd.DataFrame, rating: Rating) -> tuple[pd.DataFrame, Description]:
     codes, names = pd.factorize(frame["turbine_id"])
     turbines, times = list(names), as_floats(frame["timestamp"])
-    tally = Tally()
-    tally.add(Batch(frame, times, codes, turbines, ratings(turbines, rating)[codes]))
+    counter = RowCounter()
+    counter.add(Batch(frame, times, codes, turbines, ratings(turbines, rating)[codes]))
     wind, power = MEASURED
-    warnings = tally.check(Column(wind, "m/s", stated=True), Column(power, "kW", stated=True))
+    warnings = counter.check(
+        ColumnUnit(wind, "m/s", stated=True), ColumnUnit(power, "kW", stated=True)
+    )
     timed = bool(np.isfinite(times).any())
     roles = [n for n in (*_KEYS, *MEASURED, *CHANNELS) if n in frame]
     return frame, Description(
@@ -184,5 +186,5 @@ def _passed_through(frame: pd.DataFrame, rating: Rating) -> tuple[pd.DataFrame, 
         date_order="typed" if timed else None,
         zone="UTC" if timed else None,
         warnings=tuple(warnings),
-        **tally.counts(),
+        **counter.counts(),
     )

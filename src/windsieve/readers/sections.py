@@ -1,4 +1,4 @@
-"""The lines between a table's rows: comments, totals, and the heads of files that were joined."""
+"""The lines between a table's rows: comments, totals, and the headers of joined files."""
 
 import re
 
@@ -10,17 +10,17 @@ from windsieve.errors import InputError
 from windsieve.readers.cells import Block, Ints, mask
 from windsieve.readers.columns.header import as_note
 from windsieve.readers.columns.turbines import noted_turbine, turbine_codes
-from windsieve.readers.formats.header_search import is_furniture, may_start_furniture
-from windsieve.readers.plan import Plan
+from windsieve.readers.formats.header_search import is_not_data, may_not_be_data
+from windsieve.readers.plan import ReadingPlan
 from windsieve.schema.channels import MEASURED
 
 _TOTAL = re.compile(r"((grand|farm|park|site) )?(totals?|sum|summe|gesamt)|合计|总计", re.I)
 
 
 class Sections:
-    """Follows a table from block to block, and knows whose rows each stretch of it holds."""
+    """Tells data from other lines, and tracks the `# Turbine:` lines of joined files."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: ReadingPlan) -> None:
         self._plan = plan
         noted = noted_turbine(plan.table.header.notes)
         self._by_notes = noted == plan.turbine and not plan.names_turbines
@@ -30,7 +30,7 @@ class Sections:
     def data_rows(self, block: Block, local: Floats) -> Mask:
         """All but the comments, totals and repeated headers."""
         keep = ~self._farm_totals(block)
-        for row in self._suspects(block, np.flatnonzero(np.isnan(local))).tolist():
+        for row in self._rows_to_inspect(block, np.flatnonzero(np.isnan(local))).tolist():
             cells = block.row(row)
             if self._by_notes and (turbine := _turbine_in(block.raw_line(row))):
                 self._lines.append(int(block.lines[row]))
@@ -38,18 +38,18 @@ class Sections:
                 keep[row] = False
             else:
                 self._check_order(cells, int(block.lines[row]))
-                keep[row] = not is_furniture(self._plan.table.header, cells)
+                keep[row] = not is_not_data(self._plan.table.header, cells)
         return keep
 
     def turbines(self, block: Block) -> tuple[Ints, list[str]]:
-        """Each row's place in a list of turbines, where no column names them."""
+        """Each row's index into a list of turbines, for a table that has no turbine column."""
         sections = np.searchsorted(self._lines, block.lines, side="right") - 1
         names = list(dict.fromkeys(self._turbines))
         return np.array([names.index(name) for name in self._turbines])[sections], names
 
     def _farm_totals(self, block: Block) -> Mask:
         """The rows that sum up the turbines at one time."""
-        if self._plan.turbine_col is None or not self._plan.timeline:
+        if self._plan.turbine_col is None or not self._plan.time_reader:
             return np.zeros(len(block), bool)
         codes, names = turbine_codes(block.cells[self._plan.turbine_col])
         totals = np.array([bool(_TOTAL.fullmatch(name)) for name in names], bool)
@@ -57,8 +57,8 @@ class Sections:
         found: Mask = totals[codes] & self._has_turbines
         return found
 
-    def _suspects(self, block: Block, rows: Ints) -> Ints:
-        """The rows whose first cell may begin something other than data."""
+    def _rows_to_inspect(self, block: Block, rows: Ints) -> Ints:
+        """Those of `rows` whose first cell could start a comment, a total or a header."""
         if not len(rows):
             return rows
         plan, header = self._plan, self._plan.table.header
@@ -67,7 +67,7 @@ class Sections:
         distinct = first.filter(worded).dictionary_encode()
         suspect = np.array(
             [
-                may_start_furniture(header, cell)
+                may_not_be_data(header, cell)
                 or cell in header.names
                 or (self._by_notes and bool(noted_turbine([f"{cell}: any"])))
                 for cell in distinct.dictionary.to_pylist()
@@ -75,7 +75,8 @@ class Sections:
             bool,
         )
         which = distinct.indices.to_numpy()
-        if plan.turbine_col == 0 and not plan.timeline:  # a turbine may be called Mean Hill
+        if plan.turbine_col == 0 and not plan.time_reader:
+            # A frequent first cell is a turbine such as Mean Hill, and not a row of means.
             suspect &= np.bincount(which) <= 1 + len(block) / 1000
         suspects: Ints = rows[worded][suspect[which]]
         return suspects
@@ -84,7 +85,7 @@ class Sections:
         """Refuse a second header that has the wind or the power in another place."""
         header = self._plan.table.header
         for role in MEASURED:
-            index = self._plan.groups[0].signals[role].index
+            index = self._plan.groups[0].numeric[role].index
             name = header.names[index]
             if name in cells and cells[index] != name:
                 raise InputError(

@@ -12,39 +12,41 @@ from windsieve.readers.formats.content import Part
 from windsieve.readers.formats.paths import stem
 from windsieve.readers.time.dates import MONTHS
 
-#: Words that name a slice of the data and not a turbine.
-_SLICE_WORDS = """sheet tabelle feuil feuille hoja 工作表 年 月 data daten donnees datos 数据 scada
-    export readings raw part page week month year q csv min"""
-_SLICES = frozenset(MONTHS).union(_SLICE_WORDS.split())
+#: Words in the names of sheets, files and folders that say nothing about the turbine.
+_GENERIC_WORDS = """sheet tabelle feuil feuille hoja 工作表 年 月 data daten donnees datos 数据
+    scada export readings raw part page week month year q csv min"""
+_GENERIC = frozenset(MONTHS).union(_GENERIC_WORDS.split())
 
 
-class Fallback(NamedTuple):
+class DefaultTurbine(NamedTuple):
     """The turbine of rows that do not name one. It is None if the pattern found nothing."""
 
     turbine: str | None
     from_stem: bool = False
 
 
-def fallback(path: Path, part: Part, header: Header, options: ReadOptions, alone: bool) -> Fallback:
-    """`alone` tells whether this is the only sheet of readings in its workbook."""
+def default_turbine(
+    path: Path, part: Part, header: Header, options: ReadOptions, alone: bool
+) -> DefaultTurbine:
+    """The turbine of a table. `alone` says that it is its workbook's only sheet of readings."""
     inner = [PurePosixPath(name) for name in reversed(part.files)]
     sheet = [PurePosixPath(part.sheet)] if part.sheet else []
     named = next(filter(None, (named_turbine(n, options) for n in (*inner, path, *sheet))), None)
     if named := named or noted_turbine(header.notes):
-        return Fallback(named)
+        return DefaultTurbine(named)
     if options.turbine_pattern:
-        return Fallback(None)
-    if part.sheet and not alone and not _is_slice(part.sheet):
-        return Fallback(part.sheet.strip())
+        return DefaultTurbine(None)
+    if part.sheet and not alone and not _is_generic(part.sheet):
+        return DefaultTurbine(part.sheet.strip())
     for member in inner:
         for name in (stem(member.name), *reversed(member.parent.parts)):
-            if not _is_slice(name):
-                return Fallback(name, from_stem=True)
-    return Fallback(_folder_turbine(path) or stem(path.name), from_stem=True)
+            if not _is_generic(name):
+                return DefaultTurbine(name, from_stem=True)
+    return DefaultTurbine(_folder_turbine(path) or stem(path.name), from_stem=True)
 
 
 def path_turbine(path: Path, options: ReadOptions) -> str | None:
-    """The turbine that the options or the path plainly name. Just any stem does not count."""
+    """The turbine that the options or the path name. A stem counts only if it is like WT07."""
     short = re.fullmatch(r"[A-Za-z]{1,3}[ _-]?\d{1,5}", stem(path.name))
     return named_turbine(path, options) or _folder_turbine(path) or (short[0] if short else None)
 
@@ -54,7 +56,7 @@ def _folder_turbine(path: Path) -> str | None:
     for name in (stem(path.name), *(folder.name for folder in path.absolute().parents)):
         if found := TURBINE_NAME.fullmatch(name):
             return found[1] or found[0]
-        if not (_is_slice(name.rpartition("=")[2]) or name.isdigit()):
+        if not (_is_generic(name.rpartition("=")[2]) or name.isdigit()):
             break
     return None
 
@@ -69,11 +71,11 @@ def dated_name(turbine: str) -> list[str]:
     ]
 
 
-def _is_slice(name: str) -> bool:
+def _is_generic(name: str) -> bool:
     """Whether a name is like Sheet2, March or 2021-03. A bare 07 is a turbine."""
     words = re.findall(r"[^\W\d_]+", plain(name))
     return (
-        all(word in _SLICES for word in words) if words else bool(re.search(r"(19|20)\d\d", name))
+        all(word in _GENERIC for word in words) if words else bool(re.search(r"(19|20)\d\d", name))
     )
 
 

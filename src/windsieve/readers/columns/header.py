@@ -6,7 +6,7 @@ from functools import cached_property
 
 from windsieve.errors import InputError
 from windsieve.readers import limits
-from windsieve.readers.columns.names import Name, parse, plain
+from windsieve.readers.columns.names import ColumnName, parse, plain
 from windsieve.readers.errors import NeedsOptionError
 
 
@@ -16,7 +16,7 @@ class Header:
 
     names: list[str]
     labels: list[str]
-    """Each name with what the rows under it add, such as a unit."""
+    """Each name together with the rows under it, such as a unit."""
     notes: list[str] = field(default_factory=list)
     """The lines above the header."""
     rows: list[list[str]] = field(default_factory=list)
@@ -25,7 +25,7 @@ class Header:
     data_line: int = 1
 
     @cached_property
-    def parsed(self) -> dict[int, Name]:
+    def parsed(self) -> dict[int, ColumnName]:
         return {index: parse(label) for index, label in enumerate(self.labels)}
 
     def find(self, name: str, option: str) -> int:
@@ -68,7 +68,7 @@ def note(notes: list[str], key: str) -> str | None:
 
 
 def unescaped(text: str) -> str:
-    """Text without what keeps a spreadsheet from running it, or from dropping its zeros."""
+    """Text without the guards that exports add for spreadsheets, as in '=A1 or ="007"."""
     if kept := re.fullmatch(r'="(\w+)"', text):
         return kept[1]
     return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text

@@ -11,7 +11,7 @@ from windsieve.readers.columns.units import CONVERSIONS, STORED_UNITS, factors
 from windsieve.readers.columns.vocabulary import (
     ALWAYS_ALLOWED,
     DECOY_STEMS,
-    GLUED_SHORT_WORDS,
+    JOINED_SHORT_WORDS,
     MEANINGS,
     RULES,
     UNIT_SIGNS,
@@ -23,11 +23,11 @@ from windsieve.readers.columns.vocabulary import (
 _NAME_CHARS = 200
 _HAN = "\u3400-\u9fff"
 _HAN_WORD = "|".join(sorted((w for w in MEANINGS | UNITS if not w.isascii()), key=len)[::-1])
-_GLUED = frozenset(GLUED_SHORT_WORDS.split())
+_JOINED = frozenset(JOINED_SHORT_WORDS.split())
 _SIGN = "|".join(f"({pattern})" for pattern in UNIT_SIGNS)
 _LETTERS = rf"[^\W\d_{_HAN}]+"
-_RUN = re.compile(rf"{_SIGN}|{_HAN_WORD}|(?:(?!{_HAN_WORD})[{_HAN}])+|\d+|{_LETTERS}", re.I)
-_HUMP = re.compile(r"[kM]W(?:h|(?![a-z]))|[A-Z]+(?![^A-Z])|[A-Z]?[^A-Z]+|[A-Z]")
+_TOKEN = re.compile(rf"{_SIGN}|{_HAN_WORD}|(?:(?!{_HAN_WORD})[{_HAN}])+|\d+|{_LETTERS}", re.I)
+_CAMEL_CASE_WORD = re.compile(r"[kM]W(?:h|(?![a-z]))|[A-Z]+(?![^A-Z])|[A-Z]?[^A-Z]+|[A-Z]")
 
 
 class Word(NamedTuple):
@@ -37,14 +37,14 @@ class Word(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Name:
-    """A column's name, taken apart."""
+class ColumnName:
+    """A column's name, split into words that are looked up in the vocabulary."""
 
     text: str
     meanings: frozenset[str]
     units: tuple[str, ...]
-    free: tuple[Word, ...]
-    """The words and numbers that mean nothing here, such as a turbine's name."""
+    unknown: tuple[Word, ...]
+    """The words and numbers that the vocabulary lacks, such as a turbine's name."""
     words: tuple[Word, ...]
 
     def unit(self, known: "dict[str, float] | tuple[str, ...]") -> str | None:
@@ -56,26 +56,26 @@ class Name:
 
 
 @lru_cache(maxsize=4096)
-def parse(label: str) -> Name:
-    """Take a name apart, whatever its letter case, accents and word breaks."""
+def parse(label: str) -> ColumnName:
+    """Split a name into words, whatever its letter case, accents and word breaks."""
     text = unicodedata.normalize("NFKC", label.replace("º", "°"))
     words = tuple(_words(text)) if len(text) <= _NAME_CHARS else ()
     return _interpreted(text, words, {})
 
 
-def _interpreted(text: str, words: tuple[Word, ...], own: dict[str, tuple[str, ...]]) -> Name:
+def _interpreted(text: str, words: tuple[Word, ...], own: dict[str, tuple[str, ...]]) -> ColumnName:
     """Look the words up in `own`, and those that it lacks in the shared vocabulary."""
     shared = [word for word in words if word.text not in own]
-    free = tuple(word for word in shared if word.text not in MEANINGS and word.text not in UNITS)
+    unknown = tuple(word for word in shared if word.text not in MEANINGS and word.text not in UNITS)
     meanings = {meaning for word in shared for meaning in MEANINGS.get(word.text, ())}
     meanings.update(meaning for word in words for meaning in own.get(word.text, ()))
-    if any(re.search(DECOY_STEMS, word.text) for word in free):
+    if any(re.search(DECOY_STEMS, word.text) for word in unknown):
         meanings.add("decoy")
     units = tuple(UNITS[word.text] for word in shared if word.text in UNITS)
-    return Name(text, frozenset(meanings), units, free, words)
+    return ColumnName(text, frozenset(meanings), units, unknown, words)
 
 
-def _as_seen_by(name: Name, role: str) -> Name:
+def _as_seen_by(name: ColumnName, role: str) -> ColumnName:
     """The name with the meanings that a role's own words give it."""
     own = RULES[role].own_meanings
     unit = STORED_UNITS.get(role)
@@ -84,16 +84,16 @@ def _as_seen_by(name: Name, role: str) -> Name:
     return _interpreted(name.text, name.words, own) if own else name
 
 
-def penalty(name: Name, role: str, familiar: frozenset[str] = frozenset()) -> int | None:
-    """How far a name is from the plain name of a role, or None if it is something else.
+def penalty(name: ColumnName, role: str, familiar: frozenset[str] = frozenset()) -> int | None:
+    """How poorly a name fits a role (lower is better), or None if it does not fit at all.
 
-    `familiar` words, such as the turbine's name, are not held against it.
+    `familiar` words, such as the turbine's name, do not count as unknown.
     """
     rule = RULES[role]
     name = _as_seen_by(name, role)
     has = name.meanings.union(name.units)
-    unknown = sum(not w.text.isdigit() and w.text not in familiar for w in name.free)
-    if unknown and not rule.unknown_words:
+    unknown_count = sum(not w.text.isdigit() and w.text not in familiar for w in name.unknown)
+    if unknown_count and not rule.unknown_words:
         return None
     if name.units and not set(name.units) <= {*factors(role), *rule.other_units.split()}:
         return None
@@ -104,12 +104,12 @@ def penalty(name: Name, role: str, familiar: frozenset[str] = frozenset()) -> in
         rest = name.meanings - needed
         if needed <= has and rest <= costs.keys():
             others = sum(costs[meaning] for meaning in rest)
-            totals.append(cost + others + UNKNOWN_WORD_PENALTY * unknown)
+            totals.append(cost + others + UNKNOWN_WORD_PENALTY * unknown_count)
     return min(totals, default=None)
 
 
 def ranked(
-    names: dict[int, Name], role: str, familiar: frozenset[str] = frozenset()
+    names: dict[int, ColumnName], role: str, familiar: frozenset[str] = frozenset()
 ) -> list[tuple[int, int]]:
     """The penalty and index of each name that fits a role, the best first."""
     fits = ((penalty(name, role, familiar), index) for index, name in names.items())
@@ -124,7 +124,7 @@ def plain(text: str) -> str:
 
 def _words(text: str) -> Iterator[Word]:
     signs = list(UNIT_SIGNS.values())
-    for run in _RUN.finditer(text):
+    for run in _TOKEN.finditer(text):
         start, end = run.span()
         if run.lastindex:
             yield Word(signs[run.lastindex - 1], start, end)
@@ -135,24 +135,24 @@ def _words(text: str) -> Iterator[Word]:
             and text[end:][:1].isdigit()
         ):
             yield Word(f"{plain(run[0])}#", start, end)  # the W of W07 is a name, not watts
-        elif known := _unglued(plain(run[0])):
+        elif known := _split_joined(plain(run[0])):
             yield from (Word(word, start, end) for word in known)
         else:
-            for hump in _HUMP.finditer(run[0]):
-                for word in _unglued(plain(hump[0])) or (plain(hump[0]),):
-                    yield Word(word, start + hump.start(), start + hump.end())
+            for piece in _CAMEL_CASE_WORD.finditer(run[0]):
+                for word in _split_joined(plain(piece[0])) or (plain(piece[0]),):
+                    yield Word(word, start + piece.start(), start + piece.end())
 
 
 @lru_cache(maxsize=4096)
-def _unglued(letters: str, whole: bool = True) -> tuple[str, ...]:
+def _split_joined(letters: str, whole: bool = True) -> tuple[str, ...]:
     """The fewest known words that spell these letters, as for WINDSPEEDMAX."""
     if whole and (letters in MEANINGS or letters in UNITS):
         return (letters,)
-    ways = []
+    combinations = []
     for cut in range(1, min(len(letters), 24) + 1):
         word, rest = letters[:cut], letters[cut:]
-        if (word in MEANINGS or word in UNITS) and (cut > 2 or word in _GLUED):
-            tail = _unglued(rest, whole=False) if rest else ()
+        if (word in MEANINGS or word in UNITS) and (cut > 2 or word in _JOINED):
+            tail = _split_joined(rest, whole=False) if rest else ()
             if tail or not rest:
-                ways.append((word, *tail))
-    return min(ways, key=len, default=())
+                combinations.append((word, *tail))
+    return min(combinations, key=len, default=())

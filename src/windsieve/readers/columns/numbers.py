@@ -26,9 +26,9 @@ _MISSING = (
 MISSING = frozenset(_MISSING.split("|"))
 
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
-#: A number whose one mark may set off either decimals or thousands.
+#: A number such as 1,234, whose mark could be a decimal mark or a thousands mark.
 _EITHER = r"^[+-]?[1-9]\d{0,2}%s\d{3}$"
-#: A number that shows the first mark to be the decimal one, and not the second.
+#: A number that makes sense only if `mark` is the decimal mark and `other` is not.
 _SHOWS = (
     r"^[+-]?((\d[\d{other} ']*)?{mark}(\d{{1,2}}|\d{{4,}}|\d+[eE][+-]?\d+)"
     r"|(0|\d{{4,}}|\d+([{other} ']\d{{3}})+){mark}\d+|\d+({other}\d{{3}}){{2,}})( ?[^\d.,:]+)?$"
@@ -108,7 +108,7 @@ def _floats(cells: pa.Array) -> Floats:
 
 
 def _digits(text: str, decimal: str) -> str | None:
-    """Digits and marks with a plain point. `decimal` settles only what could be either."""
+    """The number with a decimal point and no thousands marks. `decimal` decides 1,234."""
     if (grouped := _GROUPED.fullmatch(text)) and decimal:
         mark = grouped[1]
         if mark != decimal or text.count(mark) > 1:
@@ -124,7 +124,7 @@ def _digits(text: str, decimal: str) -> str | None:
 
 
 def shown_decimal(cells: pa.Array, small: bool = False) -> str | None:
-    """The decimal mark that most cells show, if any does. `small` values have no thousands."""
+    """The decimal mark that most cells prove, if any. `small` says that values are under 1,000."""
     if not is_text(cells):
         return None
     counts = {}

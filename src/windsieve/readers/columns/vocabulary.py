@@ -101,7 +101,7 @@ _WORDS = {
     "kind": "type severity class level typ tipo 类型 级别",
     "category": "category kategorie categorie categoria 类别",
     "iec": "iec",
-    # What is never a measured mean.
+    # Decoys: a name with one of these words is not a measured mean, so no rule accepts it.
     "decoy": """theoretical theoretic theory theo theoretische theorique teorica expected exp
         potential possible psble available avail capacity capability forecast forecasted fcst
         fc predicted prediction pred pre estimated estimate est model modelled modeled
@@ -229,7 +229,7 @@ MEANINGS: dict[str, tuple[str, ...]] = {
 }
 UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 
-#: Units that are not words, as patterns, with the word that stands for each.
+#: Patterns that are replaced by a word before a name is split. The word "value" means nothing.
 UNIT_SIGNS = {
     # A multiple, as in (kW x10) or (0.1 m/s), is none of the units that are converted.
     r"(?<![a-z])[x×*] ?10+(?= ?(?:k?w\b|[)\]]))": "multiple",
@@ -252,16 +252,16 @@ UNIT_SIGNS = {
     r"°": "deg",
     # A degree sign that was read in the wrong encoding, such as GBK's ° and ℃ in cp1252.
     r"(?<=[(\[])(?:â°|¡[ãæ]|[^\0-\x7f秒时分])c?(?=[)\]])": "value",
-    # Not an estimate: the zone in Time (EST).
+    # In Time (EST), EST is a zone and not an estimate.
     r"(?:(?<=time.|tamp.|date.)|(?<=time..|tamp..|date..))est(?![a-z])": "value",
-    # Not a sensor's number: the places in ROUND(WS,1).
+    # In ROUND(WS,1), the 1 is not a sensor's number.
     r", ?\d\)": "value",
-    # Not a unit: the averaging period, whose "min" is no minimum.
+    # In an averaging period such as "10 min", "min" is not a minimum.
     r"(?<![a-z\d])(?:前? ?\d+ ?分钟|(?:5|10|15|30|60)[ -]?min(?:ute)?s?(?![a-z]))": "value",
 }
 
-#: The short words that may be glued to others, as in PAVG. Any more would find words in noise.
-GLUED_SHORT_WORDS = "p ws wd kw mw sd id dt pc lv no nr sp bl ac de du"
+#: The short words that may be joined to others, as in PAVG. With more, any letters would split.
+JOINED_SHORT_WORDS = "p ws wd kw mw sd id dt pc lv no nr sp bl ac de du"
 
 #: A word that is not listed is a decoy if it holds one of these.
 DECOY_STEMS = r"theor|teoric|forecast|predict|prognos|reacti|setp|^soll|^m(ax|in)|(max|std)$|^std"

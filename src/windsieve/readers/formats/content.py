@@ -10,7 +10,7 @@ from typing import IO
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers import limits
-from windsieve.readers.formats.table import Table
+from windsieve.readers.formats.table import RawTable
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -20,8 +20,9 @@ class Part:
     """A place that may hold a table. It can be opened until the next part is asked for."""
 
     containers: tuple[str, ...] = ()
+    """The names of the formats around it, the outermost first."""
     files: tuple[str, ...] = ()
-    """The path through archives."""
+    """The names of the archive members that lead to it, the outermost first."""
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     """All the sheets of its workbook."""
@@ -34,7 +35,7 @@ class Part:
         return replace(self, containers=(*self.containers, container))
 
 
-Parts = Generator[tuple[Part, Callable[[], Table]]]
+Parts = Generator[tuple[Part, Callable[[], RawTable]]]
 
 
 @dataclass

@@ -17,13 +17,14 @@ from windsieve.readers.errors import NotReadingsError
 from windsieve.readers.formats.content import Content, Opener, Parts
 from windsieve.readers.formats.decoding import CELL_LINES, check_is_text, chunks, guess_encoding
 from windsieve.readers.formats.header_search import best_candidate, no_header, read_header
-from windsieve.readers.formats.table import Table
+from windsieve.readers.formats.table import RawTable
 
 _HEAD_BYTES = 1 << 16
-_MARKS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
-#: What a cell is, between spaces: any word; a word and the clock after it; words one space apart.
+_SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+#: Patterns for a cell in a table that is separated by spaces: one word; a date with its time of
+#: day; words with single spaces between them.
 _SPACED = (r'"[^"]*"|\S+', r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AP]M)?)?', r"\S+(?: \S+)*")
-#: Where this share of the first rows is short, the exporter leaves out empty cells at the end.
+#: If over this share of the first rows is short, the file leaves out empty cells at a row's end.
 _SHORT_SHARE = 0.2
 
 
@@ -36,7 +37,7 @@ def parts(content: Content, first_bytes: bytes) -> Parts:
     yield content.part.within("text"), partial(_text_table, content.open, content.options)
 
 
-def _text_table(opener: Opener, options: ReadOptions) -> Table:
+def _text_table(opener: Opener, options: ReadOptions) -> RawTable:
     """Work out a text file's encoding, separator and header from its first lines."""
     with opener() as file:
         encoding = options.encoding or guess_encoding(file)
@@ -46,30 +47,32 @@ def _text_table(opener: Opener, options: ReadOptions) -> Table:
     if re.match(r'\s*(<[?!a-zA-Z]|\[?\s*\{\s*("|$)|\[\s*$|%PDF)', lines[0] if lines else ""):
         raise NotReadingsError("it is HTML, XML, JSON or PDF. Export it as CSV, Excel or Parquet.")
     tried = []
-    for separator in [mark for mark in _MARKS if any(mark in line for line in lines)] + [*_SPACED]:
+    for separator in [mark for mark in _SEPARATORS if any(mark in line for line in lines)] + [
+        *_SPACED
+    ]:
         rows = _head_rows(lines, separator)
         found = best_candidate(rows, options)
-        if found and (separator in _MARKS or _is_even(rows[found.position :])):
+        if found and (separator in _SEPARATORS or _is_even(rows[found.position :])):
             tried.append((found, rows, separator))
-            if found.fits_data and found.marks > 2:
+            if found.fits_data and found.score > 2:
                 break
     if not tried:
         raise no_header([[line.strip()] for line in lines])
-    # A usual separator that shows the sought names beats spaces, which cut names apart.
+    # Prefer a real separator that reveals the sought names, since spaces also cut names apart.
     found, rows, separator = max(
-        tried, key=lambda t: (t[2] in _MARKS and t[0].marks > 2, *t[0][:2])
+        tried, key=lambda t: (t[2] in _SEPARATORS and t[0].score > 2, *t[0][:2])
     )
     header = read_header(rows, found)
     widths = [len(row) for row in rows[header.data_line - 1 :] if len(row) > 1]
     short = sum(width < len(header.names) for width in widths)
-    ragged = separator in _MARKS and short > max(2, _SHORT_SHARE * len(widths))
+    ragged = separator in _SEPARATORS and short > max(2, _SHORT_SHARE * len(widths))
     splitter = _Splitter(separator, len(header.names), ragged)
 
     def blocks() -> Iterator[Block]:
         with opener() as file:
             yield from splitter.blocks(chunks(file, encoding), header.data_line)
 
-    return Table(header, blocks, encoding, _MARKS.get(separator, "spaces"))
+    return RawTable(header, blocks, encoding, _SEPARATORS.get(separator, "spaces"))
 
 
 def _is_even(rows: list[list[str]]) -> bool:
@@ -101,7 +104,7 @@ def _head_rows(lines: list[str], separator: str) -> list[list[str]]:
 
 def _split(line: str, separator: str) -> list[str] | None:
     """A record's cells, or None if a quote is left open."""
-    if separator not in _MARKS:
+    if separator not in _SEPARATORS:
         return [cell.strip('"') for cell in re.findall(separator, re.sub(r"^#\s+", "#", line))]
     if '"' not in line:
         return line.split(separator)
@@ -126,6 +129,7 @@ def _records(
 
 
 def _continued(lines: list[str], separator: str, width: int | None) -> tuple[list[str] | None, int]:
+    """The cells of a record whose quoted cell spans lines, and how many lines it takes."""
     marks = width - 1 if width else max(line.count(separator) for line in lines)
     closing = (used for used, line in enumerate(lines[1:], 2) if line.count('"') % 2)
     used = next(closing, 1)
@@ -154,8 +158,8 @@ class _Splitter:
             line += count
 
     def _regular(self, chunk: bytes, line: int, count: int) -> Block | None:
-        """The quick way, for a chunk in which each line is one whole row."""
-        if self.separator not in _MARKS:
+        """Parse with Arrow, which is fast. None unless each line of the chunk is one whole row."""
+        if self.separator not in _SEPARATORS:
             return None
         if b'"' in chunk and (f'{self.separator} "'.encode() in chunk or chunk.count(b'"') % 2):
             return None
@@ -197,6 +201,7 @@ class _Splitter:
         return replace(text_block(rows, numbers), faults=faults)
 
     def _fitted(self, cells: list[str] | None, line: str) -> tuple[list[str], LineProblem | None]:
+        """The cells cut or padded to the header's width, and what was wrong with the line."""
         fault = None
         if cells is None:
             cells = line.partition('"')[0].split(self.separator)

@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 
 from windsieve.readers.cells import Block
-from windsieve.readers.formats.table import Table
+from windsieve.readers.formats.table import RawTable
 from windsieve.readers.formats.typed import simplified, typed_header
 from windsieve.schema.text import TEXT
 
 
-def frame_table(frame: pd.DataFrame) -> Table:
+def frame_table(frame: pd.DataFrame) -> RawTable:
     """A frame's columns, after the levels of its index that have a name or hold times."""
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     columns: list[tuple[Any, Any]] = [
@@ -26,7 +26,7 @@ def frame_table(frame: pd.DataFrame) -> Table:
     block = Block(
         [simplified(_array(values)) for _, values in columns], np.arange(1, len(frame) + 1)
     )
-    return Table(header, lambda: iter([block]), typed=True)
+    return RawTable(header, lambda: iter([block]), typed=True)
 
 
 def _name(label: object) -> str:

@@ -15,10 +15,17 @@ Rows = list[list[str]]
 
 #: Units, statistics and rulers take up at most this many rows under the names.
 _ROWS_UNDER = 3
-#: Once a header has this many rows of data under it, no better one will come.
+#: The search stops once a good header has this many rows of data under it.
 _ROWS_TO_SETTLE = 8
-#: The roles whose names mark a header, and how strongly.
-_MARKS = {"wind_speed_ms": 2, "power_kw": 2, "start": 1, "end": 1, "message": 1, "turbine_id": 1}
+#: What a row scores as a header for naming each of these roles.
+_ROLE_SCORES = {
+    "wind_speed_ms": 2,
+    "power_kw": 2,
+    "start": 1,
+    "end": 1,
+    "message": 1,
+    "turbine_id": 1,
+}
 #: How rows that sum up the others begin.
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|totale|totaux|sum|summe|gesamt\w*|somme|suma|average|avg|mean|mittel\w*"
@@ -26,17 +33,19 @@ _SUMMARY = re.compile(
     r"|合计|总计|平均|最[大小]",
     re.I,
 )
-#: A number, a clock reading that is no zone's offset, or a date.
+#: A number, a time of day (but not an offset such as +01:00), or a date.
 _VALUE = re.compile(
     r"[-+−(]?[.,]?\d[\d\s.,:/'+\-TZeE]*\)?$|.*(?<![+\-−\d])\d\d?:\d\d|\d+[-/. 年]\w+[-/. 月]\d"
 )
 
 
 class Candidate(NamedTuple):
-    """A row that may be the header. The greatest is the likeliest."""
+    """A row that may be the header. Of two candidates, the greater tuple is the likelier."""
 
     fits_data: bool
-    marks: int
+    """Whether rows of data of its width follow it."""
+    score: int
+    """How many of the sought columns it names, weighted by `_ROLE_SCORES`."""
     width: int
     position: int
 
@@ -51,13 +60,13 @@ def best_candidate(rows: Rows, options: ReadOptions) -> Candidate | None:
         row = rows[index]
         if _is_data(row) and not sought.intersection(cell.casefold() for cell in row):
             data_rows += 1
-            if best and best.fits_data and best.marks > 2 and data_rows >= _ROWS_TO_SETTLE:
+            if best and best.fits_data and best.score > 2 and data_rows >= _ROWS_TO_SETTLE:
                 break
         elif sum(map(bool, row)) > 1:
             under = [rows[i] for i in filled[place + 1 : place + 2 + 2 * _ROWS_UNDER]]
             fits = any(_is_data(r) and _width(r) <= len(row) + 1 <= len(r) + 1 for r in under)
-            candidate = Candidate(fits, _marks(row, sought), sum(map(bool, row)), index)
-            # Of equals the first stands, unless it is a title with no data under it yet.
+            candidate = Candidate(fits, _score(row, sought), sum(map(bool, row)), index)
+            # A later row wins only if it is strictly better.
             if not best or candidate[:3] > best[:3]:
                 best, data_rows = candidate, 0
     return best
@@ -77,7 +86,7 @@ def read_header(rows: Rows, candidate: Candidate | None) -> Header:
     ]
     hints = [" ".join(filter(None, (row[index] for row in under))) for index in range(len(names))]
     above = _padded(rows[at - 1] if at else [], len(names))
-    names, hints = _told_apart(names, hints, above)
+    names, hints = _with_turbine_row(names, hints, above)
     labels = [f"{name} ({hint})" if hint else name for name, hint in zip(names, hints, strict=True)]
     notes = [as_note(row) for row in rows[:at] if any(row)]
     return Header(names, labels, notes, rows[:end], at + 1, end + 1)
@@ -92,13 +101,13 @@ def no_header(rows: Rows) -> NotReadingsError:
     )
 
 
-def may_start_furniture(header: Header, cell: str) -> bool:
-    """A quick test of a row's first cell, which spares most rows `is_furniture`."""
+def may_not_be_data(header: Header, cell: str) -> bool:
+    """A quick test of a row's first cell. Only rows that pass it need `is_not_data`."""
     repeated = any(cell == next(filter(None, row), None) for row in header.rows)
     return repeated or cell[0] in "#/-=_*+`" or bool(_SUMMARY.match(cell))
 
 
-def is_furniture(header: Header, row: list[str]) -> bool:
+def is_not_data(header: Header, row: list[str]) -> bool:
     """Whether a row with no time is a comment, a ruler, a total or the header over again."""
     first = next(filter(None, row), "")
     marked = first.startswith(("#", "//")) and first.casefold() not in MISSING
@@ -123,13 +132,13 @@ def _width(row: list[str]) -> int:
     return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
 
 
-def _marks(row: list[str], sought: set[str]) -> int:
+def _score(row: list[str], sought: set[str]) -> int:
     names = [parse(cell) for cell in row]
     # A unit alone is no name.
     worded = [name for name in names if name.meanings - {"plain", "mean"}]
     return 2 * len(sought.intersection(cell.casefold() for cell in row)) + sum(
         weight
-        for role, weight in _MARKS.items()
+        for role, weight in _ROLE_SCORES.items()
         if any(penalty(name, role) is not None for name in worded)
     )
 
@@ -144,7 +153,7 @@ def _end_of_header(rows: Rows, at: int) -> int:
         worded = [cell for cell in row if re.search(r"\w", cell)]
         if any(_VALUE.match(cell[:60]) or cell.casefold() in MISSING for cell in worded):
             break
-        known = sum(len(name.free) < len(name.words) for name in map(parse, worded))
+        known = sum(len(name.unknown) < len(name.words) for name in map(parse, worded))
         names_turbines = _repeats(names) or "" in names[1 : _width(row)]
         if len(row) < _width(names) or not (names_turbines or 3 * known >= len(worded)):
             break
@@ -157,7 +166,7 @@ def _repeats(names: list[str]) -> int:
 
 
 def _aligned(names: list[str], data: Rows) -> list[str]:
-    """The names, made as many as the cells of a usual row."""
+    """The names, cut or padded to the number of cells that most rows of data have."""
     rows = [row for row in data if any(row)]
     if not rows:
         return names
@@ -174,10 +183,10 @@ def _aligned(names: list[str], data: Rows) -> list[str]:
     return names
 
 
-def _told_apart(
+def _with_turbine_row(
     names: list[str], hints: list[str], above: list[str]
 ) -> tuple[list[str], list[str]]:
-    """Names that repeat or span columns take in the row above or under, which names turbines."""
+    """Make repeated or merged names distinct with the turbines in the row above or under."""
     several = sum(map(bool, above)) > 1
     if several:  # the time's name often stands in the upper row alone
         names = [
@@ -188,18 +197,18 @@ def _told_apart(
     measured = [n for n in counts if counts[n] > 1 and penalty(parse(n), "power_kw") is not None]
     if several and measured:
         first = min(index for index, name in enumerate(names) if counts[name] > 1)
-        parts = zip(_carried(above)[first:], names[first:], strict=True)
+        parts = zip(_filled_rightwards(above)[first:], names[first:], strict=True)
         grouped = names[:first] + [f"{group} {name}".strip() for group, name in parts]
         if _repeats(grouped) < _repeats(names):
             return grouped, hints
     spans = any(hint and not name for name, hint in zip(names[1:], hints[1:], strict=True))
     if (_repeats(names) or spans) and any(hints):
-        parts = zip(_carried(names), hints, strict=True)
+        parts = zip(_filled_rightwards(names), hints, strict=True)
         return [f"{name} {hint}".strip() for name, hint in parts], [""] * len(names)
     return names, hints
 
 
-def _carried(cells: list[str]) -> list[str]:
+def _filled_rightwards(cells: list[str]) -> list[str]:
     """A merged cell's text, in each column that it spans."""
     carried: list[str] = []
     for cell in cells:

@@ -9,7 +9,7 @@ import numpy as np
 
 from windsieve.readers.cells import Block
 from windsieve.readers.formats.content import Content, Parts
-from windsieve.readers.formats.table import BLOCK_CELLS, Table
+from windsieve.readers.formats.table import BLOCK_CELLS, RawTable
 from windsieve.readers.formats.typed import simplified, typed_header
 
 
@@ -22,7 +22,7 @@ def parts(content: Content, first_bytes: bytes) -> Parts:
         yield content.part.within("Parquet"), partial(_parquet_table, file)
 
 
-def _parquet_table(file: IO[bytes]) -> Table:
+def _parquet_table(file: IO[bytes]) -> RawTable:
     import pyarrow.parquet as pq
 
     parquet = pq.ParquetFile(file, buffer_size=1 << 16, pre_buffer=False)
@@ -37,4 +37,4 @@ def _parquet_table(file: IO[bytes]) -> Table:
             yield Block([simplified(c) for c in batch.columns], np.arange(line, line + len(batch)))
             line += len(batch)
 
-    return Table(header, blocks, typed=True)
+    return RawTable(header, blocks, typed=True)

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 from windsieve.errors import InputError
 from windsieve.ordering import natural_key
 
-_LITTER = {"__macosx", "thumbs.db", "desktop.ini", "icon\r", "$recycle.bin"}
+_SYSTEM_FILES = {"__macosx", "thumbs.db", "desktop.ini", "icon\r", "$recycle.bin"}
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart", "~")
 _COMPRESSED = (".gz", ".bz2", ".xz")
 
@@ -32,7 +32,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"{folder} cannot be listed: {error.strerror}.") from None
     for entry in entries:
-        if is_litter(entry.name):
+        if is_ignored(entry.name):
             continue
         if entry.is_dir():
             yield from _walk(entry, seen)
@@ -40,10 +40,10 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
             yield entry
 
 
-def is_litter(name: str) -> bool:
+def is_ignored(name: str) -> bool:
     """Whether a file or folder is hidden, a system's own, or still being written."""
     name = name.lower()
-    return name.startswith((".", "~$")) or name in _LITTER or name.endswith(_UNFINISHED)
+    return name.startswith((".", "~$")) or name in _SYSTEM_FILES or name.endswith(_UNFINISHED)
 
 
 def stem(name: str) -> str:

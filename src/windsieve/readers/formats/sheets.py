@@ -20,7 +20,7 @@ from windsieve.readers.columns.names import ranked
 from windsieve.readers.errors import EmptyError
 from windsieve.readers.formats.content import Content, Parts
 from windsieve.readers.formats.header_search import best_candidate, read_header
-from windsieve.readers.formats.table import BLOCK_CELLS, Table
+from windsieve.readers.formats.table import BLOCK_CELLS, RawTable
 
 Numbered = Iterator[tuple[int, list[str]]]
 
@@ -57,7 +57,7 @@ def _open_workbook(file: IO[bytes]) -> CalamineWorkbook:
         ) from None
 
 
-def _sheet_table(book: CalamineWorkbook, name: str, options: ReadOptions) -> Table:
+def _sheet_table(book: CalamineWorkbook, name: str, options: ReadOptions) -> RawTable:
     try:
         sheet = book.get_sheet_by_name(name)
     except CalamineError as error:
@@ -73,11 +73,11 @@ def _sheet_table(book: CalamineWorkbook, name: str, options: ReadOptions) -> Tab
         while batch := list(itertools.islice(filled, BLOCK_CELLS // 4 // len(header.names))):
             yield text_block([row for _, row in batch], [line for line, _ in batch])
 
-    return Table(header, blocks)
+    return RawTable(header, blocks)
 
 
 def _unmerged(rows: Numbered, sheet: CalamineSheet, header: Header) -> Numbered:
-    """Repeat a turbine or a date in each row that its merged cell spans. Never a measurement."""
+    """Repeat a merged turbine or date in each row that it spans. Measurements are not repeated."""
     keys = {index for role in _KEYS for _, index in ranked(header.parsed, role)}
     left = sheet.start[1] if sheet.start else 0
     last_lines = {

@@ -18,7 +18,7 @@ SAMPLE_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """A text file, a sheet, a Parquet file or a frame."""
 
     header: Header
@@ -31,8 +31,8 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Survey:
-    """The outcome of a first pass."""
+class FirstPass:
+    """What one pass over a table gives: rows to decide on, and a way to read it again."""
 
     head: Block
     """The first block, whose rows are consecutive."""
@@ -41,7 +41,7 @@ class Survey:
     blocks: Callable[[], Iterator[Block]]
 
 
-def survey(table: Table) -> Survey:
+def first_pass(table: RawTable) -> FirstPass:
     """Pass over a table once, in bounded memory."""
     held: list[Block] = []
     parts: list[Block] = []
@@ -60,4 +60,4 @@ def survey(table: Table) -> Survey:
     if not held:
         raise NotReadingsError("it has a header and no rows.")
     whole = held[-1] is block
-    return Survey(held[0], joined(parts), (lambda: iter(held)) if whole else table.blocks)
+    return FirstPass(held[0], joined(parts), (lambda: iter(held)) if whole else table.blocks)

@@ -8,7 +8,7 @@ from windsieve.errors import InputError
 from windsieve.ordering import natural_key
 from windsieve.readers import limits
 from windsieve.readers.formats.content import Content, Parts
-from windsieve.readers.formats.paths import is_litter
+from windsieve.readers.formats.paths import is_ignored
 from windsieve.readers.formats.sheets import workbook_parts
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -35,7 +35,7 @@ def _members(content: Content, archive: zipfile.ZipFile) -> Parts:
     for member in sorted(archive.infolist(), key=lambda member: natural_key(member.filename)):
         name = member.filename.replace("\\", "/")
         steps = [step for step in name.split("/") if step not in (".", "..")]
-        if member.is_dir() or any(map(is_litter, steps)):
+        if member.is_dir() or any(map(is_ignored, steps)):
             continue
         try:
             archive.open(member).close()

@@ -9,12 +9,12 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.cells import Block, as_text
 from windsieve.readers.columns.header import Header
-from windsieve.readers.columns.names import Name
+from windsieve.readers.columns.names import ColumnName
 from windsieve.readers.columns.numbers import NumberFormat, shown_decimal
 from windsieve.readers.time.date_order import choose_order
 from windsieve.readers.time.stamps import HOUR, SECOND, Stamps
 from windsieve.readers.time.time_columns import TimeColumns, choose_time
-from windsieve.readers.time.zones import check_zone_letters, choose_zone, readings_of
+from windsieve.readers.time.zones import check_zone_letters, choose_zone, utc_candidates
 from windsieve.schema.text import TEXT
 
 #: Days may come first, as in "1 days 02:00:00", "1.02:00:00" and "1:02:00:00".
@@ -22,7 +22,7 @@ _DURATION = r"^(?:(\d+)(?: ?d(?:ays?)?,? ?|[.: ](?=\d+:\d\d:\d\d(?!\d))))?(\d+):
 
 
 def entry_times(
-    header: Header, names: dict[int, Name], block: Block, options: ReadOptions
+    header: Header, names: dict[int, ColumnName], block: Block, options: ReadOptions
 ) -> tuple[Floats, Floats]:
     """The start and end of each entry in UTC. Their columns are taken out of `names`."""
     found: list[TimeColumns] = []
@@ -51,18 +51,20 @@ def entry_times(
 def _in_utc(
     stamps: Stamps, order: int, header: Header, time: TimeColumns, options: ReadOptions
 ) -> tuple[Floats, Floats]:
+    """The earlier and the later UTC time that each can mean. They differ in autumn's hour."""
     local, naive = stamps.read(order), ~np.isfinite(stamps.offset_s)
     times = local - np.where(naive, 0, stamps.offset_s) * SECOND
     zone, _ = choose_zone(header, header.labels[time.first], options)
     check_zone_letters(zone, stamps.offset_s)
     if zone is None:
         return times, times
-    skipped = readings_of(local + HOUR, zone)[0]  # a clock that was not put forward in time
-    earlier, later = (np.where(np.isnan(t), skipped, t) for t in readings_of(local, zone))
+    # A time in spring's skipped hour comes from a clock that was put forward late.
+    skipped = utc_candidates(local + HOUR, zone)[0]
+    earlier, later = (np.where(np.isnan(t), skipped, t) for t in utc_candidates(local, zone))
     return np.where(naive, earlier, times), np.where(naive, later, times)
 
 
-def _durations(header: Header, names: dict[int, Name], block: Block) -> Floats:
+def _durations(header: Header, names: dict[int, ColumnName], block: Block) -> Floats:
     """Durations written as a clock reading, or as numbers under a name that gives their unit."""
     for index, name in names.items():
         words = {word.text for word in name.words}

@@ -10,8 +10,8 @@ from windsieve.readers.cells import Block, as_text, joined
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ranked
 from windsieve.readers.columns.turbines import named_column, noted_turbine, turbine_codes
-from windsieve.readers.formats.header_search import is_furniture
-from windsieve.readers.formats.table import Table
+from windsieve.readers.formats.header_search import is_not_data
+from windsieve.readers.formats.table import RawTable
 from windsieve.readers.logs.entry_times import entry_times
 from windsieve.readers.logs.stops import are_stops, stop_flags
 from windsieve.readers.time.zones import as_utc
@@ -28,7 +28,7 @@ _TEXTS = {
 
 
 def recognises(header: Header) -> bool:
-    """Whether these are the columns of events and not of readings."""
+    """Whether the names are those of events, and not of readings."""
     roles = ("start", "end", "duration", "message", "code", "log_status", *MEASURED)
     has = {role for role in roles if ranked(header.parsed, role)}
     lasts = bool(has & {"end", "duration"})
@@ -48,7 +48,7 @@ def accepts(header: Header) -> bool:
     return "start" in has and len(has) > 1 and (not readings or ("message" in has and len(has) > 2))
 
 
-def entries(table: Table, options: ReadOptions) -> pd.DataFrame:
+def entries(table: RawTable, options: ReadOptions) -> pd.DataFrame:
     header, names = table.header, dict(table.header.parsed)
     nothing = Block([pa.array([], pa.string())] * len(names), np.empty(0, np.int64))
     blocks = list(table.blocks()) or [nothing]
@@ -58,7 +58,7 @@ def entries(table: Table, options: ReadOptions) -> pd.DataFrame:
     keep = np.isfinite(start)
     for row in np.flatnonzero(~keep | np.isin(block.lines, list(faults))).tolist():
         cells, line = block.row(row), int(block.lines[row])
-        if keep[row] or (sum(map(bool, cells)) > 1 and not is_furniture(header, cells)):
+        if keep[row] or (sum(map(bool, cells)) > 1 and not is_not_data(header, cells)):
             cause = faults[line].text if line in faults else "its start time cannot be read"
             raise InputError(f"line {line}: {cause}. Correct or delete that line.")
 

@@ -10,9 +10,9 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ranked
-from windsieve.readers.errors import NotReadingsError, blamed
+from windsieve.readers.errors import NotReadingsError, errors_named
 from windsieve.readers.formats.containers import file_parts
-from windsieve.readers.formats.table import Table
+from windsieve.readers.formats.table import RawTable
 from windsieve.readers.logs import periods
 from windsieve.schema.channels import MEASURED
 
@@ -26,7 +26,7 @@ class LogLayout(Protocol):
     def accepts(self, header: Header) -> bool:
         """Whether a table can be read in this layout, once the user has said that it is a log."""
 
-    def entries(self, table: Table, options: ReadOptions) -> pd.DataFrame:
+    def entries(self, table: RawTable, options: ReadOptions) -> pd.DataFrame:
         """The table's entries, with the columns of `columns.LOG_ENTRY`."""
 
 
@@ -43,7 +43,7 @@ def is_status_log(path: Path) -> bool:
     """Whether a file holds a status log and no readings. Only headers are looked at."""
     found = False
     try:
-        with blamed(path), closing(file_parts(path, ReadOptions())) as places:
+        with errors_named(path), closing(file_parts(path, ReadOptions())) as places:
             for _, open_table in places:
                 try:
                     header = open_table().header
@@ -65,10 +65,10 @@ def read_status_log(path: Path, options: ReadOptions) -> pd.DataFrame:
     kept = options.model_dump(include={"encoding", "timezone", "day_first", "year_first"})
     options = ReadOptions(**kept)
     logs, seen = [], ""
-    with blamed(path):
+    with errors_named(path):
         for part, open_table in file_parts(path, options):
             try:
-                with blamed(part.member):
+                with errors_named(part.member):
                     table = open_table()
                     seen = seen or table.header.listing()
                     layouts = [each for each in LAYOUTS if each.accepts(table.header)]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from windsieve.readers.cells import Block, as_text
 from windsieve.readers.columns.header import Header
-from windsieve.readers.columns.names import Name, plain
+from windsieve.readers.columns.names import ColumnName, plain
 from windsieve.readers.columns.numbers import MISSING
 
 #: What a status or a category says of a turbine that stands still.
@@ -21,7 +21,7 @@ _YES = re.compile(r"1([.,]0+)?|true|yes|y|x|ja|wahr|oui|vrai|si|verdadero|是")
 _YES_OR_NO = re.compile(r"\D*|-?[01]([.,]0+)?")
 
 
-def stop_flags(names: dict[int, Name], block: Block) -> list[bool] | None:
+def stop_flags(names: dict[int, ColumnName], block: Block) -> list[bool] | None:
     """What a column such as is_stop says of each entry. A "Downtime" of 2:30 is no such column."""
     for index, name in names.items():
         if name.meanings - {"plain"} == {"stop"}:
@@ -32,7 +32,7 @@ def stop_flags(names: dict[int, Name], block: Block) -> list[bool] | None:
 
 
 def are_stops(log: pd.DataFrame, flags: list[bool] | None, header: Header) -> list[bool]:
-    """By a column of yes and no, else by the status, else by the category or the message."""
+    """Whether each entry is a stop: by `flags`, else its status, else its category and message."""
     if flags is not None:
         return flags
     said, any_status = [], False

@@ -9,10 +9,10 @@ from windsieve.errors import InputError
 from windsieve.readers.time.dates import ORDERS
 from windsieve.readers.time.stamps import DAY, HOUR, Stamps
 
-#: Readings this close on either side of midnight show that one date follows the other.
-_SEAM = 2 * HOUR
-#: Up to this share of a column's dates can be slips of the pen, and prove no order.
-_SLIPS = 0.01
+#: Two readings this close together, with midnight between them, are on consecutive days.
+_MIDNIGHT_GAP = 2 * HOUR
+#: Up to this share of a column's dates may be typing errors, which do not rule an order out.
+_TYPO_SHARE = 0.01
 
 
 def choose_order(
@@ -26,41 +26,47 @@ def choose_order(
     orders = [0, 1] if options.day_first is None else [0 if options.day_first else 1]
     orders = [2] if options.year_first else [*orders, 2, 3]
     readable = np.isfinite(stamps.readable())
-    fitting = [order for order in orders if counts[order] >= (1 - _SLIPS) * readable.sum() - 1]
+    fitting = [order for order in orders if counts[order] >= (1 - _TYPO_SHARE) * readable.sum() - 1]
     fitting = [order for order in fitting if counts[order]]
-    if not fitting or (fitting == [3] and not _seams(local[3])):
+    if not fitting or (fitting == [3] and not _midnight_crossings(local[3])):
         raise InputError(_contradiction(stamps, orders[0], options, cells))
-    seams = {order: _seams(local[order]) if len(fitting) > 1 else 0 for order in fitting}
-    best = max(fitting, key=lambda order: (seams[order], counts[order]))
-    rivals = [
+    crossings = {
+        order: _midnight_crossings(local[order]) if len(fitting) > 1 else 0 for order in fitting
+    }
+    best = max(fitting, key=lambda order: (crossings[order], counts[order]))
+    alternatives = [
         order
         for order in fitting
         if counts[order] >= counts[best] and not np.array_equal(local[order], local[best], True)
     ]
-    if best == 0 and 1 in rivals and seams[0] == seams[1]:
+    if best == 0 and 1 in alternatives and crossings[0] == crossings[1]:
         example = cells[int(np.argmax(np.abs(local[0] - local[1]) > 0))].as_py()
         raise InputError(
             f'a date such as "{example}" can be read day first or month first, and no other '
             "date in the file settles it. Give --day-first or --month-first."
         )
-    return best, ORDERS[best], _doubts(best, rivals, seams, options)
+    return best, ORDERS[best], _order_warnings(best, alternatives, crossings, options)
 
 
-def _seams(times: Floats) -> int:
-    """How often the readings run on across midnight."""
+def _midnight_crossings(times: Floats) -> int:
+    """How often the readings continue across midnight. The right order gives the most."""
     distinct = np.unique(times[np.isfinite(times)])
-    return int(np.count_nonzero((np.diff(distinct // DAY) > 0) & (np.diff(distinct) <= _SEAM)))
+    return int(
+        np.count_nonzero((np.diff(distinct // DAY) > 0) & (np.diff(distinct) <= _MIDNIGHT_GAP))
+    )
 
 
-def _doubts(best: int, rivals: list[int], seams: dict[int, int], options: ReadOptions) -> list[str]:
+def _order_warnings(
+    best: int, alternatives: list[int], crossings: dict[int, int], options: ReadOptions
+) -> list[str]:
     if best == 3:
         return ["a spreadsheet had swapped day and month in some dates; they were swapped back"]
-    if best < 2 and 1 - best in rivals:
+    if best < 2 and 1 - best in alternatives:
         return [
             f"dates were read {ORDERS[best]}, since only then does one day run into the next; "
             "--day-first or --month-first settles it"
         ]
-    if 2 in rivals and seams[2] == seams[best] and options.day_first is None:
+    if 2 in alternatives and crossings[2] == crossings[best] and options.day_first is None:
         return [f"dates with two-digit years were read {ORDERS[best]}; if not, give --year-first"]
     return []
 

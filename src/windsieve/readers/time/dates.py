@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from windsieve.readers.columns.names import plain
 
-#: The ways to read a date. The last is a spreadsheet's damage: it took the dates that it could in
-#: the wrong order and left the rest as text.
+#: The ways to read a date. The last undoes a spreadsheet that swapped day and month wherever the
+#: day was 12 or less, and left the other dates as text.
 ORDERS = ("day first", "month first", "year first", "day and month swapped by a spreadsheet")
 #: The offset of a time whose zone is named by letters that several zones share, such as CST.
 UNCLEAR_OFFSET = math.inf
@@ -55,7 +55,7 @@ _CLOCK = re.compile(
     r"(?::(?P<s>\d\d?)(?:[.,:](?P<f>\d+))?)?(?!\d)"
     rf" ?(?P<half>{_HALF})? ?(?P<zone>{_ZONE})?(?: ?uhr|\[[\w/]+\]| utc)?"
 )
-#: A clock without colons, which is known by the date before it: 00.10, 00h10, 0010, 0时10分.
+#: A date followed by a time of day without colons: 00.10, 00h10, 0010, 0时10分.
 _BARE_CLOCK = re.compile(
     r"(\d{8}|\d+[-/. 年]\w+[-/. 月]\d+日?)[t _\-日]+"
     r"(\d\d?)(?:[.h\-_ 时]?(\d\d?)(?:[.\-_ 分]?(\d\d)(?:[.,]0+)?)?)?"
@@ -65,7 +65,7 @@ _NO_DATE = (math.nan,) * len(ORDERS)
 _DAY_OF_1970 = date(1970, 1, 1).toordinal()
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
     seconds: float
     """Since midnight; NaN if the text is no clock reading."""
     offset_s: float
@@ -106,11 +106,11 @@ def _days(year: str, month: str | int, day: str) -> float:
         return math.nan
 
 
-def parse_clock(text: str) -> Clock:
+def parse_clock(text: str) -> TimeOfDay:
     """A time of day on the 24-hour or the 12-hour clock. 24:00 is the day's end."""
     found = _CLOCK.fullmatch(" ".join(plain(text).split()))
     if not found:
-        return Clock(math.nan, math.nan)
+        return TimeOfDay(math.nan, math.nan)
     hour, minute, second = (int(found[part] or 0) for part in "hms")
     half = found["before"] or found["half"]
     if half and hour <= 12:
@@ -118,8 +118,8 @@ def parse_clock(text: str) -> Clock:
     seconds = hour * 3600 + minute * 60 + second + float(f"0.{found['f'] or 0}")
     offset = parse_offset(found["zone"]) if found["zone"] else math.nan
     if minute > 59 or second > 60 or seconds > 86_400 or offset is None:
-        return Clock(math.nan, math.nan)
-    return Clock(seconds, offset)
+        return TimeOfDay(math.nan, math.nan)
+    return TimeOfDay(seconds, offset)
 
 
 def parse_offset(text: str) -> float | None:

@@ -9,34 +9,34 @@ from windsieve.arrays import Floats
 from windsieve.errors import InputError
 from windsieve.readers.cells import Block
 from windsieve.readers.columns.header import Header
-from windsieve.readers.columns.names import Name, penalty, ranked
+from windsieve.readers.columns.names import ColumnName, penalty, ranked
 from windsieve.readers.columns.turbines import LEAST_ROWS, turbine_codes
 from windsieve.readers.time.stamps import DAY
 
-_PROBE_ROWS = 5000
+_SAMPLE_ROWS = 5000
 _FARM = re.compile(r"farm|park|par(c|que)\b|site|plant|project|风场|电场|场站", re.I)
 
 
-def telling_column(
-    header: Header, names: dict[int, Name], block: Block, times: Floats
+def distinguishing_column(
+    header: Header, names: dict[int, ColumnName], block: Block, times: Floats
 ) -> int | None:
     """Where times repeat, the column that tells the rows apart as a turbine's name would."""
     rows = np.flatnonzero(np.isfinite(times))
     ordered = np.sort(times[rows], kind="stable")
     if len(rows) < 4 or np.count_nonzero(np.diff(ordered)) + 1 > 0.7 * len(rows):
         return None
-    rows = rows[times[rows] <= ordered[:_PROBE_ROWS][-1]]
+    rows = rows[times[rows] <= ordered[:_SAMPLE_ROWS][-1]]
     moments = np.unique(times[rows], return_inverse=True)[1]
-    telling = []
+    distinguishing = []
     for index in names:
         codes, ids = turbine_codes(block.cells[index].take(rows))
         unique = len(np.unique(moments * len(ids) + codes)) >= 0.98 * len(rows)
         if unique and 1 < len(ids) <= min(1.5 * np.bincount(moments).max(), len(rows) / 2):
-            telling.append(index)
-    for index in telling:
+            distinguishing.append(index)
+    for index in distinguishing:
         if penalty(names[index], "label") is not None:
             return index
-    unknown = [index for index in telling if not names[index].meanings - {"plain"}]
+    unknown = [index for index in distinguishing if not names[index].meanings - {"plain"}]
     if unknown:
         name = header.names[unknown[0]]
         raise InputError(
@@ -46,10 +46,10 @@ def telling_column(
     return None
 
 
-def restarting_column(names: dict[int, Name], sample: Block, times: Floats) -> int | None:
+def restarting_column(names: dict[int, ColumnName], sample: Block, times: Floats) -> int | None:
     """The label that changes just where time starts over, in a table sorted by turbine.
 
-    In a large one, the first block is all one turbine's and shows no repeats.
+    `distinguishing_column` misses it in a large table, whose first block is all one turbine's.
     """
     rows = np.flatnonzero(np.isfinite(times))
     steps = np.diff(times[rows])

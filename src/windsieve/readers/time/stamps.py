@@ -1,4 +1,4 @@
-"""A column of times, and the order of day and month that all of it shows.
+"""A column of times, parsed in every order of day, month and year.
 
 Times are microseconds since 1970 in floats, which hold them exactly and have NaN for none.
 """
@@ -33,6 +33,7 @@ class Stamps:
     """A row for each of the `ORDERS`, or a single row where they all agree."""
     offset_s: Floats
     kind: str = "year first"
+    """The form that the times are written in, such as "epoch"."""
 
     def read(self, order: int) -> Floats:
         times: Floats = self.local[min(order, len(self.local) - 1)]
@@ -93,13 +94,14 @@ def _from_typed(cells: pa.Array, kind: str) -> Stamps:
 
 
 def _from_numbers(values: Floats) -> Stamps:
-    """Each form has a size of its own, so the size tells them apart."""
+    """Excel serials, epochs or digits such as 202403131410, told apart by their magnitude."""
     values = np.where(np.abs(values) < 1e19, values, np.nan)
     forms = {"Excel serial": np.rint((values - EXCEL_DAY_OF_1970) * 86_400) * SECOND}
     forms["year first"] = np.fmax.reduce([_compact(values * 10**n) for n in (0, 2, 6)])
     epochs = [np.rint(values * scale) for scale in (1e6, 1e3, 1, 1e-3)]
     forms["epoch"] = np.fmax.reduce([_plausible(times) for times in epochs])
-    short = _compact(values * 100 + 2e13)  # 2101010010 is also an epoch
+    # YYMMDDhhmm looks like an epoch, so it is taken only if many values all fit it.
+    short = _compact(values * 100 + 2e13)
     if len(np.unique(values)) > 12 and np.array_equal(np.isnan(short), np.isnan(values)):
         return Stamps(short[None], np.full(len(values), np.nan))
     forms = {kind: _plausible(times) for kind, times in forms.items()}

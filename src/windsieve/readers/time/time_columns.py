@@ -14,7 +14,7 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.cells import Block, as_text, is_text, spread_cells
 from windsieve.readers.columns.header import Header
-from windsieve.readers.columns.names import Name, ranked
+from windsieve.readers.columns.names import ColumnName, ranked
 from windsieve.readers.columns.numbers import NumberFormat
 from windsieve.readers.time.stamps import (
     DAY,
@@ -29,7 +29,7 @@ from windsieve.readers.time.stamps import (
 #: Day numbers say nothing of the date, so without `day_one` they count from here.
 NOMINAL_DAY_ONE = date(2000, 1, 1)
 #: This many cells, from all over a column, tell what kind of thing it holds.
-_PROBE_ROWS = 60
+_SAMPLE_ROWS = 60
 _FIELDS = ("year", "month", "day", "hour", "minute", "second")
 _Kind = Literal["stamp", "date", "clock", "empty", "other"]
 
@@ -41,7 +41,7 @@ class TimeColumns:
     parts: dict[str, int]
     day_one: date | None = None
     clock_scale: float | None = None
-    """What a clock written as a number counts: days, hours, or None for hhmm."""
+    """The unit of a time of day that is a number: `DAY`, `HOUR`, or None for hhmm."""
 
     @property
     def first(self) -> int:
@@ -69,7 +69,7 @@ class TimeColumns:
             )
             clock[(clock < 0) | (clock > DAY)] = np.nan
         if "date" in self.parts:
-            dates = parse_stamps(_wall(block.cells[self.parts["date"]]))
+            dates = parse_stamps(_local_times(block.cells[self.parts["date"]]))
             return Stamps(np.floor(dates.local / DAY) * DAY + clock, offsets, dates.kind)
         kind = "day number" if self.counts_days else "separate fields"
         return Stamps((self._midnights(fields) + clock)[None], offsets, kind)
@@ -85,7 +85,7 @@ class TimeColumns:
 
 def choose_time(
     header: Header,
-    names: dict[int, Name],
+    names: dict[int, ColumnName],
     sample: Block,
     options: ReadOptions,
     role: str = "timestamp",
@@ -97,20 +97,22 @@ def choose_time(
     given = _given(header, options.time_col)
     if options.time_col and not given:
         return None
-    probe = _Probe(sample, names, options)
-    found = probe.assemble(given + [index for index in order if index not in given], given)
+    finder = _TimeColumnFinder(sample, names, options)
+    found = finder.assemble(given + [index for index in order if index not in given], given)
     if found or role != "timestamp":
         return found
-    # No name says so, but a column may still plainly hold times, or the dates of a clock.
-    unnamed = [i for i, name in names.items() if not name.meanings - {"plain"} and probe.dated(i)]
-    clocks = [index for index in given or order if probe.kind(index) == "clock"]
-    found = probe.assemble(unnamed + clocks, given) if clocks else None
+    # No column is named as a full time, so look for dates in columns with other names.
+    unnamed = [i for i, name in names.items() if not name.meanings - {"plain"} and finder.dated(i)]
+    clocks = [index for index in given or order if finder.kind(index) == "clock"]
+    found = finder.assemble(unnamed + clocks, given) if clocks else None
     if found and "clock" in found.parts:
         return found
     for index in given or [index for index in order if _surely_time(names[index])]:
-        if probe.kind(index) != "empty":
-            raise InputError(_unusable(header.names[index], sample.cells[index], probe.kind(index)))
-    return probe.assemble(unnamed + probe.running(), [])
+        if finder.kind(index) != "empty":
+            raise InputError(
+                _unusable(header.names[index], sample.cells[index], finder.kind(index))
+            )
+    return finder.assemble(unnamed + finder.advancing(), [])
 
 
 def _given(header: Header, wanted: str | None) -> list[int]:
@@ -126,10 +128,10 @@ def _given(header: Header, wanted: str | None) -> list[int]:
     return [header.find(name.strip(), "--time-col") for name in wanted.split("+")]
 
 
-def _surely_time(name: Name) -> bool:
+def _surely_time(name: ColumnName) -> bool:
     """A "time" among unknown words may be a duration. A date or a stamp is not."""
     dated = "stamp" in name.meanings or {"date", "time"} <= name.meanings
-    return dated or (not name.free and bool(name.meanings & {"time", "date"}))
+    return dated or (not name.unknown and bool(name.meanings & {"time", "date"}))
 
 
 def _unusable(name: str, cells: pa.Array, kind: _Kind) -> str:
@@ -145,20 +147,22 @@ def _unusable(name: str, cells: pa.Array, kind: _Kind) -> str:
     )
 
 
-class _Probe:
-    def __init__(self, sample: Block, names: dict[int, Name], options: ReadOptions) -> None:
+class _TimeColumnFinder:
+    """Judges from a sample what each column holds, and combines columns into whole times."""
+
+    def __init__(self, sample: Block, names: dict[int, ColumnName], options: ReadOptions) -> None:
         self._sample, self._names, self._options = sample, names, options
         self._kinds: dict[int, _Kind] = {}
 
     def assemble(self, order: list[int], given: list[int]) -> TimeColumns | None:
         """The first way to make whole times of these columns that uses all of `given`."""
-        for parts in self._ways(order, given):
+        for parts in self._combinations(order, given):
             if set(given) <= set(parts.values()):
                 scale = self._clock_scale(parts["clock"]) if "clock" in parts else None
                 return TimeColumns(parts, self._options.day_one, scale)
         return None
 
-    def _ways(self, order: list[int], given: list[int]) -> list[dict[str, int]]:
+    def _combinations(self, order: list[int], given: list[int]) -> list[dict[str, int]]:
         stamps, dates, clocks = (
             [index for index in order if self.kind(index, index in given) == kind]
             for kind in ("stamp", "date", "clock")
@@ -175,20 +179,22 @@ class _Probe:
             dates.append(fields.pop("day"))
         clock = {part: fields[part] for part in _FIELDS[3:] if "hour" in fields and part in fields}
         clock = {"clock": clocks[0]} if clocks else clock
-        if len(self._sample) == 1 and not clock:  # one row at midnight has lost nothing
+        if len(self._sample) == 1 and not clock:  # a single date may be a time at midnight
             whole = [index for index in dates if self._names[index].meanings & {"time", "stamp"}]
             stamps = sorted(stamps + whole, key=order.index)
-        ways = [{"stamp": index} for index in stamps]
-        if dates and clock and (len(given) > 1 or self._belong(dates[0], clock)):
+        combinations = [{"stamp": index} for index in stamps]
+        if dates and clock and (len(given) > 1 or self._completes(dates[0], clock)):
             leads = not stamps or (
-                order[0] in (dates[0], *clock.values()) and self._steady(stamps[0])
+                order[0] in (dates[0], *clock.values()) and self._is_constant(stamps[0])
             )
-            ways.insert(0 if leads else len(ways), {"date": dates[0], **clock})
+            combinations.insert(0 if leads else len(combinations), {"date": dates[0], **clock})
         if "day" in fields and clock and ("year" in fields or "month" not in fields):
-            ways.append({part: fields[part] for part in _FIELDS[:3] if part in fields} | clock)
-        return ways + [{"stamp": index} for index in dates]
+            combinations.append(
+                {part: fields[part] for part in _FIELDS[:3] if part in fields} | clock
+            )
+        return combinations + [{"stamp": index} for index in dates]
 
-    def _belong(self, date: int, clock: dict[str, int]) -> bool:
+    def _completes(self, date: int, clock: dict[str, int]) -> bool:
         """Whether a clock completes a date. Times that all fall on midnight may need none."""
         if "clock" not in clock:
             return True
@@ -196,39 +202,39 @@ class _Probe:
         if ("end" in one.meanings) != ("end" in other.meanings):
             return False
         whole = one.meanings & {"time", "stamp"}
-        return not whole or (not other.free and self._is_written(clock["clock"]))
+        return not whole or (not other.unknown and self._is_written(clock["clock"]))
 
     def _is_written(self, index: int) -> bool:
         """Whether a column holds clock readings with colons, and not numbers."""
         return bool(pc.match_substring(as_text(self._cells(index)), ":").true_count)
 
-    def running(self) -> list[int]:
-        """The columns, such as real_time, that are some kind of time and move on with the rows."""
+    def advancing(self) -> list[int]:
+        """The columns, such as real_time, that are named as a time and whose dates vary."""
         return [
             index
             for index, name in self._names.items()
             if name.meanings & {"time", "date", "stamp"}
             and "decoy" not in name.meanings
             and self.dated(index)
-            and not self._steady(index)
+            and not self._is_constant(index)
         ]
 
-    def _steady(self, index: int) -> bool:
+    def _is_constant(self, index: int) -> bool:
         """Whether a column holds one time throughout, such as that of the export."""
         return bool(pc.count_distinct(self._cells(index)).as_py() == 1)
 
     @staticmethod
-    def _is_field(name: Name, part: str) -> bool:
+    def _is_field(name: ColumnName, part: str) -> bool:
         spelled = {"minute": ("min", "mm"), "second": ("sec",), "day": ("tag",)}.get(part, ())
         rest = name.meanings - {"plain", "id", "utc", "local"}
         of_year = part == "day" and rest == {"day", "year"}
-        return name.text.casefold() in spelled or (not name.free and (rest == {part} or of_year))
+        return name.text.casefold() in spelled or (not name.unknown and (rest == {part} or of_year))
 
     def dated(self, index: int) -> bool:
-        """Whether a column holds dates that are more than numbers."""
+        """Whether a column holds timestamps or written dates, and not bare numbers."""
         cells = self._sample.cells[index]
         if is_text(cells):
-            first = cells.slice(0, _PROBE_ROWS).drop_null().slice(0, 3).to_pylist()
+            first = cells.slice(0, _SAMPLE_ROWS).drop_null().slice(0, 3).to_pylist()
             return any(re.search(r"\d[-/. 年]\w+[-/. 月]\d", text) for text in first)
         return bool(pa.types.is_timestamp(cells.type))
 
@@ -241,7 +247,7 @@ class _Probe:
         return self._kinds[index]
 
     def _cells(self, index: int) -> pa.Array:
-        return spread_cells(self._sample.cells[index].drop_null(), _PROBE_ROWS)
+        return spread_cells(self._sample.cells[index].drop_null(), _SAMPLE_ROWS)
 
     def _clock_scale(self, index: int) -> float | None:
         cells = self._sample.cells[index].drop_null()
@@ -264,18 +270,18 @@ def _kind(cells: pa.Array, numbers: bool) -> _Kind:
     numeric = unreadable.sum() < count / 2
     if numeric and not numbers:
         return "other"
-    times = parse_stamps(_wall(cells)).readable()
+    times = parse_stamps(_local_times(cells)).readable()
     times = times[np.isfinite(times)]
     if len(times) >= (0.8 if numeric else 0.5) * count:
         if (times < -25_000 * DAY).all():
-            return "clock"  # on the day that Excel and Access count from
+            return "clock"  # Excel and Access put a bare time of day on a date in 1899
         return "stamp" if (times % DAY).any() else "date"
     if numeric:
         return "clock" if (np.nan_to_num(values) <= 2400).all() else "other"
     return "clock" if np.isfinite(parse_clocks(cells)[0]).sum() >= count / 2 else "other"
 
 
-def _wall(cells: pa.Array) -> pa.Array:
+def _local_times(cells: pa.Array) -> pa.Array:
     """Times with a zone as that zone's clock shows them."""
     zoned = pa.types.is_timestamp(cells.type) and cells.type.tz
     return pc.local_timestamp(cells) if zoned else cells

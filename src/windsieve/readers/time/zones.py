@@ -17,7 +17,7 @@ from windsieve.readers.columns.header import Header, note
 from windsieve.readers.time.dates import parse_offset
 from windsieve.readers.time.stamps import DAY, HOUR, SECOND
 
-#: Windows names zones by their winter time, and means summer time too.
+#: Windows calls a zone "standard time" even if it changes to summer time.
 _WINDOWS_ZONES = {
     "gmt standard time": "Europe/London",
     "w. europe standard time": "Europe/Berlin",
@@ -27,8 +27,9 @@ _WINDOWS_ZONES = {
     "china standard time": "Asia/Shanghai",
     "coordinated universal time": "UTC",
 }
-#: Letters in a column's name. Europe's are written all year round, and mean summer time too.
+#: A zone's abbreviation in a column's name.
 _LETTERS = re.compile(r"(?<![A-Za-z])([CEW]ES?T|MES?Z|BST|[ECMP][SD]T|AE[SD]T|JST)(?![A-Za-z])")
+#: In a column's name these stand for the zone all year round, with its summer time.
 _ALL_YEAR = {"CET": "CET", "CEST": "CET", "MEZ": "CET", "MESZ": "CET", "BST": "Europe/London"}
 _ZONE_COLUMN = re.compile(r"(utc|gmt|tz|time ?zone)[ _]?offset.*|time[ _]?zone|tz|zeitzone", re.I)
 #: Clocks change on Sunday nights in these months, before this hour.
@@ -81,7 +82,7 @@ def _zone(text: str) -> tzinfo | None:
         return None
 
 
-def readings_of(local: Floats, zone: tzinfo) -> tuple[Floats, Floats]:
+def utc_candidates(local: Floats, zone: tzinfo) -> tuple[Floats, Floats]:
     """The earlier and the later UTC time that each can mean. NaN if the clock skipped it."""
     index = as_utc(local).tz_localize(None)
     one, other = (
@@ -109,10 +110,10 @@ class WallClock:
         self._seen: dict[tuple[str, float], list[float]] = defaultdict(list)
 
     def to_utc(self, local: Floats, codes: Ints, turbines: list[str]) -> Floats:
-        times, later = readings_of(local, self._zone)
+        times, later = utc_candidates(local, self._zone)
         if self._at_end:  # a period may end at the very moment that the clock jumps
             skipped = np.isnan(times)
-            times[skipped] = readings_of(local[skipped] - SECOND, self._zone)[0] + SECOND
+            times[skipped] = utc_candidates(local[skipped] - SECOND, self._zone)[0] + SECOND
         nights = defaultdict(list)
         for row in np.flatnonzero(later > times):
             nights[turbines[codes[row]], local[row] // DAY].append(row)
@@ -130,7 +131,7 @@ def _second_pass(times: list[float]) -> Mask:
     back = np.flatnonzero(steps < 0)
     if len(back) == 1:
         return np.arange(len(times)) > int(back[0])
-    # Sorted or shuffled rows leave only the order within each pair.
+    # The rows were sorted or shuffled, so take the later of two equal times as the second pass.
     counts: Counter[float] = Counter()
     second = []
     for time in times:

@@ -21,14 +21,15 @@ from windsieve.time_grid import Clock, fit_clock, nearest_slot, slots
 
 #: A few times this far from all others are stray. It is under a year, to catch a mistyped year.
 STRAY_DAYS = 300
-#: More distinct times than this are a stretch of real readings...
+#: A cluster of more distinct times than this is real readings.
 STRAY_TIMES = 36
-#: ...unless they are this far from the main one, as after a logger's reset to 1970.
+#: A cluster this far from the main one is stray at any size, as after a logger's reset to 1970.
 FAR_DAYS = 3653
 #: A changing step is looked for on a grid of at most this many slots.
 _MOST_SLOTS = 5_000_000
-#: So many of the first rows show the step, and a clock that has lost a part.
+#: The step is found from this many of a turbine's first rows.
 _STEP_ROWS = 1000
+#: This many rows are checked for times that lack AM and PM or the time of day, or are ranges.
 _CLOCK_ROWS = 5000
 #: A fleet across North America has fewer offsets than this.
 _MOST_OFFSETS = 8
@@ -36,7 +37,7 @@ _MOST_OFFSETS = 8
 _ORDER_IN_NAME = re.compile(r"(?<![a-z/.-])(?:((?:dd|tt|jj)[/.-]mm)|mm[/.-]dd)[/.-][yja]{2}", re.I)
 
 
-class Timeline:
+class TimeReader:
     """Reads a table's times, block after block."""
 
     def __init__(
@@ -52,7 +53,7 @@ class Timeline:
         self._order, self.date_order, self.warnings = choose_order(self._stamps, options, cells)
         local = self._stamps.read(self._order)
         _check_offsets(self.name, self._stamps.offset_s)
-        self._landmarks = local[np.isfinite(local)]
+        self._sample_times = local[np.isfinite(local)]
 
         ends = parse(label).meanings & {"start", "end"} == {"end"}
         self.stamped_at = options.stamped_at or ("end" if ends else "start")
@@ -61,7 +62,7 @@ class Timeline:
 
         self._warned_of_clock_change = False
         self._zone: tzinfo | None = None
-        self._wall: WallClock | None = None
+        self._local_times: WallClock | None = None
         self.zone = "offsets in the file"
         if self._stamps.kind == "epoch":
             self.zone = "UTC"
@@ -81,9 +82,11 @@ class Timeline:
         if self._zone is None and np.isfinite(self._stamps.offset_s).any():
             self.warnings.append("some times have no offset and were read as UTC; see --timezone")
         if self._zone not in (None, UTC):
-            steps = np.diff(self._landmarks)
+            steps = np.diff(self._sample_times)
             newest_first = np.count_nonzero(steps < 0) > 2 * np.count_nonzero(steps > 0)
-            self._wall = WallClock(self._zone or UTC, bool(newest_first), self.stamped_at == "end")
+            self._local_times = WallClock(
+                self._zone or UTC, bool(newest_first), self.stamped_at == "end"
+            )
 
     def written(self, block: Block) -> tuple[Floats, Floats]:
         """Each row's time as written, and its offset in seconds."""
@@ -94,12 +97,12 @@ class Timeline:
         self, local: Floats, offset_s: Floats, codes: Ints, turbines: list[str]
     ) -> tuple[Floats, dict[str, Mask]]:
         """The start of each period in UTC, and the rows that have none, by cause."""
-        stray = _strays(local, self._landmarks)
+        stray = _strays(local, self._sample_times)
         local = np.where(stray, np.nan, local)
         naive = ~np.isfinite(offset_s)
         times = local - np.where(naive, 0, offset_s) * SECOND
-        if self._wall and naive.any():
-            times[naive] = self._wall.to_utc(local[naive], codes[naive], turbines)
+        if self._local_times and naive.any():
+            times[naive] = self._local_times.to_utc(local[naive], codes[naive], turbines)
         elif self._zone is None and naive.all():
             self._warn_of_clock_change(local, codes)
         faults = {
@@ -126,7 +129,7 @@ class Timeline:
             (turbines[code], rows, _seconds(ends[rows])) for code, rows in _by_turbine(ends, codes)
         ]
         for turbine, _, seconds in groups:
-            if clock := _shown_clock(seconds):
+            if clock := _evident_step(seconds):
                 self._clocks[turbine] = clock
         if groups and not self._clocks:
             raise InputError(
@@ -145,7 +148,8 @@ class Timeline:
 def usual_step_s(times: Floats, codes: Ints) -> int | None:
     """The step of the first few turbines, if their times show one."""
     clocks = (
-        _shown_clock(_seconds(times[rows[:_STEP_ROWS]])) for _, rows in _by_turbine(times, codes, 5)
+        _evident_step(_seconds(times[rows[:_STEP_ROWS]]))
+        for _, rows in _by_turbine(times, codes, 5)
     )
     steps = Counter(clock.step_s for clock in clocks if clock)
     return steps.most_common(1)[0][0] if steps else None
@@ -175,7 +179,7 @@ def check_clock(name: str, local: Floats, codes: Ints) -> None:
 
 
 def _check_offsets(name: str, offset_s: Floats) -> None:
-    """In 10:00-10:30 the end looks like an offset, but it is another in each row."""
+    """Refuse ranges such as 10:00-10:30, which parse as a different offset in each row."""
     west = offset_s[offset_s < 0][:_CLOCK_ROWS]
     if len(np.unique(west)) > _MOST_OFFSETS:
         raise InputError(
@@ -195,16 +199,16 @@ def _seconds(times: Floats) -> Ints:
     return np.rint(times / SECOND).astype(np.int64)
 
 
-def _shown_clock(seconds: Ints) -> Clock | None:
-    """The clock of some times, unless it would be a guess."""
+def _evident_step(seconds: Ints) -> Clock | None:
+    """The step and phase of some times, or None if no two of them are about one step apart."""
     clock = fit_clock(seconds)
     intervals = np.diff(np.sort(seconds))
     return clock if (np.abs(intervals - clock.step_s) <= 0.2 * clock.step_s).any() else None
 
 
-def _strays(local: Floats, landmarks: Floats) -> Mask:
-    """The times in small or distant clusters, judged with `landmarks` from the whole table."""
-    times = np.sort(np.concatenate([local[np.isfinite(local)], landmarks]), kind="stable")
+def _strays(local: Floats, sample_times: Floats) -> Mask:
+    """The times in small or distant clusters, judged with `sample_times` from the whole table."""
+    times = np.sort(np.concatenate([local[np.isfinite(local)], sample_times]), kind="stable")
     steps = np.diff(times)
     if not (steps > STRAY_DAYS * DAY).any():
         return np.zeros(len(local), bool)

@@ -1,4 +1,4 @@
-"""What is counted while a table's frames go by, and the description that comes of it."""
+"""Counts a table's rows as they are converted, and describes the table from the counts."""
 
 import math
 from typing import Any
@@ -8,21 +8,21 @@ import numpy as np
 from windsieve.errors import InputError
 from windsieve.readers.cells import ProblemKind, spread
 from windsieve.readers.columns.layout import POWER, WIND
-from windsieve.readers.columns.plausibility import Column, Evidence, check_sizes
+from windsieve.readers.columns.plausibility import ColumnUnit, SampledReadings, check_sizes
 from windsieve.readers.convert import Batch
 from windsieve.readers.description import Description
 from windsieve.readers.errors import NotReadingsError
-from windsieve.readers.plan import Plan
+from windsieve.readers.plan import ReadingPlan
 from windsieve.readers.time.stamps import DAY
-from windsieve.readers.time.timeline import usual_step_s
+from windsieve.readers.time.time_reader import usual_step_s
 
-#: The checks of size rest on about this many readings.
-_EVIDENCE_ROWS = 3000
-#: A few bad lines never condemn a file, however short it is.
+#: The units are checked on a sample of about this many readings.
+_SAMPLE_ROWS = 3000
+#: A file is never refused for this many bad lines or fewer, however short it is.
 _FEW_BAD_LINES = 2
 
 
-class Tally:
+class RowCounter:
     """Counts one table's rows, in bounded memory."""
 
     def __init__(self) -> None:
@@ -32,7 +32,7 @@ class Tally:
         self._step_s: int | None = None
         self._problem = ""
         self._problem_kind: ProblemKind | None = None
-        self._evidence = np.empty((3, 0))
+        self._sampled = np.empty((3, 0))
 
     def add(self, batch: Batch) -> None:
         frame = batch.frame
@@ -47,18 +47,18 @@ class Tally:
         self._turbines.update(dict.fromkeys(filter(None, batch.turbines)))
         self._step_s = self._step_s or usual_step_s(batch.times, batch.codes)
         self._rows += len(frame)
-        # Each row so far has the same chance to be in the evidence.
-        room = math.ceil(_EVIDENCE_ROWS * len(frame) / max(self._rows, 1))
-        rows = spread(len(frame), room if self._rows > _EVIDENCE_ROWS else len(frame))
+        # Each row so far has the same chance to be in the sample.
+        room = math.ceil(_SAMPLE_ROWS * len(frame) / max(self._rows, 1))
+        rows = spread(len(frame), room if self._rows > _SAMPLE_ROWS else len(frame))
         fresh = [frame[WIND].to_numpy()[rows], frame[POWER].to_numpy()[rows], batch.rated_kw[rows]]
-        kept = spread(self._evidence.shape[1], max(_EVIDENCE_ROWS - len(rows), 1))
-        self._evidence = np.hstack([self._evidence[:, kept], fresh])
+        kept = spread(self._sampled.shape[1], max(_SAMPLE_ROWS - len(rows), 1))
+        self._sampled = np.hstack([self._sampled[:, kept], fresh])
 
-    def check(self, wind: Column, power: Column) -> list[str]:
+    def check(self, wind: ColumnUnit, power: ColumnUnit) -> list[str]:
         """Refuse readings of an impossible size, and return any warnings."""
         days = (self._last - self._first) / DAY if self._last >= self._first else math.inf
-        winds, powers, rated = self._evidence
-        return check_sizes(Evidence(winds, powers, rated, days), wind, power)
+        winds, powers, rated = self._sampled
+        return check_sizes(SampledReadings(winds, powers, rated, days), wind, power)
 
     def counts(self) -> dict[str, Any]:
         """The fields of a description that the rows alone give."""
@@ -71,7 +71,7 @@ class Tally:
             "step_s": self._step_s,
         }
 
-    def describe(self, plan: Plan, container: str) -> Description:
+    def describe(self, plan: ReadingPlan, container: str) -> Description:
         """Describe the table, unless its rows show that it cannot be used."""
         if not self._rows and not plan.table.typed:
             raise NotReadingsError("it has a header and no rows.")
@@ -80,12 +80,12 @@ class Tally:
             if self._problem_kind is ProblemKind.NOT_A_NUMBER:
                 remedy = 'If that means "no value", give it as --missing-value.'
             raise InputError(f"hardly any line can be read ({self._problem}). {remedy}")
-        header, timeline, group = plan.table.header, plan.timeline, plan.groups[0]
+        header, time_reader, group = plan.table.header, plan.time_reader, plan.groups[0]
         wind, power = (
-            Column(header.names[signal.index], signal.unit, signal.stated)
-            for signal in (group.signals[WIND], group.signals[POWER])
+            ColumnUnit(header.names[column.index], column.unit, column.stated)
+            for column in (group.numeric[WIND], group.numeric[POWER])
         )
-        warnings = [*plan.warnings, *(timeline.warnings if timeline else ())]
+        warnings = [*plan.warnings, *(time_reader.warnings if time_reader else ())]
         warnings += self.check(wind, power)
         if self._bad:
             lines = "1 bad line is kept" if self._bad == 1 else f"{self._bad:,} bad lines are kept"
@@ -94,26 +94,26 @@ class Tally:
             container,
             encoding=plan.table.encoding,
             separator=plan.table.separator,
-            decimal=None if plan.table.typed else group.signals[POWER].format.decimal,
+            decimal=None if plan.table.typed else group.numeric[POWER].format.decimal,
             header_line=header.line,
             layout="wide" if len(plan.groups) > 1 else "long",
             columns=_chosen(plan),
             wind_unit=wind.unit,
             power_unit=power.unit,
-            date_order=timeline.date_order if timeline else None,
-            zone=timeline.zone if timeline else None,
-            stamped_at=timeline.stamped_at if timeline else "start",
+            date_order=time_reader.date_order if time_reader else None,
+            zone=time_reader.zone if time_reader else None,
+            stamped_at=time_reader.stamped_at if time_reader else "start",
             warnings=tuple(dict.fromkeys(warnings)),
             **self.counts(),
         )
 
 
-def _chosen(plan: Plan) -> dict[str, str]:
+def _chosen(plan: ReadingPlan) -> dict[str, str]:
     names, group = plan.table.header.names, plan.groups[0]
     chosen = {"turbine_id": names[plan.turbine_col]} if plan.turbine_col is not None else {}
-    if plan.timeline:
-        chosen["timestamp"] = plan.timeline.name
-    chosen |= {role: names[signal.index] for role, signal in group.signals.items()}
+    if plan.time_reader:
+        chosen["timestamp"] = plan.time_reader.name
+    chosen |= {role: names[column.index] for role, column in group.numeric.items()}
     return chosen if group.status is None else chosen | {"status": names[group.status]}
 
 

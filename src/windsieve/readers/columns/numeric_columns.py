@@ -1,4 +1,4 @@
-"""A column of measurements: its number format, its unit and its sentinels."""
+"""A column of measurements: its number format, its unit and its codes for "no value"."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from windsieve.arrays import Floats, Mask
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.cells import Block
-from windsieve.readers.columns.names import Name, parse
+from windsieve.readers.columns.names import ColumnName, parse
 from windsieve.readers.columns.numbers import (
     NumberFormat,
     Numbers,
@@ -23,19 +23,20 @@ from windsieve.readers.columns.units import FREEZING_POINTS, RELATIVE, STORED_UN
 
 #: Loggers' codes for "no value" that no channel measures. -99 is not one: it is a real power.
 SENTINELS = (-99.99, -999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99999, -999999)
-#: Codes that a large turbine or a farm can also measure, in kW.
+#: Codes for "no value" that could also be the real power of a large turbine or a farm.
 HIGH_SENTINELS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 32767, -32767, -32768, 65535, 99999)
-#: Codes that only wind speed and temperature cannot reach.
+#: Codes for "no value" in wind speed and air temperature. Other channels can measure them.
 _LOW_SENTINELS = (-99, -99.9, 99.9, 99.99)
-#: From here up it is the largest value of a number type, such as 3.4e38.
+#: A value above this is a number type's maximum, such as 3.4e38, written for "no value".
 _OVERFLOW = 1e30
-#: The air at any turbine is within these pressures, in hPa, and no air is this warm but in kelvin.
+#: The range of air pressure at any turbine, in hPa.
 _AIR_HPA = (500, 1100)
+#: An air temperature above this must be in kelvin.
 _SURELY_KELVIN = 200
 
 
 @dataclass(frozen=True)
-class Signal:
+class NumericColumn:
     """How to read one column as one role."""
 
     index: int
@@ -59,7 +60,8 @@ class Signal:
         codes = is_among(values, SENTINELS) | (np.abs(values) > _OVERFLOW)
         from_watts = (self.unit, stored) == ("W", "kW")
         if from_watts:
-            codes &= values != np.clip(values, -10_000, 0).round()  # what an idle turbine draws
+            # An idle turbine can really draw 999 W or 9999 W.
+            codes &= values != np.clip(values, -10_000, 0).round()
         high = is_among(values, HIGH_SENTINELS)
         if stored == "kW":
             high &= np.abs(values * scale) > 2 * rated_kw
@@ -70,12 +72,12 @@ class Signal:
         values[codes | high] = np.nan
         if stored == "C" and self.unit in FREEZING_POINTS:
             values -= FREEZING_POINTS[self.unit]
-        # Dividing gives 380.05 kW for 380,050 W, where multiplying is a bit off.
+        # Dividing gives 380.05 kW for 380,050 W, where multiplying leaves a rounding error.
         return Numbers(values / 1000 if from_watts else values * scale, unreadable)
 
 
 def is_among(values: Floats, codes: tuple[float, ...]) -> Mask:
-    """Where values equal a code, also after a trip through single precision."""
+    """Where values equal a code, even if they were once stored as 32-bit floats."""
     found = np.zeros(len(values), bool)
     low = max((code for code in codes if code < 0), default=-math.inf) + 1e-3
     high = min((code for code in codes if code > 0), default=math.inf) - 1e-3
@@ -85,7 +87,7 @@ def is_among(values: Floats, codes: tuple[float, ...]) -> Mask:
     return found
 
 
-class Formats:
+class ColumnFormats:
     """Works out each column's number format from a sample of its table."""
 
     def __init__(self, sample: Block, options: ReadOptions, winds: list[int]) -> None:
@@ -109,10 +111,10 @@ class Formats:
     @cached_property
     def decimal(self) -> str | None:
         """The table's decimal mark, for the columns that do not show their own."""
-        shown = (shown_decimal(self._cells[i], i in self._winds) for i in self._by_weight())
+        shown = (shown_decimal(self._cells[i], i in self._winds) for i in self._winds_first())
         return self._options.decimal or next(filter(None, shown), None)
 
-    def _by_weight(self) -> list[int]:
+    def _winds_first(self) -> list[int]:
         return self._winds + [i for i in range(len(self._cells)) if i not in self._winds]
 
     def _with_unit(self, index: int) -> NumberFormat:
@@ -120,7 +122,9 @@ class Formats:
         known = unit and parse(unit).units
         return NumberFormat(plain.decimal, plain.missing, unit) if known else plain
 
-    def signal(self, index: int, role: str, name: Name, given: str | None = None) -> Signal | None:
+    def column(
+        self, index: int, role: str, name: ColumnName, given: str | None = None
+    ) -> NumericColumn | None:
         """How to read a column as a role, or None if its values cannot be that channel's."""
         form, cells = self._with_unit(index), self._cells[index]
         self._check_decimal(name, cells)
@@ -130,9 +134,9 @@ class Formats:
             values = self.values(index)
             values = values[np.isfinite(values) & (values != 0) & ~is_among(values, HIGH_SENTINELS)]
             unit = _air_unit(role, float(np.median(values)), written) if len(values) else unit
-        return Signal(index, role, form, unit, bool(given or written)) if unit else None
+        return NumericColumn(index, role, form, unit, bool(given or written)) if unit else None
 
-    def _check_decimal(self, name: Name, cells: pa.Array) -> None:
+    def _check_decimal(self, name: ColumnName, cells: pa.Array) -> None:
         if self.decimal is None and (example := doubtful_comma(cells)):
             raise InputError(
                 f'"{example}" in "{name.text}" has either a decimal comma or a thousands comma, '
