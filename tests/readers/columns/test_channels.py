@@ -2,7 +2,7 @@
 
 import pytest
 
-from windsieve.readers.columns import units, vocabulary
+from windsieve.readers.columns import layout, units, vocabulary
 from windsieve.readers.columns.names import parse, penalty
 from windsieve.readers.columns.rule import NameRule
 from windsieve.schema.channels import CHANNELS, Channel
@@ -11,7 +11,10 @@ from windsieve.schema.channels import CHANNELS, Channel
 @pytest.fixture
 def add_channel(monkeypatch):
     def add(unit, rule):
-        monkeypatch.setitem(CHANNELS, "trial", Channel(unit, "A channel of this test"))
+        # The real channels are left out, since one of them may come to claim the same columns.
+        trial = Channel(unit, "A channel of this test")
+        channels = {"temperature_c": CHANNELS["temperature_c"], "trial": trial}
+        monkeypatch.setattr(layout, "CHANNELS", channels)
         monkeypatch.setitem(units.STORED_UNITS, "trial", unit)
         monkeypatch.setitem(vocabulary.RULES, "trial", rule)
 
