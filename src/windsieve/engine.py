@@ -57,16 +57,16 @@ class View:
     name: str
 
 
-Table: TypeAlias = pd.DataFrame | pa.Table | Parquet | View
+Relation: TypeAlias = pd.DataFrame | pa.Table | Parquet | View
 Parameters = Mapping[str, Any]
 
 
-def query(name: str, parameters: Parameters | None = None, /, **tables: Table) -> pd.DataFrame:
+def query(name: str, parameters: Parameters | None = None, /, **tables: Relation) -> pd.DataFrame:
     """Run `sql/<name>.sql`, in which each of `tables` goes by its keyword. NaN is NULL there."""
     return to_frame(query_arrow(name, parameters, **tables))
 
 
-def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Table) -> pa.Table:
+def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Relation) -> pa.Table:
     """Like `query`, for a result that pandas need not see."""
     # A file that is replaced while it is read fails the query, and is whole at the next try.
     paths = [path for one in tables.values() if isinstance(one, Parquet) for path in one.paths]
@@ -175,7 +175,7 @@ def _database() -> duckdb.DuckDBPyConnection:
 
 
 @contextmanager
-def _cursor(tables: Mapping[str, Table]) -> Iterator[duckdb.DuckDBPyConnection]:
+def _cursor(tables: Mapping[str, Relation]) -> Iterator[duckdb.DuckDBPyConnection]:
     with _disk_errors(), _database().cursor() as cursor:
         cursor.execute("SET enable_progress_bar = false")
         for name, table in tables.items():

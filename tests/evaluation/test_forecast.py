@@ -68,7 +68,7 @@ def test_empty_targets_add_nothing_to_the_loss_or_its_gradient():
 
 
 def test_a_row_without_wind_is_no_target():
-    series = network.Series(np.array([1, np.nan, 1]), np.array([0.5, 0.5, np.nan]))
+    series = network.ForecastSeries(np.array([1, np.nan, 1]), np.array([0.5, 0.5, np.nan]))
     np.testing.assert_array_equal(series.target, [0.5, np.nan, np.nan])
 
 
@@ -77,7 +77,7 @@ def test_a_forecast_is_seeded_and_never_sees_the_power_that_it_predicts():
     later = np.r_[power[:80], 1 - power[80:]]
 
     def predict(power, seed):
-        return network.forecast_power(network.Series(wind, power), 70, 80, 12, 5, seed)
+        return network.forecast_power(network.ForecastSeries(wind, power), 70, 80, 12, 5, seed)
 
     assert len(predict(power, 0)) == 20
     assert np.array_equal(predict(power, 0)[:12], predict(later, 0)[:12])

@@ -41,7 +41,7 @@ class RobustSettings(Model):
     icing_temperature_c: float = Field(1.0, ge=-30, le=10)
     """Lost power is put down to ice only in air colder than this."""
     pitch_margin_deg: float = Field(3.0, gt=0, le=90)
-    """Blades pitched this much further than is usual for the power are spilling wind."""
+    """Blades pitched this much further than is usual for the power show curtailment."""
 
 
 class CleanSettings(Model):

@@ -45,7 +45,7 @@ class ReadOptions(Model):
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for a file whose numbers could all be read either way."""
     encoding: str | None = None
-    """The encoding of text. Without it, one of UTF-8, UTF-16, cp1252 and GBK is guessed."""
+    """The encoding of text. Without it, UTF-8, UTF-16, UTF-32, cp1252 or GBK is guessed."""
 
     @field_validator("turbine_pattern")
     @classmethod

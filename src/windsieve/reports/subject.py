@@ -46,7 +46,7 @@ class Subject:
 
     turbine_id: str
     period: Period
-    cleaned: engine.Table | None
+    cleaned: engine.Relation | None
     """Its rows in the period, with `day` and `report_timezone`. None if there is a `problem`."""
     reference: Reference | None = None
     reference_name: str | None = None
@@ -78,7 +78,7 @@ def expectations(results: pd.DataFrame) -> tuple[Expectation, ...]:
     )
 
 
-def log_span(log: engine.Table) -> Span | None:
+def log_span(log: engine.Relation) -> Span | None:
     """From a status log's first entry to its last."""
     return _span(*engine.query("report_log", status_log=log).iloc[0])
 

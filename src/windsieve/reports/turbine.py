@@ -113,7 +113,7 @@ def _stages(reasons: pd.DataFrame) -> list[StageCounts]:
 
 
 def _draw_rows(
-    page: TurbinePage, cleaned: engine.Table, reference: Reference, series_points: int
+    page: TurbinePage, cleaned: engine.Relation, reference: Reference, series_points: int
 ) -> None:
     zone, since = page.subject.period.zone, _charts_begin(page)
     parameters = {"since": moment(Span.of_dates(since, None, zone).start), "reasons": NUMBERED}

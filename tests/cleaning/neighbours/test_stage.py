@@ -65,7 +65,7 @@ def healthy_neighbours():
 
 def revised(rows, reference, neighbourhood, others):
     inputs = Inputs(reference, neighbourhood=neighbourhood, screened_rows=others.get)
-    return apply_stages(FINISHING, rows, inputs)
+    return apply_stages(FINISHING, rows, inputs)[list(rows)]
 
 
 def among(turbine, others=None):
