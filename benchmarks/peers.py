@@ -1,4 +1,4 @@
-"""The peers' environments. Each has its own, so that it is timed with the versions that it picks."""
+"""The environments of the peers. Each is timed with the library versions that it picks."""
 
 import os
 import shutil

@@ -14,7 +14,7 @@ WITH repeats AS (
             OR (same_power AND wind_speed_ms > 0 AND power_kw <> 0 AND NOT $rests_in_calms)
         ) AS same_wind,
         wind_speed_ms = wind_before_ms AND wind_speed_ms <= $calm_ms AS same_calm,
-        power_kw > $standstill_kw AND power_kw < $full_load_kw AS partial_load,
+        power_kw > $idle_kw AND power_kw < $full_load_kw AS partial_load,
         -- A sensor that sticks keeps its last true value, but one that drops out is wrong at once.
         coalesce(power_before_kw > most_kw + $gust_kw, false) AS wrong_before
     FROM readings

@@ -14,7 +14,7 @@ from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from
 from windsieve.cleaning.flags import column, has_reason, time_s, unflagged, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours.hints import Hints
-from windsieve.cleaning.power_curve.band import STANDSTILL_SHARE
+from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.soundness import sound_power, sound_wind, within
 from windsieve.days import HOUR_S

@@ -6,9 +6,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windsieve import engine
+from windsieve.cleaning.detectors.priority import by_priority
 from windsieve.cleaning.flags import column, flag, time_s
 from windsieve.cleaning.inputs import Inputs
-from windsieve.cleaning.power_curve.band import FULL_LOAD, STANDSTILL_SHARE
+from windsieve.cleaning.power_curve.load import (
+    FULL_LOAD_SHARE,
+    IDLING_SHARE,
+    STANDSTILL_SHARE,
+    WORKING_SHARE,
+)
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.timeline import covered
 from windsieve.days import HOUR_S
@@ -20,9 +26,7 @@ _LONGEST_CALM_S = 9 * HOUR_S
 #: With a step on either side, at the longest step.
 REACH_S = _LONGEST_CALM_S + 2 * HOUR_S
 
-#: A standstill is a stop where the curve gives this share of its peak. Under it turbines idle.
-_WORKING_LOAD = 0.04
-#: Without a curve, that is this far above cut-in.
+#: Without a curve, a standstill is a stop only in wind this far above cut-in.
 _WORKING_MARGIN_MS = 1.5
 #: Gusts shut a turbine down while the mean wind is still only this share of cut-out.
 _STORM_SHARE = 0.88
@@ -34,8 +38,6 @@ _BRISK_SHARE = 0.25
 _LEAST_SPIKE_MS = 2.5
 #: The wind gives no more than this many standard deviations over the curve.
 _MOST_Z = 2.0
-
-_GRAVEST_FIRST = ("out_of_range", "frozen", "wind_sensor", "storm_shutdown", "stopped")
 
 
 def apply_rules(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
@@ -50,9 +52,7 @@ def apply_rules(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         after = np.searchsorted(times, runs["last_s"], side="right")
         for reason, own in (("frozen", ~only_wind), ("wind_sensor", only_wind)):
             found[reason] = covered(len(rows), first[own], after[own]) | found.get(reason, False)
-    return flag(
-        rows, "rules", {name: found[name] for name in sorted(found, key=_GRAVEST_FIRST.index)}
-    )
+    return flag(rows, "rules", by_priority(found))
 
 
 def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:
@@ -91,7 +91,7 @@ def _repeating(readings: pa.Table) -> pa.Table:
 
 def _thresholds(reference: Reference) -> dict[str, float]:
     band, sensors, cut_in = reference.band, reference.sensors, reference.cut_in_ms
-    working_ms = band.wind_at(_WORKING_LOAD) if band else cut_in + _WORKING_MARGIN_MS
+    working_ms = band.wind_at(WORKING_SHARE) if band else cut_in + _WORKING_MARGIN_MS
     return {
         "least_wind_ms": reference.wind_limits_ms[0],
         "most_wind_ms": reference.wind_limits_ms[1],
@@ -104,7 +104,8 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "standstill_kw": STANDSTILL_SHARE * reference.scale_kw,
         "gust_kw": _GUST_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
         "brisk_kw": _BRISK_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
-        "full_load_kw": FULL_LOAD * reference.scale_kw,
+        "idle_kw": IDLING_SHARE * reference.scale_kw,
+        "full_load_kw": FULL_LOAD_SHARE * reference.scale_kw,
         "least_spike_ms": _LEAST_SPIKE_MS,
         "spike_share": sensors.spike_share if sensors else 0.0,
         "wind_repeats": sensors.wind_repeats if sensors else 0,

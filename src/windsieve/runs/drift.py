@@ -8,8 +8,8 @@ from windsieve.store.daily import cleaned_table
 from windsieve.store.workspace import Workspace
 
 DRIFT_DAYS = 30
-#: On the steep part of the curve, where a change shows. As shares of rated power.
-_PARTIAL_LOAD = (0.2, 0.8)
+#: The middle of the curve, clear of its toe and its knee, as shares of rated power.
+_MID_CURVE = (0.2, 0.8)
 #: With less running time than this, weather decides the figure.
 _ENOUGH_S = 2 * DAY_S
 #: These have a cause of their own. Rows off the curve for no such cause are what drift looks like.
@@ -28,7 +28,7 @@ def recent_drift(workspace: Workspace, turbine_id: str, reference: Reference) ->
     expected = reference.expected_power_kw(
         rows["wind_speed_normalised_ms"].fillna(rows["wind_speed_ms"])
     )
-    low, high = (share * reference.rated_power_kw for share in _PARTIAL_LOAD)
+    low, high = (share * reference.rated_power_kw for share in _MID_CURVE)
     telling = (expected > low) & (expected < high) & (rows["power_kw"] > 0.05 * expected)
     telling &= ~rows["reason"].isin(_EXPLAINED)
     if rows["step_s"][telling].sum() < _ENOUGH_S:

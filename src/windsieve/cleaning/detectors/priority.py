@@ -1,6 +1,6 @@
 """Which reason a row takes when several hold, and the detector that finds each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from windsieve.arrays import Mask
@@ -19,12 +19,21 @@ class Detectors(NamedTuple):
     """For any other rows."""
 
 
-#: A row takes the first reason that holds for it.
+#: A row takes the first reason that holds for it. Each stage ranks its own findings by this table,
+#: so it also lists the reasons that only the rules in `sql/` find.
 PRIORITY = {
-    "stopped": Detectors(stops.stopped),
+    "out_of_range": Detectors(),
+    "frozen": Detectors(),
     "wind_sensor": Detectors(anemometer.wind_sensor, anemometer.wind_sensor_untimed),
+    "storm_shutdown": Detectors(),
+    "stopped": Detectors(stops.stopped),
     "scatter": Detectors(scatter.scatter),
     "icing": Detectors(icing.icing),
     "derated": Detectors(derating.derated, derating.derated_untimed),
     "curtailed": Detectors(curtailment.curtailed, curtailment.curtailed_untimed),
 }
+
+
+def by_priority(found: Mapping[str, Mask]) -> dict[str, Mask]:
+    """Each reason's mask, in the order of `PRIORITY`."""
+    return {reason: found[reason] for reason in sorted(found, key=list(PRIORITY).index)}

@@ -19,10 +19,10 @@ _EDGE_COSTS, _EDGE_JUMPS = (5.0, 0.5), (1.5, 5.25)
 #: flagged.
 _AFFECTED_Z = 0.5
 #: Where the curve gives less than this share of peak, the scatter hides any fault. There all of an
-#: episode's rows are flagged, except those that are idle.
+#: episode's rows are flagged, except those with no power to lose.
 _LULL_SHARE = 0.05
-#: Under this share of peak a turbine is idle.
-_IDLE_SHARE = 0.002
+#: A power under this share of peak is as good as none.
+_NO_POWER_SHARE = 0.002
 
 
 def episodes_under_curve(evidence: Evidence, threshold_z: Floats) -> Mask:
@@ -45,12 +45,12 @@ def episodes_over_curve(evidence: Evidence, threshold_z: float) -> Mask:
 def may_be_short(evidence: Evidence) -> Mask:
     """The rows that count as short of power if they lie in an episode of lost power."""
     z, share = evidence.z, evidence.expected_share
-    return ((z < -_AFFECTED_Z) | (share < _LULL_SHARE)) & (share > _IDLE_SHARE) & ~np.isnan(z)
+    return ((z < -_AFFECTED_Z) | (share < _LULL_SHARE)) & (share > _NO_POWER_SHARE) & ~np.isnan(z)
 
 
 def may_be_over(evidence: Evidence) -> Mask:
     """The rows that count as too high if they lie in an episode over the curve."""
-    producing = evidence.power_kw > _IDLE_SHARE * evidence.peak_kw
+    producing = evidence.power_kw > _NO_POWER_SHARE * evidence.peak_kw
     in_lull = evidence.expected_share < _LULL_SHARE
     return (evidence.z > _AFFECTED_Z) | (in_lull & producing & (evidence.z > 0))
 

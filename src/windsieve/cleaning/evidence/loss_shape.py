@@ -7,7 +7,7 @@ from windsieve.cleaning.evidence import caps, episodes
 from windsieve.cleaning.evidence.frost import icing_weather
 from windsieve.cleaning.evidence.off_curve import lost_power
 from windsieve.cleaning.evidence.rows import Evidence, once
-from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, STANDSTILL_SHARE
+from windsieve.cleaning.power_curve.load import IDLING_SHARE, STANDSTILL_SHARE
 from windsieve.cleaning.timeline import shift
 from windsieve.days import HOUR_S
 
@@ -24,7 +24,7 @@ REACH_S = episodes.REACH_S + HOUR_S
 def proportional_loss(evidence: Evidence) -> Mask:
     """The rows of lost power whose power still rises and falls with the wind."""
     lost, peak_kw = lost_power(evidence), evidence.peak_kw
-    share = evidence.power_kw / np.maximum(evidence.expected_kw, PARTIAL_LOAD[0] * peak_kw)
+    share = evidence.power_kw / np.maximum(evidence.expected_kw, IDLING_SHARE * peak_kw)
     if_proportional = (share + shift(share, 1)) / 2 * evidence.expected_change_kw
     change, noise = evidence.power_change_kw, STANDSTILL_SHARE * peak_kw
     odds = np.log((np.abs(change) + noise) / (np.abs(change - if_proportional) + noise))

@@ -11,7 +11,8 @@ from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.conditions import curve_wind_ms, judged_power_kw
 from windsieve.cleaning.evidence.episodes import EpisodeFinder
 from windsieve.cleaning.flags import column, has_reason, time_s, unflagged
-from windsieve.cleaning.power_curve.band import Band, at_partial_load
+from windsieve.cleaning.power_curve.band import Band
+from windsieve.cleaning.power_curve.load import at_partial_load
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.timeline import shift
 

@@ -7,7 +7,7 @@ from windsieve.cleaning.evidence.deviation import may_be_short
 from windsieve.cleaning.evidence.episodes import CERTAIN, MOST_SCORE, PENALTY
 from windsieve.cleaning.evidence.rows import Evidence, once
 from windsieve.cleaning.flags import has_reason
-from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, STANDSTILL_SHARE
+from windsieve.cleaning.power_curve.load import IDLING_SHARE, STANDSTILL_SHARE
 
 #: The cost of a standstill's start, and of its end.
 _EDGE_COST = 2.0
@@ -20,7 +20,7 @@ def standstill(evidence: Evidence) -> Mask:
     standstill_kw = STANDSTILL_SHARE * evidence.peak_kw
     still = evidence.power_kw <= standstill_kw
     # A still row scores for a stop once the wind is enough for partial load.
-    owed = evidence.expected_kw / (PARTIAL_LOAD[0] * evidence.peak_kw) - 1
+    owed = evidence.expected_kw / (IDLING_SHARE * evidence.peak_kw) - 1
     score = np.where(still, owed.clip(-2 * PENALTY, MOST_SCORE), -2 * PENALTY) * evidence.weight
     score[evidence.power_kw > standstill_kw] = -CERTAIN
     score[by_rules] = CERTAIN

@@ -6,7 +6,8 @@ import numpy as np
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.fitted.stacks import OUTLIER_Z
-from windsieve.cleaning.power_curve.band import FULL_LOAD, Residuals, fence_z
+from windsieve.cleaning.power_curve.band import Residuals, fence_z
+from windsieve.cleaning.power_curve.load import may_be_held_back
 from windsieve.cleaning.quantiles import QUARTILE_Z, group_quantiles, running_median
 from windsieve.config.base import Model
 from windsieve.config.cleaning import RobustSettings
@@ -14,8 +15,6 @@ from windsieve.config.cleaning import RobustSettings
 #: Each channel is compared with healthy rows of the same power, in levels of this share of peak.
 _LEVEL = 0.05
 _LEVEL_ROWS = 10
-#: Where the curve gives less than this share of peak, it rightly starts, stops and idles.
-_LIGHT_LOAD = 0.04
 #: A rotor's speed may always differ by this share from what is usual for the power.
 _ROTOR_MARGIN = 0.04
 #: No generator turns faster.
@@ -86,7 +85,7 @@ class Controller(Model):
         best = (
             (residuals.z > -_CLEAR_Z)
             & (residuals.z < OUTLIER_Z)
-            & _partial_load(power_kw, residuals, peak_kw)
+            & may_be_held_back(power_kw, residuals.expected_kw, peak_kw)
         )
         power, rotor = power_kw[best], channels.rotor_speed_rpm[best]
         room = (channels.power_setpoint_kw[best] - power) / peak_kw
@@ -123,11 +122,7 @@ class Controller(Model):
         if self.setpoint_is_limit:
             gap = np.abs(channels.power_setpoint_kw - power_kw)
             found |= (gap < _SETPOINT_MARGIN * peak_kw) & (residuals.z < _CLEAR_Z)
-        return found & _partial_load(power_kw, residuals, peak_kw)
-
-
-def _partial_load(power_kw: Floats, residuals: Residuals, peak_kw: float) -> Mask:
-    return (residuals.expected_kw > _LIGHT_LOAD * peak_kw) & (power_kw < FULL_LOAD * peak_kw)
+        return found & may_be_held_back(power_kw, residuals.expected_kw, peak_kw)
 
 
 def _angle(pitch_deg: Floats) -> Floats:

@@ -22,8 +22,9 @@ from windsieve.cleaning.fitted.ratings import (
 from windsieve.cleaning.fitted.sensors import SensorBehaviour
 from windsieve.cleaning.fitted.stacks import Stacks
 from windsieve.cleaning.flags import time_s
-from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, Band
+from windsieve.cleaning.power_curve.band import Band
 from windsieve.cleaning.power_curve.fitting import CurveFit
+from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE
 from windsieve.cleaning.power_curve.seasons import Seasons
 from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import CleanSettings
@@ -93,7 +94,7 @@ def _carried_to_rated(band: Band, found: CurveFit, rated_kw: float | None) -> Ba
     """The band, with room for the power that the fit did not see but the turbine may give."""
     if (
         rated_kw
-        and band.peak_kw < (_LEAST_PLATEAU if found.plateau_kw else PARTIAL_LOAD[1]) * rated_kw
+        and band.peak_kw < (_LEAST_PLATEAU if found.plateau_kw else FULL_LOAD_SHARE) * rated_kw
     ):
         return band.extended(rated_kw)
     return band.with_headroom(rated_kw or found.most_kw or 0, band.wind_at(0.85))
@@ -104,6 +105,6 @@ def _storm_control_ms(
 ) -> float:
     """The wind from which the turbine may ramp down."""
     earliest = _STORM_CONTROL * cut_out_ms
-    at_full_power = np.sort(wind_ms[(power_kw > PARTIAL_LOAD[1] * peak_kw) & (wind_ms > earliest)])
+    at_full_power = np.sort(wind_ms[(power_kw > FULL_LOAD_SHARE * peak_kw) & (wind_ms > earliest)])
     enough = len(at_full_power) >= _FULL_POWER_ROWS
     return float(at_full_power[-_FULL_POWER_ROWS]) if enough else earliest

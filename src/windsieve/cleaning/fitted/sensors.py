@@ -5,6 +5,7 @@ from typing import Self
 import numpy as np
 
 from windsieve.arrays import Floats, Mask
+from windsieve.cleaning.power_curve.load import at_partial_load
 from windsieve.cleaning.quantiles import QUARTILE_Z
 from windsieve.cleaning.timeline import shift
 from windsieve.config.base import Model
@@ -16,8 +17,8 @@ _FEWEST_REPEATS, _MOST_REPEATS = 2, 60
 _OFTEN = 0.015
 #: A lone wind reading is a spike when it departs by this many usual gusts, and this share.
 _SPIKE_GUSTS, _SPIKE_SHARE = 8, 0.3
-#: Only stronger wind, and power between these shares of peak, moves freely.
-_LIGHT_WIND_MS, _STEEP = 3.0, (0.05, 0.9)
+#: In less wind than this an anemometer may rest, so its repeats and gusts are not counted.
+_LIGHT_WIND_MS = 3.0
 #: Healthy rows lie this close to the curve, and their distance changes by at least this much.
 _HEALTHY_Z, _LEAST_JUMP_Z = 3.0, 0.3
 #: Power is coarsely logged when this many rows share each value, this share of peak apart.
@@ -46,7 +47,7 @@ class SensorBehaviour(Model):
     def of(cls, wind_ms: Floats, power_kw: Floats, z: Floats, peak_kw: float) -> Self:
         """Learn from rows in time order. `z` is each one's distance from the curve, or NaN."""
         same_wind, same_power = wind_ms == shift(wind_ms, 1), power_kw == shift(power_kw, 1)
-        partial_load = (power_kw > _STEEP[0] * peak_kw) & (power_kw < _STEEP[1] * peak_kw)
+        partial_load = at_partial_load(power_kw, peak_kw)
         windy = wind_ms > _LIGHT_WIND_MS
         between = (shift(wind_ms, 1) + shift(wind_ms, -1)) / 2
         gusty = windy & (between > _LIGHT_WIND_MS) & ~same_wind

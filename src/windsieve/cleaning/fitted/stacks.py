@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from windsieve.arrays import Floats, Indices, Mask
-from windsieve.cleaning.power_curve.band import at_partial_load
+from windsieve.cleaning.power_curve.load import at_partial_load
 from windsieve.cleaning.quantiles import running_median
 from windsieve.config.base import Model
 

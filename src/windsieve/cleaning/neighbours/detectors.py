@@ -7,14 +7,12 @@ from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.neighbours.comparison import HELD_BACK
 from windsieve.cleaning.neighbours.diagnosis import Diagnosis
-from windsieve.cleaning.power_curve.band import FULL_LOAD, STANDSTILL_SHARE
+from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE, WORKING_SHARE, may_be_held_back
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.soundness import sound_power, within
 
 #: The wind that one row's power implies is uncertain by about this share.
 _WIND_SCATTER = 0.04
-#: Where the curve gives under this share of rated power, a healthy turbine may not have started.
-_IDLING_SHARE = 0.03
 #: A standstill is a stop when the neighbours imply this share of rated power, which is well over
 #: their error near cut-in.
 _SURELY_RUNNING_SHARE = 0.1
@@ -26,7 +24,7 @@ def biased_anemometer(rows: pd.DataFrame, reference: Reference, diagnosis: Diagn
     wind = column(rows, "wind_speed_ms") / (diagnosis.gain * diagnosis.air_factor)
     weaker, stronger = wind * (1 - _WIND_SCATTER), wind * (1 + _WIND_SCATTER)
     low, high = reference.envelope_kw(weaker)[0], reference.envelope_kw(stronger)[1]
-    margin_kw = _IDLING_SHARE * reference.scale_kw
+    margin_kw = WORKING_SHARE * reference.scale_kw
     on_curve = (power >= low - margin_kw) & (power <= high + margin_kw)
     running = (unflagged(rows) & diagnosis.lasting) | has_reason(rows, "scatter")
     running |= has_reason(rows, *HELD_BACK, "icing") & np.isnan(diagnosis.deficit)
@@ -38,13 +36,11 @@ def biased_anemometer(rows: pd.DataFrame, reference: Reference, diagnosis: Diagn
 def underperforming(rows: pd.DataFrame, reference: Reference, diagnosis: Diagnosis) -> Mask:
     """A shortfall that is too mild or too lasting for the turbine to see in its own curve."""
     power, wind = column(rows, "power_kw"), column(rows, "wind_speed_ms") / diagnosis.air_factor
-    partial_load = (reference.expected_power_kw(wind) > _IDLING_SHARE * reference.scale_kw) & (
-        power < FULL_LOAD * reference.scale_kw
-    )
+    possible = may_be_held_back(power, reference.expected_power_kw(wind), reference.scale_kw)
     # The diagnosis is by the hour. Its ends are placed better by asking each row to show half of
     # the deficit, less the scatter.
     most_kw = reference.expected_power_kw(wind / (1 + diagnosis.deficit / 2 - _WIND_SCATTER))
-    return unflagged(rows) & partial_load & (power < most_kw) & np.isnan(diagnosis.gain)
+    return unflagged(rows) & possible & (power < most_kw) & np.isnan(diagnosis.gain)
 
 
 def stopped_unseen(rows: pd.DataFrame, reference: Reference, farm_wind_ms: Floats) -> Mask:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Mask
+from windsieve.cleaning.detectors.priority import by_priority
 from windsieve.cleaning.flags import column, flag, has_reason, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours import detectors
@@ -47,7 +48,7 @@ def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     stopped = detectors.stopped_unseen(rows, reference, farm_wind) & not_overridden
     derated = detectors.underperforming(rows, reference, diagnosis) & not_overridden
     found = {"wind_sensor": biased, "stopped": stopped, "derated": derated}
-    rows = flag(rows, "regression", found, revisable=biased | stopped)
+    rows = flag(rows, "regression", by_priority(found), revisable=biased | stopped)
     # A wind that the turbine itself found wrong may be stuck, and no gain corrects that.
     adjusted = np.where(wind_sound, column(rows, "wind_speed_ms") / diagnosis.gain, np.nan)
     farm_wide = _farm_wide(rows, comparison)

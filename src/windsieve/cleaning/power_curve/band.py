@@ -4,17 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from windsieve.arrays import Floats, Mask
+from windsieve.arrays import Floats
 from windsieve.cleaning.power_curve.curve import Curve
 from windsieve.cleaning.quantiles import QUARTILE_Z
 from windsieve.config.base import Model
 
-#: A turbine stands still when it makes no more than this share of its peak power.
-STANDSTILL_SHARE = 0.005
-#: Between these shares of its peak a level power is a cap. Outside them it is idle, or at rated.
-PARTIAL_LOAD = (0.02, 0.975)
-#: Above this share of its peak a turbine rightly pitches, and holds its power level.
-FULL_LOAD = 0.95
 #: The winds at which the scatter is tabulated.
 WINDS_MS = np.arange(0, 40.1, 0.25)
 
@@ -132,8 +126,3 @@ class Band(Model):
 def fence_z(iqr_k: float) -> float:
     """How many standard deviations from the median an IQR fence lies."""
     return QUARTILE_Z * (1 + 2 * iqr_k)
-
-
-def at_partial_load(power_kw: Floats, peak_kw: float) -> Mask:
-    """The rows that are neither idle nor on the plateau."""
-    return (power_kw > PARTIAL_LOAD[0] * peak_kw) & (power_kw < PARTIAL_LOAD[1] * peak_kw)

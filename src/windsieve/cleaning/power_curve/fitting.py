@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from windsieve.arrays import Floats, Indices, Mask
-from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, Band, at_partial_load
+from windsieve.cleaning.power_curve.band import Band
+from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, at_partial_load
 from windsieve.cleaning.power_curve.ransac import find_ridge, peak_power_kw
 from windsieve.cleaning.power_curve.refinement import refined_band, rough_band
 from windsieve.cleaning.timeline import shift
@@ -52,7 +53,7 @@ def fit_curve(
     if peak is None:
         return CurveFit()
     band = _band(wind_ms, power_kw, usable, peak, step_s, seed) if enough else None
-    winds_at_peak = wind_ms[usable & (np.abs(power_kw - peak) < (1 - PARTIAL_LOAD[1]) * peak)]
+    winds_at_peak = wind_ms[usable & (np.abs(power_kw - peak) < (1 - FULL_LOAD_SHARE) * peak)]
     reached, held = np.quantile(winds_at_peak, [0.1, 0.9])
     if held >= _RATED_WIND_MS or held > _PLATEAU_LENGTH * max(reached, _LEAST_RATED_WIND_MS):
         plateau = band.peak_kw if band else peak

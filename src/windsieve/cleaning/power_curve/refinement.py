@@ -3,9 +3,10 @@
 import numpy as np
 
 from windsieve.arrays import Floats, Indices
-from windsieve.cleaning.power_curve.band import PARTIAL_LOAD, STANDSTILL_SHARE, WINDS_MS, Band
+from windsieve.cleaning.power_curve.band import WINDS_MS, Band
 from windsieve.cleaning.power_curve.bins import BIN_WIDTH_MS
 from windsieve.cleaning.power_curve.curve import Curve
+from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, IDLING_SHARE, STANDSTILL_SHARE
 from windsieve.cleaning.power_curve.ransac import Ridge
 from windsieve.cleaning.quantiles import QUARTILE_Z, group_quantiles, running_median
 
@@ -72,14 +73,12 @@ def _bin(wind_ms: Floats) -> Indices:
 def _inliers(wind_ms: Floats, power_kw: Floats, band: Band) -> tuple[Floats, Floats]:
     """The rows in the band, without stops, and with each cap thinned to the levels beside it."""
     residuals, peak = band.residuals(wind_ms, power_kw), band.peak_kw
-    halted = (power_kw <= STANDSTILL_SHARE * peak) & (
-        residuals.expected_kw > PARTIAL_LOAD[0] * peak
-    )
+    halted = (power_kw <= STANDSTILL_SHARE * peak) & (residuals.expected_kw > IDLING_SHARE * peak)
     inside = (np.abs(residuals.z) < _INLIER_Z) & ~halted
     wind, power = wind_ms[inside], power_kw[inside]
     percent = (100 * power / peak).clip(0, 100).astype(np.intp)
     counts = np.bincount(percent, minlength=101)
-    plateau = round(100 * PARTIAL_LOAD[1])
+    plateau = round(100 * FULL_LOAD_SHARE)
     usual = np.r_[running_median(counts[:plateau].astype(float), 21), counts[plateau:]]
     crowded = counts > 1.3 * usual + 3 * np.sqrt(usual + 1)
     kept_share = np.where(crowded, usual / np.maximum(counts, 1), 1)

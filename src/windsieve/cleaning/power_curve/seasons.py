@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from windsieve.arrays import Floats, Mask
-from windsieve.cleaning.power_curve.band import Band, at_partial_load
+from windsieve.cleaning.power_curve.band import Band
+from windsieve.cleaning.power_curve.load import at_partial_load
 from windsieve.cleaning.quantiles import group_quantiles, running_median
 from windsieve.config.base import Model
 from windsieve.days import DAY_S
