@@ -1,18 +1,26 @@
 # Each target sets up what it needs in .venv, from the versions in constraints.txt.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
-# uv is many times faster, but only pip knows of a mirror that is set in pip's configuration.
-install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python \
-	-c constraints.txt -e $(1) || $(PIP) install -c constraints.txt -e $(1)
+LOWEST := build/lowest
+PIP := -m pip --disable-pip-version-check --quiet
+PYTEST := -m pytest -n 2 --dist loadfile -m "not drill"
+COMPILE := $(BIN)/uv pip compile --quiet --python-version 3.11 --no-header --no-annotate pyproject.toml
+# $(call install,VENV,CONSTRAINTS,TARGET). uv is many times faster, but only pip knows of a mirror
+# that is set in pip's configuration.
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(1)/bin/python -c $(2) -e $(3) \
+	|| $(1)/bin/python $(PIP) install -c $(2) -e $(3)
 
-.PHONY: demo test drills lint constraints
+.PHONY: demo test test-lowest drills lint constraints
 
 demo: .venv/.product
 	$(BIN)/windsieve demo
 
 test: .venv/.tools
-	$(BIN)/pytest -n 2 --dist loadfile -m "not drill"
+	$(BIN)/python $(PYTEST)
+
+# The same tests, on the lowest version of each library that pyproject.toml allows.
+test-lowest: $(LOWEST)/.tools
+	$(LOWEST)/bin/python $(PYTEST)
 
 # Real servers, schedules, kills and a full disk: slow, so apart from the other tests.
 drills: .venv/.tools
@@ -29,17 +37,22 @@ lint: .venv/.tools
 	cd build/lint && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
 constraints: $(BIN)/uv
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
-		--no-header --no-annotate pyproject.toml -o constraints.txt
+	$(COMPILE) --universal --extra dev -o constraints.txt
+	$(COMPILE) --resolution lowest-direct --extra test -o constraints-lowest.txt
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
-	$(PIP) install uv==0.13.15
+	$(BIN)/python $(PIP) install uv==0.13.15
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/uv
-	$(call install,.)
+	$(call install,.venv,constraints.txt,.)
 	touch $@
 
 .venv/.tools: pyproject.toml constraints.txt | $(BIN)/uv
-	$(call install,".[dev]")
+	$(call install,.venv,constraints.txt,".[dev]")
+	touch $@
+
+$(LOWEST)/.tools: pyproject.toml constraints-lowest.txt | $(BIN)/uv
+	$(PYTHON) -m venv $(LOWEST)
+	$(call install,$(LOWEST),constraints-lowest.txt,".[test]")
 	touch $@
