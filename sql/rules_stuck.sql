@@ -15,7 +15,8 @@ WITH repeats AS (
         ) AS same_wind,
         wind_speed_ms = wind_before_ms AND wind_speed_ms <= $calm_ms AS same_calm,
         power_kw > $idle_kw AND power_kw < $full_load_kw AS partial_load,
-        -- A sensor that sticks keeps its last true value, but one that drops out is wrong at once.
+        -- A stuck sensor repeats its last true value, so a run's first row is right. But if that
+        -- row's wind is too weak for its power, the sensor dropped out, and that row is wrong too.
         coalesce(power_before_kw > most_kw + $gust_kw, false) AS wrong_before
     FROM readings
 ),
@@ -45,7 +46,8 @@ numbered AS (
     WHERE kind IS NOT null
 ),
 
--- A level power is a cap, not a frozen logger, but near a time when the wind is too weak for it.
+-- Power that repeats alone may be a cap. It is frozen only near the times at which the wind was
+-- too weak to give it, which are listed in `proofs_s`.
 long_runs AS (
     SELECT
         kind LIKE 'wind%' AS only_wind,

@@ -52,7 +52,7 @@ def curve_wind_ms(
 
 
 def judged_power_kw(rows: pd.DataFrame, reference: Reference) -> Floats:
-    """The power to judge. A coarse reading stands for the value nearest the curve that it can."""
+    """The measured power. If coarsely logged, the value nearest the curve that rounds to it."""
     power = column(rows, "power_kw").clip(*reference.power_limits_kw)
     half_step = reference.sensors.power_step_kw / 2 if reference.sensors else 0
     if not half_step:

@@ -1,51 +1,53 @@
 """Estimates for the values that cannot be trusted. In the arguments those values are NaN."""
 
 import numpy as np
+import scipy
 
 from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.power_curve.curve import Curve
-from windsieve.cleaning.power_curve.spline import hermite, knot_slope
 from windsieve.cleaning.timeline import around, covered, shift
 from windsieve.days import HOUR_S
 
 #: The local residual is a mean over this many sound rows on either side of a gap.
 _EDGE_ROWS = 8
-#: A row's weight halves in about the first time, and is nothing from the second.
-_MEMORY_S, REACH_S = HOUR_S, 12 * HOUR_S
-#: The curve itself weighs as much as this many rows at the very edge.
+#: In that mean, a row this far away has about half of the weight of an adjacent one.
+_MEMORY_S = HOUR_S
+#: A row this far away has none.
+REACH_S = 12 * HOUR_S
+#: The mean is drawn towards zero, which weighs as much as this many adjacent rows.
 _CURVE_ROWS = 1.0
-#: A residual counts as no more than this much wind.
+#: Residuals are converted to wind speed, and limited to this.
 _MOST_RESIDUAL_MS = 1.0
 #: Where the curve is flat, power still scatters as if it rose by these shares, of itself and of
 #: its peak, in 1 m/s.
 _LEAST_SLOPE = (0.03, 0.003)
-#: No estimate is further than this over the plateau.
+#: No estimate is more than this multiple of the plateau.
 _MOST_POWER = 1.02
 
 
 def time_spline(values: Floats, time_s: Floats, step_s: Floats, longest_gap_s: float) -> Floats:
-    """A cubic spline across each gap no longer than `longest_gap_s`. NaN elsewhere."""
+    """A cubic spline (PCHIP) across each gap no longer than `longest_gap_s`. NaN elsewhere."""
     estimate = np.full(len(values), np.nan)
     rows = np.flatnonzero(np.isnan(values))
     near = around(~np.isnan(values), time_s, rows)
-    width = near.since_s + near.until_s
-    short = width - step_s[near.before] <= longest_gap_s
-    before, after, width = near.before[short], near.after[short], width[short]
-    secant = (values[after] - values[before]) / width
-    last_step, next_step = shift(step_s, 1)[before], step_s[after]
-    arriving = (values[before] - shift(values, 1)[before]) / last_step
-    leaving = (shift(values, -1)[after] - values[after]) / next_step
-    slopes = (
-        knot_slope(last_step, arriving, width, secant) * width,
-        knot_slope(width, secant, next_step, leaving) * width,
-    )
-    along = near.since_s[short] / width
-    estimate[rows[short]] = hermite(along, (values[before], values[after]), slopes)
+    width_s = near.since_s + near.until_s
+    short = width_s - step_s[near.before] <= longest_gap_s
+    if not short.any():
+        return estimate
+    # One spline through all the known values would reach across long gaps. So each row gets four
+    # knots of its own, two on either side of its gap, and those of all rows are laid end to end.
+    before, after = near.before[short], near.after[short]
+    knots = np.c_[shift(values, 1)[before], values[before], values[after], shift(values, -1)[after]]
+    knots = np.where(np.isnan(knots), knots[:, [1, 1, 2, 2]], knots)
+    apart_s = np.c_[np.ones(len(before)), shift(step_s, 1)[before], width_s[short], step_s[after]]
+    knots_s = np.nan_to_num(apart_s, nan=1).cumsum()
+    spline = scipy.interpolate.PchipInterpolator(knots_s, knots.ravel())
+    estimate[rows[short]] = spline(knots_s[1::4] + near.since_s[short])
     return estimate
 
 
 def power_from_wind(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Floats) -> Floats:
-    """The curve's power plus the local residual, where only the power is wanting. NaN elsewhere."""
+    """The curve's power plus the local residual, where only the power is unknown. NaN elsewhere."""
     estimate = np.full(len(wind_ms), np.nan)
     rows = np.flatnonzero(np.isnan(power_kw) & ~np.isnan(wind_ms))
     known = np.flatnonzero(~np.isnan(power_kw + wind_ms + time_s))
@@ -58,7 +60,7 @@ def power_from_wind(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Flo
 
 
 def wind_from_power(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Floats) -> Floats:
-    """The inverse curve's wind plus the local residual, where only the wind is wanting."""
+    """The inverse curve's wind plus the local residual, where only the wind is unknown."""
     estimate = np.full(len(wind_ms), np.nan)
     rows = np.flatnonzero(np.isnan(wind_ms) & ~np.isnan(power_kw))
     if len(rows):
@@ -73,7 +75,7 @@ def wind_from_power(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Flo
 
 
 def _with_slope(curve: Curve, wind_ms: Floats) -> tuple[Floats, Floats]:
-    """A residual is carried as so much wind, and so shrinks at the toe and on the plateau."""
+    """The curve's power, and its slope in kW for each m/s, which converts residuals to wind."""
     expected = curve.at(wind_ms)
     slope = np.abs(curve.at(wind_ms + 0.5) - curve.at(wind_ms - 0.5))
     slope += _LEAST_SLOPE[0] * np.abs(expected) + (_LEAST_SLOPE[1] * abs(max(curve.kw)) or 1)

@@ -1,8 +1,10 @@
-"""Quantiles of many groups in one sort."""
+"""Medians and quartiles by group, and along a series."""
 
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
+import scipy
 
 from windsieve.arrays import Floats, Indices
 
@@ -14,20 +16,12 @@ def group_quantiles(
     group: Indices, values: Floats, shares: Sequence[float], least_rows: int
 ) -> tuple[Floats, Indices]:
     """One line for each share, one column for each group of `least_rows`; and the groups' sizes."""
-    sizes = np.bincount(group)
-    groups = np.flatnonzero(sizes >= least_rows)
-    if not len(groups):
-        return np.empty((len(shares), 0)), groups
-    least, span = values.min(), 2 * np.ptp(values) or 1.0
-    ordered = np.sort(group + (values - least) / span)
-    first = (np.cumsum(sizes) - sizes)[groups]
-    position = first + np.outer(shares, sizes[groups] - 1)
-    below, above = ordered[np.floor(position).astype(int)], ordered[np.ceil(position).astype(int)]
-    return least + (below + (above - below) * (position % 1) - groups) * span, sizes[groups]
+    groups = pd.Series(values).groupby(group)
+    sizes = groups.size().to_numpy()
+    quantiles = groups.quantile(np.array(shares)).to_numpy().reshape(-1, len(shares))
+    return quantiles[sizes >= least_rows].T, sizes[sizes >= least_rows]
 
 
 def running_median(values: Floats, width: int) -> Floats:
     """The median of each `width` values, an odd number. It leaves a monotone series as it is."""
-    half = width // 2
-    windows = values.take(np.arange(len(values))[:, None] + np.arange(-half, half + 1), mode="clip")
-    return np.sort(windows, axis=1)[:, half]
+    return scipy.ndimage.median_filter(values, width, mode="nearest")

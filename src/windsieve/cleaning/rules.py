@@ -23,20 +23,20 @@ from windsieve.days import HOUR_S
 _LONGEST_RUN_S = 4 * HOUR_S
 #: An anemometer may rest in a calm, but not for this long: that is an outage logged as zeros.
 _LONGEST_CALM_S = 9 * HOUR_S
-#: With a step on either side, at the longest step.
+#: The rules look no further than a calm, and one step of an hour on either side of it.
 REACH_S = _LONGEST_CALM_S + 2 * HOUR_S
 
 #: Without a curve, a standstill is a stop only in wind this far above cut-in.
 _WORKING_MARGIN_MS = 1.5
 #: Gusts shut a turbine down while the mean wind is still only this share of cut-out.
 _STORM_SHARE = 0.88
-#: A real gust moves the power by this share of peak, and no calm gives as much.
+#: A real gust moves the power by at least this share of peak. A calm gives less than this.
 _GUST_SHARE = 0.05
-#: No wind under cut-in gives this share of peak.
-_BRISK_SHARE = 0.25
+#: Wind under cut-in gives less than this share of peak.
+_HIGH_SHARE = 0.25
 #: A wind spike is at least this large, however light the wind.
 _LEAST_SPIKE_MS = 2.5
-#: The wind gives no more than this many standard deviations over the curve.
+#: A level power that lies this many standard deviations over the curve is no cap: it is frozen.
 _MOST_Z = 2.0
 
 
@@ -103,7 +103,7 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "storm_ms": _STORM_SHARE * reference.cut_out_ms,
         "standstill_kw": STANDSTILL_SHARE * reference.scale_kw,
         "gust_kw": _GUST_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
-        "brisk_kw": _BRISK_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
+        "high_kw": _HIGH_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),
         "idle_kw": IDLING_SHARE * reference.scale_kw,
         "full_load_kw": FULL_LOAD_SHARE * reference.scale_kw,
         "least_spike_ms": _LEAST_SPIKE_MS,

@@ -9,18 +9,21 @@ from scipy.interpolate import PchipInterpolator
 from windsieve.cleaning.estimates import time_spline
 from windsieve.cleaning.power_curve.bins import e_rmse, method_of_bins
 from windsieve.cleaning.power_curve.curve import Curve
-from windsieve.cleaning.power_curve.spline import monotone_spline
 
 CURVE = Curve(wind_ms=(3, 6, 9, 12), kw=(0, 300, 1200, 2000))
 
 
 @given(st.lists(st.tuples(st.floats(0.1, 3), st.integers(-2000, 2000)), min_size=4, max_size=12))
-def test_between_inner_knots_the_spline_is_scipys(steps):
+def test_a_curve_never_overshoots_its_knots(steps):
     widths, values = np.array(steps).T
     knots = np.cumsum(widths)
-    at = np.linspace(knots[1], knots[-2], 50)
-    expected = PchipInterpolator(knots, values)(at)
-    assert monotone_spline(knots, values, at) == pytest.approx(expected, abs=1e-6)
+    between = Curve.through(knots, values).at(np.linspace(knots[:-1], knots[1:], 20))
+    assert (between >= np.minimum(values[:-1], values[1:]) - 1e-6).all()
+    assert (between <= np.maximum(values[:-1], values[1:]) + 1e-6).all()
+
+
+def test_a_curve_of_one_knot_is_level():
+    assert Curve(wind_ms=(5,), kw=(70,)).at([0, 5, 9]).tolist() == [70, 70, 70]
 
 
 def test_a_curve_passes_its_knots_and_is_level_past_them():
@@ -49,3 +52,13 @@ def test_the_time_spline_follows_a_bend_and_leaves_long_and_open_gaps():
     filled = time_spline(values, 600.0 * np.arange(9), np.full(9, 600.0), 600)
     assert filled[3] == pytest.approx(9, abs=0.15)
     assert np.isnan(np.delete(filled, 3)).all()
+
+
+@given(st.lists(st.floats(0, 25), min_size=12, max_size=12))
+def test_across_a_short_gap_the_time_spline_is_that_of_the_whole_series(winds):
+    values, times, gaps = np.array(winds), 600.0 * np.arange(12), [3, 7, 8]
+    values[gaps] = np.nan
+    known = ~np.isnan(values)
+    with np.errstate(over="ignore"):
+        whole = PchipInterpolator(times[known], values[known])(times[gaps])
+        assert time_spline(values, times, np.full(12, 600.0), 1200)[gaps] == pytest.approx(whole)

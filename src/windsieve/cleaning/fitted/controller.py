@@ -14,6 +14,7 @@ from windsieve.config.cleaning import RobustSettings
 
 #: Each channel is compared with healthy rows of the same power, in levels of this share of peak.
 _LEVEL = 0.05
+#: A level counts if it has this many rows.
 _LEVEL_ROWS = 10
 #: A rotor's speed may always differ by this share from what is usual for the power.
 _ROTOR_MARGIN = 0.04
@@ -21,15 +22,16 @@ _ROTOR_MARGIN = 0.04
 _FASTEST_RPM = 10_000
 #: A setpoint binds when the power is within this share of peak of it.
 _SETPOINT_MARGIN = 0.02
-#: A setpoint that is near the power in this share of the best rows is a forecast, not a limit.
+#: A setpoint that is near the power in this share of the healthy rows is a forecast, not a limit.
 _TRACKING_SHARE = 0.5
-#: One that the power exceeds in this share of them is in another unit.
+#: A setpoint that the power exceeds in this share of the healthy rows is in another unit.
 _EXCEEDED_SHARE = 0.2
 #: A row this many standard deviations from the curve is clearly on one side of it.
 _CLEAR_Z = 0.7
-#: Blades at this angle cannot give a power this near the curve, so the pitch channel is wrong.
-_FEATHERED_DEG, _BELIED_Z = 45.0, 3.0
-#: What a blade can be set to. An angle within a turn of the first was logged past 360°.
+#: Blades feathered beyond this angle make little power. If such a row is within this many
+#: standard deviations of the curve, it is the pitch reading that is wrong.
+_FEATHERED_DEG, _NEAR_CURVE_Z = 45.0, 3.0
+#: The angles that a blade can be set to.
 _PITCH_DEG = (-30, 120)
 
 
@@ -113,8 +115,8 @@ class Controller(Model):
         found = np.zeros(len(power_kw), bool)
         if self.pitch:
             angle = _angle(channels.pitch_deg)
-            belied = (angle > _FEATHERED_DEG) & (residuals.z > -_BELIED_Z)
-            found |= self.pitch.exceeded(power_kw, angle) & ~belied
+            misread = (angle > _FEATHERED_DEG) & (residuals.z > -_NEAR_CURVE_Z)
+            found |= self.pitch.exceeded(power_kw, angle) & ~misread
         if self.rotor:
             rotor = channels.rotor_speed_rpm
             unusual = self.rotor.exceeded(power_kw, rotor) | self.rotor.undercut(power_kw, rotor)

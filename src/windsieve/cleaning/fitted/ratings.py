@@ -16,7 +16,7 @@ USUAL_CUT_IN_MS, USUAL_CUT_OUT_MS = 3.0, 25.0
 WIND_LIMITS_MS = (0.0, 75.0)
 #: As shares of rated power: a parked turbine's heating, and a small turbine's overshoot.
 POWER_LIMITS = (-0.1, 1.3)
-#: With nothing known of the turbine, the limit is more than the largest farm gives.
+#: The limit of power when nothing is known of the turbine. No wind farm makes as much.
 _MOST_POWER_KW = 1e8
 #: A plateau under this share of the rating comes from a wrong unit, not from a cap.
 _LEAST_CAP = 0.02
@@ -27,7 +27,7 @@ _FEWEST_ROWS, _SHORTEST_FIT_S = 200, 36 * HOUR_S
 
 
 def ordered_step_s(clock: Clock | None) -> int | None:
-    """The step, if a row says anything about the next. Over an hour apart it says little."""
+    """The step, if a row says anything about the next. Steps over an hour do not."""
     return clock.step_s if clock and clock.step_s <= HOUR_S else None
 
 
@@ -44,7 +44,7 @@ def possible_readings(rows: pd.DataFrame) -> tuple[Floats, Floats]:
 def fit_readings(
     wind_ms: Floats, power_kw: Floats, clock: Clock | None, settings: CleanSettings
 ) -> CurveFit:
-    """What these readings show of the turbine."""
+    """Fit the band and the plateau, if there are enough readings."""
     least_rows = max(_FEWEST_ROWS, _SHORTEST_FIT_S // clock.step_s if clock else 0)
     return fit_curve(wind_ms, power_kw, ordered_step_s(clock), least_rows, settings.seed)
 

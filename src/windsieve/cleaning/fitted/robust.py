@@ -34,7 +34,7 @@ from windsieve.time_grid import Clock
 _LEAST_PLATEAU = 0.85
 #: Storm control starts at no less than this share of the cut-out wind.
 _STORM_CONTROL = 0.8
-#: A turbine has none in a wind in which this many rows show full power.
+#: It starts later if this many rows show full power in stronger wind.
 _FULL_POWER_ROWS = 10
 #: Cold rows are left out of the fit unless they are more than this share of the windiest.
 _MOST_COLD = 0.5
@@ -52,7 +52,7 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
     z = np.full(len(rows), np.nan)
     if found.band and not rating_is_contradicted(found, reference.rated_power_kw):
         storm_ms = _storm_control_ms(wind, power, found.band.peak_kw, reference.cut_out_ms)
-        band = _carried_to_rated(found.band, found, reference.rated_power_kw)
+        band = _extended_to_rated(found.band, found, reference.rated_power_kw)
         band = band.with_storm_control(storm_ms, reference.cut_out_ms)
         seasons = Seasons.of(time_s(rows), warm_wind, power, band) if clock else None
         wind = wind - seasons.shift_ms(time_s(rows), wind) if seasons else wind
@@ -90,7 +90,7 @@ def _without_ice(wind_ms: Floats, temperature_c: Floats, freezing_c: float) -> F
     return np.where(cold, np.nan, wind_ms)
 
 
-def _carried_to_rated(band: Band, found: CurveFit, rated_kw: float | None) -> Band:
+def _extended_to_rated(band: Band, found: CurveFit, rated_kw: float | None) -> Band:
     """The band, with room for the power that the fit did not see but the turbine may give."""
     if (
         rated_kw

@@ -12,16 +12,21 @@ from windsieve.config.base import Model
 
 #: A run of equal values is a stuck sensor when chance would give it less often than this.
 _CHANCE = 1e-6
+#: The limits on the length of that run.
 _FEWEST_REPEATS, _MOST_REPEATS = 2, 60
-#: A logger that repeats itself more often than this in light wind does so by design.
+#: A logger that repeats more than this share of its readings in light wind does so by design.
 _OFTEN = 0.015
-#: A lone wind reading is a spike when it departs by this many usual gusts, and this share.
+#: A spike differs from the mean of the winds before and after it by this many times the usual
+#: difference, and by at least this share of that mean.
 _SPIKE_GUSTS, _SPIKE_SHARE = 8, 0.3
 #: In less wind than this an anemometer may rest, so its repeats and gusts are not counted.
 _LIGHT_WIND_MS = 3.0
-#: Healthy rows lie this close to the curve, and their distance changes by at least this much.
-_HEALTHY_Z, _LEAST_JUMP_Z = 3.0, 0.3
-#: Power is coarsely logged when this many rows share each value, this share of peak apart.
+#: Rows within this many standard deviations of the curve are taken as healthy.
+_HEALTHY_Z = 3.0
+#: The least value of `usual_jump_z`.
+_LEAST_JUMP_Z = 0.3
+#: Power is coarsely logged if this many rows share each value, and the values are this share of
+#: peak apart.
 _ROWS_ON_A_STEP, _COARSE_STEP = 4, 0.008
 
 
@@ -37,7 +42,7 @@ class SensorBehaviour(Model):
     rests_in_calms: bool
     """Whether both values often repeat in light wind, so that this shows no fault."""
     spike_share: float
-    """A wind speed this far from both its neighbours, as a share of them, is no gust."""
+    """A wind speed this far from those before and after it, as a share of them, is no gust."""
     usual_jump_z: float
     """The standard deviation of the change in a healthy row's distance from the curve."""
     power_step_kw: float
@@ -67,7 +72,7 @@ class SensorBehaviour(Model):
 def _coarse_step_kw(power_kw: Floats, peak_kw: float) -> float:
     gaps = np.diff(np.sort(power_kw))
     gaps = gaps[gaps > 0]
-    # Few rows are far apart too, but do not share their values.
+    # In a short series the values are far apart too, but they do not recur.
     if not 0 < _ROWS_ON_A_STEP * len(gaps) <= len(power_kw):
         return 0.0
     step = float(np.median(gaps))
@@ -75,7 +80,7 @@ def _coarse_step_kw(power_kw: Floats, peak_kw: float) -> float:
 
 
 def _chance(repeat: Mask, counted: Mask) -> float:
-    """Of a repeat. Only a run's first counts, so a long freeze does not raise it."""
+    """The chance that a value repeats. A run counts once, so a long freeze does not raise it."""
     fresh = counted[1:] & ~repeat[:-1]
     return float((np.sum(repeat[1:] & fresh) + 1) / (np.sum(fresh) + 10))
 
@@ -86,7 +91,5 @@ def _repeats_needed(repeat: Mask, counted: Mask) -> int:
 
 
 def _median(values: Floats, otherwise: float) -> float:
-    """Of the values that are not NaN. A sort is quicker than `np.median`."""
-    known = np.sort(values[~np.isnan(values)])
-    count = len(known)
-    return float(known[(count - 1) // 2] + known[count // 2]) / 2 if count else otherwise
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if len(known) else otherwise

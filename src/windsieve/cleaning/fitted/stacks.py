@@ -3,20 +3,21 @@
 from typing import Self
 
 import numpy as np
+import skimage
 
 from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.power_curve.load import at_partial_load
 from windsieve.cleaning.quantiles import running_median
 from windsieve.config.base import Model
 
-#: The image shows the rows further than this from the curve.
+#: The image shows the rows more than this many standard deviations from the curve.
 OUTLIER_Z = 3.0
 #: A pixel is this much wind by this share of peak power.
 _PIXEL_MS, _PIXEL_SHARE = 0.25, 0.01
 _SHAPE = (160, 131)
 #: A cap is a level line at least this many pixels long, once holes shorter than these are closed.
 _LINE, _HOLE = 5, 3
-#: It holds this many times the outliers of the levels about it, and this many more.
+#: A cap's line holds this many times as many outliers as the lines around it, plus this many.
 _CONTRAST, _LINE_ROWS = 2.5, 10
 #: Any other stack is a patch that survives closing and then opening with these rectangles.
 _CLOSING, _OPENING = (3, 5), (1, 11)
@@ -39,10 +40,11 @@ class Stacks(Model):
             _image(wind_ms[chosen], power_kw[chosen], peak_kw)
             for chosen in ((z < -OUTLIER_Z) & at_partial_load(power_kw, peak_kw), z > OUTLIER_Z)
         )
-        lines = _opened(_closed(under > 0, (_HOLE, 1)), (_LINE, 1)).any(axis=0)
+        lines = _close_and_open(under > 0, (_HOLE, 1), (_LINE, 1)).any(axis=0)
         totals = under.sum(axis=0).astype(float)
         caps = lines & (totals >= _CONTRAST * running_median(totals, 21) + _LINE_ROWS)
-        patches = _dilated(_opened(_closed(under + over > 0, _CLOSING), _OPENING), _CLOSING)
+        cores = _close_and_open(under + over > 0, _CLOSING, _OPENING)
+        patches = skimage.morphology.dilation(cores, np.ones(_CLOSING, bool), mode="ignore")
         return cls(
             peak_kw=peak_kw,
             cap_levels=tuple(np.flatnonzero(caps).tolist()),
@@ -72,20 +74,7 @@ def _line(power_kw: Floats, peak_kw: float) -> Indices:
     return np.fmin(np.fmax(power_kw / (_PIXEL_SHARE * peak_kw), 0), _SHAPE[1] - 1).astype(np.intp)
 
 
-def _dilated(image: Mask, size: tuple[int, int]) -> Mask:
-    """By a rectangle of odd sides. scikit-image takes longer to import than a year to clean."""
-    for side in size:
-        grown = image.copy(order="K")
-        for apart in range(1, side // 2 + 1):
-            grown[apart:] |= image[:-apart]
-            grown[:-apart] |= image[apart:]
-        image = grown.T
-    return image
-
-
-def _opened(image: Mask, size: tuple[int, int]) -> Mask:
-    return _dilated(~_dilated(~image, size), size)
-
-
-def _closed(image: Mask, size: tuple[int, int]) -> Mask:
-    return ~_opened(~image, size)
+def _close_and_open(image: Mask, closing: tuple[int, int], opening: tuple[int, int]) -> Mask:
+    """Fill the holes under the first rectangle's size, then drop the specks under the second's."""
+    closed = skimage.morphology.closing(image, np.ones(closing, bool), mode="ignore")
+    return np.asarray(skimage.morphology.opening(closed, np.ones(opening, bool), mode="ignore"))

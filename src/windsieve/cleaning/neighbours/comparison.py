@@ -28,7 +28,7 @@ from windsieve.days import HOUR_S, epoch_seconds
 SHARED = ("timestamp", "step_s", "wind_speed_ms", "power_kw", "reason", "wind_direction_deg")
 #: Reasons under which a turbine makes less than the wind allows, but still runs.
 HELD_BACK = ("curtailed", "derated")
-#: What a wrong wind speed can be mistaken for, while the rotor runs as it should.
+#: The reasons that a normally running turbine may get if its anemometer is wrong.
 _MAYBE_THE_WIND = (*HELD_BACK, "icing", "scatter", "wind_sensor")
 
 #: A gust takes minutes to cross a farm, so a part of each estimate is from a longer period.
@@ -37,6 +37,7 @@ _GUST_TRAVEL_S, _LONGER_SHARE = 600, 0.45
 _APART_SHARE = 0.05
 #: A farm is curtailed when this many neighbours are held back for each one that is free.
 _HELD_PER_FREE = 3
+#: This many neighbours are not held back at once by chance.
 _TOO_MANY_FOR_CHANCE = 3
 
 

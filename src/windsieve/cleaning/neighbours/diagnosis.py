@@ -19,9 +19,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+import pandas as pd
 
-from windsieve.arrays import Floats, Indices, Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.neighbours.links import Estimate
 
 #: An hour's diagnosis depends on this many hours on either side.
@@ -30,31 +30,32 @@ REACH_HOURS = 46
 _STEADY_WIND_MS = 3.5
 #: Wakes that the links do not know of give a healthy turbine this lead for days.
 _LEAST_LEAD = 0.045
-#: The excess must show only this share, since the season can hide the rest.
+#: The excess need show only this share of the mismatch, since the season can hide the rest.
 _EXCESS_SHARE = 0.2
 #: The largest excess of a healthy turbine at La Haute Borne, and the same net of air density.
 _SEASON, _SEASON_NET = 0.08, 0.065
-#: An hour lies outside a fault if neither of these half windows shows this share of the error.
+#: An hour is outside a fault if the medians within these many hours of it both show less than
+#: this share of the error.
 _EDGE_HOURS, _EDGE_SHARE = (2, 6), 0.35
-#: Under this share of the mismatch, the lead clears the anemometer.
-_CLEARING_SHARE = 0.3
+#: If the lead is under this share of the mismatch, the anemometer is not the cause.
+_SOUND_LEAD_SHARE = 0.3
 #: A mismatch this far beyond the lead is underperformance on top of the fault.
 _UNEXPLAINED = 0.05
 
 
-class _Scale(NamedTuple):
+class _Window(NamedTuple):
     """A window, the evidence that it needs, and the least error that it can show."""
 
     half_hours: int
     least_hours: int
     least_error: float
     lead_share: float
-    """Of the mismatch, which the lead must show: a fault gives all of it, weakness none."""
+    """The lead must be this share of the mismatch for the anemometer to be the cause."""
 
 
 #: The least errors lie just over what healthy turbines at La Haute Borne show in such a window.
-_LASTING = (_Scale(REACH_HOURS, 12, 0.06, 0.5), _Scale(23, 16, 0.07, 0.5))
-_BRIEF = _Scale(6, 8, 0.14, 0.7)
+_LASTING = (_Window(REACH_HOURS, 12, 0.06, 0.5), _Window(23, 16, 0.07, 0.5))
+_BRIEF = _Window(6, 8, 0.14, 0.7)
 
 
 class HourlyMeans(NamedTuple):
@@ -117,62 +118,62 @@ def wind_ratio(wind_ms: Floats, implied_ms: Floats) -> Floats:
 def diagnose(evidence: WindRatios, curtailed: Mask, knows_density: bool) -> Diagnosis:
     """Find the hours of a faulty anemometer and of underperformance, after a step or a drift.
 
-    Pitched blades change the wind behind the rotor, so `curtailed` hours accuse nothing.
+    Pitched blades change the wind behind the rotor, so `curtailed` hours are not used.
     """
     free = WindRatios._make(np.where(curtailed, np.nan, hourly) for hourly in evidence)
     season = _SEASON_NET if knows_density else _SEASON
-    findings = {scale: _find(free, scale, season) for scale in _LASTING}
+    findings = {window: _find(free, window, season) for window in _LASTING}
     # On the plateau power says nothing of the wind, and only the lead is left.
     shown = np.where(np.isnan(free.mismatch), evidence.lead, free.mismatch)
-    error = _place({scale: found[0] for scale, found in findings.items()}, shown)
-    deficit = _place({scale: found[1] for scale, found in findings.items()}, evidence.mismatch)
+    error = _merge_windows({window: found[0] for window, found in findings.items()}, shown)
+    deficit = _merge_windows(
+        {window: found[1] for window, found in findings.items()}, evidence.mismatch
+    )
     lasting = ~np.isnan(error)
-    error = np.where(lasting, error, _place({_BRIEF: _find(free, _BRIEF, season)[0]}, shown))
-    found = np.flatnonzero(~np.isnan(np.fmax(error, deficit)))
-    air_factor = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), found, REACH_HOURS)
-    air_factor[found] = np.nan_to_num(air_factor[found], nan=1)
+    error = np.where(
+        lasting, error, _merge_windows({_BRIEF: _find(free, _BRIEF, season)[0]}, shown)
+    )
+    air_factor = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), REACH_HOURS)
+    air_factor = np.where(
+        np.isnan(np.fmax(error, deficit)), np.nan, np.nan_to_num(air_factor, nan=1)
+    )
     mismatch, lead = (
-        _median_about(each, found, _EDGE_HOURS[1]) for each in (evidence.mismatch, evidence.lead)
+        _median_about(each, _EDGE_HOURS[1]) for each in (evidence.mismatch, evidence.lead)
     )
     on_top = mismatch - np.fmax(error, lead)
     deficit = np.select([np.isnan(error), on_top > _UNEXPLAINED], [deficit, on_top], np.nan)
     return Diagnosis(1 + error, lasting, deficit, air_factor)
 
 
-def _find(evidence: WindRatios, scale: _Scale, season: float) -> tuple[Floats, Floats]:
+def _find(evidence: WindRatios, window: _Window, season: float) -> tuple[Floats, Floats]:
     """The anemometer's error in the windows that show one, and the same for underperformance."""
-    known = _count_about(~np.isnan(evidence.mismatch), scale.half_hours)
-    beyond = _count_about(np.abs(evidence.mismatch) > scale.least_error, scale.half_hours)
-    # Counting is cheap and sorting is not, so only windows whose median can be large are sorted.
-    suspect = np.flatnonzero((known >= scale.least_hours) & (2 * beyond >= known))
-    excess, mismatch, lead, neighbours = (
-        _median_about(hourly, suspect, scale.half_hours)
-        for hourly in (evidence.net_excess, evidence.mismatch, evidence.lead, evidence.neighbours)
+    mismatch = _median_about(evidence.mismatch, window.half_hours, window.least_hours)
+    excess, lead, neighbours = (
+        _median_about(hourly, window.half_hours)
+        for hourly in (evidence.net_excess, evidence.lead, evidence.neighbours)
     )
     size, sign = np.abs(mismatch), np.sign(mismatch)
-    # Two neighbours that agree clear each other's anemometer. A lone one is as suspect as ours,
-    # so then the excess must be more than any season gives.
+    # If two neighbours agree, their anemometers are right. A lone neighbour's could be the wrong
+    # one, so then this turbine's own excess must be more than any season gives.
     needed_excess = np.where(neighbours >= 2, _EXCESS_SHARE * size, np.maximum(size / 2, season))
-    ours = (size > scale.least_error) & (sign * excess > needed_excess)
-    faulty = ours & (sign * lead > np.maximum(scale.lead_share * size, _LEAST_LEAD))
-    weak = ours & (mismatch > 0) & (lead < _CLEARING_SHARE * size)
+    ours = (size > window.least_error) & (sign * excess > needed_excess)
+    faulty = ours & (sign * lead > np.maximum(window.lead_share * size, _LEAST_LEAD))
+    underperforming = ours & (mismatch > 0) & (lead < _SOUND_LEAD_SHARE * size)
     error = np.where(mismatch - lead > _UNEXPLAINED, lead, mismatch)
-    return np.where(faulty, error, np.nan), np.where(weak, mismatch, np.nan)
+    return np.where(faulty, error, np.nan), np.where(underperforming, mismatch, np.nan)
 
 
-def _place(findings: Mapping[_Scale, Floats], shown: Floats) -> Floats:
-    """Merge each scale's findings, longest first, and trim them to the hours that show them."""
+def _merge_windows(findings: Mapping[_Window, Floats], shown: Floats) -> Floats:
+    """Merge each window's findings, longest first, and trim them to the hours that show them."""
     placed = np.full(len(shown), np.nan)
-    any_found = np.asarray(~np.isnan(list(findings.values())).all(axis=0))
-    if not any_found.any():
+    if np.isnan(list(findings.values())).all():
         return placed
-    hours = np.flatnonzero(_count_about(any_found, REACH_HOURS // 2))
-    near, around = (_median_about(shown, hours, half) for half in _EDGE_HOURS)
-    for scale, found in findings.items():
+    near, around = (_median_about(shown, half) for half in _EDGE_HOURS)
+    for window, found in findings.items():
         # A median loses a fault's edge where the evidence is uneven, so a finding also holds
         # for the other hours of its window, if they show it themselves.
-        reach = min(scale.half_hours, REACH_HOURS - scale.half_hours)
-        nearby = _median_about(found, np.flatnonzero(_count_about(~np.isnan(found), reach)), reach)
+        reach = min(window.half_hours, REACH_HOURS - window.half_hours)
+        nearby = _median_about(found, reach)
         size = np.where(np.isnan(found) & (around / nearby > 1 - _EDGE_SHARE), nearby, found)
         denied = np.fmax(near / size, around / size) < _EDGE_SHARE
         placed = np.where(np.isnan(placed) & ~denied, size, placed)
@@ -180,27 +181,13 @@ def _place(findings: Mapping[_Scale, Floats], shown: Floats) -> Floats:
 
 
 def _majority(values: Floats) -> Floats:
-    """For each column, the value furthest from 0 that more than half of its rows reach."""
-    low, high = _middles(values.T)
-    return np.asarray(np.clip(0, low, high))
+    """For each hour, the value furthest from 0 that more than half of the neighbours reach."""
+    ordered, counts = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
+    hours = np.arange(len(counts))
+    return np.asarray(np.clip(0, ordered[(counts - 1) // 2, hours], ordered[counts // 2, hours]))
 
 
-def _median_about(hourly: Floats, hours: Indices, half_hours: int) -> Floats:
-    """The median about each of `hours`, skipping NaN. NaN at the other hours."""
-    padded = np.pad(hourly, half_hours, constant_values=np.nan)
-    low, high = _middles(sliding_window_view(padded, 2 * half_hours + 1)[hours])
-    medians = np.full(len(hourly), np.nan)
-    medians[hours] = (low + high) / 2
-    return medians
-
-
-def _middles(values: Floats) -> tuple[Floats, Floats]:
-    """Each row's two middle values, skipping NaN."""
-    ordered, counts = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1)
-    rows = np.arange(len(values))
-    return ordered[rows, (counts - 1) // 2], ordered[rows, counts // 2]
-
-
-def _count_about(marked: Mask, half_hours: int) -> Indices:
-    so_far = np.cumsum(np.pad(marked, (half_hours + 1, half_hours)))
-    return so_far[2 * half_hours + 1 :] - so_far[: len(marked)]
+def _median_about(hourly: Floats, half_hours: int, least_hours: int = 1) -> Floats:
+    """The median of the known values within so many hours. NaN if there are too few."""
+    window = pd.Series(hourly).rolling(2 * half_hours + 1, min_periods=least_hours, center=True)
+    return window.median().to_numpy()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
 from windsieve.arrays import Floats, Indices, Mask, Seconds
 from windsieve.config.base import Model
@@ -26,11 +27,12 @@ _WIDE = 4
 _WIND_CLASSES_MS = (5.0, 6.5, 8.0, 10.5)
 _PARTS_OF_DAY = 6
 _CELLS = (_SECTORS + 1) + (_SECTORS // _WIDE + 1) * (len(_WIND_CLASSES_MS) + 1 + _PARTS_OF_DAY)
-#: A cell of this many hours is believed by half, so that a few odd hours do not make a wake.
-_HALF_BELIEF_HOURS = 8
-#: One hour moves a cell's factor by no more than this share of the wind would.
-_LARGEST_PULL = 0.15
-#: Over two days, two sound turbines keep to their curves alike within this share of power.
+#: Each cell's wake is drawn towards none, which weighs as much as this many hours. So a few odd
+#: hours do not make a wake.
+_PRIOR_HOURS = 8
+#: In each pass of the fit, an hour's residual is limited to this share of the wind.
+_LARGEST_RESIDUAL = 0.15
+#: Over two days, two healthy turbines' ratios of actual to expected power agree within this share.
 _BLOCK_S, _USUAL_PERFORMANCE = 48 * HOUR_S, 0.12
 _QUANTILES = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995])
 
@@ -64,9 +66,8 @@ class Transfer(Model):
     @classmethod
     def fit(cls, theirs: Floats, ours: Floats) -> Self:
         """From paired values, with no NaN."""
-        ranks = (_QUANTILES * len(theirs)).astype(np.intp)
-        knots, first = np.unique(np.sort(theirs)[ranks], return_index=True)
-        return cls(theirs=knots.tolist(), ours=np.sort(ours)[ranks][first].tolist())
+        knots, first = np.unique(np.quantile(theirs, _QUANTILES), return_index=True)
+        return cls(theirs=knots.tolist(), ours=np.quantile(ours, _QUANTILES)[first].tolist())
 
     def at(self, values: Floats) -> Floats:
         """Level under the first knot, and proportional over the last."""
@@ -99,7 +100,7 @@ class Link(Model):
             wind * (1 + sum(wind_wake[cell] for cell in cells)),
             self.power.at(seen.power_kw)
             + _sensitivity_kw(wind, curve) * sum(power_wake[cell] for cell in cells),
-            # Neighbours' errors are much alike, so the best deserves more than 1/variance.
+            # Neighbours' errors are correlated, so the best one gets more weight than 1/variance.
             (1 / np.square(np.square(self.error_ms)))[cells[0]],
         )
 
@@ -178,21 +179,21 @@ def _cells(seen: Conditions, wind_ms: Floats) -> tuple[Indices, Indices, Indices
 
 
 def _sensitivity_kw(wind_ms: Floats, curve: PowerCurve) -> Floats:
-    """The power gained for each share of wind, over a stretch as wide as a wake is deep."""
+    """The change in power for a relative change in wind, over the ±15% that wakes span."""
     return np.maximum(curve(1.15 * wind_ms) - curve(0.85 * wind_ms), 0) / 0.3
 
 
 def _fit_wake(
     residual: Floats, sensitivity: Floats, cells: Sequence[Indices]
 ) -> tuple[Floats, Floats]:
-    """Each cell's share of `sensitivity` that explains the residual, and what is left of that."""
+    """For each cell, the relative change in wind that explains the residual. Also what is left."""
     shares = np.zeros(_CELLS)
-    prior = _HALF_BELIEF_HOURS * float(np.square(sensitivity).mean()) or 1.0
-    limit = _LARGEST_PULL * sensitivity
-    # The sectors go twice: a deep wake takes more than one pull.
+    prior = _PRIOR_HOURS * float(np.square(sensitivity).mean()) or 1.0
+    limit = _LARGEST_RESIDUAL * sensitivity
+    # The sectors are fitted twice, since one limited pass does not reach the depth of a deep wake.
     for cell in (cells[0], *cells):
-        pull = np.bincount(cell, sensitivity * residual.clip(-limit, limit), _CELLS)
-        step = pull / (np.bincount(cell, np.square(sensitivity), _CELLS) + prior)
+        moment = np.bincount(cell, sensitivity * residual.clip(-limit, limit), _CELLS)
+        step = moment / (np.bincount(cell, np.square(sensitivity), _CELLS) + prior)
         shares += step
         residual = residual - step[cell] * sensitivity
     return shares, residual
@@ -200,14 +201,10 @@ def _fit_wake(
 
 def _errors_ms(residual_ms: Floats, sector: Indices) -> Floats:
     size = np.maximum(np.abs(residual_ms), 0.01)  # a logger resolves no less
-    total = np.bincount(sector, size, _SECTORS + 1) + _HALF_BELIEF_HOURS * size.mean()
-    return np.asarray(total / (np.bincount(sector, minlength=_SECTORS + 1) + _HALF_BELIEF_HOURS))
+    total = np.bincount(sector, size, _SECTORS + 1) + _PRIOR_HOURS * size.mean()
+    return np.asarray(total / (np.bincount(sector, minlength=_SECTORS + 1) + _PRIOR_HOURS))
 
 
 def _correlation(one: Floats, other: Floats) -> float:
-    both = ~np.isnan(one + other)
-    if both.sum() < 2:
-        return 0.0
-    one, other = one[both] - one[both].mean(), other[both] - other[both].mean()
-    scale = np.sqrt(np.square(one).sum() * np.square(other).sum())
-    return float((one * other).sum() / scale) if scale > 0 else 0.0
+    """Zero if there is too little in common, or a series is constant."""
+    return float(np.nan_to_num(pd.DataFrame({0: one, 1: other}).corr().to_numpy()[0, 1]))

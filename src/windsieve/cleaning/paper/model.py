@@ -7,10 +7,11 @@ Every function takes the rows that the earlier stages left, and each mask is tru
 from typing import Self
 
 import numpy as np
+import skimage
 from numpy.typing import ArrayLike
 
 from windsieve.arrays import Floats, Indices, Mask
-from windsieve.cleaning.power_curve.spline import monotone_spline
+from windsieve.cleaning.power_curve.curve import Curve
 from windsieve.config.base import Model
 from windsieve.config.cleaning import PaperSettings
 
@@ -48,9 +49,8 @@ class Envelope(Model):
 
     def bounds_kw(self, wind_ms: Floats) -> tuple[Floats, Floats]:
         """Both bounds, interpolated across empty columns and held level past the ends."""
-        columns = np.array(self.wind_ms)
-        low = monotone_spline(columns, np.array(self.low_kw), wind_ms)
-        return low, monotone_spline(columns, np.array(self.high_kw), wind_ms)
+        low, high = (Curve(wind_ms=self.wind_ms, kw=kw) for kw in (self.low_kw, self.high_kw))
+        return low.at(wind_ms), high.at(wind_ms)
 
     def outliers(self, wind_ms: Floats, power_kw: Floats) -> Mask:
         """The rows outside the envelope."""
@@ -111,8 +111,6 @@ def fit_regression(
 
 def fit_envelope(wind_ms: Floats, power_kw: Floats, settings: PaperSettings) -> Envelope | None:
     """Open the scatter's image with a disc, and trace what is left, if anything is."""
-    from skimage.morphology import opening  # slow to import
-
     if not len(wind_ms) or not np.ptp(wind_ms) or not np.ptp(power_kw):
         return None
     size = settings.image_size
@@ -120,7 +118,8 @@ def fit_envelope(wind_ms: Floats, power_kw: Floats, settings: PaperSettings) -> 
     image[_pixel(wind_ms, size), _pixel(power_kw, size)] = True
     # The margin makes all that lies outside the image empty.
     margin = settings.disc_diameter
-    opened = opening(np.pad(image, margin), disc(margin))[margin:-margin, margin:-margin]
+    opened = skimage.morphology.opening(np.pad(image, margin), disc(margin))
+    opened = opened[margin:-margin, margin:-margin]
     columns = np.flatnonzero(opened.any(axis=1))
     if not len(columns):
         return None

@@ -3,7 +3,6 @@
 from typing import Self
 
 import numpy as np
-from sklearn import config_context
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.linear_model import RANSACRegressor
 from sklearn.preprocessing import PolynomialFeatures
@@ -27,11 +26,6 @@ class _LeastSquares(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         return -float(np.sum((target - self.predict(features)) ** 2))
 
 
-def _absolute_error(measured: Floats, predicted: Floats) -> Floats:
-    """The default loss, worked out in place: it is taken of every row in every trial."""
-    return np.abs(np.subtract(measured, predicted, out=predicted), out=predicted)
-
-
 def ransac_cubic(wind_ms: Floats, power_kw: Floats, settings: PaperSettings, seed: int) -> Floats:
     """The coefficients of 1, v, v² and v³, refitted on the inliers of the best trial."""
     features = PolynomialFeatures(3, order="F").fit_transform(wind_ms[:, None])
@@ -48,12 +42,10 @@ def ransac_cubic(wind_ms: Floats, power_kw: Floats, settings: PaperSettings, see
             residual_threshold=threshold,
             max_trials=trials,
             stop_probability=1,
-            loss=_absolute_error,
             random_state=random,
         )
         try:
-            with config_context(skip_parameter_validation=True):
-                search.fit(features, power_kw)
+            search.fit(features, power_kw)
         except ValueError:  # No trial had an inlier, as when the rows lie exactly on one cubic.
             break
         trials -= search.n_trials_

@@ -15,17 +15,18 @@ WINDS_MS = np.arange(0, 40.1, 0.25)
 #: The least scatter, as shares of peak power, at a standstill and on the plateau. Healthy plateaus
 #: differ by 2% between seasons, and one that is 4% lower is a derating.
 _LEAST_SCATTER = (0.009, 0.011)
-#: The least scatter of wind, as a share of it: air density alone moves the curve this much.
+#: The wind scatters by at least this share of itself: air density alone moves the curve this much.
 _LEAST_WIND_SCATTER = 0.015
-#: The band is made exact this many standard deviations from the curve, where decisions fall.
+#: The curve bends, so scatter in wind converts to scatter in power exactly at only one distance.
+#: That is this many standard deviations, about where rows begin to be flagged.
 _EXACT_Z = 3.0
 #: Equally likely winds within a step, as shares of their mean, at a turbulence intensity of 12%.
 _GUSTS = 1 + 0.12 * np.array([-1.65, -0.77, -0.25, 0.25, 0.77, 1.65])
-#: Turbulence varies, and with it the power that it takes off the knee, by this share.
+#: Gusts lower the mean power at the knee. From step to step that loss varies by this share.
 _TURBULENCE_SPREAD = 0.7
-#: A turbine may run this far over its nameplate.
+#: A healthy turbine may make up to this multiple of its rated power.
 _OVER_RATED = 1.08
-#: No curve takes more wind than this to rise to rated power.
+#: When a curve is extended, it reaches rated power within this much more wind.
 _LONGEST_RISE_MS = 10.0
 
 
@@ -51,14 +52,17 @@ class Band(Model):
 
     @classmethod
     def around(cls, middle: Curve, wind_scatter_ms: Floats) -> Self:
-        """The band that an error in the wind makes: lopsided at the toe and at the knee."""
+        """The band about a curve whose wind has this standard deviation, at each of `WINDS_MS`.
+
+        It is wider over the curve at the toe, and under it at the knee.
+        """
         power, peak = middle.at(WINDS_MS), middle.kw[-1]
         least = peak * np.interp(power, [0, peak], _LEAST_SCATTER)
         reach = _EXACT_Z * np.maximum(wind_scatter_ms, _LEAST_WIND_SCATTER * WINDS_MS)
         below = (power - middle.at(WINDS_MS - reach)) / _EXACT_Z
         rounding = np.maximum(power - middle.at(np.outer(_GUSTS, WINDS_MS)).mean(axis=0), 0)
         below = np.hypot(np.hypot(below, least), _TURBULENCE_SPREAD * rounding)
-        # In smooth air the knee is sharp, so near it the plateau itself is always within reach.
+        # In smooth air the knee is sharp, so near the knee the band reaches up to the plateau.
         above = np.hypot((middle.at(WINDS_MS + reach) - power) / _EXACT_Z, least)
         above = np.minimum(np.maximum.accumulate(above), (peak - power) / 2 + 1.2 * least)
         return cls(
@@ -98,15 +102,19 @@ class Band(Model):
         )
 
     def with_headroom(self, rated_kw: float, from_ms: float) -> Self:
-        """The band in which any power up to about `rated_kw` is healthy in stronger wind."""
+        """Widen the band so that, above `from_ms`, any power up to about rated is healthy."""
         room = (_OVER_RATED * rated_kw - self.middle.at(WINDS_MS)) / fence_z(2)
         return self.widened(above_kw=np.where(from_ms < WINDS_MS, room, 0))
 
     def extended(self, rated_kw: float) -> Self:
-        """Carry on a curve that was never seen to reach rated power, with room for being wrong."""
+        """Extend a curve that was never seen to reach rated power.
+
+        It goes on at the slope that it has between 50% and 85% of its peak, and rounds off at
+        rated power. The band widens along the part that is guessed.
+        """
         low, high = self.wind_at(0.5), self.wind_at(0.85)
         last_kw = float(self.middle.at(high))
-        slope = 0.35 * self.peak_kw / max(high - low, 0.5)
+        slope = (0.85 - 0.5) * self.peak_kw / max(high - low, 0.5)
         rest_ms = min((rated_kw - last_kw) / slope, _LONGEST_RISE_MS)
         knots = np.array([wind for wind in self.middle.wind_ms if wind < high - 0.1] + [high])
         middle = Curve.through(

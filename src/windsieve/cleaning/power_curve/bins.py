@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from windsieve.arrays import Floats, Indices
@@ -30,12 +31,10 @@ def method_of_bins(wind_speed_ms: ArrayLike, power_kw: ArrayLike) -> Bins:
 
 def spline_power_kw(bins: Bins, wind_speed_ms: ArrayLike) -> Floats:
     """The natural cubic spline through the bin means, held level past its ends."""
-    from scipy.interpolate import CubicSpline
-
     wind = np.asarray(wind_speed_ms, float)
     if len(bins.rows) < 2:
         return np.full(wind.shape, bins.power_kw[0] if len(bins.rows) else np.nan)
-    spline = CubicSpline(bins.wind_speed_ms, bins.power_kw, bc_type="natural")
+    spline = scipy.interpolate.CubicSpline(bins.wind_speed_ms, bins.power_kw, bc_type="natural")
     return np.asarray(spline(np.clip(wind, bins.wind_speed_ms[0], bins.wind_speed_ms[-1])), float)
 
 

@@ -1,8 +1,9 @@
-"""What rows show of a turbine of which nothing is known: its band and its plateau."""
+"""Fits the band and the plateau from wind and power alone, without the turbine's ratings."""
 
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.power_curve.band import Band
@@ -12,20 +13,25 @@ from windsieve.cleaning.power_curve.refinement import refined_band, rough_band
 from windsieve.cleaning.timeline import shift
 from windsieve.days import DAY_S, HOUR_S
 
-#: More rows than this add time and nothing else.
+#: The fit uses at most this many rows, evenly spaced. More would only make it slower.
 _MOST_ROWS = 60_000
 #: Nearly every turbine is at rated power in the first wind, and none is in less than the second.
 _RATED_WIND_MS, _LEAST_RATED_WIND_MS = 13.0, 8.0
 #: A power that is held while the wind grows by this factor has levelled off.
 _PLATEAU_LENGTH = 1.2
-#: Above the first share of peak, wind alone seldom keeps power level to within the second.
-_BRISK_LOAD, _LEVEL_CHANGE = 0.15, 0.008
-#: Rows this far under the rough band cast doubt on all rows within this time.
-_TROUBLE_Z, _TROUBLE_S = 3.0, 5 * HOUR_S
-#: A short fit sees little of the weather, so its wind is given a least scatter, as a share of it.
-#: That falls away between these spans.
+#: Over this share of peak the curve is steep, so the wind seldom leaves the power level.
+_STEEP_SHARE = 0.15
+#: Power is level when it changes by less than this share of peak in a step.
+_LEVEL_CHANGE = 0.008
+#: A loss lies this many standard deviations under the rough curve, for at least this long.
+_LOSS_Z, _LOSS_S = 3.0, 1200
+#: The rows within this time of a loss are left out of the fit.
+_NEAR_LOSS_S = 4 * HOUR_S
+#: A short fit sees little weather, and so too little scatter. Up to the first of these spans the
+#: wind is taken to scatter by at least 3% of itself. By the second, no such floor is left.
 _SHORT_FIT_S, _SHORT_FIT_SCATTER = (10 * DAY_S, 40 * DAY_S), (0.03, 0.0)
-#: The doubtful rows are left out only if this share of the brisk ones, and this many, remain.
+#: The rows near losses are left out only if this share of the steep part's rows, and this many,
+#: remain.
 _LEAST_LEFT_SHARE, _LEAST_LEFT_ROWS = 0.1, 100
 
 
@@ -44,10 +50,10 @@ class CurveFit(NamedTuple):
 def fit_curve(
     wind_ms: Floats, power_kw: Floats, step_s: int | None, least_rows: int, seed: int
 ) -> CurveFit:
-    """CurveFit rows that are NaN where unusable. With a `step_s` they are consecutive."""
+    """Fit on the rows that are not NaN. Give `step_s` if they are consecutive steps in time."""
     usable = ~np.isnan(wind_ms + power_kw)
     enough = usable.sum() >= least_rows
-    if step_s:
+    if step_s:  # leave out a stuck anemometer
         usable &= (wind_ms != shift(wind_ms, 1)) | (wind_ms != shift(wind_ms, 2))
     peak = peak_power_kw(wind_ms[usable], power_kw[usable])
     if peak is None:
@@ -58,6 +64,7 @@ def fit_curve(
     if held >= _RATED_WIND_MS or held > _PLATEAU_LENGTH * max(reached, _LEAST_RATED_WIND_MS):
         plateau = band.peak_kw if band else peak
         return CurveFit(band, peak, plateau, plateau)
+    # The power never levelled off. At most it grows with the cube of the wind, up to rated wind.
     return CurveFit(band, peak, None, peak * (_RATED_WIND_MS / max(reached, 1)) ** 3)
 
 
@@ -72,9 +79,9 @@ def _band(
     least = float(np.interp(span_s, _SHORT_FIT_S, _SHORT_FIT_SCATTER))
     rough = rough_band(wind_ms[rows], power_kw[rows], ridge, peak_kw, least)
     if step_s:
-        left = usable & ~_troubled(wind_ms, power_kw, rough, step_s)
-        brisk = usable & (power_kw > _BRISK_LOAD * peak_kw) & at_partial_load(power_kw, peak_kw)
-        if np.sum(left & brisk) > max(_LEAST_LEFT_SHARE * np.sum(brisk), _LEAST_LEFT_ROWS):
+        left = usable & ~_near_loss(wind_ms, power_kw, rough, step_s)
+        steep = usable & (power_kw > _STEEP_SHARE * peak_kw) & at_partial_load(power_kw, peak_kw)
+        if np.sum(left & steep) > max(_LEAST_LEFT_SHARE * np.sum(steep), _LEAST_LEFT_ROWS):
             rows = _sample(left)
     return refined_band(wind_ms[rows], power_kw[rows], rough, least)
 
@@ -84,19 +91,17 @@ def _sample(chosen: Mask) -> Indices:
 
 
 def _level(power_kw: Floats, peak_kw: float) -> Mask:
-    """The rows whose power is level with both neighbours', as under a cap."""
+    """The rows whose power is level with that of the rows before and after, as under a cap."""
     change = np.abs(power_kw - shift(power_kw, 1))
     level = np.maximum(change, shift(change, -1)) < _LEVEL_CHANGE * peak_kw
-    return level & (power_kw > _BRISK_LOAD * peak_kw) & at_partial_load(power_kw, peak_kw)
+    return level & (power_kw > _STEEP_SHARE * peak_kw) & at_partial_load(power_kw, peak_kw)
 
 
-def _troubled(wind_ms: Floats, power_kw: Floats, band: Band, step_s: int) -> Mask:
-    """The hours around lost power. A limit that bites there also trims the rows that look sound."""
+def _near_loss(wind_ms: Floats, power_kw: Floats, band: Band, step_s: int) -> Mask:
+    """The rows in the hours around a loss, when a limit may be lowering the power unnoticed."""
     running = at_partial_load(power_kw, band.peak_kw)
-    losing = running & (band.residuals(wind_ms, power_kw).z < -_TROUBLE_Z)
-    # Lone rows do not count, nor the short runs that a short step gives by chance.
-    run = max(2, 1200 // step_s)
-    so_far = np.r_[np.zeros(run), np.cumsum(losing)]
-    rows = _TROUBLE_S // step_s
-    runs = np.pad(np.cumsum(so_far[run:] - so_far[:-run] == run), rows, mode="edge")
-    return running & (runs[2 * rows :] > runs[: -2 * rows])
+    losing = running & (band.residuals(wind_ms, power_kw).z < -_LOSS_Z)
+    # A lone low row is no loss. At a short step, nor are a few in a row.
+    run = max(2, _LOSS_S // step_s)
+    runs = scipy.ndimage.binary_opening(losing, np.ones(run, bool))
+    return running & scipy.ndimage.maximum_filter1d(runs, 2 * (_NEAR_LOSS_S // step_s) + 1)

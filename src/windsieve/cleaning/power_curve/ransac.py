@@ -1,30 +1,34 @@
 """A first power curve, by RANSAC, that holds when most rows are curtailed.
 
 It is found as wind against power. A cap then spoils one power level, not every wind above it, and
-each level has one vote however many rows it holds.
+each level has one vote however many rows it holds. scikit-learn's RANSAC gives each row a vote, so
+it would fit the cap.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.quantiles import running_median
 
 #: The peak is sought among this share of the rows, the windiest, where few spikes fall.
 _WINDIEST_SHARE = 0.1
-#: The peak has at least this many rows, and this share of the windiest, just under it.
+#: A power is the peak, and no spike, if this many rows and this share of the windiest are near it.
 _PEAK_ROWS, _PEAK_SHARE = 3, 0.002
+#: Near means under it by no more than this share.
 _PEAK_WIDTH = 0.015
-#: The image: shares of peak power by the logarithm of wind, in which scatter is about even.
+#: The rows are counted in an image. Its lines are these levels of power, as shares of peak. Its
+#: columns are of the logarithm of wind, in which the scatter is about the same at every level.
 _LEVELS = np.arange(0.02, 0.981, 0.03)
 _LOG_WIND_STEP = 0.01
 _LOG_WINDS = np.arange(0, np.log(30), _LOG_WIND_STEP)
-#: About the scatter of a good anemometer, in pixels.
+#: Each line is blurred by this many columns, which is about the scatter of a good anemometer.
 _BLUR = 3
-_BELL = np.exp(-0.5 * (np.arange(-9 * _BLUR, 9 * _BLUR + 1) / _BLUR) ** 2)
-#: How far, in pixels, a level's mode may lie from the winning trial.
+#: Each level's densest column is sought within about this many of the best trial's.
 _SEARCH = 10
+#: A level counts if it has this many rows.
 _LEVEL_ROWS = 3
 #: A curve needs rows on this share of the levels.
 _LEVELS_NEEDED = 0.4
@@ -46,15 +50,15 @@ def peak_power_kw(wind_ms: Floats, power_kw: Floats) -> float | None:
         return None
     count = min(len(power), max(int(_WINDIEST_SHARE * len(power)), 10 * _PEAK_ROWS))
     windiest = np.sort(power[np.argpartition(wind, -count)[-count:]])
-    company = np.arange(1, count + 1) - np.searchsorted(windiest, windiest * (1 - _PEAK_WIDTH))
-    held = np.flatnonzero(company >= max(_PEAK_ROWS, _PEAK_SHARE * count))
+    rows_near = np.arange(1, count + 1) - np.searchsorted(windiest, windiest * (1 - _PEAK_WIDTH))
+    held = np.flatnonzero(rows_near >= max(_PEAK_ROWS, _PEAK_SHARE * count))
     if not len(held):
         return float(windiest[-_PEAK_ROWS])
-    return float(windiest[held[-1] - company[held[-1]] // 2])
+    return float(windiest[held[-1] - rows_near[held[-1]] // 2])
 
 
 def find_ridge(wind_ms: Floats, power_kw: Floats, peak_kw: float, seed: int) -> Ridge | None:
-    """The crest of the healthy band, or nothing if the rows show no rising curve."""
+    """The densest line through the healthy rows, or nothing if the rows show no rising curve."""
     level = np.searchsorted(_LEVELS, power_kw / peak_kw) - 1
     column = np.rint(np.log(np.maximum(wind_ms, 0.1)) / _LOG_WIND_STEP).astype(np.intp)
     shape = len(_LEVELS) - 1, len(_LOG_WINDS)
@@ -65,13 +69,15 @@ def find_ridge(wind_ms: Floats, power_kw: Floats, peak_kw: float, seed: int) -> 
     if filled.mean() < _LEVELS_NEEDED:
         return None
     pixels = np.arange(shape[1])
-    density = np.array([np.convolve(line, _BELL, "same") for line in counts[filled]])
+    density = scipy.ndimage.gaussian_filter1d(
+        counts[filled].astype(float), _BLUR, mode="constant", truncate=9
+    )
     shares = ((_LEVELS[:-1] + _LEVELS[1:]) / 2)[filled]
     winner = _ransac(density, counts[filled], shares, seed)
     if winner is None:
         return None
-    pull = np.exp(-0.5 * np.minimum((pixels - winner[:, None]) / _SEARCH, 9) ** 2)
-    modes = np.sort(running_median(_LOG_WINDS[(density * pull).argmax(axis=1)], 5))
+    closeness = np.exp(-0.5 * np.minimum((pixels - winner[:, None]) / _SEARCH, 9) ** 2)
+    modes = np.sort(running_median(_LOG_WINDS[(density * closeness).argmax(axis=1)], 5))
     distinct, member = np.unique(modes, return_inverse=True)
     if len(distinct) < _LEVEL_ROWS:
         return None
@@ -94,6 +100,6 @@ def _ransac(density: Floats, counts: Indices, shares: Floats, seed: int) -> Indi
     if not rising.any():
         return None
     paths = np.rint(trials[rising]).clip(0, density.shape[1] - 1).astype(np.intp)
-    # The root lets a faint curve that spans all levels beat a dense one that stops short.
+    # With the square root, a trial with some rows at every level beats one with many rows at a few.
     support = np.sqrt(density / density.max(axis=1, keepdims=True))
     return np.asarray(paths[support[np.arange(len(shares)), paths].sum(axis=1).argmax()])

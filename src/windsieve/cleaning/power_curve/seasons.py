@@ -16,14 +16,17 @@ from windsieve.days import DAY_S
 #: last for most of their total length to move it.
 _PERIOD_S, _PERIODS = 4 * DAY_S, 5
 _PERIOD_ROWS = 20
-#: Rows further under the curve than this are lost power in any season, and can be most rows.
+#: Rows more standard deviations under the curve than this are lost power, and are left out.
 _LOST_Z = 5.0
-#: Light and strong winds drift apart. These shares of peak power bound and divide them.
+#: Light and strong winds drift differently. As shares of peak power, light wind runs from the
+#: first of these to the second, and strong wind on to the third.
 _LOADS = (0.03, 0.3, 0.9)
 #: No season shifts light wind by more than the first, or strong wind by more than the second.
 _MOST_SHIFT_MS, _MOST_STRONG_MS = 0.7, 0.35
-#: Weeks are ailing if light wind, and even this best share of strong wind, shifts by this much.
-_BEST_SHARE, _LONG_LOSS_MS = 0.25, 0.25
+#: Weeks are a long loss, and no season, if the turbine needs this much more wind for its power.
+_LONG_LOSS_MS = 0.25
+#: That must hold in light wind, and even for this best share of the rows in strong wind.
+_BEST_SHARE = 0.25
 #: Outside the fit's window the shift fades to nothing over this time.
 _FADE_S = 60 * DAY_S
 
@@ -56,7 +59,7 @@ class Seasons(Model):
         times, wind, power = time_s[running], wind_ms[running], power_kw[running]
         near = band.residuals(wind, power).z > -_LOST_Z
         implied = band.middle.least_wind_for(power)
-        # Choosing rows by either wind alone would favour offsets of one sign.
+        # Rows are classed by the mean of the two winds. Either one alone would bias the offsets.
         between, offset = (wind + implied) / 2, wind - implied
         low, middle, high = (band.wind_at(load) for load in _LOADS)
         is_light, is_strong = (
@@ -68,7 +71,7 @@ class Seasons(Model):
         if min(len(light.time_s), len(strong.time_s)) < 2 * _PERIODS:
             return None
         best = _by_period(times[is_strong], offset[is_strong], _BEST_SHARE)
-        # A cap spares light wind and the hours between. A long loss spares neither.
+        # A cap costs nothing in light wind, or in the hours when it is lifted. A long loss does.
         long_loss = np.minimum(light.at(light.time_s), best.at(light.time_s)) > _LONG_LOSS_MS
         long_losses_s = _spans(light.time_s, long_loss)
         return cls(
@@ -120,7 +123,7 @@ def _within(spans_s: tuple[float, ...], time_s: Floats) -> Mask:
 def _drift(
     periods: _Periods, strong: _Periods, long_losses_s: tuple[float, ...], wind_ms: float
 ) -> Drift:
-    # Strong wind tells a season from a long fault, whose weeks then shift nothing.
+    # A large shift in strong wind is a fault, not a season, so those weeks get no shift.
     times = periods.time_s
     faulty = (np.abs(strong.at(times)) > _MOST_STRONG_MS) | _within(long_losses_s, times)
     offsets = np.where(faulty, 0, periods.offset_ms)
@@ -133,6 +136,6 @@ def _drift(
 
 
 def _smooth(offsets_ms: Floats) -> Floats:
-    """At an end the nearest full set of periods counts, so a fault in the last days does not."""
+    """A running median. The ends take the nearest full window's, so a new fault cannot move it."""
     margin = _PERIODS // 2
     return np.pad(running_median(offsets_ms, _PERIODS)[margin:-margin], margin, mode="edge")
