@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from windsieve import engine
-from windsieve.cleaning.chain import with_days
+from windsieve.days import with_days
 
 NAN = np.nan
 #       reason, power, clean power, lost kWh, power is sound, down
