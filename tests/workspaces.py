@@ -1,5 +1,6 @@
 """Small workspaces, and the turbine flow's steps without Prefect, for tests that run many."""
 
+import shutil
 import uuid
 from functools import cache
 
@@ -48,6 +49,14 @@ def scada(days=60, turbines=1, seed=1, start="2023-11-10"):
     return _simulated(days, turbines, seed, start).copy()
 
 
+def with_high_anemometer(rows):
+    """T1's anemometer reads 12% high through December, which only its neighbours can show."""
+    biased = between(rows, "2023-12-01", "2024-01-01").query("turbine_id == 'T1'").index
+    rows = rows.copy()
+    rows.loc[biased, "wind_speed_ms"] *= 1.12
+    return rows
+
+
 def between(rows, start="1970", end="2100"):
     return rows[(rows["timestamp"] >= start) & (rows["timestamp"] < end)]
 
@@ -89,7 +98,7 @@ def run_turbine(workspace, name, others=(), span=ALWAYS, refit=False, publishes=
         for chunk in run.chunks:
             chunk.save(stages.apply_stages(these, chunk.load(), chunk.inputs))
 
-    record = Run(name, str(uuid.uuid4()), "nightly" if gate else "test")
+    record = Run(name, str(uuid.uuid4()), "backfill")
     with turbine_run(workspace, record, publishes=publishes) as run:
         merge_turbine(workspace, name)
         if run.load_readings(refit=refit):
@@ -103,7 +112,7 @@ def run_turbine(workspace, name, others=(), span=ALWAYS, refit=False, publishes=
     return record
 
 
-def catch_up(workspace, span=ALWAYS, refit=False, order=sorted, only=None):
+def catch_up(workspace, span=ALWAYS, refit=False, order=sorted, only=None, gate=False):
     """Ingest the inbox and redo the stale days, in two waves. Returns each turbine's run."""
     workspace = Workspace.open(workspace.root)
     ingest(workspace)
@@ -114,9 +123,20 @@ def catch_up(workspace, span=ALWAYS, refit=False, order=sorted, only=None):
         run_turbine(workspace, name, refit=refit and name in chosen, publishes=False)
     to_refit = set(chosen if refit else ()).difference(screened)
     return {
-        name: run_turbine(workspace, name, nearby[name], span, name in to_refit)
+        name: run_turbine(workspace, name, nearby[name], span, name in to_refit, gate=gate)
         for name in order(second_wave(workspace, chosen, nearby))
     }
+
+
+def filled(root, rows, **defaults):
+    workspace = new_workspace(root, **defaults)
+    save(rows, workspace.inbox / "archive.csv")
+    catch_up(workspace)
+    return workspace
+
+
+def copy_of(workspace, root):
+    return Workspace.open(shutil.copytree(workspace.root, root))
 
 
 def sql(workspace, query):

@@ -16,7 +16,9 @@ from tests.workspaces import (
     between,
     catch_up,
     cli,
+    copy_of,
     edit_settings,
+    filled,
     ingest,
     new_workspace,
     one,
@@ -28,20 +30,8 @@ from tests.workspaces import (
 from windsieve.days import Span
 from windsieve.runs import chunks
 from windsieve.schema.columns import VERDICT
-from windsieve.store.workspace import Workspace
 
 NIGHTS_FROM = "2023-12-26"
-
-
-def filled(root, rows, **defaults):
-    workspace = new_workspace(root, **defaults)
-    save(rows, workspace.inbox / "archive.csv")
-    catch_up(workspace)
-    return workspace
-
-
-def copy_of(workspace, root):
-    return Workspace.open(shutil.copytree(workspace.root, root))
 
 
 @pytest.fixture(scope="module", params=[1, 3], ids=["alone", "with neighbours"])
