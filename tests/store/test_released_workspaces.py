@@ -1,34 +1,55 @@
 """Every workspace that a release has written opens, whole. Never regenerate these fixtures."""
 
 import json
-import shutil
+import os
+import sys
+import tempfile
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
-from tests.workspaces import TABLES, catch_up, cli, ingest, one, published, save, sql
-from windsieve.schema.columns import FORMAT_VERSION
+from tests.make_fixture import make_fixture
+from tests.store.released import (
+    FORMATS,
+    assert_facts_hold,
+    files_of,
+    fixture_of,
+    recorded_facts,
+    text_of,
+    unopened_copy,
+)
+from tests.workspaces import (
+    TABLES,
+    assert_same_rows,
+    catch_up,
+    cli,
+    ingest,
+    one,
+    published,
+    save,
+    sql,
+)
+from windsieve.cleaning.stages import METHOD_VERSION
+from windsieve.digest import digest
+from windsieve.runs.references import current_reference
+from windsieve.schema import columns
+from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 
-
-@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+@pytest.fixture(params=FORMATS)
 def released(request, tmp_path):
     """A copy of the fixture, and what its release read from it."""
-    name = f"workspace-format-{request.param}"
-    facts = json.loads((FIXTURES / f"{name}.json").read_text())
-    return Workspace.open(shutil.copytree(FIXTURES / name, tmp_path / name)), facts
+    copy = unopened_copy(request.param, tmp_path / "released")
+    return Workspace.open(copy.root), recorded_facts(request.param)
 
 
 @pytest.mark.parametrize("table", TABLES)
 def test_each_table_keeps_its_rows_and_columns(released, table):
     workspace, facts = released
-    rows = sql(workspace, f"FROM {table}")
-    assert len(rows) == facts[table]["rows"] > 0
-    assert rows[list(facts[table]["filled"])].count().to_dict() == facts[table]["filled"]
-    assert rows[list(facts[table]["sums"])].sum().to_dict() == pytest.approx(facts[table]["sums"])
+    assert_facts_hold(sql(workspace, f"FROM {table}"), facts[table])
 
 
 def test_it_can_be_reported_on_and_worked_in(released):
@@ -55,3 +76,56 @@ def test_its_years_are_read_together_with_one_written_now(released):
     assert one(workspace, "SELECT count(*) FROM readings") == facts["readings"]["rows"] + 50
     assert one(workspace, "SELECT max(timestamp) FROM cleaned") == later["timestamp"].max()
     assert one(workspace, "SELECT max(other_channels['oil_bar']) FROM cleaned") == "2.5"
+
+
+def test_a_run_ends_with_the_rows_of_a_fresh_workspace_of_the_same_files(released, tmp_path):
+    workspace, _ = released
+    (tmp_path / "fresh").mkdir()
+    for name in ("windsieve.toml", "overrides.csv"):
+        (tmp_path / "fresh" / name).write_bytes((workspace.root / name).read_bytes())
+    fresh = Workspace.open(tmp_path / "fresh")
+    ingest(fresh, *(entry.original(workspace) for entry in read_entries(workspace) if entry.active))
+    catch_up(fresh)
+    # Until the method changes, a workspace rightly keeps the references that it has.
+    catch_up(workspace, refit=current_reference(workspace, "T1").method_version == METHOD_VERSION)
+    assert_same_rows(workspace, fresh)
+    assert {run.status for run in catch_up(workspace).values()} == {"up_to_date"}
+
+
+@pytest.mark.parametrize("turbine_id", ["T1", "T2"])
+def test_a_reference_loads_and_dumps_to_the_same_json_and_id(released, turbine_id):
+    workspace, _ = released
+    [path] = (workspace.turbine_folder(turbine_id) / "references").iterdir()
+    written, stored = json.loads(path.read_text()), current_reference(workspace, turbine_id)
+    assert stored.reference.has_curve
+    assert stored.model_dump(mode="json") == written
+    assert stored.reference.model_dump(mode="json") == written["fitted"]
+    assert digest(stored.reference.model_dump(mode="json")) == written["id"]
+
+
+def test_the_stored_columns_are_those_of_the_latest_fixture():
+    def described(schema):
+        return [(field.name, field.type) for field in schema]
+
+    store = fixture_of(columns.FORMAT_VERSION) / "store"
+    assert store.exists(), "A new format needs its fixture: run `python -m tests.make_fixture`."
+    held = {path.parent.name: path for path in store.glob("turbines/t1-*/*/*.parquet")}
+    held |= {path.stem: path for path in store.glob("*.parquet")}
+    assert {name: described(pq.read_schema(path)) for name, path in held.items()} == {
+        name: described(columns.schema(name)) for name in columns.TABLES
+    }, "What is stored has changed: raise the format with `since_format`, and add its fixture."
+
+
+def test_a_new_fixture_opens_names_no_local_path_and_is_never_overwritten(tmp_path):
+    made = make_fixture(tmp_path)
+    written = files_of(tmp_path)
+    local = (tempfile.gettempdir(), str(Path(__file__).parents[2]), sys.prefix)
+    for name in written:
+        text = text_of(tmp_path / name)
+        assert not [folder for folder in local if folder + os.sep in text], name
+    with pytest.raises(SystemExit, match="never written again"):
+        make_fixture(tmp_path)
+    assert files_of(tmp_path) == written
+    workspace, facts = Workspace.open(made), json.loads(made.with_suffix(".json").read_text())
+    for table in TABLES:
+        assert_facts_hold(sql(workspace, f"FROM {table}"), facts[table])
