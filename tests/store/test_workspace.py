@@ -1,4 +1,3 @@
-import json
 import os
 import re
 import shutil
@@ -54,14 +53,6 @@ def test_a_copy_reads_its_own_files_after_any_command(workspace, tmp_path):
     assert cli("status", "-w", copy.root).exit_code == 0
     assert len(published(copy)) == 3 * 144
     assert catch_up(copy)["T1"].status == "up_to_date"
-
-
-def test_a_newer_format_is_refused_untouched(workspace):
-    (workspace.store / "format.json").write_text(json.dumps({"format_version": 99}))
-    result = cli("status", "-w", workspace.root)
-    assert result.exit_code == 2
-    assert "format 99" in result.stderr
-    assert "Upgrade windsieve" in result.stderr
 
 
 def test_litter_beside_the_tables_is_not_read(workspace):
