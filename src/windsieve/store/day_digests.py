@@ -18,5 +18,9 @@ def day_digests(rows: pa.Table) -> dict[int, str]:
     first, last = (~hashes.duplicated(keep=end).to_numpy() for end in ("first", "last"))
     values = pd.Series(np.r_[hashes[first], hashes[last]])
     by_day = values.groupby(np.r_[days[first], days[last]])
-    digests = by_day.agg(lambda day: hashlib.blake2b(day.to_numpy(), digest_size=8).hexdigest())
+    digests = by_day.agg(_digest)
     return dict(zip(digests.index.tolist(), digests, strict=True))
+
+
+def _digest(hashes: "pd.Series[int]") -> str:
+    return hashlib.blake2b(hashes.to_numpy().tobytes(), digest_size=8).hexdigest()
