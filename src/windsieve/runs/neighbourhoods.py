@@ -36,7 +36,7 @@ class Candidates:
         self._path = workspace.turbine_folder(turbine_id) / "neighbourhood.json"
         self.fingerprints: dict[str, dict[int, ScreenedDay]] = {}
         for name in names:
-            with suppress(DamagedFileError):  # that turbine's own run reports it
+            with suppress(DamagedFileError):  # that turbine's own run rebuilds it
                 if days := screened_table(workspace, name).fingerprints():
                     self.fingerprints[name] = days
 
@@ -48,9 +48,10 @@ class Candidates:
         """The stored neighbourhood, unless a new one is due."""
         if not self.fingerprints:
             return Neighbourhood()
-        held = atomic.read_json(self._path)
-        if held and held["inputs"] == self._inputs():
-            return Neighbourhood.model_validate(held["neighbourhood"])
+        with suppress(DamagedFileError):  # it can be fitted again
+            held = atomic.read_json(self._path)
+            if held and held["inputs"] == self._inputs():
+                return Neighbourhood.model_validate(held["neighbourhood"])
         return None
 
     def ensure_neighbourhood(self) -> Neighbourhood:

@@ -4,12 +4,13 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from windsieve.cleaning import fitting, stages
 from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
+from windsieve.errors import DamagedFileError
 from windsieve.store import atomic
 from windsieve.store.readings import EVERY_FILE, ReadingsIndex, SourceFile, hull, load_readings
 from windsieve.store.workspace import Workspace
@@ -55,7 +56,12 @@ class StoredReference(BaseModel):
 def current_reference(workspace: Workspace, turbine_id: str) -> StoredReference | None:
     folder = workspace.turbine_folder(turbine_id) / "references"
     latest = max(folder.glob("[0-9]*.json"), default=None)
-    return StoredReference.model_validate(atomic.read_json(latest)) if latest else None
+    if latest is None:
+        return None
+    try:
+        return StoredReference.model_validate(atomic.read_json(latest))
+    except ValidationError:
+        raise DamagedFileError.of(latest, ValueError("it is not a reference")) from None
 
 
 def settings_id(workspace: Workspace, turbine_id: str) -> str:

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from windsieve.errors import DamagedFileError
+
 _RENAME_ATTEMPTS = 20
 
 
@@ -42,6 +44,8 @@ def read_json(path: Path) -> Any:
         return json.loads(path.read_text(encoding="utf-8"))
     except FileNotFoundError:
         return None
+    except ValueError as error:
+        raise DamagedFileError.of(path, error) from None
 
 
 def sweep(folder: Path, older_than_s: float = 0) -> None:
