@@ -11,7 +11,7 @@ from windsieve.errors import WindsieveError
 from windsieve.runs import staleness
 from windsieve.runs.neighbourhoods import Candidates
 from windsieve.runs.references import RefitCause, current_reference, refit_cause
-from windsieve.store.daily import cleaned_table, screened_table
+from windsieve.store.daily import cleaned_table, screened_is_damaged, screened_table
 from windsieve.store.ledger import unmerged_entries
 from windsieve.store.readings import readings_index
 from windsieve.store.workspace import Workspace
@@ -59,9 +59,7 @@ def first_wave(
     return [
         name
         for name in sorted(_with_candidates(chosen, nearby) & read_by_others)
-        if name in due
-        or (found := _known_backlog(workspace, name, ())) is None
-        or found.needs_screening
+        if name in due or _needs_screening(workspace, name)
     ]
 
 
@@ -93,9 +91,17 @@ def _unmerged(workspace: Workspace) -> set[str]:
     return {name for entry in unmerged_entries(workspace) for name in entry.unmerged}
 
 
+def _needs_screening(workspace: Workspace, name: str) -> bool:
+    """Also if a file of the turbine cannot be read. Its own run then rebuilds it, or says which."""
+    try:
+        return backlog(workspace, name, ()).needs_screening or screened_is_damaged(workspace, name)
+    except (WindsieveError, OSError):
+        return True
+
+
 def _known_backlog(workspace: Workspace, name: str, candidates: Sequence[str]) -> Backlog | None:
     """None if a file of the turbine cannot be read. Its own run then says which."""
     try:
         return backlog(workspace, name, candidates)
-    except WindsieveError:
+    except (WindsieveError, OSError):
         return None

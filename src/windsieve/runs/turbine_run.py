@@ -11,7 +11,6 @@ from windsieve.cleaning.counts import FlagCounts, conflict_note, count_flags
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.stages import FINISHING_REACH_S, SCREENING_REACH_S
 from windsieve.days import ALWAYS, Span, with_days
-from windsieve.errors import DamagedFileError
 from windsieve.runs import staleness
 from windsieve.runs.chunks import Chunk, split_days
 from windsieve.runs.drift import recent_drift
@@ -19,7 +18,7 @@ from windsieve.runs.gate import Gate
 from windsieve.runs.neighbourhoods import Candidates
 from windsieve.runs.recording import recorded
 from windsieve.runs.references import StoredReference, ensure_reference
-from windsieve.store.daily import ScreenedDay, cleaned_table, screened_table
+from windsieve.store.daily import ScreenedDay, cleaned_table, drop_damaged_screened, screened_table
 from windsieve.store.day_digests import day_digests
 from windsieve.store.journal import Run, latest_run
 from windsieve.store.partitions import conform
@@ -35,16 +34,11 @@ def turbine_run(
 
     A run that only screens stays in `runs` only if it fails or is killed.
     """
-    folder = workspace.turbine_folder(record.turbine_id)
     with workspace.turbine_lock(record.turbine_id):
         run = TurbineRun(workspace, record)
         with recorded(workspace, record, keep=publishes):
             try:
                 yield run
-            except DamagedFileError as error:
-                if error.path.parent == folder / "screened":  # the next run rebuilds it
-                    error.path.unlink()
-                raise
             finally:
                 shutil.rmtree(run.scratch, ignore_errors=True)
 
@@ -71,6 +65,7 @@ class TurbineRun:
     def load_readings(self, *, refit: bool = False) -> int:
         """See to the reference, and load the days that must be screened. Returns how many."""
         workspace, turbine_id = self.workspace, self.turbine_id
+        drop_damaged_screened(workspace, turbine_id)
         index = readings_index(workspace, turbine_id)
         self._has_readings = bool(index.files)
         if not self._has_readings:

@@ -83,6 +83,17 @@ class Partitions:
     def footers(self) -> dict[int, Footer]:
         return {year: self.footer(year) for year in self.years()}
 
+    def damaged_years(self) -> list[int]:
+        """The years whose files cannot be read. A sound footer does not show that the rows are."""
+        damaged = []
+        for year in self.years():
+            try:
+                self.footer(year)
+                parquet.read([self.path(year)], self.schema)
+            except DamagedFileError:
+                damaged.append(year)
+        return damaged
+
     def read(self, span: Span, columns: Collection[str]) -> pa.Table:
         """These columns of the files that may hold rows of `span`."""
         return parquet.read(
