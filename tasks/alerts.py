@@ -1,6 +1,5 @@
 """Telling the operator: Prefect events always; a webhook or a notification block if one is set."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -54,11 +53,14 @@ def raise_alerts(
 
 def alert_on_failure(_flow: Flow[..., Any], run: FlowRun, state: State[Any]) -> None:
     """A hook for a flow that failed or crashed before it could raise its own alerts."""
-    if state.is_failed() and TurbinesFailedError.__name__ in (state.message or ""):
-        return
+    if state.is_crashed():  # a runner that lost the process has no exception, only a message
+        kind, cause = "crashed", state.message
+    else:  # this hook then runs in the flow's own process, where the state holds the exception
+        error = state.result(raise_on_failure=False)
+        if isinstance(error, TurbinesFailedError):
+            return
+        kind, cause = "failed", describe(error)
     settings = Alerts.salvage(Path(run.parameters["workspace"], SETTINGS_FILE))
-    cause = re.sub(r"^Flow run encountered an exception: (InputError: )?", "", state.message or "")
-    kind = "crashed" if state.is_crashed() else "failed"
     _send(
         settings,
         [Alert(kind, run.parameters.get("turbine"), f"The run {run.name} {kind}: {cause}")],
