@@ -3,22 +3,31 @@
 import asyncio
 import errno
 import json
+import re
 import threading
 import time
+import uuid
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import httpx
 import pandas as pd
 import pytest
 from prefect.blocks.notifications import CustomWebhookNotificationBlock
+from prefect.client.schemas.objects import FlowRun
+from prefect.states import Crashed
 
 import windsieve
+from tests.operations.processes import start
+from tests.reports import reading
 from tests.workspaces import (
     add_settings,
     assert_same_rows,
     between,
+    catch_up,
     cli,
+    copy_of,
     edit_settings,
+    filled,
     ingest,
     new_workspace,
     one,
@@ -26,13 +35,17 @@ from tests.workspaces import (
     save,
     scada,
     sql,
+    with_high_anemometer,
 )
 from windsieve.cleaning import correction
+from windsieve.cleaning.counts import count_flags
 from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
 from windsieve.runs.turbine_run import TurbineRun
 from windsieve.schema.columns import VERDICT
+from windsieve.store.daily import DailyTable
 from windsieve.store.workspace import Workspace, slug
+from windsieve.tasks.alerts import alert_on_failure
 
 pytestmark = pytest.mark.usefixtures("prefect_url")
 
@@ -94,6 +107,81 @@ def test_fourteen_nights_end_as_one_backfill(tmp_path):
     run("backfill", at_once, by_night.inbox)
     assert one(by_night, "SELECT count(*) FROM runs WHERE flow = 'nightly'") == 14
     assert_same_rows(by_night, at_once)
+
+
+def test_every_figure_of_a_run_is_of_the_published_rows(tmp_path, prefect_url, monkeypatch):
+    workspace, replace, writes = new_workspace(tmp_path), DailyTable.replace, []
+
+    def replace_and_note(self, rows, days):
+        if "turbine_id" in rows.column_names:
+            writes.extend(rows["turbine_id"].unique().to_pylist())
+        replace(self, rows, days)
+
+    monkeypatch.setattr(DailyTable, "replace", replace_and_note)
+    readings = with_high_anemometer(scada(120, turbines=3, start="2023-10-01"))
+    terminal = run("backfill", workspace, save(readings, tmp_path / "a.csv")).stdout
+    assert writes == ["T1", "T2", "T3"]
+    cleaned, runs = published(workspace), sql(workspace, "FROM runs").set_index("turbine_id")
+    assert sorted(runs.index) == writes
+    assert len(cleaned.query("turbine_id == 'T1' and reason == 'wind_sensor'")) > 7 * 144
+
+    for name, rows in cleaned.groupby("turbine_id"):
+        flagged, record = rows["reason"].value_counts().to_dict(), runs.loc[name]
+        lost_kwh = rows.groupby("reason")["lost_energy_kwh"].sum()
+        [shown] = re.findall(rf"^{name}: .*\n(?:  .*\n)*", terminal, re.MULTILINE)
+        assert set(count_flags(rows).lines(name)) <= set(shown.splitlines())
+        assert f"{len(rows):,} rows, {rows['flagged'].sum():,} flagged" in shown
+
+        assert (record["rows"], record["flagged_rows"]) == (len(rows), rows["flagged"].sum())
+        assert record["lost_energy_kwh"] == pytest.approx(rows["lost_energy_kwh"].sum())
+
+        wanted = {"flow_run_id": {"any_": [record["run_id"]]}, "key": {"like_": "flagged-"}}
+        [artifact] = httpx.post(
+            f"{prefect_url}/artifacts/filter", json={"artifacts": wanted}
+        ).json()
+        listed = pd.DataFrame(json.loads(artifact["data"])).set_index("reason")
+        assert listed["rows"].to_dict() == flagged
+        assert listed["lost kWh"].to_dict() == pytest.approx(lost_kwh.to_dict(), abs=0.051)
+
+        page = reading.article(workspace.reports / "turbines" / f"{slug(name)}.html")
+        reasons = {
+            row["name"].lower().replace(" ", "_"): row for row in reading.table(page, "reasons")
+        }
+        assert {reason: row["rows"].value for reason, row in reasons.items()} == flagged
+        assert reading.tile(page, "lost_energy_kwh") == f"{lost_kwh.sum() / 1000:,.1f}"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [("readings/2024.parquet", "half"), ("references/*", '{"version": '), ("references/*", "{}")],
+)
+def test_a_neighbour_that_fails_gives_its_last_good_rows(tmp_path, pattern, damage):
+    rows = scada(turbines=2)
+    workspace = filled(tmp_path / "w", between(rows, end="2024-01-08"))
+    save(between(rows, "2024-01-08").query("turbine_id == 'T1'"), workspace.inbox / "night.csv")
+    healthy = copy_of(workspace, tmp_path / "healthy")
+    catch_up(healthy)
+    [path] = workspace.turbine_folder("T2").glob(pattern)
+    whole = path.read_bytes()
+    path.write_text(damage)
+    assert f"T2: {path} is damaged" in run("nightly", workspace, exit_code=1).stderr
+    assert f"T2: {path} is damaged" in run("status", workspace, exit_code=1).stdout
+    pd.testing.assert_frame_equal(
+        *(published(w).query("turbine_id == 'T1'") for w in (workspace, healthy))
+    )
+    path.write_bytes(whole)
+    assert catch_up(workspace)["T1"].status == "up_to_date"
+    assert_same_rows(workspace, healthy)
+
+
+def test_a_run_for_one_turbine_publishes_it_alone_and_once(tmp_path):
+    workspace = new_workspace(tmp_path / "w")
+    save(scada(turbines=2), workspace.inbox / "archive.csv")
+    for done, name in enumerate(["T1", "T2"], start=1):
+        assert f"{name}: 8,640 rows" in run("nightly", workspace, "--turbine", name).stdout
+        assert one(workspace, "SELECT count(*) FROM runs") == done
+        assert one(workspace, "SELECT count(*) FROM cleaned") == done * 8640
+    assert_same_rows(workspace, filled(tmp_path / "at once", scada(turbines=2)))
 
 
 def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
@@ -201,6 +289,38 @@ def test_a_typo_in_the_settings_still_reaches_the_webhook(tmp_path, webhook):
     (tmp_path / "windsieve.toml").write_text(f'[defaults\n[alerts]\nwebhook_url = "{url}"\n')
     assert nightly(str(tmp_path), return_state=True).is_failed()
     assert "not valid TOML" in received[0]["text"]
+
+
+def test_a_failure_is_told_by_its_type_and_not_by_its_words(tmp_path, webhook):
+    url, received = webhook
+    edit_settings(new_workspace(tmp_path), "[alerts]\n", f'[alerts]\nwebhook_url = "{url}"\n')
+    assert nightly(str(tmp_path), turbine="TurbinesFailedError", return_state=True).is_failed()
+    [[alert]] = [body["alerts"] for body in received]
+    assert alert["kind"] == "failed"
+    assert " failed: --turbine: " in alert["message"]
+
+
+def test_a_crash_that_a_runner_reports_has_no_exception_and_still_alerts(tmp_path, webhook):
+    url, received = webhook
+    edit_settings(new_workspace(tmp_path), "[alerts]\n", f'[alerts]\nwebhook_url = "{url}"\n')
+    lost = FlowRun(flow_id=uuid.uuid4(), name="night", parameters={"workspace": str(tmp_path)})
+    alert_on_failure(nightly, lost, Crashed(message="The process exited with -9."))
+    assert [body["text"] for body in received] == [
+        "The run night crashed: The process exited with -9."
+    ]
+
+
+def test_under_a_runner_a_turbine_that_fails_alerts_once(tmp_path, prefect_url, webhook):
+    url, received = webhook
+    workspace = filled(tmp_path, scada(1))
+    workspace = edit_settings(workspace, "[alerts]\n", f'[alerts]\nwebhook_url = "{url}"\n')
+    (workspace.turbine_folder("T1") / "readings" / "2023.parquet").write_text("half")
+    deployment_id = serve._deployment(nightly, workspace, concurrency=1).apply()
+    created = httpx.post(f"{prefect_url}/deployments/{deployment_id}/create_flow_run", json={})
+    run_id = created.json()["id"]
+    output = start("prefect", "flow-run", "execute", run_id, cwd=tmp_path).communicate()[0]
+    assert httpx.get(f"{prefect_url}/flow_runs/{run_id}").json()["state_type"] == "FAILED", output
+    assert [[alert["turbine_id"] for alert in body["alerts"]] for body in received] == [["T1"]]
 
 
 def test_schedules_follow_the_turbines(tmp_path, prefect_url):
