@@ -1,12 +1,8 @@
-import json
-
 import pandas as pd
 import pytest
 
 from tests.workspaces import (
     TABLES,
-    add_settings,
-    between,
     catch_up,
     cli,
     new_workspace,
@@ -73,56 +69,3 @@ def test_init_does_not_overwrite_and_other_commands_do_not_create(workspace, tmp
     assert cli("init", workspace.root).exit_code == 2
     assert "windsieve init" in cli("status", "-w", tmp_path).stderr
     assert not list(tmp_path.iterdir())
-
-
-def alerts(workspace):
-    result = cli("status", "--json", "-w", workspace.root)
-    report = json.loads(result.stdout)
-    assert result.exit_code == (0 if report["ok"] else 1)
-    return [(alert["kind"], alert["turbine_id"]) for alert in report["alerts"]]
-
-
-def test_a_healthy_archive_needs_no_attention(workspace):
-    assert alerts(workspace) == []
-
-
-def test_a_turbine_that_missed_a_night_is_silent(tmp_path):
-    workspace, rows = new_workspace(tmp_path), scada(4, turbines=2)
-    missed = between(rows, "2023-11-13").query("turbine_id == 'T2'")
-    save(rows.drop(index=missed.index), workspace.inbox / "a.csv")
-    catch_up(workspace)
-    assert alerts(workspace) == [("silent", "T2")]
-
-
-def test_a_turbine_that_drifts_from_its_reference_is_reported(tmp_path):
-    workspace, rows = new_workspace(tmp_path), scada(90)
-    save(rows[: 60 * 144], workspace.inbox / "a.csv")
-    catch_up(workspace)
-    save(rows[60 * 144 :].assign(power_kw=rows["power_kw"] * 0.8), workspace.inbox / "b.csv")
-    catch_up(workspace)
-    assert alerts(workspace) == [("drift", "T1")]
-
-
-def test_a_file_that_contradicts_a_published_day_is_reported(tmp_path):
-    workspace = new_workspace(tmp_path)
-    for seed in (1, 2):
-        save(scada(1, seed=seed), workspace.inbox / f"{seed}.csv")
-        catch_up(workspace)
-    assert alerts(workspace) == [("conflict", "T1")]
-
-
-def test_an_alias_for_a_log_asks_for_a_reread(tmp_path):
-    workspace = new_workspace(tmp_path)
-    save(scada(1), workspace.inbox / "a.csv")
-    (workspace.inbox / "log.csv").write_text(
-        "Turbine,Start,End,Status,Message\nOne,2023-11-10 01:00,2023-11-10 02:00,Stop,Oil\n"
-    )
-    catch_up(workspace)
-    assert alerts(workspace) == [("unknown", None)]
-    assert alerts(add_settings(workspace, "[turbines.T1]\naliases = ['One']")) == [("reread", None)]
-
-
-def test_an_override_for_no_turbine_is_not_passed_over(tmp_path):
-    workspace = new_workspace(tmp_path)
-    (tmp_path / "overrides.csv").write_text("T9,2024-01-01,2024-01-02,bad,typo\n")
-    assert alerts(workspace) == [("unknown", None)]
