@@ -1,6 +1,7 @@
 """Real `windsieve` and `prefect` processes, for the drills."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -11,7 +12,12 @@ from pathlib import Path
 def start(program, *arguments, env=None, **more):
     command = [str(Path(sys.executable).with_name(program)), *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    return subprocess.Popen(command, env=os.environ | (env or {}), **pipes | more)
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(command, env=os.environ | (env or {}), **pipes | more)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def finish(process, exit_code=0):
