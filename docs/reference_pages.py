@@ -10,6 +10,7 @@ from windsieve.config.base import Model
 from windsieve.config.cleaning import CleanSettings, PaperSettings, RobustSettings
 from windsieve.config.fleet import Alerts, FleetSettings, Schedule, Source, Turbine
 from windsieve.config.reading import ReadOptions
+from windsieve.schema.channels import CHANNELS
 from windsieve.schema.reasons import CORRECTIONS, REASONS
 
 PAGES = [Path(__file__).with_name(name) for name in ("settings.md", "tables.md")]
@@ -29,8 +30,10 @@ _GROUPS: list[tuple[str, type[Model], str]] = [
 def filled(page: str) -> str:
     """`page`, with the text between each pair of marks made afresh."""
     reasons = ((f"`{code}`", reason.category, reason.meaning) for code, reason in REASONS.items())
+    channels = ((f"`{name}`", channel.meaning) for name, channel in CHANNELS.items())
     parts = {
         "settings": "\n\n".join(_settings()),
+        "channels": _table(("Channel", "Meaning"), channels),
         "reasons": _table(("Reason", "Category", "Meaning"), reasons),
         "corrections": _table(("Code", "Meaning"), ((f"`{c}`", m) for c, m in CORRECTIONS.items())),
     }
@@ -56,7 +59,10 @@ def _default(value: object) -> str:
 
 
 def _table(head: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ("---",) * len(head), *rows))
+    """A Markdown table, without the columns that are empty in every row."""
+    columns = zip(head, *rows, strict=True)
+    filled_columns = [(title, "---", *cells) for title, *cells in columns if any(cells)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in zip(*filled_columns, strict=True))
 
 
 if __name__ == "__main__":
