@@ -19,7 +19,8 @@ def group_quantiles(
     groups = pd.Series(values).groupby(group)
     sizes = groups.size().to_numpy()
     quantiles = groups.quantile(np.array(shares)).to_numpy().reshape(-1, len(shares))
-    return quantiles[sizes >= least_rows].T, sizes[sizes >= least_rows]
+    enough = sizes >= least_rows
+    return quantiles[enough].T.astype(float), sizes[enough].astype(np.intp)
 
 
 def running_median(values: Floats, width: int) -> Floats:
