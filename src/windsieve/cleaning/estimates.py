@@ -21,8 +21,6 @@ _MOST_RESIDUAL_MS = 1.0
 #: Where the curve is flat, power still scatters as if it rose by these shares, of itself and of
 #: its peak, in 1 m/s.
 _LEAST_SLOPE = (0.03, 0.003)
-#: No estimate is more than this multiple of the plateau.
-_MOST_POWER = 1.02
 
 
 def time_spline(values: Floats, time_s: Floats, step_s: Floats, longest_gap_s: float) -> Floats:
@@ -56,7 +54,7 @@ def power_from_wind(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Flo
     residual_ms = _local_mean(known, (power_kw[known] - expected) / slope, time_s, rows)
     expected, slope = _with_slope(curve, wind_ms[rows])
     estimate[rows] = expected + slope * residual_ms
-    return estimate.clip(min(*curve.kw, 0), _MOST_POWER * max(curve.kw))
+    return np.maximum(estimate, min(*curve.kw, 0))
 
 
 def wind_from_power(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Floats) -> Floats:

@@ -18,8 +18,6 @@ _LEVEL = 0.05
 _LEVEL_ROWS = 10
 #: A rotor's speed may always differ by this share from what is usual for the power.
 _ROTOR_MARGIN = 0.04
-#: No generator turns faster.
-_FASTEST_RPM = 10_000
 #: A setpoint binds when the power is within this share of peak of it.
 _SETPOINT_MARGIN = 0.02
 #: A setpoint that is near the power in this share of the healthy rows is a forecast, not a limit.
@@ -94,7 +92,7 @@ class Controller(Model):
         known = np.sum(~np.isnan(room))
         tracking = np.sum(np.abs(room) < _SETPOINT_MARGIN) > _TRACKING_SHARE * known
         exceeded = np.sum(room < -_SETPOINT_MARGIN) > _EXCEEDED_SHARE * known
-        turning = np.where((rotor > 0) & (rotor < _FASTEST_RPM), rotor, np.nan)
+        turning = np.where(rotor > 0, rotor, np.nan)
         rotor_margin = _ROTOR_MARGIN * float(np.nanmedian(turning)) if (turning > 0).any() else 0
         return cls(
             pitch=_normal_range(

@@ -97,7 +97,7 @@ def _cut_in_ms(found: CurveFit, settings: CleanSettings) -> tuple[float, list[st
     if found.band is None:
         cut_in = min(USUAL_CUT_IN_MS, most)
         return cut_in, [f"Cut-in wind speed assumed: {cut_in:g} m/s."]
-    cut_in = min(max(round(2 * found.band.wind_at(_CUT_IN_SHARE)) / 2, 1.0), most)
+    cut_in = min(round(2 * found.band.wind_at(_CUT_IN_SHARE)) / 2, most)
     return cut_in, [f"Cut-in wind speed inferred: {cut_in:g} m/s."]
 
 

@@ -13,9 +13,6 @@ from windsieve.cleaning.soundness import sound_power, within
 
 #: The wind that one row's power implies is uncertain by about this share.
 _WIND_SCATTER = 0.04
-#: A standstill is a stop when the neighbours imply this share of rated power, which is well over
-#: their error near cut-in.
-_SURELY_RUNNING_SHARE = 0.1
 
 
 def biased_anemometer(rows: pd.DataFrame, reference: Reference, diagnosis: Diagnosis) -> Mask:
@@ -46,7 +43,7 @@ def underperforming(rows: pd.DataFrame, reference: Reference, diagnosis: Diagnos
 def stopped_unseen(rows: pd.DataFrame, reference: Reference, farm_wind_ms: Floats) -> Mask:
     """Standstills with no sound wind reading, while the neighbours have wind enough to run in."""
     still = column(rows, "power_kw") <= STANDSTILL_SHARE * reference.scale_kw
-    windy = reference.expected_power_kw(farm_wind_ms) > _SURELY_RUNNING_SHARE * reference.scale_kw
+    windy = reference.expected_power_kw(farm_wind_ms) > WORKING_SHARE * reference.scale_kw
     windy &= farm_wind_ms < reference.cut_out_ms
     no_wind_reading = has_reason(rows, "missing", "out_of_range", "wind_sensor")
     return no_wind_reading & still & sound_power(rows, reference) & windy

@@ -9,12 +9,13 @@ import scipy
 from numpy.typing import ArrayLike
 
 from windsieve.arrays import Floats, Mask
+from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE
 from windsieve.config.base import Model
 
 #: The inverse is tabulated at this spacing, which is finer than any anemometer resolves.
 _INVERSE_STEP_MS = 0.02
-#: Outside these shares of its peak a power curve is too flat to tell the wind from.
-_INVERTIBLE = (0.01, 0.97)
+#: Under this share of its peak, as at full load, a curve is too flat to tell the wind from.
+_LEAST_INVERTIBLE = 0.01
 
 
 class Curve(Model):
@@ -41,7 +42,7 @@ class Curve(Model):
 
     def is_steep(self, power_kw: Floats) -> Mask:
         """Whether the wind can be told from each power."""
-        low, high = (share * max(self.kw) for share in _INVERTIBLE)
+        low, high = (share * max(self.kw) for share in (_LEAST_INVERTIBLE, FULL_LOAD_SHARE))
         return (power_kw > max(low, self.kw[0])) & (power_kw < high)
 
     def least_wind_for(self, power_kw: ArrayLike) -> Floats:

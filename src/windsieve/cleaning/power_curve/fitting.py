@@ -30,9 +30,8 @@ _NEAR_LOSS_S = 4 * HOUR_S
 #: A short fit sees little weather, and so too little scatter. Up to the first of these spans the
 #: wind is taken to scatter by at least 3% of itself. By the second, no such floor is left.
 _SHORT_FIT_S, _SHORT_FIT_SCATTER = (10 * DAY_S, 40 * DAY_S), (0.03, 0.0)
-#: The rows near losses are left out only if this share of the steep part's rows, and this many,
-#: remain.
-_LEAST_LEFT_SHARE, _LEAST_LEFT_ROWS = 0.1, 100
+#: The rows near losses are left out only if this many of the steep part's rows remain.
+_LEAST_LEFT_ROWS = 100
 
 
 class CurveFit(NamedTuple):
@@ -81,7 +80,7 @@ def _band(
     if step_s:
         left = usable & ~_near_loss(wind_ms, power_kw, rough, step_s)
         steep = usable & (power_kw > _STEEP_SHARE * peak_kw) & at_partial_load(power_kw, peak_kw)
-        if np.sum(left & steep) > max(_LEAST_LEFT_SHARE * np.sum(steep), _LEAST_LEFT_ROWS):
+        if np.sum(left & steep) > _LEAST_LEFT_ROWS:
             rows = _sample(left)
     return refined_band(wind_ms[rows], power_kw[rows], rough, least)
 
