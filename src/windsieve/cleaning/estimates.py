@@ -54,7 +54,7 @@ def power_from_wind(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Flo
     residual_ms = _local_mean(known, (power_kw[known] - expected) / slope, time_s, rows)
     expected, slope = _with_slope(curve, wind_ms[rows])
     estimate[rows] = expected + slope * residual_ms
-    return np.maximum(estimate, min(*curve.kw, 0))
+    return estimate.clip(min=min(*curve.kw, 0))
 
 
 def wind_from_power(curve: Curve, wind_ms: Floats, power_kw: Floats, time_s: Floats) -> Floats:
