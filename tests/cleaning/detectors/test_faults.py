@@ -244,6 +244,22 @@ def test_with_a_few_hours_of_data_only_the_rules_apply(frame):
     assert rows.loc[10:19, "lost_energy_kwh"].isna().all()
 
 
+def test_many_rows_of_one_day_give_no_curve():
+    frame = healthy(days=1, step_minutes=1)
+    blow(frame, 0, len(frame), 9, 4)
+    assert not fit(frame).has_curve
+
+
+def test_a_plateau_a_little_under_the_nameplate_is_the_turbines_own(frame):
+    expected_kw = fit(frame, rated_power_kw=2200).expected_power_kw(np.array([16.0]))
+    assert expected_kw == pytest.approx(2000, rel=0.01)
+
+
+def test_the_plateau_of_a_turbine_for_light_winds_is_found(frame):
+    frame["wind_speed_ms"] *= 0.65
+    assert fit(frame[frame["wind_speed_ms"] < 12.5]).rated_power_kw == pytest.approx(2000, rel=0.01)
+
+
 @pytest.mark.parametrize("rated_kw", [2, 2e6, 2e9])
 def test_a_rating_in_the_wrong_unit_is_pointed_out(frame, rated_kw):
     reference = fit(frame, rated_power_kw=rated_kw)

@@ -50,12 +50,25 @@ def test_a_wrong_side_channel_costs_no_rows(frame, channel, usual, wrong):
     assert cleaned(frame)["flagged"].mean() < 0.005
 
 
+def test_a_pitch_that_no_blade_can_have_is_not_believed(frame):
+    span = blow(frame, 1000, 72, 9)
+    frame.loc[span, "power_kw"] *= 0.65
+    frame["pitch_deg"] = np.where(frame.index.isin(span), 9999.0, 0.0)
+    assert share(cleaned(frame), span, "derated") > 0.9
+
+
 def test_coarse_power_is_no_cap_and_hides_none(frame):
     span = blow(frame, 1000, 72, 11)
     frame.loc[span, "power_kw"] = frame.loc[span, "power_kw"].clip(upper=600)
     rows = cleaned(frame.assign(power_kw=frame["power_kw"].round(-2)))
     assert rows["flagged"].drop(span).mean() < 0.01
     assert (rows.loc[span, "category"] == "operation").mean() > 0.95
+
+
+def test_a_late_start_is_no_stop_without_a_curve(frame):
+    span = blow(frame, 30, 6, 3.7, 0.2)
+    frame.loc[span, "power_kw"] = np.linspace(-4, -2, 6)
+    assert not cleaned(frame[:100], cut_in_ms=3).loc[span, "flagged"].any()
 
 
 def test_much_power_under_cut_in_is_found_without_a_curve(frame):

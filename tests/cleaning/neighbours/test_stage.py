@@ -183,6 +183,8 @@ def test_curtailment_is_farm_wide_only_if_the_neighbours_share_it():
     assert curtailed.sum() > 200
     assert among(turbine, others)["farm_wide"][curtailed].mean() > 0.85
     assert not among(turbine)["farm_wide"][during(turbine.grid, 40, 50)].any()
+    one_free = others | {"T03": alone(simulated("T03")).grid}
+    assert among(turbine, one_free)["farm_wide"][curtailed].mean() < 0.3
 
 
 def test_only_turbines_that_share_the_wind_are_kept():
