@@ -60,20 +60,23 @@ def clean_fleet(
     screened = first_wave(workspace, turbine_ids, nearby, refit)
     to_refit = set(turbine_ids if refit else ())
     jobs = [Job(name, shared | {"refit": name in to_refit}) for name in screened]
-    failures = executor.run("Screening turbines", screen, jobs)
+    unscreened = executor.run("Screening turbines", screen, jobs)
+    failures = {name: why for name, why in unscreened.items() if name in turbine_ids}
+    for name in sorted(unscreened.keys() - failures.keys()):  # its own run fails, and alerts
+        listener().say(f"The neighbour {name} could not be screened: {unscreened[name]}")
 
     published = second_wave(workspace, turbine_ids, nearby)
     to_refit, shared = to_refit.difference(screened), shared | {"start": start, "end": end}
     jobs = [
         Job(name, shared | {"refit": name in to_refit, "candidates": nearby.get(name, [])})
         for name in published
-        if name not in failures
+        if name not in unscreened
     ]
     failures |= executor.run("Publishing turbines", turbine, jobs)
     failures = finish_ingest(workspace) | failures
 
     remaining = set(workspace.turbines())
-    with_pages = remaining.intersection(published).difference(failures)
+    with_pages = remaining.intersection(published).difference(failures, unscreened)
     jobs = [Job(name, {"workspace": str(workspace.root)}) for name in sorted(with_pages)]
     failures |= executor.run("Writing pages", write_page, jobs)
 

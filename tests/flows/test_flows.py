@@ -17,6 +17,7 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.states import Crashed
 
 import windsieve
+from tests.columns import VERDICT
 from tests.operations.processes import start
 from tests.reports import reading
 from tests.workspaces import (
@@ -42,7 +43,6 @@ from windsieve.cleaning.counts import count_flags
 from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
 from windsieve.runs.turbine_run import TurbineRun
-from windsieve.schema.columns import VERDICT
 from windsieve.store.daily import DailyTable
 from windsieve.store.workspace import Workspace, slug
 from windsieve.tasks.alerts import alert_on_failure
@@ -164,6 +164,7 @@ def test_a_neighbour_that_fails_gives_its_last_good_rows(tmp_path, pattern, dama
     [path] = workspace.turbine_folder("T2").glob(pattern)
     whole = path.read_bytes()
     path.write_text(damage)
+    assert f"{path} is damaged" in run("nightly", workspace, "--turbine", "T1").stdout
     assert f"T2: {path} is damaged" in run("nightly", workspace, exit_code=1).stderr
     assert f"T2: {path} is damaged" in run("status", workspace, exit_code=1).stdout
     pd.testing.assert_frame_equal(

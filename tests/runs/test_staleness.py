@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windsieve
+from tests.columns import VERDICT
 from tests.workspaces import (
     add_settings,
     assert_same_rows,
@@ -29,7 +30,6 @@ from tests.workspaces import (
 )
 from windsieve.days import Span
 from windsieve.runs import chunks
-from windsieve.schema.columns import VERDICT
 
 NIGHTS_FROM = "2023-12-26"
 

@@ -117,6 +117,25 @@ def test_neighbours_that_were_never_screened_are_done_without_until_they_are(
     assert_same_rows(workspace, backfilled)
 
 
+def test_an_archive_that_fills_a_neighbours_hole_links_it(rows, tmp_path):
+    late = between(of(rows, "T2"), "2023-10-04", "2024-01-25")
+    workspace = filled(tmp_path / "w", of(rows, "T1", "T2").drop(late.index))
+    before = biased_rows(workspace)
+    save(late, workspace.inbox / "late.csv")
+    catch_up(workspace)
+    assert biased_rows(workspace) > before + 7 * 144
+
+
+def test_a_neighbours_late_night_redoes_only_the_days_within_reach(rows, tmp_path):
+    late = between(of(rows, "T2"), "2024-01-27", "2024-02-01")
+    workspace = filled(tmp_path / "w", of(rows, "T1", "T2").drop(late.index))
+    with workspace.root.joinpath("overrides.csv").open("a") as overrides:
+        overrides.write("T2,2023-10-10,2023-10-12,bad,logger test\n")
+    catch_up(workspace)
+    save(late, workspace.inbox / "late.csv")
+    assert 0 < catch_up(workspace)["T1"].days < 14
+
+
 def test_no_neighbours_withdraws_their_flags(rows, farm, tmp_path):
     before = biased_rows(farm)
     runs = catch_up(add_settings(farm, NO_NEIGHBOURS), gate=True)
@@ -215,7 +234,8 @@ def test_the_damaged_cache_of_a_lone_turbine_is_rebuilt(tmp_path, damage):
     assert_same_rows(workspace, whole)
 
 
-def test_a_damaged_neighbourhood_is_fitted_again(farm, backfilled):
-    (farm.turbine_folder("T1") / "neighbourhood.json").write_text('{"inputs": ')
+@pytest.mark.parametrize("text", ['{"inputs": ', '{"x": 1}', "[]"])
+def test_a_damaged_neighbourhood_is_fitted_again(farm, backfilled, text):
+    (farm.turbine_folder("T1") / "neighbourhood.json").write_text(text)
     assert_nothing_is_left(farm)
     assert_same_rows(farm, backfilled)

@@ -12,8 +12,8 @@ DRIFT_DAYS = 30
 _MID_CURVE = (0.2, 0.8)
 #: With less running time than this, weather decides the figure.
 _ENOUGH_S = 2 * DAY_S
-#: These have a cause of their own. Rows off the curve for no such cause are what drift looks like.
-_EXPLAINED = ("curtailed", "icing", "frozen", "out_of_range", "storm_shutdown", "manual")
+#: The reasons that drift can be taken for. Rows with any other have a cause of their own.
+_LIKE_DRIFT = ("derated", "scatter", "stopped", "wind_sensor")
 
 
 def recent_drift(workspace: Workspace, turbine_id: str, reference: Reference) -> float | None:
@@ -30,7 +30,7 @@ def recent_drift(workspace: Workspace, turbine_id: str, reference: Reference) ->
     )
     low, high = (share * reference.rated_power_kw for share in _MID_CURVE)
     telling = (expected > low) & (expected < high) & (rows["power_kw"] > 0.05 * expected)
-    telling &= ~rows["reason"].isin(_EXPLAINED)
+    telling &= rows["reason"].isna() | rows["reason"].isin(_LIKE_DRIFT)
     if rows["step_s"][telling].sum() < _ENOUGH_S:
         return None
     return float(np.median(rows["power_kw"][telling] / expected[telling]) - 1)

@@ -1,13 +1,15 @@
 """A turbine's stored neighbourhood, and when a new one is due.
 
-Like a reference, it is not refitted for a late day, a log entry or an override. It is refitted
-when a reference or the list of candidates changes, or a candidate's archive arrives.
+It is fitted on the settled part of the reference's window. It is refitted when a reference or the
+list of candidates changes, or when a day of that part gains or loses its readings, as when a late
+archive arrives. A corrected value, a log entry or an override refits nothing.
 """
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import pandas as pd
+from pydantic import BaseModel, ValidationError
 
 from windsieve.cleaning.neighbours.candidates import settled
 from windsieve.cleaning.neighbours.comparison import SHARED
@@ -20,6 +22,11 @@ from windsieve.runs.references import StoredReference
 from windsieve.store import atomic
 from windsieve.store.daily import ScreenedDay, screened_table
 from windsieve.store.workspace import Workspace
+
+
+class _StoredNeighbourhood(BaseModel):
+    inputs: str
+    neighbourhood: Neighbourhood
 
 
 class Candidates:
@@ -48,10 +55,10 @@ class Candidates:
         """The stored neighbourhood, unless a new one is due."""
         if not self.fingerprints:
             return Neighbourhood()
-        with suppress(DamagedFileError):  # it can be fitted again
-            held = atomic.read_json(self._path)
-            if held and held["inputs"] == self._inputs():
-                return Neighbourhood.model_validate(held["neighbourhood"])
+        with suppress(DamagedFileError, ValidationError):  # it can be fitted again
+            held = _StoredNeighbourhood.model_validate(atomic.read_json(self._path))
+            if held.inputs == self._inputs():
+                return held.neighbourhood
         return None
 
     def ensure_neighbourhood(self) -> Neighbourhood:
@@ -62,17 +69,20 @@ class Candidates:
         others = {name: self.rows(name, window) for name in self.fingerprints}
         own = self.rows(self._turbine_id, window)
         fitted = fit_neighbourhood(own, self._stored.reference, others)
-        content = {"inputs": self._inputs(), "neighbourhood": fitted.model_dump(mode="json")}
-        atomic.write_json(self._path, content)
+        held = _StoredNeighbourhood(inputs=self._inputs(), neighbourhood=fitted)
+        atomic.write_json(self._path, held.model_dump(mode="json"))
         return fitted
 
     def _inputs(self) -> str:
-        stored = self._stored
-        seen = {name: _coverage(days, stored.window) for name, days in self.fingerprints.items()}
+        stored, own = self._stored, screened_table(self._workspace, self._turbine_id).fingerprints()
+        layers, window = self.fingerprints | {self._turbine_id: own}, settled(stored.window)
+        seen = {name: _coverage(days, window) for name, days in layers.items()}
         return digest(METHOD_ID, stored.version, stored.id, seen)
 
 
 def _coverage(days: Mapping[int, ScreenedDay], window: Span) -> tuple[int, list[str]]:
-    """How many of the window's days a turbine has, and the references that screened them."""
-    references = [days[day].reference_id for day in window.days() if day in days]
+    """How many of the window's days have readings, and the references that screened them."""
+    references = [
+        days[day].reference_id for day in window.days() if day in days and days[day].has_readings
+    ]
     return len(references), sorted(set(references))

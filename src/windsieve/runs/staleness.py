@@ -4,7 +4,7 @@ Days are UTC days, counted from 1970.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,8 @@ class ScreeningPlan:
     """The days that it holds and should not."""
     extent: Span
     """From the first reading to the last one in service."""
+    days_read: Collection[int]
+    """The days that have readings."""
     log: pd.DataFrame
     overrides: list[Override]
 
@@ -75,7 +77,8 @@ def plan_screening(
     stale = {
         day: mark for day, mark in wanted.items() if day not in held or held[day].inputs != mark
     }
-    return ScreeningPlan(days, stale, sorted(held.keys() - wanted.keys()), extent, log, overrides)
+    obsolete = sorted(held.keys() - wanted.keys())
+    return ScreeningPlan(days, stale, obsolete, extent, index.days.keys(), log, overrides)
 
 
 def plan_publishing(

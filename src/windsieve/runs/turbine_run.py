@@ -87,9 +87,11 @@ class TurbineRun:
         """Replace the stale days of the screened layer."""
         for chunk in self.chunks:
             rows = conform(chunk.own_rows(), "screened")
-            digests, inputs = day_digests(rows), self._screening.stale
+            digests, plan = day_digests(rows), self._screening
             marks = {
-                day: ScreenedDay(inputs[day], digests.get(day, ""), self.stored.id)
+                day: ScreenedDay(
+                    plan.stale[day], digests.get(day, ""), self.stored.id, day in plan.days_read
+                )
                 for day in chunk.days
             }
             self._screened.replace(rows, marks)

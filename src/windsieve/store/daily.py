@@ -30,6 +30,7 @@ class ScreenedDay(NamedTuple):
     rows: str
     """A digest of the rows' values."""
     reference_id: str
+    has_readings: bool
 
 
 class PublishedDay(NamedTuple):
