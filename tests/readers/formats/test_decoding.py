@@ -34,7 +34,13 @@ def test_a_header_in_each_encoding(load, header, encoding):
 @pytest.mark.parametrize(
     ("turbine", "encoding"),
     [(name, "cp1252") for name in ("Müller 1", "Éole 3", "Peñaflor", "Høvsøre", "Condé")]
-    + [("1号风机", "gbk"), ("华能A01", "gbk"), ("Müller 1", "utf-8")],
+    + [
+        ("1号风机", "gbk"),
+        ("1号", "gbk"),
+        ("F01号", "gbk"),
+        ("华能A01", "gbk"),
+        ("Müller 1", "utf-8"),
+    ],
 )
 def test_a_turbine_has_the_same_name_every_night(load, turbine, encoding):
     for night, rows in enumerate((1, 20, 144)):

@@ -49,10 +49,10 @@ def check_is_text(lines: list[str]) -> None:
 
 
 def _sample(file: IO[bytes]) -> bytes:
-    """The file's first few cells, and its first distinct cells that are not ASCII.
+    """The file's first few cells and its first distinct cells, of those that are not plain ASCII.
 
-    The readings are left out. Their digits mislead chardet, even about the byte order of UTF-16,
-    and they differ from night to night, while the guess must not.
+    English words and digits mislead chardet, even about the byte order of UTF-16. And readings
+    differ from night to night, while the guess must not.
     """
     data = file.read(_SCAN_BYTES) + file.readline(limits.LINE_BYTES)
     cell_end = re.compile(rb"[,;\t\r\n]|\Z").search(data, 16)
@@ -66,9 +66,10 @@ def _sample(file: IO[bytes]) -> bytes:
         if not line.isascii() and not _CONTROL_CHARACTER.search(line)
     ]
     cells = re.split(rb"[,;\t]", b",".join(lines[:_SAMPLE_LINES]))
-    # In capitals, a first column such as "MZ01" or "BMS" would be the mark of a binary format.
-    start = start[:1].lower() + start[1:]
-    return b"\n".join([start, *dict.fromkeys(cell for cell in cells if not cell.isascii())])
+    telling = [start] if not start.isascii() or _CONTROL_CHARACTER.search(start) else []
+    sample = b"\n".join(telling + list(dict.fromkeys(cell for cell in cells if not cell.isascii())))
+    # In capitals, a name that begins with "MZ" or "BM" would be the mark of a binary format.
+    return sample[:1].lower() + sample[1:]
 
 
 def chunks(file: IO[bytes], encoding: str, size: int = 0) -> Iterator[bytes]:
