@@ -3,18 +3,21 @@
 import json
 import sys
 import zlib
+from datetime import timedelta
 from importlib.resources import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
 
 import windsieve
+from tests.workspaces import catch_up, new_workspace, published, save
 from windsieve.cleaning.stages import METHOD_ID
 
 PATH = Path(__file__).with_name("fixtures") / "snapshot.json"
 CODES = ["reason", "stage", "correction", "power_sound", "down", "farm_wide"]
-VALUES = ["wind_speed_clean_ms", "power_clean_kw", "lost_energy_kwh"]
+VALUES = ["wind_speed_normalised_ms", "wind_speed_clean_ms", "power_clean_kw", "lost_energy_kwh"]
 
 
 def faulty_farm():
@@ -44,12 +47,30 @@ def take():
         "paper": windsieve.clean(farm, method="paper", paper={"ransac_trials": 50}),
         "without timestamps": windsieve.clean(untimed),
     }
-    return {name: _figures(result.grid) for name, result in cases.items()}
+    grids = {name: result.grid for name, result in cases.items()}
+    grids["log and overrides"] = _logged_and_overridden(farm[farm["turbine_id"] == "R80790"])
+    return {name: _figures(grid) for name, grid in grids.items()}
 
 
 def differences(recorded, now):
     """The cases that differ by more than two machines' rounding."""
     return [name for name in now if now[name] != pytest.approx(recorded.get(name), rel=1e-10)]
+
+
+def _logged_and_overridden(rows):
+    day = [(rows["timestamp"].min() + timedelta(days=n)).date() for n in range(31)]
+    with TemporaryDirectory() as folder:
+        workspace = new_workspace(Path(folder) / "farm")
+        save(rows, workspace.inbox / "archive.csv")
+        (workspace.inbox / "log.csv").write_text(
+            "Turbine,Timestamp start,Timestamp end,Status,Code,Message,IEC category\n"
+            f"R80790,{day[20]} 10:05,{day[21]} 16:00,Stop,7,Gear oil low,Forced outage\n"
+        )
+        with (workspace.root / "overrides.csv").open("a") as overrides:
+            overrides.write(f"R80790,{day[11]},{day[11]},good,agreed\n")
+            overrides.write(f"R80790,{day[30]},{day[30]},bad,curtailed: grid order\n")
+        catch_up(workspace)
+        return published(workspace)
 
 
 def _figures(rows):

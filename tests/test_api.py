@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import windsieve
+from tests.columns import VERDICT
 from tests.workspaces import save, scada
-from windsieve.schema.columns import VERDICT
 
 
 def test_rows_come_back_in_input_order_and_the_frame_is_untouched():

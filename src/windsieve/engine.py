@@ -195,7 +195,7 @@ def _disk_errors() -> Iterator[None]:
     try:
         yield
     except duckdb.Error as error:
-        if "No space left" in str(error):
+        if "No space left" in str(error):  # DuckDB passes on the system's words, but not its errno
             raise OSError(errno.ENOSPC, "No space left on device") from error
         if isinstance(error, duckdb.IOException):
             raise OSError(errno.EIO, str(error)) from error

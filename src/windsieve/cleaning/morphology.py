@@ -17,6 +17,6 @@ def apply_detectors(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     found = {
         reason: detect(evidence)
         for reason, detectors in PRIORITY.items()
-        if (detect := detectors.timed if reference.sensors else detectors.untimed)
+        if (detect := detectors.timed if reference.uses_time_order else detectors.untimed)
     }
     return flag(rows, "morphology", found, revisable=evidence.beyond_fences)

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from windsieve.cleaning.flags import column
 from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.soundness import within
 from windsieve.schema.reasons import REASONS
 from windsieve.schema.text import TEXT
 
@@ -15,8 +17,8 @@ def apply_overrides(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     reason, stage = rows["reason"].copy(), rows["stage"].copy()
     note = pd.Series(None, index=rows.index, dtype=TEXT)
     has_values = rows["stage"] != "checks"
-    possible = rows["power_kw"].between(*reference.power_limits_kw)
-    possible &= rows["wind_speed_ms"].between(*reference.wind_limits_ms)
+    possible = within(column(rows, "power_kw"), reference.power_limits_kw)
+    possible &= within(column(rows, "wind_speed_ms"), reference.wind_limits_ms)
     for override in overrides:
         marked = has_values & override.span.holds(rows["timestamp"])
         if override.good:

@@ -72,6 +72,11 @@ class Reference(Model):
         return self.curve is not None
 
     @property
+    def uses_time_order(self) -> bool:
+        """Whether the rows had times, at steps short enough for one row to tell of the next."""
+        return self.sensors is not None
+
+    @property
     def scale_kw(self) -> float:
         """The power that thresholds are shares of. Zero if the turbine was never seen to run."""
         return self.band.peak_kw if self.band else self.rated_power_kw or 0.0

@@ -45,7 +45,7 @@ def apply_rules(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     reference = inputs.reference
     readings, thresholds = _readings(rows, reference), _thresholds(reference)
     found = engine.query_arrays("rules_robust", thresholds, readings)
-    if reference.sensors:
+    if reference.uses_time_order:
         runs = engine.query_arrays("rules_stuck", thresholds, _repeating(readings))
         times, only_wind = readings["time_s"].to_numpy(), runs["only_wind"]
         first = np.searchsorted(times, runs["first_s"]) - runs["with_step_before"]
@@ -65,7 +65,7 @@ def _readings(rows: pd.DataFrame, reference: Reference) -> pa.Table:
     winds, powers = (
         pa.array(np.r_[np.nan, values, np.nan], from_pandas=True) for values in (wind, power)
     )
-    ordered = reference.sensors is not None
+    ordered = reference.uses_time_order
     return pa.table(
         {
             "position": np.arange(len(rows)),

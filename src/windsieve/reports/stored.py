@@ -57,7 +57,7 @@ def run_stamp(workspace: Workspace, turbine_id: str) -> str:
 
 
 def _readable(stored: StoredReference | None) -> Reference | None:
-    """A reference from before an upgrade may not load. The published figures stand without it."""
+    """None for a reference that is damaged. The published figures stand without it."""
     try:
         return stored.reference if stored else None
     except ValidationError:

@@ -170,8 +170,6 @@ FORMAT_VERSION = max(
     for column in table.columns
 )
 
-#: What cleaning says of each row.
-VERDICT = tuple(column.name for column in _VERDICT)
 #: What a status log and an operator say of each row.
 NOTES = tuple(column.name for column in _NOTES)
 #: The columns of cleaned rows, in order. The channels follow them.

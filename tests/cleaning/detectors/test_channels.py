@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.cleaning.turbine import apply, blow, clean, fit, grid, healthy, share
-from windsieve.schema.columns import VERDICT
+from tests.columns import VERDICT
 
 
 @pytest.fixture

@@ -20,7 +20,8 @@ class Detectors(NamedTuple):
 
 
 #: A row takes the first reason that holds for it. Each stage ranks its own findings by this table,
-#: so it also lists the reasons that only the rules in `sql/` find.
+#: so it also lists the reasons that only the rules in `sql/` find. The detectors that need other
+#: turbines run in a later stage, and are in `neighbours/detectors.py`.
 PRIORITY = {
     "out_of_range": Detectors(),
     "frozen": Detectors(),

@@ -48,6 +48,7 @@ def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     stopped = detectors.stopped_unseen(rows, reference, farm_wind) & not_overridden
     derated = detectors.underperforming(rows, reference, diagnosis) & not_overridden
     found = {"wind_sensor": biased, "stopped": stopped, "derated": derated}
+    # `stage` has a fixed set of values, and these flags come from a regression on the neighbours.
     rows = flag(rows, "regression", by_priority(found), revisable=biased | stopped)
     # A wind that the turbine itself found wrong may be stuck, and no gain corrects that.
     adjusted = np.where(wind_sound, column(rows, "wind_speed_ms") / diagnosis.gain, np.nan)
