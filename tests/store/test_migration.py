@@ -20,8 +20,10 @@ from tests.store.released import (
     unopened_copy,
 )
 from tests.workspaces import assert_same_rows, cli, one
+from windsieve.runs.turbine_run import turbine_run
 from windsieve.schema.columns import FORMAT_VERSION, schema
 from windsieve.store import catalogue, migration
+from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace
 
 #: Opens a workspace, and is killed when its third draft of `cleaned` is written but not in place.
@@ -128,6 +130,8 @@ def test_a_damaged_file_holds_up_no_other_and_is_read_once_it_is_restored(old, m
     Workspace.open(old.root)
     assert undo_columns(old) == [True, False, False, False]
     path.write_bytes(backup)
+    with turbine_run(old, Run("T1", "restored", "test"), publishes=False):
+        assert not any(undo_columns(old))
     assert_same_rows(old, migrated)
 
 

@@ -21,6 +21,7 @@ from windsieve.runs.references import StoredReference, ensure_reference
 from windsieve.store.daily import ScreenedDay, cleaned_table, drop_damaged_screened, screened_table
 from windsieve.store.day_digests import day_digests
 from windsieve.store.journal import Run, latest_run
+from windsieve.store.migration import conform_turbine
 from windsieve.store.partitions import conform
 from windsieve.store.readings import load_readings, readings_index
 from windsieve.store.workspace import Workspace
@@ -35,6 +36,7 @@ def turbine_run(
     A run that only screens stays in `runs` only if it fails or is killed.
     """
     with workspace.turbine_lock(record.turbine_id):
+        conform_turbine(workspace, record.turbine_id)  # a file may be back from an old backup
         run = TurbineRun(workspace, record)
         with recorded(workspace, record, keep=publishes):
             try:

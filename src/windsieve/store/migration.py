@@ -5,7 +5,7 @@ when the workspace is next opened.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -43,31 +43,46 @@ def migrate(workspace: "Workspace") -> None:
             _log.warning("Upgrading %s to workspace format %d.", workspace.root, FORMAT_VERSION)
         # From here on an older release refuses the workspace, and this one resumes the migration.
         atomic.write_json(_format_file(workspace), _CURRENT | {"migrating": True})
-        if (files := catalogue.files_table(workspace.store)).exists():
-            _conform(files, "files")
+        files = catalogue.files_table(workspace.store)
+        damaged = _conform_all([(files, "files")] if files.exists() else [])
         for turbine_id in workspace.labels():
             with workspace.turbine_lock(turbine_id):
-                for path, table in _files_of(workspace.turbine_folder(turbine_id)):
-                    _conform(path, table)
+                damaged += conform_turbine(workspace, turbine_id)
+        for error in damaged:
+            _log.warning("%s", error)
         atomic.write_json(_format_file(workspace), _CURRENT)
 
 
-def _files_of(folder: Path) -> Iterator[tuple[Path, str]]:
-    for table in _REWRITTEN:
-        yield from ((path, table) for path in sorted((folder / table).glob(catalogue.YEAR_FILES)))
+def conform_turbine(workspace: "Workspace", turbine_id: str) -> list[DamagedFileError]:
+    """Bring one turbine's files up to this format, but for the damaged ones, which it returns.
+
+    The caller holds the turbine's lock.
+    """
+    folder = workspace.turbine_folder(turbine_id)
+    return _conform_all(
+        (path, table)
+        for table in _REWRITTEN
+        for path in sorted((folder / table).glob(catalogue.YEAR_FILES))
+    )
+
+
+def _conform_all(files: Iterable[tuple[Path, str]]) -> list[DamagedFileError]:
+    damaged = []
+    for path, table in files:
+        try:
+            _conform(path, table)
+        except DamagedFileError as error:  # it fails its own turbine's runs, and no other's
+            damaged.append(error)
+    return damaged
 
 
 def _conform(path: Path, table: str) -> None:
     """Add the columns that the file lacks, empty, and drop those that are no longer stored."""
-    try:
-        with parquet.opened(path) as file:
-            if file.schema_arrow.names == schema(table).names:
-                return
-            footer = parquet.footer_of(file.metadata)
-        rows = parquet.read([path], schema(table))
-    except DamagedFileError as error:  # it fails its own turbine's runs, and no other's
-        _log.warning("%s", error)
-        return
+    with parquet.opened(path) as file:
+        if file.schema_arrow.names == schema(table).names:
+            return
+        footer = parquet.footer_of(file.metadata)
+    rows = parquet.read([path], schema(table))
     with atomic.replacing(path) as draft:
         parquet.write(draft, rows, footer)
 

@@ -74,7 +74,7 @@ def test_named_columns_may_be_called_anything(load):
 
 def test_channels_are_converted_and_the_rest_is_carried(load):
     rows, _ = load(
-        ",ws,Power (MW),Gearbox temperature,Ambient temp (°F),Oil pressure,Pressure,"
+        ",ws,Power (MW),Cabinet temperature,Ambient temp (°F),Oil pressure,Pressure,"
         "Pitch max,Pitch,Generator speed,Power limit,State,Reason,code,Note,note\n"
         "0,5,0.1,60,50,900,101300,9,1.5,1500,2,Run,why,007,=1,3\n"
     )
@@ -88,7 +88,7 @@ def test_channels_are_converted_and_the_rest_is_carried(load):
         "temperature_c": 10,
         "pressure_hpa": 1013,
         "status": "Run",
-        "Gearbox temperature": 60,
+        "Cabinet temperature": 60,
         "Oil pressure": 900,
         "Pitch max": 9,
         "Generator speed": 1500,
