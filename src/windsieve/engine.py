@@ -105,12 +105,14 @@ def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
             connection.execute(f"CREATE VIEW {name} AS {definition}")
 
 
-def read_parquet(*paths: Path, glob: str = "", by_name: bool = False) -> str:
-    """SQL for the Parquet files at `paths`, or those that `glob` finds under them.
+def read_parquet(*paths: Path, globs: Sequence[str] = ("",), by_name: bool = False) -> str:
+    """SQL for the Parquet files at `paths`, or those that `globs` find under them.
 
     With `by_name` their columns may differ, at the cost of opening every file first.
     """
-    escaped = (re.sub(r"([*?\[])", r"[\1]", path.as_posix()) + glob for path in paths)
+    escaped = (
+        re.sub(r"([*?\[])", r"[\1]", path.as_posix()) + glob for path in paths for glob in globs
+    )
     files = ", ".join(map(_literal, escaped))
     return f"read_parquet([{files}], hive_partitioning = false, union_by_name = {by_name})"
 

@@ -17,3 +17,8 @@ def test_an_override_for_no_turbine_is_not_passed_over(tmp_path):
     workspace = new_workspace(tmp_path)
     (tmp_path / "overrides.csv").write_text("T9,2024-01-01,2024-01-02,bad,typo\n")
     assert alerts(workspace) == [("unknown", None)]
+
+
+def test_a_mistyped_neighbour_is_not_passed_over(tmp_path):
+    settings = "[turbines.T1]\nneighbours = ['T2', 'TO3']\n[turbines.T2]\n[turbines.T03]"
+    assert alerts(add_settings(new_workspace(tmp_path), settings)) == [("unknown", "T1")]

@@ -12,9 +12,12 @@ from tests.workspaces import (
     assert_same_rows,
     catch_up,
     cli,
+    copy_of,
+    filled,
     new_workspace,
     one,
     published,
+    run_turbine,
     save,
     scada,
     sql,
@@ -53,6 +56,19 @@ def test_a_copy_reads_its_own_files_after_any_command(workspace, tmp_path):
     assert cli("status", "-w", copy.root).exit_code == 0
     assert len(published(copy)) == 3 * 144
     assert catch_up(copy)["T1"].status == "up_to_date"
+
+
+@pytest.mark.parametrize("table", ["readings", "cleaned"])
+def test_a_damaged_file_in_a_copy_stops_no_other_turbine(tmp_path, table):
+    rows = scada(2, turbines=2).replace({"turbine_id": {"T1": "01"}})  # first in any listing
+    workspace = filled(tmp_path / "w", rows)
+    [path] = workspace.turbine_folder("01").glob(f"{table}/*")
+    whole = path.read_bytes()
+    path.write_bytes(whole[:500])
+    copy = copy_of(workspace, tmp_path / "copy")
+    assert run_turbine(copy, "T2").status == "up_to_date"
+    (copy.root / path.relative_to(workspace.root)).write_bytes(whole)
+    assert one(Workspace.open(copy.root), f"SELECT count(*) FROM {table}") == len(rows)
 
 
 def test_litter_beside_the_tables_is_not_read(workspace):

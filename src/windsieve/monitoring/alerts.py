@@ -39,4 +39,14 @@ def workspace_alerts(workspace: Workspace) -> list[Alert]:
             f"{named[name]} names {name!r}, which is no turbine here. Correct it, or add an alias."
         )
         alerts.append(Alert("unknown", None, message))
-    return alerts
+    return alerts + _unknown_neighbours(workspace)
+
+
+def _unknown_neighbours(workspace: Workspace) -> list[Alert]:
+    known, settings = set(workspace.turbines()), workspace.settings
+    return [
+        Alert("unknown", turbine_id, f"`neighbours` names {name!r}, which is no turbine here.")
+        for turbine_id in sorted(known)
+        for name in settings.turbine(turbine_id).neighbours or ()
+        if name not in known
+    ]

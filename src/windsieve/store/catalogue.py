@@ -1,10 +1,10 @@
 """`windsieve.duckdb`: views over the Parquet files, so that readers never block a writer."""
 
-from itertools import chain
 from pathlib import Path
 
 from windsieve import engine
 from windsieve.digest import digest
+from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import FORMAT_VERSION, TABLES, schema
 from windsieve.store import atomic, parquet
 
@@ -24,7 +24,9 @@ def files_table(store: Path) -> Path:
 
 def is_current(store: Path, warehouse: Path) -> bool:
     """Whether the catalogue was built for this folder, with these views."""
-    return warehouse.exists() and atomic.read_json(store / "catalogue.json") == _stamp(store)
+    return warehouse.exists() and atomic.read_json(store / "catalogue.json") == _stamp(
+        _views(store)
+    )
 
 
 def rebuild(store: Path, warehouse: Path) -> None:
@@ -33,17 +35,27 @@ def rebuild(store: Path, warehouse: Path) -> None:
         return
     # A view over no file at all would fail, so each table has one with no rows.
     for table in PARTITIONED:
-        _write_empty(store / "turbines" / "_empty" / table / f"{NO_YEAR}.parquet", table)
+        _write_empty(store / _empty_file(table), table)
     if not files_table(store).exists():
         _write_empty(files_table(store), "files")
-    stored = chain([files_table(store)], *(store.glob(_pattern(table)) for table in PARTITIONED))
-    with engine.blaming_damage(stored), atomic.replacing(warehouse) as draft:
-        engine.write_catalogue(draft, _views(store))
-    atomic.write_json(store / "catalogue.json", _stamp(store))
+    # Matching by name opens every file, so one damaged file would stop every turbine. A catalogue
+    # that does without it is not current, and is built again once the file is mended.
+    views = _views(store, by_name=all(map(_opens, store.glob(_pattern("readings")))))
+    with engine.blaming_damage([files_table(store)]), atomic.replacing(warehouse) as draft:
+        engine.write_catalogue(draft, views)
+    atomic.write_json(store / "catalogue.json", _stamp(views))
 
 
-def _stamp(store: Path) -> dict[str, str]:
-    return {"views": digest(FORMAT_VERSION, _views(store))}
+def _opens(path: Path) -> bool:
+    try:
+        with parquet.opened(path):
+            return True
+    except DamagedFileError:
+        return False
+
+
+def _stamp(views: dict[str, str]) -> dict[str, str]:
+    return {"views": digest(FORMAT_VERSION, views)}
 
 
 def _write_empty(path: Path, table: str) -> None:
@@ -55,10 +67,19 @@ def _pattern(table: str) -> str:
     return f"turbines/*/{table}/{YEAR_FILES}"
 
 
-def _views(store: Path) -> dict[str, str]:
-    # A migration leaves the files of `readings` alone, so theirs alone may differ in columns.
+def _empty_file(table: str) -> str:
+    return f"turbines/_empty/{table}/{NO_YEAR}.parquet"
+
+
+def _views(store: Path, by_name: bool = True) -> dict[str, str]:
+    # A view takes its columns from its first file. A migration leaves the files of `readings`
+    # alone, so theirs may differ, and are matched by name.
     sources = {
-        table: engine.read_parquet(store, glob=f"/{_pattern(table)}", by_name=table == "readings")
+        table: engine.read_parquet(
+            store,
+            globs=[f"/{_empty_file(table)}", f"/{_pattern(table)}"],
+            by_name=by_name and table == "readings",
+        )
         for table in PARTITIONED
     }
     sources["files"] = engine.read_parquet(files_table(store))
