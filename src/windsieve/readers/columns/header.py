@@ -44,7 +44,8 @@ class Header:
     def listing(self, most: int = 20) -> str:
         names = [f'"{name[:60]}"' for name in self.names if name]
         rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-        return f"Its columns are {', '.join(names[:most])}{rest}."
+        listing = f"Its columns are {', '.join(names[:most])}{rest}."
+        return listing if listing.isascii() else f"{listing} If they are garbled, give --encoding."
 
 
 def check_width(names: list[str]) -> None:
