@@ -16,6 +16,7 @@ from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import CleanSettings
 from windsieve.evaluation.simulator import simulate
+from windsieve.schema.text import TEXT
 
 REACH_S = stages.SCREENING_REACH_S - time_grid.REACH_S + correction.REACH_S
 METHODS = ["robust", "paper"]
@@ -143,13 +144,11 @@ def test_the_promises_hold_on_a_faulty_turbine(method):
 )
 def test_the_papers_rules(wind_ms, power_kw, reason, category):
     frame = pd.DataFrame({"wind_speed_ms": [wind_ms], "power_kw": [power_kw]}, dtype=float)
-    row = (
-        clean(frame, method="paper", cut_in_ms=3, rated_power_kw=2000)
-        .astype(object)
-        .fillna("")
-        .loc[0]
-    )
-    assert (row["reason"], row["category"]) == (reason, category)
+    rows = clean(frame, method="paper", cut_in_ms=3, rated_power_kw=2000)
+    assert rows[["reason", "category"]].astype(TEXT).fillna("").loc[0].tolist() == [
+        reason,
+        category,
+    ]
 
 
 @pytest.mark.parametrize(("rows_lost", "way"), [(3, "time_spline"), (4, "not_estimable")])

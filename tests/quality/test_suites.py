@@ -8,6 +8,7 @@ from tests.workspaces import scada
 from windsieve import quality, readers
 from windsieve.cleaning.in_memory import clean_turbines
 from windsieve.config.fleet import FleetSettings
+from windsieve.schema.text import TEXT
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +20,7 @@ def turbine():
 
 def spoil(where, **values):
     def spoilt(rows):
-        rows = rows.astype({"reason": "str"})
+        rows = rows.astype({"reason": TEXT})
         rows.loc[rows.query(where).index[:200], list(values)] = list(values.values())
         return rows
 

@@ -7,6 +7,7 @@ from windsieve.errors import InputError
 from windsieve.reports import plot_scatter
 from windsieve.reports.palette import label, style
 from windsieve.schema.reasons import REASONS
+from windsieve.schema.text import TEXT
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,7 @@ def test_each_turbine_gets_a_panel_that_a_notebook_can_show(turbines):
 def test_every_row_with_wind_and_power_is_drawn_under_its_reason(turbines):
     [axes] = plot_scatter(turbines, "007").axes
     rows = turbines["007"].grid.dropna(subset=["wind_speed_ms", "power_kw"])
-    counts = rows["reason"].astype("str").fillna("healthy").value_counts()
+    counts = rows["reason"].astype(TEXT).fillna("healthy").value_counts()
     drawn = {line.get_label(): len(line.get_xdata()) for line in axes.lines}
     assert {f"{label(r)} ({n:,})": n for r, n in counts.items()}.items() <= drawn.items()
     assert {"Power curve", "Envelope"} <= drawn.keys()

@@ -6,6 +6,7 @@ import pytest
 
 from windsieve import engine
 from windsieve.days import with_days
+from windsieve.schema.text import TEXT
 
 NAN = np.nan
 #       reason, power, clean power, lost kWh, power is sound, down
@@ -29,7 +30,7 @@ def derive(table, start="2024-02-10", zone="UTC"):
         flagged=lambda rows: rows["reason"].notna(),
         category="operation",
         farm_wide=False,
-        log_message=pd.Series([None, None, "grid"], dtype="str"),
+        log_message=pd.Series([None, None, "grid"], dtype=TEXT),
         log_category="Requested",
     )
     return engine.query(table, cleaned=with_days(rows, zone), accounts=engine.View("accounts"))
