@@ -71,7 +71,8 @@ def rating_is_contradicted(found: CurveFit, rated_kw: float | None) -> bool:
     """Whether the curve is far over the rating, or too far under it to be a cap."""
     if not (rated_kw and found.band and found.most_kw):
         return False
-    return found.band.peak_kw > POWER_LIMITS[1] * rated_kw or found.most_kw < _LEAST_CAP * rated_kw
+    too_high = found.band.peak_kw > POWER_LIMITS[1] * rated_kw
+    return bool(too_high or found.most_kw < _LEAST_CAP * rated_kw)
 
 
 def _rated_power_kw(found: CurveFit, settings: CleanSettings) -> tuple[float | None, list[str]]:
