@@ -39,10 +39,12 @@ _LOCAL_CLUSTER = {
     "memory_limit": None,
     "silence_logs": logging.ERROR,
 }
-#: With no dashboard nobody sees these measurements, which interrupt a worker 150 times a second.
-_NO_PROFILING = {
+_LOCAL_CONFIG = {
+    # With no dashboard nobody sees these measurements, which interrupt a worker 150 times a second.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "1s",
+    # Leave the allocator at its defaults. Dask's own setting doubles the time spent on arrays.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }
 
 
@@ -123,7 +125,7 @@ def executor_for(
             yield _DaskExecutor(runner)
         return
     cluster = _LOCAL_CLUSTER | {"n_workers": workers}
-    with dask.config.set(_NO_PROFILING), DaskTaskRunner(cluster_kwargs=cluster) as runner:
+    with dask.config.set(_LOCAL_CONFIG), DaskTaskRunner(cluster_kwargs=cluster) as runner:
         _load_meanwhile(runner.client)
         yield _DaskExecutor(runner)
 
