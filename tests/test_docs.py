@@ -12,7 +12,7 @@ import pytest
 from tests.workspaces import TABLES, catch_up, new_workspace, save, scada, sql
 from windsieve.cli import main
 from windsieve.config.fleet import FleetSettings
-from windsieve.config.overrides import load_overrides
+from windsieve.readers.overrides import load_overrides
 from windsieve.schema.channels import CHANNELS
 
 ROOT = Path(__file__).parent.parent

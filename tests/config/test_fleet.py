@@ -5,8 +5,8 @@ import pytest
 
 from windsieve.config import template
 from windsieve.config.fleet import FleetSettings
-from windsieve.config.overrides import load_overrides
 from windsieve.errors import InputError
+from windsieve.readers.overrides import load_overrides
 
 
 def test_what_init_is_given_comes_back_from_its_file():

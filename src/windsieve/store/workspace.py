@@ -14,10 +14,11 @@ from filelock import FileLock, Timeout
 
 from windsieve.config import template
 from windsieve.config.fleet import FleetSettings
-from windsieve.config.overrides import TEMPLATE, Override, load_overrides
+from windsieve.config.overrides import TEMPLATE, Override
 from windsieve.days import Span
 from windsieve.digest import digest
 from windsieve.errors import InputError
+from windsieve.readers.overrides import load_overrides
 from windsieve.store import atomic, catalogue, migration
 
 SETTINGS_FILE = "windsieve.toml"
