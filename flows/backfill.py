@@ -40,6 +40,7 @@ def backfill(
     dask_address: str | None = None,
     status_log: str | None = None,
     reading: dict[str, object] | None = None,
+    allow_changes: bool = False,
 ) -> State[Any]:
     """Ingest archives, then clean the stale days of a range. Returns why any file was refused.
 
@@ -54,6 +55,7 @@ def backfill(
         dask_address: Clean on this Dask cluster.
         status_log: A status log that goes with the files.
         reading: Reading settings for these files, such as {"timezone": "Europe/Paris"}.
+        allow_changes: Publish what the guard would hold back.
     """
     opened = Workspace.open(workspace)
     # Refuses a range that runs backwards, before any file is read.
@@ -62,5 +64,14 @@ def backfill(
     with executor_for(opened, workers, dask_address) as executor:
         receipt = read_files(opened, paths or [], options, status_log)
         turbine_ids = choose_turbines(opened, turbine)
-        clean_fleet(opened, turbine_ids, receipt, executor, start=start, end=end, refit=refit)
+        clean_fleet(
+            opened,
+            turbine_ids,
+            receipt,
+            executor,
+            start=start,
+            end=end,
+            refit=refit,
+            allow_changes=allow_changes,
+        )
     return outcome(receipt)

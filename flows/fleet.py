@@ -52,6 +52,7 @@ def clean_fleet(
     end: date | None = None,
     refit: bool = False,
     day: date | None = None,
+    allow_changes: bool = False,
 ) -> None:
     """Screen, then publish. One turbine's failure stops no other: the run fails at its end."""
     nearby = candidates(choose_turbines(workspace, None), workspace.settings)

@@ -33,6 +33,7 @@ def nightly(
     turbine: str | None = None,
     date: datetime.date | None = None,
     adopt_new_turbines: bool = False,
+    allow_changes: bool = False,
 ) -> State[Any]:
     """Ingest the inbox, then clean every stale day. Returns why any file was refused.
 
@@ -42,11 +43,21 @@ def nightly(
         date: Only this day.
         adopt_new_turbines: Also clean turbines that this run is the first to see, and that
             therefore have no schedule yet.
+        allow_changes: Publish what the guard would hold back.
     """
     opened = Workspace.open(workspace)
     receipt = read_files(opened, [], ReadOptions())
     turbine_ids = choose_turbines(opened, turbine)
     if adopt_new_turbines:
         turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})
-    clean_fleet(opened, turbine_ids, receipt, Executor(), day=date, start=date, end=date)
+    clean_fleet(
+        opened,
+        turbine_ids,
+        receipt,
+        Executor(),
+        day=date,
+        start=date,
+        end=date,
+        allow_changes=allow_changes,
+    )
     return outcome(receipt)

@@ -62,6 +62,9 @@ turbine = click.option("--turbine", metavar="ID", help="Only this turbine.")
 span = _together(day("--start", help="The first day."), day("--end", help="The last day."))
 out = click.option("--out", required=True, type=FILE, help="A .csv, .parquet or .xlsx file.")
 status_log = click.option("--status-log", type=EXISTING_FILE, help="The turbine's status log.")
+allow_changes = click.option(
+    "--allow-changes", is_flag=True, help="Publish what the guard held back."
+)
 rated_power = click.option(
     "--rated-power", "rated_power_kw", type=float, metavar="KW", help="Nameplate power."
 )

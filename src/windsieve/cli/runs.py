@@ -51,9 +51,10 @@ def demo(folder: Path) -> None:
 @options.workspace
 @options.turbine
 @options.day("--date", "day", help="Only this day. By default every stale day.")
-def nightly(folder: Path, turbine: str | None, day: date | None) -> None:
+@options.allow_changes
+def nightly(folder: Path, turbine: str | None, day: date | None, allow_changes: bool) -> None:
     """Ingest the inbox, and clean what is stale."""
-    _run_flow("nightly", folder, turbine=turbine, date=day)
+    _run_flow("nightly", folder, turbine=turbine, date=day, allow_changes=allow_changes)
 
 
 @click.command()
@@ -64,6 +65,7 @@ def nightly(folder: Path, turbine: str | None, day: date | None) -> None:
 @click.option("--refit", is_flag=True, help="Fit new references first.")
 @click.option("--workers", type=click.IntRange(1), metavar="N", help="Run on N Dask workers.")
 @click.option("--dask-address", metavar="URL", help="Run on an existing Dask cluster.")
+@options.allow_changes
 @options.reading
 @options.status_log
 def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **given: Any) -> None:
@@ -77,6 +79,7 @@ def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **g
         "backfill",
         folder,
         paths=[str(path.absolute()) for path in paths],
+        allow_changes=given["allow_changes"],
         workers=given["workers"] or 1,
         status_log=str(status_log.absolute()) if status_log else None,
         reading=options.read_options(given).given(),
