@@ -58,18 +58,24 @@ def clean_fleet(
     nearby = candidates(choose_turbines(workspace, None), workspace.settings)
     shared: dict[str, Any] = {"workspace": str(workspace.root), "caller": flow_run.flow_name}
 
-    screened = first_wave(workspace, turbine_ids, nearby, refit)
+    screened = first_wave(workspace, turbine_ids, nearby, refit or allow_changes)
     to_refit = set(turbine_ids if refit else ())
-    jobs = [Job(name, shared | {"refit": name in to_refit}) for name in screened]
+    allowed = set(turbine_ids if allow_changes else ())
+
+    def job(name: str, **more: object) -> Job:
+        asked = {"refit": name in to_refit, "allow_changes": name in allowed}
+        return Job(name, shared | asked | more)
+
+    jobs = list(map(job, screened))
     unscreened = executor.run("Screening turbines", screen, jobs)
     failures = {name: why for name, why in unscreened.items() if name in turbine_ids}
     for name in sorted(unscreened.keys() - failures.keys()):  # its own run fails, and alerts
         listener().say(f"The neighbour {name} could not be screened: {unscreened[name]}")
 
     published = second_wave(workspace, turbine_ids, nearby)
-    to_refit, shared = to_refit.difference(screened), shared | {"start": start, "end": end}
+    to_refit.difference_update(screened)
     jobs = [
-        Job(name, shared | {"refit": name in to_refit, "candidates": nearby.get(name, [])})
+        job(name, start=start, end=end, candidates=nearby.get(name, []))
         for name in published
         if name not in unscreened
     ]
@@ -83,6 +89,7 @@ def clean_fleet(
 
     alerts = [Alert("failed", name, why) for name, why in failures.items()]
     alerts += [Alert("refused", None, why) for why in receipt.newly_refused]
+    alerts += [Alert("kept", None, words) for words in receipt.kept]
     raise_alerts(workspace, [name for name in turbine_ids if name in remaining], alerts, day)
     write_reports(workspace)
     if not turbine_ids:

@@ -35,6 +35,7 @@ def turbine(
     refit: bool = False,
     caller: str = "turbine",
     candidates: list[str] | None = None,
+    allow_changes: bool = False,
 ) -> str:
     """Clean and publish one turbine's stale days, from `start` to `end` if they are given.
 
@@ -45,7 +46,7 @@ def turbine(
     if candidates is None:
         candidates = find_candidates({*opened.turbines(), turbine_id}, opened.settings)[turbine_id]
     with turbine_run(opened, Run(turbine_id, str(flow_run.id), caller)) as run:
-        _screen(run, refit)
+        _screen(run, refit, allow_changes)
         if clean.load_screened(run, candidates, span):
             for stage in FINISHING:
                 clean.STAGE_TASKS[stage](run)
@@ -55,16 +56,16 @@ def turbine(
 
 
 @flow(name="screen", flow_run_name="{turbine_id} screening", persist_result=False)
-def screen(workspace: str, turbine_id: str, refit: bool, caller: str) -> None:
+def screen(workspace: str, turbine_id: str, refit: bool, caller: str, allow_changes: bool) -> None:
     """The first half of `turbine` alone, so that other turbines can read this one's flags."""
     opened = Workspace.open(workspace)
     with turbine_run(opened, Run(turbine_id, str(flow_run.id), caller), publishes=False) as run:
-        _screen(run, refit)
+        _screen(run, refit, allow_changes)
 
 
-def _screen(run: TurbineRun, refit: bool) -> None:
+def _screen(run: TurbineRun, refit: bool, allow_changes: bool) -> None:
     ingest.ingest(run)
-    if clean.load_readings(run, refit):
+    if clean.load_readings(run, refit, allow_changes):
         for stage in SCREENING:
             clean.STAGE_TASKS[stage](run)
         clean.store_screened(run)

@@ -24,8 +24,8 @@ STAGE_TASKS = {stage: _task_for(stage) for stage in STAGES}
 
 
 @step("Reference and stale days")
-def load_readings(run: TurbineRun, refit: bool) -> int:
-    days = run.load_readings(refit=refit)
+def load_readings(run: TurbineRun, refit: bool, allow_changes: bool) -> int:
+    days = run.load_readings(refit=refit, allow_changes=allow_changes)
     logger = get_run_logger()
     for note in run.notes:
         logger.info("%s", note)

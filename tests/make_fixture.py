@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from tests.store.released import FIXTURES, facts_of, fixture_of
 from tests.workspaces import catch_up, ingest, new_workspace, scada
-from windsieve.ingest import intake
+from windsieve.ingest.withdrawal import withdraw
 from windsieve.schema.columns import FORMAT_VERSION
 from windsieve.store.workspace import Workspace
 
@@ -54,7 +54,7 @@ def _used_workspace(root: Path) -> Workspace:
     with (root / "overrides.csv").open("a") as overrides:
         overrides.write(_OVERRIDE)
     ingest(workspace)
-    intake.withdraw(workspace, "wrong.csv")
+    withdraw(workspace, "wrong.csv")
     catch_up(workspace, gate=True)
     return workspace
 

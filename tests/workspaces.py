@@ -91,7 +91,9 @@ def ingest(workspace, *paths, status_log=None, reread=False, **options):
     return receipt
 
 
-def run_turbine(workspace, name, others=(), span=ALWAYS, refit=False, publishes=True, gate=False):
+def run_turbine(
+    workspace, name, others=(), span=ALWAYS, refit=False, publishes=True, gate=False, allow=False
+):
     """What the flows `turbine` and `screen` do. The slow expectations run only if asked."""
 
     def apply(these):
@@ -101,7 +103,7 @@ def run_turbine(workspace, name, others=(), span=ALWAYS, refit=False, publishes=
     record = Run(name, str(uuid.uuid4()), "backfill")
     with turbine_run(workspace, record, publishes=publishes) as run:
         merge_turbine(workspace, name)
-        if run.load_readings(refit=refit):
+        if run.load_readings(refit=refit, allow_changes=allow):
             apply(stages.SCREENING)
             run.store_screened()
         if publishes and run.load_screened(others, span):
@@ -112,18 +114,20 @@ def run_turbine(workspace, name, others=(), span=ALWAYS, refit=False, publishes=
     return record
 
 
-def catch_up(workspace, span=ALWAYS, refit=False, order=sorted, only=None, gate=False):
+def catch_up(workspace, span=ALWAYS, refit=False, order=sorted, only=None, gate=False, allow=False):
     """Ingest the inbox and redo the stale days, in two waves. Returns each turbine's run."""
     workspace = Workspace.open(workspace.root)
     ingest(workspace)
     chosen = [only] if only else workspace.turbines()
     nearby = candidates(workspace.turbines(), workspace.settings)
-    screened = first_wave(workspace, chosen, nearby, refit)
+    screened = first_wave(workspace, chosen, nearby, refit or allow)
     for name in order(screened):
-        run_turbine(workspace, name, refit=refit and name in chosen, publishes=False)
+        run_turbine(workspace, name, refit=refit and name in chosen, publishes=False, allow=allow)
     to_refit = set(chosen if refit else ()).difference(screened)
     return {
-        name: run_turbine(workspace, name, nearby[name], span, name in to_refit, gate=gate)
+        name: run_turbine(
+            workspace, name, nearby[name], span, name in to_refit, gate=gate, allow=allow
+        )
         for name in order(second_wave(workspace, chosen, nearby))
     }
 

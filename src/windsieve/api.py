@@ -74,7 +74,8 @@ def clean(
         "fit_end": fit_end,
     }
     defaults = CleanSettings.parse(named | settings, "clean")
-    fleet = FleetSettings.parse({"defaults": defaults, "report_timezone": report_timezone}, "clean")
+    groups = {"defaults": defaults, "reading": options}
+    fleet = FleetSettings.parse({**groups, "report_timezone": report_timezone}, "clean")
     readings, description = readers.standardise(frame, options, fleet.rated_power_kw)
     _warn(description)
     log = None if status_log is None else readers.read_status_log(Path(status_log), options)

@@ -105,6 +105,19 @@ def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
             connection.execute(f"CREATE VIEW {name} AS {definition}")
 
 
+def catalogue_views(path: Path) -> set[str] | None:
+    """The views in a database file. None while a client has it open for writing."""
+    try:
+        with duckdb.connect(config=_CONFIG) as connection:
+            connection.execute(f"ATTACH {_literal(str(path))} AS windsieve (READ_ONLY)")
+            found = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal")
+            return {name for (name,) in found.fetchall()}
+    except duckdb.Error as error:
+        if "lock" in str(error).replace(str(path), "").lower().split():
+            return None
+        raise DamagedFileError.of(path, ValueError("DuckDB cannot open it")) from error
+
+
 def read_parquet(*paths: Path, globs: Sequence[str] = ("",), by_name: bool = False) -> str:
     """SQL for the Parquet files at `paths`, or those that `globs` find under them.
 
@@ -127,14 +140,14 @@ def blaming_damage(paths: Iterable[Path]) -> Iterator[None]:
     """If reading these Parquet files fails because one is damaged, say which."""
     try:
         yield
-    except (duckdb.Error, pa.ArrowException, OSError):
+    except (duckdb.Error, pa.ArrowException, OSError, UnicodeDecodeError):
         import pyarrow.parquet as pq
 
         for path in paths:
             try:
                 with path.open("rb") as file:
-                    pq.ParquetFile(file).read()
-            except (pa.ArrowException, OSError) as error:
+                    pq.ParquetFile(file, page_checksum_verification=True).read()
+            except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
                 if getattr(error, "errno", None) is None:  # not the disk's fault
                     raise DamagedFileError.of(path, error) from None
         raise

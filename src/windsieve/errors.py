@@ -1,5 +1,7 @@
 """The errors that a user can act on. Each message names the cause and the remedy."""
 
+import errno
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
@@ -17,7 +19,11 @@ class InputError(WindsieveError, ValueError):
     exit_status = 2
 
 
-class QualityError(WindsieveError):
+class BlockedError(WindsieveError):
+    """A run published nothing, because that would have made the history worse."""
+
+
+class QualityError(BlockedError):
     """Cleaned rows failed an expectation, so they were not published."""
 
 
@@ -31,20 +37,21 @@ class TurbinesFailedError(WindsieveError):
 
 
 class DamagedFileError(WindsieveError):
-    """A file of the store cannot be read."""
+    """A file of the store is missing, cannot be read, or does not hold what it should."""
 
     path: Path
+    fault: str
 
     @classmethod
     def of(cls, path: Path, cause: BaseException) -> Self:
-        """With the remedy that suits the file."""
-        remedy = "Restore it from a backup"
-        if path.parent.name == "screened":
-            remedy = "It is only a cache: delete it if it is still there, and run again"
-        elif path.stem.isdigit():  # a turbine's year
-            remedy += ", or delete it and run `windsieve ingest --reread` and `windsieve backfill`"
-        error = cls(f"{path} is damaged ({' '.join(str(cause).split())}). {remedy}.")
-        error.path = path
+        """For a file that cannot be read."""
+        return cls.that(path, f"is damaged ({' '.join(str(cause).split())})")
+
+    @classmethod
+    def that(cls, path: Path, fault: str) -> Self:
+        """`fault` follows the file's name, as in "is missing"."""
+        error = cls(f"{path} {fault}. Run `windsieve check --repair`.")
+        error.path, error.fault = path, fault
         return error
 
 
@@ -53,5 +60,8 @@ def describe(error: BaseException) -> str:
     if isinstance(error, WindsieveError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+        words = error.strerror
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            words = f"{os.strerror(error.errno)}. Nothing is lost: make room, and run again."
+        return f"{error.filename}: {words}" if error.filename else words
     return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -7,7 +7,7 @@ from tests.reports.building import fleet_settings, publish, run_turbine
 from tests.reports.reading import article, charts, named, table, text, tile
 from windsieve.errors import InputError, WindsieveError
 from windsieve.evaluation.simulator import simulate
-from windsieve.ingest import intake
+from windsieve.ingest.withdrawal import withdraw
 from windsieve.reports import build_reports, refresh_reports
 from windsieve.store.journal import Run, record_run
 from windsieve.store.tables import read_table
@@ -90,7 +90,7 @@ def test_a_withdrawn_turbine_loses_its_page(tmp_path):
     path = publish(workspace, simulate(1))
     refresh_reports(workspace)
     assert page_of(workspace, "T01").exists()
-    intake.withdraw(workspace, str(path))
+    withdraw(workspace, str(path))
     run_turbine(workspace, "T01")
     refresh_reports(workspace)
     assert not page_of(workspace, "T01").exists()

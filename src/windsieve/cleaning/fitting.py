@@ -1,5 +1,8 @@
 """Fitting a reference: which readings it sees, and which method learns from them."""
 
+from collections.abc import Iterable
+from itertools import pairwise
+
 import pandas as pd
 
 from windsieve.cleaning.checks import check
@@ -13,6 +16,8 @@ from windsieve.time_grid import Clock, fit_clock
 #: Without `fit_start`, a reference sees the latest two years: every season twice, and a turbine
 #: as it is today.
 FIT_DAYS = 731
+#: A silence of over this many days does not count as time that a reference has seen.
+_LONG_SILENCE_DAYS = 30
 
 
 def extent(readings: pd.DataFrame) -> Span:
@@ -21,12 +26,35 @@ def extent(readings: pd.DataFrame) -> Span:
     return Span(int(times.min()), int(times.max()) + 1)
 
 
-def fit_window(available: Span, settings: CleanSettings, zone: str) -> Span:
+def days_of(readings: pd.DataFrame) -> list[int]:
+    """The UTC days, counted from 1970, that have readings."""
+    return list(pd.unique(epoch_seconds(readings["timestamp"]) // DAY_S))
+
+
+def covered_s(span: Span, days: Iterable[int]) -> int:
+    """The length of `span` without the long silences between these days of readings."""
+    return span.end - span.start - sum(one.end - one.start for one in _silences(span, days))
+
+
+def fit_window(available: Span, days: Iterable[int], settings: CleanSettings, zone: str) -> Span:
     """The part of the `available` readings that a reference is fitted on. It may be empty."""
     window = available.within(Span.of_dates(settings.fit_start, settings.fit_end, zone))
     if settings.fit_start:
         return window
-    return window.within(Span(start=window.end - FIT_DAYS * DAY_S))
+    start = window.end - FIT_DAYS * DAY_S
+    for silence in reversed(_silences(window, days)):
+        if silence.end > start:
+            start -= silence.end - silence.start
+    return window.within(Span(start=start))
+
+
+def _silences(span: Span, days: Iterable[int]) -> list[Span]:
+    inside = sorted(filter(span.days().__contains__, map(int, days)))
+    return [
+        Span.of_days(before + 1, after - 1)
+        for before, after in pairwise(inside)
+        if after - before > _LONG_SILENCE_DAYS
+    ]
 
 
 def fit_reference(

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from datetime import UTC, datetime
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from windsieve.arrays import Indices, Mask
-from windsieve.cleaning.fitting import extent, fit_reference, fit_window
+from windsieve.cleaning.far_times import far_or_future, held_aside_words
+from windsieve.cleaning.fitting import days_of, extent, fit_reference, fit_window
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours.candidates import candidates, settled
@@ -91,11 +93,29 @@ def _screen(
     turbine_id: str, readings: pd.DataFrame, fleet: FleetSettings, log: pd.DataFrame | None
 ) -> _Screened:
     settings, timed, window = fleet.cleaning(turbine_id), readings["timestamp"].notna(), None
+    notes: list[str] = []
     if timed.any():
         readings = readings if timed.all() else readings[timed]
-        window = fit_window(extent(readings), settings, fleet.report_timezone)
-    inputs = Inputs(fit_reference(readings, window, settings), log=log)
+        if not fleet.reading.admit_far_times:
+            readings, notes = _believed(turbine_id, readings)
+        window = fit_window(extent(readings), days_of(readings), settings, fleet.report_timezone)
+    inputs = Inputs(
+        reduce(Reference.noting, notes, fit_reference(readings, window, settings)), log=log
+    )
     return _Screened(readings, window, inputs, apply_stages(SCREENING, readings, inputs))
+
+
+def _believed(turbine_id: str, readings: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The readings whose times are believed, and a note of any others."""
+    far = far_or_future(readings["timestamp"], datetime.now(UTC))
+    if not far.any():
+        return readings, []
+    words = (
+        f"{held_aside_words(readings['timestamp'][far])}. To clean them, give --admit-far-times."
+    )
+    if far.all():
+        raise InputError(f"{turbine_id} has no other readings. {words}")
+    return readings[~far], [words]
 
 
 def _finish(

@@ -112,6 +112,12 @@ reading = _together(
         metavar="TEXT",
         help="Another spelling of a missing value. May be repeated.",
     ),
+    click.option(
+        "--admit-far-times",
+        is_flag=True,
+        default=None,
+        help="Clean times that are in the future, or far from the rest.",
+    ),
 )
 
 

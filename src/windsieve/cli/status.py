@@ -29,24 +29,31 @@ def status(folder: Path, as_json: bool) -> None:
     turbines = turbine_statuses(workspace, workspace.turbines())
     alerts = workspace_alerts(workspace) + [alert for one in turbines for alert in one.alerts]
     waiting = inbox.waiting(workspace, read_entries(workspace))
+    notices = [notice for one in turbines for notice in one.notices if notice not in alerts]
     if as_json:
         report = {
             "ok": not alerts,
             "waiting_files": waiting,
             "alerts": [alert._asdict() for alert in alerts],
-            "turbines": [
-                asdict(one) | {"alerts": [a.kind for a in one.alerts]} for one in turbines
-            ],
+            "notices": [notice._asdict() for notice in notices],
+            "turbines": list(map(_record, turbines)),
         }
         click.echo(json.dumps(report, indent=2, default=lambda time: time.isoformat()))
     else:
         click.echo(_table(turbines) if turbines else "There are no readings yet.")
         if waiting:
             click.echo(f"\nFiles in the inbox that wait for the next run: {len(waiting):,}")
+        if notices:
+            click.echo("\nStill so:" + "".join(f"\n- {notice}" for notice in notices))
         click.echo("\nNeeds attention:" if alerts else "\nNothing needs attention.")
         for alert in alerts:
             click.echo(f"- {alert}")
     sys.exit(1 if alerts else 0)
+
+
+def _record(turbine: "TurbineStatus") -> dict[str, object]:
+    kinds = {name: [one.kind for one in getattr(turbine, name)] for name in ("alerts", "notices")}
+    return asdict(turbine) | kinds
 
 
 def _table(turbines: "list[TurbineStatus]") -> str:

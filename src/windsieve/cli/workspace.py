@@ -67,12 +67,14 @@ def ingest(
 @options.workspace
 def forget(name: str, folder: Path) -> None:
     """Withdraw an ingested file, given its path, name or file_id."""
-    from windsieve.ingest import intake
+    from windsieve.cli.console import printing_progress
+    from windsieve.ingest.withdrawal import withdraw
     from windsieve.store.merge import merge_all
     from windsieve.store.workspace import Workspace
 
     workspace = Workspace.open(folder)
-    entry = intake.withdraw(workspace, name)
+    with printing_progress():
+        entry = withdraw(workspace, name)
     if failures := merge_all(workspace):
         raise TurbinesFailedError.of(failures)
     click.echo(f"Withdrew {entry.path}. The next run redoes its days.")

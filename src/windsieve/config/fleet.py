@@ -21,6 +21,8 @@ class Source(ReadOptions):
 
     path: str
     """A pattern for the end of a file's path, such as `vestas/*.csv`. The first match applies."""
+    replace_same_name: bool = False
+    """Whether a file takes the place of the one that came under its path, as a correction."""
 
     def matches(self, path: PurePath) -> bool:
         pattern = self.path.lower().replace("**/", "*").strip("/")
@@ -141,9 +143,14 @@ class FleetSettings(Model):
 
     def read_options(self, path: PurePath, given: ReadOptions) -> ReadOptions:
         """`[reading]`, then the first source that matches, then the command's own options."""
-        source = next((source.given() for source in self.sources if source.matches(path)), {})
-        source.pop("path", None)
-        return ReadOptions.parse(self.reading.given() | source | given.given())
+        source = self.source(path)
+        own = source.given() if source else {}
+        own = {name: value for name, value in own.items() if name in ReadOptions.model_fields}
+        return ReadOptions.parse(self.reading.given() | own | given.given())
+
+    def source(self, path: PurePath) -> Source | None:
+        """The first that matches."""
+        return next((source for source in self.sources if source.matches(path)), None)
 
     def aliases(self) -> dict[str, str]:
         """The turbine that each alias stands for."""

@@ -46,6 +46,8 @@ class ReadOptions(Model):
     """The decimal mark, for a file whose numbers could all be read either way."""
     encoding: str | None = None
     """The encoding of text. Without it, UTF-8, UTF-16, UTF-32, cp1252 or GBK is guessed."""
+    admit_far_times: bool | None = None
+    """Whether to clean times that are in the future, or far from the turbine's other readings."""
 
     @field_validator("turbine_pattern")
     @classmethod

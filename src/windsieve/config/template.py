@@ -33,6 +33,7 @@ _EXAMPLES: dict[str, Any] = {
     "period_minutes": 10,
     "decimal": ",",
     "encoding": "cp1252",
+    "admit_far_times": True,
     "refit_days": 365,
     "webhook_url": "http://127.0.0.1:8080/alerts",
     "notification_block": "slack-webhook/operations",
@@ -44,6 +45,7 @@ _EXCEPTIONS = """
 # path = "vendor-a/*.csv"
 # timezone = "Europe/Berlin"
 # turbine_pattern = "^(WT[0-9]+)_"
+# replace_same_name = true
 
 # A turbine that differs. Any setting of [defaults] can go here.
 # [turbines."WT07"]

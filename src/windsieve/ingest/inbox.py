@@ -1,12 +1,15 @@
 """What is known of the files in the inbox: which are new, and why some were refused."""
 
+import hashlib
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from windsieve import readers
 from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
 from windsieve.store import atomic
 from windsieve.store.ledger import Entry
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
@@ -21,7 +24,10 @@ _SETTINGS = {f"--{name.replace('_', '-')}": name for name in ReadOptions.model_f
 
 def unseen(workspace: Workspace, entries: Sequence[Entry]) -> list[Path]:
     """The files that were not ingested just as they are."""
-    workspace.inbox.mkdir(exist_ok=True)
+    if not workspace.inbox.exists():
+        with suppress(OSError):  # as in a read-only backup
+            workspace.inbox.mkdir()
+        return []
     seen = {(entry.path, entry.size_bytes, entry.modified_ns) for entry in entries}
     files = readers.expand([workspace.inbox])
     return [path for path in files if (shown(workspace, path), *size_and_time(path)) not in seen]
@@ -76,7 +82,15 @@ def size_and_time(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
+def sha256(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
 def _outcomes(workspace: Workspace) -> dict[str, str]:
     """For each file that a run has looked at, why it was refused; or else nothing."""
-    known = atomic.read_json(workspace.store / "inbox.json") or {}
+    known = atomic.read_cache(workspace.store / "inbox.json") or {}
     return {path: why for path, why in known.items() if (workspace.root / path).exists()}

@@ -1,11 +1,8 @@
-"""Taking files in, reading them again, and withdrawing them. Each file goes whole or not at all."""
+"""Taking files in, and reading them again. Each file goes whole or not at all."""
 
-import hashlib
 import json
-import shutil
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -13,12 +10,13 @@ from pathlib import Path
 
 from windsieve import readers
 from windsieve.config.reading import ReadOptions
-from windsieve.errors import InputError
-from windsieve.ingest import inbox
-from windsieve.ingest.staged_read import options_for_rereading, stage
+from windsieve.errors import DamagedFileError, InputError
+from windsieve.ingest import inbox, succession
+from windsieve.ingest.register import Register, registering
+from windsieve.ingest.staged_read import is_outdated, options_for_rereading, stage
 from windsieve.progress import listener
-from windsieve.store import atomic
-from windsieve.store.ledger import Entry, Kind, read_entries, write_entries
+from windsieve.store import originals
+from windsieve.store.ledger import Entry, Kind, standing_for
 from windsieve.store.workspace import Workspace
 
 #: The `files` table is rewritten whole, so a long list of files is committed in groups.
@@ -35,6 +33,8 @@ class Receipt:
     newly_refused: list[str] = field(default_factory=list)
     """The reasons that were not known from an earlier look at the inbox."""
     new_turbines: set[str] = field(default_factory=set)
+    kept: list[str] = field(default_factory=list)
+    """Words for the values that stay, though a file of the same name came without them."""
 
 
 def receive(
@@ -49,13 +49,14 @@ def receive(
 
     The rows reach `readings` when they are merged.
     """
-    with _intake(workspace, given) as intake:
-        files = readers.expand(paths) if paths else inbox.unseen(workspace, intake.entries)
+    with registering(workspace) as register:
+        intake = _Intake(workspace, register, given)
+        files = readers.expand(paths) if paths else inbox.unseen(workspace, register.entries)
         steps: list[tuple[Path, Callable[[], None]]] = []
         if reread and not paths:
-            active = [entry for entry in intake.entries if entry.active]
             steps += [
-                (workspace.root / entry.path, partial(intake.reread, entry)) for entry in active
+                (workspace.root / entry.path, partial(intake.reread, entry))
+                for entry in register.active()
             ]
         # Logs go last, since they may need the readings to tell whose they are.
         logs = {path for path in files if readers.is_status_log(path)}
@@ -73,37 +74,15 @@ def receive(
         return receipt
 
 
-def withdraw(workspace: Workspace, name: str) -> Entry:
-    """Withdraw the file with this path, name or `file_id`. Its original is kept."""
-    with _intake(workspace, ReadOptions()) as intake:
-        entry = intake.find(name)
-        intake.put(replace(entry, status="withdrawn"), entry)
-        return entry
-
-
-@contextmanager
-def _intake(workspace: Workspace, given: ReadOptions) -> Iterator["_Intake"]:
-    with workspace.lock("ingest"):
-        atomic.sweep(workspace.store / "staged")
-        intake = _Intake(workspace, given)
-        yield intake
-        intake.commit()
-
-
 class _Intake:
-    """The `files` table, while the ingest lock is held."""
+    """One command's files, on their way into the register."""
 
-    def __init__(self, workspace: Workspace, given: ReadOptions) -> None:
-        self.entries = read_entries(workspace)
+    def __init__(self, workspace: Workspace, register: Register, given: ReadOptions) -> None:
         self.receipt = Receipt()
-        self._workspace, self._given = workspace, given
-        self._ids_by_hash: dict[str, set[int]] = defaultdict(set)
-        for entry in self.entries:
-            self._ids_by_hash[entry.sha256].add(entry.file_id)
-        held = [one for one in self.entries if one.active and one.kind == "readings"]
+        self._workspace, self._register, self._given = workspace, register, given
+        held = [one for one in register.active() if one.kind == "readings"]
         self._turbines = {name for one in held for name in one.turbines}
         self._offered: list[Entry] = []
-        self._uncommitted = 0
 
     def run(self, steps: Sequence[tuple[Path, Callable[[], None]]]) -> None:
         for done, (path, step) in enumerate(steps):
@@ -114,115 +93,130 @@ class _Intake:
                 why = inbox.in_workspace_terms(self._workspace, str(error))
                 self.receipt.refused[self._shown(path)] = why
                 listener().warn(f"Error: {why}")
-            if self._uncommitted >= _FILES_IN_A_COMMIT:
-                self.commit()
+            if len(self._register.uncommitted) >= _FILES_IN_A_COMMIT:
+                self._register.commit()
         listener().advance("Reading files", len(steps), len(steps))
 
     def take(
         self, path: Path, kind: Kind, asked: bool, reread: bool, *, of_readings: bool = False
     ) -> None:
         """Ingest a file, unless it is held. A withdrawn one comes back only if `asked` for."""
-        before, sha256 = inbox.size_and_time(path), _sha256(path)
+        (size, modified), sha256 = inbox.size_and_time(path), inbox.sha256(path)
         options = self._workspace.settings.read_options(Path(self._shown(path)), self._given)
         known = self._twin(path, sha256, options, reread)
+        if known and known.status == "superseded":
+            known = standing_for(self._register.entries, known.file_id)
         if known and known.active:
-            self._offered.append(known)
-            if reread:
-                self.reread(known)
-            elif known.path != self._shown(path):
-                listener().say(f"{path}: passed over, as a copy of {known.path}.")
-            elif asked:
-                listener().say(f"{path}: already ingested. To read it again, give --reread.")
-        elif asked or not known:
+            self._meet_again(known, path, asked, reread)
+        elif asked or not known or (known.status == "replaced" and known.path == self._shown(path)):
             entry = Entry(
-                file_id=len(self.entries) + 1,
+                file_id=self._register.next_id,
                 name=inbox.as_text(path.name),
                 path=self._shown(path),
                 sha256=sha256,
-                size_bytes=before[0],
-                modified_ns=before[1],
+                size_bytes=size,
+                modified_ns=modified,
                 kind=kind,
                 status="ingested",
                 ingested_at=datetime.now(UTC),
             )
-            owner = self._owner(path, options, of_readings) if kind == "status_log" else None
-            entry, description = stage(self._workspace, entry, path, self._given, owner)
-            with atomic.replacing(entry.original(self._workspace)) as draft:
-                shutil.copyfile(path, draft)
-                if inbox.size_and_time(path) != before:
-                    raise InputError(f"{path} changed while it was read. Ingest it again.")
-            self._accept(entry, None, description)
+            self._take_new(entry, path, options, of_readings)
 
     def take_log_of_readings(self, path: Path) -> None:
         self.take(path, "status_log", asked=True, reread=False, of_readings=True)
 
-    def reread(self, old: Entry) -> None:
-        given = options_for_rereading(self._workspace.settings, old, self._given)
+    def reread(self, old: Entry, copy: Path | None = None) -> None:
+        workspace = self._workspace
+        if not originals.restore(workspace, old, [copy or workspace.root / old.path]):
+            raise InputError(
+                f"{old.path} cannot be read again, since {old.original(workspace)} is lost or "
+                "damaged. Name a copy of it to `windsieve ingest --reread`."
+            )
+        given = options_for_rereading(workspace.settings, old, self._given)
         owner = json.loads(old.description).get("owner")
         if old.kind == "status_log":
             owner = given.turbine_id or owner
-        entry, description = stage(
-            self._workspace, old, old.original(self._workspace), given, owner
-        )
-        self._accept(entry, old, description)
+        entry = replace(old, amended_at=datetime.now(UTC))
+        self._accept(*stage(workspace, entry, old.original(workspace), given, owner))
 
-    def find(self, name: str) -> Entry:
-        """The one ingested file that `name` stands for."""
-        active, path = [entry for entry in self.entries if entry.active], Path(name)
-        sha256 = _sha256(path) if path.is_file() else None
-        tests: list[Callable[[Entry], bool]] = [
-            lambda entry: entry.sha256 == sha256 and entry.path == self._shown(path),
-            lambda entry: entry.sha256 == sha256,
-            lambda entry: entry.path in (self._shown(path), name),
-            lambda entry: name in (entry.name, str(entry.file_id)),
-        ]
-        found = next(filter(None, ([e for e in active if test(e)] for test in tests)), [])
-        if not found and any(Path(p).name == path.name for p in inbox.refusals(self._workspace)):
-            raise InputError(
-                f"{name} was refused, so none of it went in. Delete it from the inbox."
+    def _meet_again(self, known: Entry, path: Path, asked: bool, reread: bool) -> None:
+        self._offered.append(known)
+        if reread:
+            self.reread(known, path)
+        elif known.size_bytes > inbox.size_and_time(path)[0]:
+            listener().say(f"{path}: passed over, as the beginning of {known.path}.")
+        elif known.path != self._shown(path):
+            listener().say(f"{path}: passed over, as a copy of {known.path}.")
+        elif asked:
+            listener().say(f"{path}: already ingested. To read it again, give --reread.")
+
+    def _take_new(self, entry: Entry, path: Path, options: ReadOptions, of_readings: bool) -> None:
+        workspace, given = self._workspace, self._given
+        held = [one for one in self._register.active() if one.kind == entry.kind]
+        if whole := succession.whole_of(workspace, entry, held):
+            listener().warn(
+                f"Warning: {entry.path} was passed over, as the beginning of the file that came "
+                f"under that name. To drop the rest, run `windsieve forget {whole.file_id}`."
             )
-        if not found and any(test(entry) for test in tests for entry in self.entries):
-            raise InputError(f"{name} is withdrawn already.")
-        if not found:
-            raise InputError(f"{name} is not among the ingested files. See the `files` table.")
-        if len(found) > 1:
-            choices = "".join(
-                f"\n  {entry.file_id}  {entry.path}, ingested {entry.ingested_at:%Y-%m-%d %H:%M}"
-                for entry in found
+            return
+        begun = succession.beginnings_of(entry, path, options, held)
+        for old in begun:  # a file that has grown is read as its beginning was
+            if old.path == entry.path:
+                given = options_for_rereading(workspace.settings, old, self._given)
+        owner = self._owner(path, options, of_readings) if entry.kind == "status_log" else None
+        entry, description = stage(workspace, entry, path, given, owner)
+        originals.keep(workspace, entry, path)
+        if inbox.size_and_time(path) != (entry.size_bytes, entry.modified_ns):
+            if not self._register.with_hash(entry.sha256):
+                entry.original(workspace).unlink()
+            raise InputError(f"{path} changed while it was read. Ingest it again.")
+        self._accept(entry, description)
+        for old in held:
+            alike = old.options == entry.options and set(old.turbines) <= set(entry.turbines)
+            if old in begun and (alike or old.path == entry.path):
+                self._supersede(old, entry)
+            elif old.path == entry.path:
+                self._correct(old, entry)
+
+    def _supersede(self, old: Entry, new: Entry) -> None:
+        read_anew = is_outdated(self._workspace.settings, old) or old.options != new.options
+        amendments = [new.amended_at, new.ingested_at if read_anew else old.amended_at]
+        new.amended_at = max(filter(None, amendments), default=None)
+        self._register.put(replace(old, status="superseded", replaced_by=new.file_id))
+        listener().say(f"  It continues file {old.file_id}, and supersedes it.")
+
+    def _correct(self, old: Entry, new: Entry) -> None:
+        """Deal with an earlier file of the same path, which the new one does not continue."""
+        source = self._workspace.settings.source(Path(new.path))
+        if source and source.replace_same_name:
+            self._register.put(replace(old, status="replaced", replaced_by=new.file_id))
+            listener().say(f"  It replaces file {old.file_id}.")
+        elif new.kind == "readings" and succession.overlap(old, new):
+            with suppress(DamagedFileError):  # the turbine's own run names it
+                if words := succession.kept_values(self._workspace, old, new):
+                    self.receipt.kept.append(words)
+                    listener().warn(f"Warning: {words}")
+        elif old is self._latest_before(new):
+            listener().say(
+                f"  All rows of the earlier file of this name stay. If this one corrects it, run "
+                f"`windsieve forget {old.file_id}`."
             )
-            raise InputError(f"{name} names several files. Give the number of one:{choices}")
-        return found[0]
 
-    def put(self, entry: Entry, old: Entry | None) -> None:
-        """Add an entry, or replace `old`, and leave its turbines to be merged."""
-        entry.unmerged = sorted({*entry.turbines, *(old.turbines + old.unmerged if old else [])})
-        self.entries[entry.file_id - 1 : entry.file_id] = [entry]
-        self._ids_by_hash[entry.sha256].add(entry.file_id)
-        self._uncommitted += 1
-
-    def commit(self) -> None:
-        if self._uncommitted:
-            write_entries(self._workspace, self.entries)
-            self._uncommitted = 0
+    def _latest_before(self, new: Entry) -> Entry | None:
+        earlier = reversed(self._register.entries[: new.file_id - 1])
+        return next((entry for entry in earlier if entry.path == new.path), None)
 
     def _twin(self, path: Path, sha256: str, options: ReadOptions, reread: bool) -> Entry | None:
-        """The entry with these bytes. Two idle turbines can send equal files, so paths count."""
-        label = readers.path_turbine(path, options)
-
-        def same_turbine(entry: Entry) -> bool:
-            found = json.loads(entry.description).get("turbines", entry.turbines)
-            named_by_path = entry.label in found or options.turbine_id
-            return label in (None, entry.label) or not named_by_path
-
-        twins = [self.entries[file_id - 1] for file_id in self._ids_by_hash[sha256]]
+        """The entry with these bytes."""
+        twins = self._register.with_hash(sha256)
         return max(
-            (entry for entry in twins if reread or same_turbine(entry)),
+            (one for one in twins if reread or succession.of_same_turbine(one, path, options)),
             key=lambda entry: (entry.active, entry.path == self._shown(path), entry.file_id),
             default=None,
         )
 
-    def _accept(self, entry: Entry, old: Entry | None, found: readers.Description | None) -> None:
-        self.put(entry, old)
+    def _accept(self, entry: Entry, found: readers.Description | None) -> None:
+        self._register.put(entry)
         self._offered.append(entry)
         self.receipt.taken.append(entry)
         if found:
@@ -247,21 +241,13 @@ class _Intake:
             return None
         if named := readers.named_turbine(path, options):
             return named
-        scope = self._offered if of_readings and self._offered else self.entries
+        scope = self._offered if of_readings and self._offered else self._register.entries
         files = [entry for entry in scope if entry.active and entry.kind == "readings"]
         turbines = {name for entry in files for name in entry.turbines} - {""}
-        unnamed = all(json.loads(entry.description)["turbine_from_stem"] for entry in files)
+        unnamed = all(json.loads(entry.description).get("turbine_from_stem") for entry in files)
         if len(turbines) == 1 and (of_readings or unnamed or names == {""}):
             return turbines.pop()
         return None
 
     def _shown(self, path: Path) -> str:
         return inbox.shown(self._workspace, path)
-
-
-def _sha256(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None

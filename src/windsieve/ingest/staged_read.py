@@ -1,6 +1,8 @@
 """Reads one file into the staging area, and works out which options apply to it."""
 
 import json
+import shutil
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ from windsieve import readers
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.store import atomic
+from windsieve.store import atomic, originals
 from windsieve.store.ledger import Entry
 from windsieve.store.staging import Staging
 from windsieve.store.workspace import Workspace
@@ -25,11 +27,53 @@ def stage(
     settings = workspace.settings
     options = settings.read_options(Path(entry.path), given)
     entry = replace(entry, options=json.dumps(options.given()), given=json.dumps(given.given()))
-    origin = workspace.root / entry.path
-    entry.label = readers.path_turbine(origin, options)
+    entry.label = readers.path_turbine(workspace.root / entry.path, options)
+    description = _read(
+        workspace, entry, source, settings.aliases(), settings.rated_power_kw, owner
+    )
+    entry.context = json.dumps(_context(settings, entry))
+    return entry, description
+
+
+def stage_again(workspace: Workspace, entry: Entry) -> Entry:
+    """Stage a file just as it was read before, whatever the settings say now."""
+    if not originals.is_whole(workspace, entry):
+        if not (rows := originals.stand_in(workspace, entry)).exists():
+            raise InputError(f"{entry.original(workspace)} is lost or damaged.")
+        with atomic.replacing(entry.staged(workspace)) as draft:
+            shutil.copyfile(rows, draft)
+        return replace(entry)
+    context, found = json.loads(entry.context), json.loads(entry.description)
+    ratings = dict(zip(found.get("turbines", []), context["ratings"], strict=False))
+
+    def rating(name: str) -> float | None:
+        return ratings.get(name) or workspace.settings.rated_power_kw(name)
+
+    again = replace(entry)
+    _read(
+        workspace, again, entry.original(workspace), context["aliases"], rating, found.get("owner")
+    )
+    # Its rows are the same, so no reference is to be refitted for another writer's bytes.
+    again.staged(workspace).replace(entry.staged(workspace))
+    return replace(again, content=entry.content)
+
+
+def _read(
+    workspace: Workspace,
+    entry: Entry,
+    source: Path,
+    aliases: Mapping[str, str],
+    rating: readers.Rating,
+    owner: str | None,
+) -> readers.Description | None:
+    """Stage `source` by the entry's options, and fill in what was found."""
+    options = ReadOptions.parse(json.loads(entry.options))
     unnamed = workspace.store / "staged" / "reading.parquet"
     description = None
-    with atomic.replacing(unnamed) as draft, Staging(draft, entry, settings.aliases()) as staging:
+    with (
+        atomic.replacing(unnamed) as draft,
+        Staging(draft, entry, aliases, bool(options.admit_far_times)) as staging,
+    ):
         if entry.kind == "status_log":
             log = readers.read_status_log(source, options)
             if owner is None and (log["turbine_id"] == "").all():
@@ -42,7 +86,7 @@ def stage(
             )
         else:
             description = readers.stream_file(
-                source, options, settings.rated_power_kw, staging.add, origin
+                source, options, rating, staging.add, workspace.root / entry.path
             )
             if not description.has_time:
                 raise InputError(
@@ -52,8 +96,7 @@ def stage(
             entry.bad_lines = description.bad_lines
             entry.description = json.dumps(description.as_dict())
     unnamed.replace(entry.staged(workspace))
-    entry.context = json.dumps(_context(settings, entry))
-    return entry, description
+    return description
 
 
 def is_outdated(settings: FleetSettings, entry: Entry) -> bool:

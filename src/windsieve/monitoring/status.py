@@ -1,6 +1,7 @@
 """How each turbine stands."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 
@@ -9,13 +10,16 @@ from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span, moment
 from windsieve.errors import WindsieveError
 from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.notices import is_news, notices
+from windsieve.runs.admission import admitted_index
 from windsieve.runs.backlog import Backlog, backlog
 from windsieve.runs.drift import DRIFT_DAYS
-from windsieve.runs.references import current_reference
+from windsieve.runs.refits import reference_in_force
+from windsieve.store import census
 from windsieve.store.daily import cleaned_table
 from windsieve.store.journal import Run, latest_run
 from windsieve.store.ledger import Delivery, latest_deliveries
-from windsieve.store.readings import load_readings, readings_index
+from windsieve.store.readings import hull, load_readings
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
 #: A clock change repeats an hour. More conflicts than this share of a run's rows is a wrong file.
@@ -34,16 +38,19 @@ class TurbineStatus:
     last_run_at: datetime | None = None
     last_run_status: str | None = None
     alerts: list[Alert] = field(default_factory=list)
+    notices: list[Alert] = field(default_factory=list)
+    """What lasts, and is told once. Those that are news are among the alerts too."""
 
 
 def turbine_statuses(workspace: Workspace, turbine_ids: Sequence[str]) -> list[TurbineStatus]:
     """How each of these turbines stands."""
     deliveries = latest_deliveries(workspace)
-    newest = max((delivery.last_timestamp for delivery in deliveries.values()), default=None)
+    newest = _newest(workspace, deliveries)
     nearby = candidates(workspace.turbines(), workspace.settings)
     statuses = []
     for name in turbine_ids:
         try:
+            census.verify(workspace, name)
             waiting = backlog(workspace, name, nearby.get(name, ()))
             statuses.append(_status(workspace, name, waiting, deliveries.get(name), newest))
         except WindsieveError as error:  # one damaged file must not hide the other turbines
@@ -60,6 +67,19 @@ def day_without_readings(workspace: Workspace, turbine_id: str, day: date) -> li
     return [Alert("silent", turbine_id, f"Silent: it has no readings for {day}.")]
 
 
+def _newest(workspace: Workspace, deliveries: Mapping[str, Delivery]) -> datetime | None:
+    """The time of the fleet's latest reading that is not held aside."""
+    newest = None
+    for name in sorted(deliveries, key=lambda name: deliveries[name].last_timestamp, reverse=True):
+        if newest and newest >= deliveries[name].last_timestamp:
+            break
+        with suppress(WindsieveError):
+            if files := admitted_index(workspace, name).files:
+                last = moment(hull(file.span for file in files.values()).end - 1)
+                newest = max(last, newest or last)
+    return newest
+
+
 def _status(
     workspace: Workspace,
     turbine_id: str,
@@ -67,18 +87,21 @@ def _status(
     delivery: Delivery | None,
     newest: datetime | None,
 ) -> TurbineStatus:
-    index, run = readings_index(workspace, turbine_id), latest_run(workspace, turbine_id)
+    index, run = admitted_index(workspace, turbine_id), latest_run(workspace, turbine_id)
     published = cleaned_table(workspace, turbine_id).fingerprints()
     status = TurbineStatus(turbine_id, retired=workspace.settings.turbine(turbine_id).retired)
     status.last_reading = moment(index.last_power) if index.last_power else None
     status.last_published_day = moment(max(published) * DAY_S).date() if published else None
     status.stale_days = waiting.stale_days
-    if index.files and (stored := current_reference(workspace, turbine_id)):
+    stored = reference_in_force(workspace, turbine_id) if index.files else None
+    if stored:
         status.reference_version = stored.version
         if not waiting.refit_cause:
             status.rules_only = not stored.reference.has_curve
             status.alerts += _rating_alerts(turbine_id, stored.reference)
     status.alerts += _stale_alerts(turbine_id, waiting)
+    status.notices = list(notices(workspace, turbine_id, index, stored))
+    status.alerts += [one for one in status.notices if is_news(workspace, turbine_id, one, run)]
     if run:
         status.last_run_at, status.last_run_status = run.started_at, run.status
         status.alerts += _run_alerts(workspace, run)

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood
 from windsieve.errors import WindsieveError
 from windsieve.runs import staleness
+from windsieve.runs.admission import admitted_index
 from windsieve.runs.neighbourhoods import Candidates
-from windsieve.runs.references import RefitCause, current_reference, refit_cause
+from windsieve.runs.references import current_reference
+from windsieve.runs.refit_causes import RefitCause, refit_cause
 from windsieve.store.daily import cleaned_table, screened_is_damaged, screened_table
 from windsieve.store.ledger import unmerged_entries
-from windsieve.store.readings import readings_index
 from windsieve.store.workspace import Workspace
 
 
@@ -30,7 +31,7 @@ class Backlog(NamedTuple):
 
 def backlog(workspace: Workspace, turbine_id: str, candidates: Sequence[str]) -> Backlog:
     """That of a turbine with these `candidates` for neighbours. Unmerged files do not count."""
-    index, stored = readings_index(workspace, turbine_id), current_reference(workspace, turbine_id)
+    index, stored = admitted_index(workspace, turbine_id), current_reference(workspace, turbine_id)
     cause = refit_cause(workspace, turbine_id, stored, index) if stored and index.files else None
     if stored is None or cause or not index.files:
         days = max(len(cleaned_table(workspace, turbine_id).fingerprints()), len(index.days))
@@ -51,11 +52,14 @@ def backlog(workspace: Workspace, turbine_id: str, candidates: Sequence[str]) ->
 
 
 def first_wave(
-    workspace: Workspace, chosen: Collection[str], nearby: Mapping[str, Sequence[str]], refit: bool
+    workspace: Workspace, chosen: Collection[str], nearby: Mapping[str, Sequence[str]], redo: bool
 ) -> list[str]:
-    """The turbines to screen before any is published: those that another turbine will read."""
+    """The turbines to screen before any is published: those that another turbine will read.
+
+    With `redo` the chosen ones may get a new reference, though nothing of theirs is stale.
+    """
     read_by_others = {name for others in nearby.values() for name in others}
-    due = _unmerged(workspace).union(chosen if refit else ())
+    due = _unmerged(workspace).union(chosen if redo else ())
     return [
         name
         for name in sorted(_with_candidates(chosen, nearby) & read_by_others)

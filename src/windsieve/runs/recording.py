@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
-from windsieve.errors import QualityError, describe
+from windsieve.errors import BlockedError, DamagedFileError, describe
 from windsieve.store.journal import Run, erase_run, record_run
 from windsieve.store.workspace import Workspace
 
@@ -20,9 +20,9 @@ def recorded(workspace: Workspace, record: Run, *, keep: bool) -> Iterator[None]
     try:
         yield
     except BaseException as error:
-        record.status = "blocked" if isinstance(error, QualityError) else "failed"
+        record.status = "blocked" if isinstance(error, BlockedError) else "failed"
         record.error, record.finished_at = describe(error), datetime.now(UTC)
-        with suppress(OSError):  # a full disk must not hide the first error
+        with suppress(OSError, DamagedFileError):  # a full disk must not hide the first error
             record_run(workspace, record)
         raise
     if not keep:

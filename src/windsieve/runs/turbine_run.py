@@ -11,19 +11,22 @@ from windsieve.cleaning.counts import FlagCounts, conflict_note, count_flags
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.stages import FINISHING_REACH_S, SCREENING_REACH_S
 from windsieve.days import ALWAYS, Span, with_days
-from windsieve.runs import staleness
+from windsieve.runs import guard, staleness
+from windsieve.runs.admission import admitted_index
 from windsieve.runs.chunks import Chunk, split_days
 from windsieve.runs.drift import recent_drift
 from windsieve.runs.gate import Gate
 from windsieve.runs.neighbourhoods import Candidates
 from windsieve.runs.recording import recorded
-from windsieve.runs.references import StoredReference, ensure_reference
+from windsieve.runs.references import StoredReference
+from windsieve.runs.refits import ensure_reference
+from windsieve.store import census
 from windsieve.store.daily import ScreenedDay, cleaned_table, drop_damaged_screened, screened_table
 from windsieve.store.day_digests import day_digests
 from windsieve.store.journal import Run, latest_run
 from windsieve.store.migration import conform_turbine
 from windsieve.store.partitions import conform
-from windsieve.store.readings import load_readings, readings_index
+from windsieve.store.readings import load_readings
 from windsieve.store.workspace import Workspace
 
 
@@ -64,16 +67,21 @@ class TurbineRun:
         self._previous = latest_run(workspace, self.turbine_id)
         self._has_readings = False
 
-    def load_readings(self, *, refit: bool = False) -> int:
+    def load_readings(self, *, refit: bool = False, allow_changes: bool = False) -> int:
         """See to the reference, and load the days that must be screened. Returns how many."""
         workspace, turbine_id = self.workspace, self.turbine_id
         drop_damaged_screened(workspace, turbine_id)
-        index = readings_index(workspace, turbine_id)
+        census.verify(workspace, turbine_id)
+        index = admitted_index(workspace, turbine_id)
+        if not allow_changes:
+            guard.keep_days(workspace, turbine_id, index)
         self._has_readings = bool(index.files)
         if not self._has_readings:
             self._screened.remove(self._screened.fingerprints())
             return 0
-        self._use(ensure_reference(workspace, turbine_id, index, refit=refit))
+        self._use(
+            ensure_reference(workspace, turbine_id, index, refit=refit, allow_changes=allow_changes)
+        )
         plan = self._screening = staleness.plan_screening(workspace, turbine_id, index, self.stored)
         self._screened.remove(plan.obsolete)
 

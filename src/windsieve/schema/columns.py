@@ -64,6 +64,7 @@ _LOG_ENTRY = [
     Column("is_stop", _TRUTH),
     *_of(_TEXT, "status", "code", "message", "iec_category"),
 ]
+_SHARE = pa.struct({"turbine_id": _TEXT, "year": _COUNT, "rows": _COUNT})
 
 TABLES = {
     # One row for each file that was ever ingested, in order.
@@ -82,6 +83,9 @@ TABLES = {
             Column("_content", _TEXT),
             Column("_years", pa.list_(_COUNT)),
             Column("_unmerged", pa.list_(_TEXT)),
+            Column("replaced_by", _COUNT, since_format=3),
+            Column("_amended_at", _TIME, since_format=3),
+            Column("_shares", pa.list_(_SHARE), since_format=3),
         ]
     ),
     # One row for each data line of each ingested file, duplicates and bad lines included.

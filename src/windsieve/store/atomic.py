@@ -1,5 +1,6 @@
 """Files that are whole or absent, whenever the process or the machine stops."""
 
+import errno
 import json
 import os
 import secrets
@@ -25,6 +26,10 @@ def replacing(target: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         _rename(draft, target)
         _sync_folder(target.parent)
+    except OSError as error:
+        if error.errno == errno.ENOSPC:  # a failed write names no file, or only the draft
+            raise OSError(error.errno, error.strerror, str(target)) from error
+        raise
     finally:
         draft.unlink(missing_ok=True)
 
@@ -46,6 +51,14 @@ def read_json(path: Path) -> Any:
         return None
     except ValueError as error:
         raise DamagedFileError.of(path, error) from None
+
+
+def read_cache(path: Path) -> Any:
+    """Like `read_json`, for a file that can be done without. A damaged one counts as none."""
+    try:
+        return read_json(path)
+    except DamagedFileError:
+        return None
 
 
 def sweep(folder: Path, older_than_s: float = 0) -> None:

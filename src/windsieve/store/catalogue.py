@@ -23,10 +23,29 @@ def files_table(store: Path) -> Path:
 
 
 def is_current(store: Path, warehouse: Path) -> bool:
-    """Whether the catalogue was built for this folder, with these views."""
-    return warehouse.exists() and atomic.read_json(store / "catalogue.json") == _stamp(
-        _views(store)
+    """Whether the catalogue was built for this folder, with these views, and is still whole."""
+    stamp = atomic.read_cache(stamp_file(store)) or {}
+    if stamp.get("views") != _views_id(_views(store)):
+        return False
+    sizes = stamp.get("sizes", {})
+    return bool(sizes) and all(
+        path.exists() and path.stat().st_size >= sizes.get(name, 1)
+        for name, path in own_files(store, warehouse).items()
     )
+
+
+def stamp_file(store: Path) -> Path:
+    return store / "catalogue.json"
+
+
+def own_files(store: Path, warehouse: Path) -> dict[str, Path]:
+    """The database, and each table's file with no rows."""
+    return {"database": warehouse} | {table: store / _empty_file(table) for table in PARTITIONED}
+
+
+def holds_data(store: Path) -> bool:
+    """Whether any file has ever been taken in."""
+    return any(store.glob("originals/*")) or any(store.glob("turbines/[!_]*/readings/*"))
 
 
 def rebuild(store: Path, warehouse: Path) -> None:
@@ -37,13 +56,16 @@ def rebuild(store: Path, warehouse: Path) -> None:
     for table in PARTITIONED:
         _write_empty(store / _empty_file(table), table)
     if not files_table(store).exists():
+        if holds_data(store):
+            raise DamagedFileError.that(files_table(store), "is missing")
         _write_empty(files_table(store), "files")
     # Matching by name opens every file, so one damaged file would stop every turbine. A catalogue
     # that does without it is not current, and is built again once the file is mended.
     views = _views(store, by_name=all(map(_opens, store.glob(_pattern("readings")))))
     with engine.blaming_damage([files_table(store)]), atomic.replacing(warehouse) as draft:
         engine.write_catalogue(draft, views)
-    atomic.write_json(store / "catalogue.json", _stamp(views))
+    sizes = {name: path.stat().st_size for name, path in own_files(store, warehouse).items()}
+    atomic.write_json(stamp_file(store), {"views": _views_id(views), "sizes": sizes})
 
 
 def _opens(path: Path) -> bool:
@@ -54,8 +76,8 @@ def _opens(path: Path) -> bool:
         return False
 
 
-def _stamp(views: dict[str, str]) -> dict[str, str]:
-    return {"views": digest(FORMAT_VERSION, views)}
+def _views_id(views: dict[str, str]) -> str:
+    return digest(FORMAT_VERSION, views)
 
 
 def _write_empty(path: Path, table: str) -> None:

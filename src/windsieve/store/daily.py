@@ -75,7 +75,7 @@ class DailyTable(Generic[_Fingerprint]):
             footer = {"days": kept | {str(day): days[day] for day in replaced if days[day]}}
             fresh = _between(rows, Span.of_days(min(replaced), max(replaced)))
             if kept:
-                old = self._partitions.scan_year(year)
+                old = self._partitions.read_year(year)
                 fresh = engine.query_arrow(
                     "replace_days", {"days": replaced}, held=old, fresh=fresh
                 )

@@ -79,6 +79,6 @@ def latest_run(workspace: Workspace, turbine_id: str) -> Run | None:
 
 def _replace(workspace: Workspace, table: str, run: Run, fresh: pa.Table) -> None:
     partitions, year = Partitions(workspace, table, run.turbine_id), run.started_at.year
-    held = partitions.scan_year(year)
+    held = partitions.read_year(year)
     rows = engine.query_arrow("replace_run", {"run_id": run.run_id}, held=held, fresh=fresh)
     partitions.write(year, rows, {})

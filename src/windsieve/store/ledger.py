@@ -1,18 +1,31 @@
 """The `files` table: what was ingested, how it was read, and what is still to be merged."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pyarrow as pa
 
 from windsieve import engine
+from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import schema
 from windsieve.store import atomic, catalogue, parquet
-from windsieve.store.workspace import Workspace
+
+if TYPE_CHECKING:
+    from windsieve.store.workspace import Workspace
 
 Kind = Literal["readings", "status_log"]
+
+
+@dataclass(frozen=True, order=True)
+class Share:
+    """How many of a file's rows belong in one turbine's partition of one year."""
+
+    turbine_id: str
+    year: int
+    rows: int
 
 
 @dataclass
@@ -25,7 +38,7 @@ class Entry:
     sha256: str
     size_bytes: int
     kind: Kind
-    status: Literal["ingested", "withdrawn"]
+    status: Literal["ingested", "withdrawn", "superseded", "replaced"]
     ingested_at: datetime
     rows: int = 0
     bad_lines: int = 0
@@ -48,15 +61,31 @@ class Entry:
     years: list[int] = field(default_factory=list)
     unmerged: list[str] = field(default_factory=list)
     """The turbines whose partitions may not show this entry yet."""
+    replaced_by: int | None = None
+    """The file that superseded or replaced it."""
+    amended_at: datetime | None = None
+    """When a person last withdrew it or had it read again."""
+    shares: list[Share] = field(default_factory=list)
 
     @property
     def active(self) -> bool:
         return self.status == "ingested"
 
-    def original(self, workspace: Workspace) -> Path:
+    @property
+    def changed_at(self) -> datetime:
+        return self.amended_at or self.ingested_at
+
+    def count(self, shares: Sequence[Share]) -> None:
+        """Set where the file's rows lie, and all that follows from that."""
+        self.shares = sorted(shares)
+        self.rows = sum(share.rows for share in shares)
+        self.turbines = sorted({share.turbine_id for share in shares})
+        self.years = sorted({share.year for share in shares})
+
+    def original(self, workspace: "Workspace") -> Path:
         return workspace.store / "originals" / self.sha256[:24] / self.name
 
-    def staged(self, workspace: Workspace) -> Path:
+    def staged(self, workspace: "Workspace") -> Path:
         return workspace.store / "staged" / f"{self.file_id}-{self.content}.parquet"
 
 
@@ -67,33 +96,62 @@ class Delivery(NamedTuple):
     last_timestamp: datetime
 
 
-def latest_deliveries(workspace: Workspace) -> dict[str, Delivery]:
+def latest_deliveries(workspace: "Workspace") -> dict[str, Delivery]:
     return {row.pop("turbine_id"): Delivery(**row) for row in _rows(workspace, "latest_deliveries")}
 
 
-def read_entries(workspace: Workspace) -> list[Entry]:
+def read_entries(workspace: "Workspace") -> list[Entry]:
     """Every entry, in order of ingest."""
     return _entries(workspace, "all_rows")
 
 
-def unmerged_entries(workspace: Workspace) -> list[Entry]:
+def unmerged_entries(workspace: "Workspace") -> list[Entry]:
     """The entries that some turbine's partitions may not show yet."""
     return _entries(workspace, "unmerged_files")
 
 
-def write_entries(workspace: Workspace, entries: list[Entry]) -> None:
+def entries_of(workspace: "Workspace", turbine_id: str) -> list[Entry]:
+    """The entries that have rows of this turbine, or had until they were last merged."""
+    return _entries(workspace, "files_of_turbine", {"turbine_id": turbine_id})
+
+
+def turbines_with_readings(workspace: "Workspace") -> list[str]:
+    """The turbines whose partitions should hold readings with a time."""
+    return [row["turbine_id"] for row in _rows(workspace, "turbines_with_readings")]
+
+
+def standing_for(entries: Sequence[Entry], file_id: int) -> Entry:
+    """The file itself, or the last of those that took its place. `entries` is all of them."""
+    entry = entries[file_id - 1]
+    while entry.replaced_by:
+        entry = entries[entry.replaced_by - 1]
+    return entry
+
+
+def write_entries(workspace: "Workspace", entries: list[Entry]) -> None:
     """Commit the table. The caller holds the `ingest` lock."""
     names = schema("files").names
-    records = [dict(zip(names, vars(entry).values(), strict=True)) for entry in entries]
+    plain = (vars(one) | {"shares": list(map(vars, one.shares))} for one in entries)
+    records = [dict(zip(names, fields.values(), strict=True)) for fields in plain]
     with atomic.replacing(catalogue.files_table(workspace.store)) as draft:
         parquet.write(draft, pa.Table.from_pylist(records, schema("files")))
 
 
-def _entries(workspace: Workspace, statement: str) -> list[Entry]:
-    return [Entry(*row.values()) for row in _rows(workspace, statement)]
+def _entries(
+    workspace: "Workspace", statement: str, parameters: engine.Parameters | None = None
+) -> list[Entry]:
+    rows = _rows(workspace, statement, parameters)
+    for row in rows:
+        row["_shares"] = [Share(**share) for share in row["_shares"] or ()]
+    return [Entry(*row.values()) for row in rows]
 
 
-def _rows(workspace: Workspace, statement: str) -> list[dict[str, Any]]:
-    held = engine.Parquet([catalogue.files_table(workspace.store)], schema("files"))
-    rows: list[dict[str, Any]] = engine.query_arrow(statement, held=held).to_pylist()
+def _rows(
+    workspace: "Workspace", statement: str, parameters: engine.Parameters | None = None
+) -> list[dict[str, Any]]:
+    path = catalogue.files_table(workspace.store)
+    if not path.exists():
+        raise DamagedFileError.that(path, "is missing")
+    held = parquet.read([path], schema("files"))
+    rows: list[dict[str, Any]] = engine.query_arrow(statement, parameters, held=held).to_pylist()
     return rows

@@ -5,8 +5,9 @@ import pyarrow as pa
 
 from windsieve import engine
 from windsieve.days import epoch_seconds
-from windsieve.errors import WindsieveError
+from windsieve.errors import DamagedFileError, WindsieveError
 from windsieve.schema.columns import TABLES
+from windsieve.store import originals
 from windsieve.store.day_digests import day_digests
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
 from windsieve.store.partitions import Footer, Partitions
@@ -42,6 +43,8 @@ def merge_all(workspace: Workspace) -> dict[str, str]:
             except WindsieveError as error:
                 failures[turbine_id] = str(error)
         entries = read_entries(workspace) if waiting else []
+        for entry in waiting:  # in case its ingest was killed just after the commit
+            originals.write_record(workspace, entry)
         for entry in entries:
             entry.unmerged = [name for name in entry.unmerged if name in failures]
         if entries:
@@ -72,9 +75,12 @@ def _merge_year(
     kind = entries[0].kind
     arriving = [wanted[file_id] for file_id in changed if file_id in wanted]
     staged = engine.Parquet([entry.staged(workspace) for entry in arriving], staged_schema(kind))
+    for path in staged.paths:
+        if not path.exists():
+            raise DamagedFileError.that(path, "is missing")
     parameters = {"file_ids": changed, "turbine_id": turbine_id, "year": year}
     rows = engine.query_arrow(
-        "merge_files", parameters, held=partitions.scan_year(year), staged=staged
+        "merge_files", parameters, held=partitions.read_year(year), staged=staged
     )
     if not rows.num_rows:
         partitions.remove(year)

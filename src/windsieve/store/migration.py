@@ -6,12 +6,13 @@ when the workspace is next opened.
 
 import logging
 from collections.abc import Iterable
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.schema.columns import FORMAT_VERSION, schema
-from windsieve.store import atomic, catalogue, parquet
+from windsieve.store import atomic, catalogue, census, ledger, originals, parquet
 
 if TYPE_CHECKING:
     from windsieve.store.workspace import Workspace
@@ -25,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 def is_current(workspace: "Workspace") -> bool:
     """Whether the workspace is wholly of this format. Refuses one of a newer format."""
-    record = atomic.read_json(_format_file(workspace))
+    record = atomic.read_json(format_file(workspace))
     if record and record["format_version"] > FORMAT_VERSION:
         raise InputError(
             f"{workspace.root} has format {record['format_version']}, and this windsieve knows "
@@ -39,10 +40,10 @@ def migrate(workspace: "Workspace") -> None:
     with workspace.lock("ingest"):
         if is_current(workspace):  # another process did it meanwhile
             return
-        if _format_file(workspace).exists():
+        if format_file(workspace).exists():
             _log.warning("Upgrading %s to workspace format %d.", workspace.root, FORMAT_VERSION)
         # From here on an older release refuses the workspace, and this one resumes the migration.
-        atomic.write_json(_format_file(workspace), _CURRENT | {"migrating": True})
+        atomic.write_json(format_file(workspace), _CURRENT | {"migrating": True})
         files = catalogue.files_table(workspace.store)
         damaged = _conform_all([(files, "files")] if files.exists() else [])
         for turbine_id in workspace.labels():
@@ -50,7 +51,9 @@ def migrate(workspace: "Workspace") -> None:
                 damaged += conform_turbine(workspace, turbine_id)
         for error in damaged:
             _log.warning("%s", error)
-        atomic.write_json(_format_file(workspace), _CURRENT)
+        if files.exists() and files not in (error.path for error in damaged):
+            _complete_ledger(workspace)
+        atomic.write_json(format_file(workspace), _CURRENT)
 
 
 def conform_turbine(workspace: "Workspace", turbine_id: str) -> list[DamagedFileError]:
@@ -64,6 +67,21 @@ def conform_turbine(workspace: "Workspace", turbine_id: str) -> list[DamagedFile
         for table in _REWRITTEN
         for path in sorted((folder / table).glob(catalogue.YEAR_FILES))
     )
+
+
+def _complete_ledger(workspace: "Workspace") -> None:
+    """Count where each file's rows lie, and put each entry beside its original."""
+    entries = ledger.read_entries(workspace)
+    if uncounted := [entry for entry in entries if not entry.shares]:
+        found = census.stored_shares(workspace)
+        for entry in uncounted:
+            entry.shares = census.expected_shares(workspace, entry, found[entry.file_id])
+            if not entry.active:  # its days may still be published
+                entry.amended_at = entry.amended_at or datetime.now(UTC)
+        ledger.write_entries(workspace, entries)
+    for entry in entries:
+        if not originals.record_file(workspace, entry).exists():
+            originals.write_record(workspace, entry)
 
 
 def _conform_all(files: Iterable[tuple[Path, str]]) -> list[DamagedFileError]:
@@ -87,5 +105,5 @@ def _conform(path: Path, table: str) -> None:
         parquet.write(draft, rows, footer)
 
 
-def _format_file(workspace: "Workspace") -> Path:
+def format_file(workspace: "Workspace") -> Path:
     return workspace.store / "format.json"

@@ -37,6 +37,7 @@ def write(path: Path, rows: pa.Table, footer: Mapping[str, Any] | None = None) -
         path,
         fields,
         store_schema=False,
+        write_page_checksum=True,
         use_dictionary=[f.name for f in fields if _is_text(f.type) or f.name in _REPEATING],
         column_encoding={name: "DELTA_BINARY_PACKED" for name in _COUNTING if name in fields.names},
         write_statistics=[name for name in _SKIPPED_BY if name in fields.names],
@@ -57,7 +58,13 @@ def opened(path: Path) -> Iterator[pq.ParquetFile]:
     with engine.blaming_damage([path]), pa.OSFile(str(path)) as source:
         metadata = pq.read_metadata(source)
         texts = [field.name for field in metadata.schema.to_arrow_schema() if _is_text(field.type)]
-        yield pq.ParquetFile(source, metadata=metadata, read_dictionary=texts, pre_buffer=False)
+        yield pq.ParquetFile(
+            source,
+            metadata=metadata,
+            read_dictionary=texts,
+            pre_buffer=False,
+            page_checksum_verification=True,
+        )
 
 
 def read(paths: Sequence[Path], columns: pa.Schema) -> pa.Table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,9 @@ from windsieve.days import ALWAYS, Span, year_of
 from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import schema
 from windsieve.store import atomic, catalogue, parquet
-from windsieve.store.workspace import Workspace
+
+if TYPE_CHECKING:
+    from windsieve.store.workspace import Workspace
 
 Footer = dict[str, Any]
 
@@ -52,7 +54,7 @@ def _typed(values: pa.Array, kind: pa.DataType) -> pa.Array:
 class Partitions:
     """The files of one table and turbine. Whoever writes holds the turbine's lock."""
 
-    def __init__(self, workspace: Workspace, table: str, turbine_id: str) -> None:
+    def __init__(self, workspace: "Workspace", table: str, turbine_id: str) -> None:
         self.schema = schema(table)
         self._folder = workspace.turbine_folder(turbine_id) / table
 
@@ -67,9 +69,10 @@ class Partitions:
             years = [y for y in years if days and year_of(days[0]) <= y <= year_of(days[-1])]
         return [self.path(year) for year in years]
 
-    def scan_year(self, year: int) -> engine.Parquet:
-        """The year's rows, for a SQL file to read."""
-        return engine.Parquet([self.path(year)] if self.path(year).exists() else [], self.schema)
+    def read_year(self, year: int, columns: Collection[str] | None = None) -> pa.Table:
+        """The year's rows. Unlike a query, this checks them against the file's checksums."""
+        paths = [self.path(year)] if self.path(year).exists() else []
+        return parquet.read(paths, self._only(columns or self.schema.names))
 
     def footer(self, year: int) -> Footer:
         try:
@@ -77,7 +80,7 @@ class Partitions:
                 return parquet.footer_of(pq.read_metadata(file))
         except FileNotFoundError:
             return {}
-        except (KeyError, TypeError) as error:
+        except (KeyError, TypeError, ValueError) as error:
             raise DamagedFileError.of(self.path(year), error) from None
 
     def footers(self) -> dict[int, Footer]:
@@ -89,16 +92,14 @@ class Partitions:
         for year in self.years():
             try:
                 self.footer(year)
-                parquet.read([self.path(year)], self.schema)
+                self.read_year(year)
             except DamagedFileError:
                 damaged.append(year)
         return damaged
 
     def read(self, span: Span, columns: Collection[str]) -> pa.Table:
         """These columns of the files that may hold rows of `span`."""
-        return parquet.read(
-            self.paths(span), pa.schema(f for f in self.schema if f.name in columns)
-        )
+        return parquet.read(self.paths(span), self._only(columns))
 
     def write(self, year: int, rows: pa.Table, footer: Footer) -> None:
         """Replace the year's file."""
@@ -110,3 +111,6 @@ class Partitions:
 
     def path(self, year: int) -> Path:
         return self._folder / f"{year:04d}.parquet"
+
+    def _only(self, columns: Collection[str]) -> pa.Schema:
+        return pa.schema(field for field in self.schema if field.name in columns)

@@ -1,6 +1,6 @@
 """A turbine's merged readings, and what their footers say without reading a row."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from windsieve import engine
-from windsieve.days import Span
+from windsieve.days import ALWAYS, Span
 from windsieve.schema.channels import CHANNELS, MEASURED
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
@@ -36,6 +36,10 @@ class ReadingsIndex(NamedTuple):
     """A digest of each UTC day's readings."""
     last_power: int | None
     """The time of the latest reading that has a power value."""
+    years: Collection[int]
+    """Those that have a partition."""
+    believed: Span = ALWAYS
+    """Readings outside this span are held aside, and are in none of the above but `years`."""
 
 
 def hull(spans: Iterable[Span]) -> Span:
@@ -56,7 +60,7 @@ def readings_index(workspace: Workspace, turbine_id: str) -> ReadingsIndex:
             files[int(key)] = SourceFile(file["content"], Span(start, file["last"] + 1))
         days |= {int(day): content for day, content in footer.get("days", {}).items()}
     latest = [footer["last_power"] for footer in footers.values() if footer.get("last_power")]
-    return ReadingsIndex(files, days, max(latest, default=None))
+    return ReadingsIndex(files, days, max(latest, default=None), footers.keys())
 
 
 def load_readings(
@@ -74,6 +78,15 @@ def load_readings(
         rows["file_id"].to_numpy() <= last_file_id
     )
     return engine.to_frame(in_ingest_order(rows, wanted).drop_columns(list(_ORDER)))
+
+
+def load_times(workspace: Workspace, turbine_id: str, years: Sequence[int]) -> pd.DataFrame:
+    """The time, measurements and file of every reading in these partitions, at least one."""
+    partitions, columns = (
+        Partitions(workspace, "readings", turbine_id),
+        ("timestamp", *MEASURED, "file_id", "file"),
+    )
+    return engine.to_frame(pa.concat_tables(partitions.read_year(year, columns) for year in years))
 
 
 def in_ingest_order(rows: pa.Table, wanted: NDArray[np.bool_] | None = None) -> pa.Table:

@@ -1,6 +1,7 @@
 """A file's rows, in the table's schema, wait in one Parquet file until they are merged."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
@@ -11,8 +12,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windsieve import engine
+from windsieve.cleaning.far_times import in_future
 from windsieve.schema.columns import TABLES, schema
-from windsieve.store.ledger import Entry
+from windsieve.store.ledger import Entry, Share
 from windsieve.store.partitions import conform
 
 #: Small enough that a merge skips the other turbines and years of a large file.
@@ -25,15 +27,20 @@ def staged_schema(table: str) -> pa.Schema:
 
 
 class Staging:
-    """Writes batches to `path`, and fills in what they show of `entry`."""
+    """Writes batches to `path`, and fills in what they show of `entry`.
 
-    def __init__(self, path: Path, entry: Entry, aliases: Mapping[str, str]) -> None:
+    A reading that lay in the future when its file came goes with those that have no time.
+    """
+
+    def __init__(
+        self, path: Path, entry: Entry, aliases: Mapping[str, str], admit_future: bool
+    ) -> None:
+        self._admit_future = admit_future
         self._path, self._entry, self._aliases = path, entry, aliases
         fields = staged_schema(entry.kind)
         self._writer = pq.ParquetWriter(path, fields, use_dictionary=["turbine_id", "file"])
         self._rows = 0
-        self._turbines: set[str] = set()
-        self._years: set[int] = set()
+        self._shares: Counter[tuple[str, int]] = Counter()
         self._extremes: list[pd.Timestamp] = []
 
     def __enter__(self) -> Self:
@@ -42,8 +49,7 @@ class Staging:
     def __exit__(self, *_: object) -> None:
         self._writer.close()
         entry = self._entry
-        entry.rows, entry.turbines = self._rows, sorted(self._turbines)
-        entry.years = sorted(self._years)
+        entry.count([Share(*place, rows) for place, rows in self._shares.items()])
         entry.first_timestamp = min(self._extremes, default=None)
         entry.last_timestamp = max(self._extremes, default=None)
         with self._path.open("rb") as file:
@@ -60,15 +66,15 @@ class Staging:
         if entry.kind == "readings":
             batch = _pack_other_channels(batch)
         times = batch[str(TABLES[entry.kind].time_column)]
+        if entry.kind == "readings" and not self._admit_future:
+            times = times.mask(in_future(times, entry.ingested_at))
         years = times.dt.year.where(batch["turbine_id"] != "").fillna(0).astype("int64")
         table = conform(batch, entry.kind).append_column("_year", pa.array(years))
-        turbines = batch["turbine_id"].unique()
-        if len(turbines) > 1:
+        if batch["turbine_id"].nunique() > 1:
             table = table.sort_by("turbine_id")
         self._writer.write_table(table, row_group_size=_ROW_GROUP)
         self._rows += len(batch)
-        self._turbines.update(turbines)
-        self._years.update(years.unique().tolist())
+        self._shares.update(years.groupby([batch["turbine_id"], years]).size().to_dict())
         self._extremes += [times.min(), times.max()] if times.notna().any() else []
 
 

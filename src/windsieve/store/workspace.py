@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
@@ -17,11 +17,13 @@ from windsieve.config.fleet import FleetSettings
 from windsieve.config.overrides import TEMPLATE, Override
 from windsieve.days import Span
 from windsieve.digest import digest
-from windsieve.errors import InputError
+from windsieve.errors import DamagedFileError, InputError
 from windsieve.readers.overrides import load_overrides
-from windsieve.store import atomic, catalogue, migration
+from windsieve.store import atomic, catalogue, ledger, migration
 
 SETTINGS_FILE = "windsieve.toml"
+#: In each turbine's folder, it holds the turbine's name.
+LABEL_FILE = "turbine.json"
 
 
 def slug(turbine_id: str) -> str:
@@ -51,7 +53,22 @@ class Workspace:
         if not (workspace.root / "overrides.csv").exists():
             atomic.write_text(workspace.root / "overrides.csv", TEMPLATE)
         atomic.write_text(workspace.root / SETTINGS_FILE, template.render(settings))
-        return cls.open(root)
+        try:
+            return cls.open(root)
+        except BaseException:
+            (workspace.root / SETTINGS_FILE).unlink()  # so that it can be tried again
+            raise
+
+    @classmethod
+    def find(cls, root: Path | str) -> Self:
+        """The workspace in `root`, with nothing of it read or mended."""
+        workspace = cls(root)
+        if not (workspace.root / SETTINGS_FILE).is_file():
+            raise InputError(
+                f"{workspace.root} is not a workspace: it has no {SETTINGS_FILE}. "
+                "Make one with `windsieve init DIR`, and name it with -w."
+            )
+        return workspace
 
     @classmethod
     def open(cls, root: Path | str) -> Self:
@@ -59,15 +76,10 @@ class Workspace:
 
         A workspace that cannot be written to is read as it is.
         """
-        workspace = cls(root)
-        if not (workspace.root / SETTINGS_FILE).is_file():
-            raise InputError(
-                f"{workspace.root} is not a workspace: it has no {SETTINGS_FILE}. "
-                "Make one with `windsieve init DIR`, and name it with -w."
-            )
+        workspace = cls.find(root)
         is_current = migration.is_current(workspace)
         _ = workspace.settings, workspace.overrides  # a mistake in either stops a run at its start
-        if workspace.store.exists() and not os.access(workspace.store, os.W_OK):
+        if workspace.is_read_only:
             return workspace
         if not is_current:
             migration.migrate(workspace)
@@ -75,6 +87,10 @@ class Workspace:
             with workspace.lock("catalogue"):
                 catalogue.rebuild(workspace.store, workspace.warehouse)
         return workspace
+
+    @property
+    def is_read_only(self) -> bool:
+        return self.store.exists() and not os.access(self.store, os.W_OK)
 
     @cached_property
     def settings(self) -> FleetSettings:
@@ -97,8 +113,11 @@ class Workspace:
         return self.store / "turbines" / slug(turbine_id)
 
     def turbines(self) -> list[str]:
-        """The turbines that have readings, published rows or settings of their own."""
-        return sorted({*self.settings.turbines, *filter(self._has_rows, self.labels())} - {""})
+        """The turbines that have readings or should, published rows, or settings of their own."""
+        names = {*self.settings.turbines, *filter(self._has_rows, self.labels())}
+        with suppress(DamagedFileError):  # the tables can be read without the ledger
+            names.update(ledger.turbines_with_readings(self))
+        return sorted(names - {""})
 
     def find_turbine(self, name: str, known: set[str]) -> str:
         """The turbine among `known` that has this name or alias."""
@@ -111,8 +130,13 @@ class Workspace:
 
     def labels(self) -> list[str]:
         """The name on every turbine's folder, withdrawn ones too. Lines of no turbine have ""."""
-        files = self.store.glob("turbines/*/turbine.json")
-        return sorted(atomic.read_json(file)["turbine_id"] for file in files)
+        folders = self.store.glob("turbines/[!_]*/")
+        labels = {one.name: atomic.read_cache(one / LABEL_FILE) for one in folders}
+        names = {label["turbine_id"] for label in labels.values() if label}
+        if not all(labels.values()):
+            known = {name for entry in ledger.read_entries(self) for name in entry.turbines}
+            names.update(name for name in known if slug(name) in labels)
+        return sorted(names)
 
     def is_busy(self, turbine_id: str | None = None) -> bool:
         """Whether a run holds this turbine, or else any lock on the tables."""
@@ -120,6 +144,8 @@ class Workspace:
         return any(map(self.is_held, names))
 
     def is_held(self, lock: str) -> bool:
+        if self.is_read_only:
+            return False
         try:
             with self.lock(lock, timeout_s=0):
                 return False
@@ -140,8 +166,8 @@ class Workspace:
         folder = self.turbine_folder(turbine_id)
         with self.lock(folder.name):
             atomic.sweep(folder)
-            if not (folder / "turbine.json").exists():
-                atomic.write_json(folder / "turbine.json", {"turbine_id": turbine_id})
+            if not atomic.read_cache(folder / LABEL_FILE):
+                atomic.write_json(folder / LABEL_FILE, {"turbine_id": turbine_id})
             yield
 
     def _has_rows(self, turbine_id: str) -> bool:

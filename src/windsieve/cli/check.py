@@ -1,0 +1,53 @@
+"""`windsieve check`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from windsieve.cli import options
+
+if TYPE_CHECKING:
+    from windsieve.maintenance.inspection import Findings
+
+
+@click.command()
+@options.workspace
+@click.option("--repair", "repairing", is_flag=True, help="Rebuild what is damaged.")
+def check(folder: Path, repairing: bool) -> None:
+    """Verify the store against the ledger and the originals. Exits 1 if it is damaged."""
+    from windsieve.cli.console import printing_progress
+    from windsieve.cli.runs import run_flow
+    from windsieve.maintenance import repair
+    from windsieve.store.workspace import Workspace
+
+    workspace = Workspace.find(folder)
+    if repairing:
+        with printing_progress():
+            found = repair.repair(workspace)
+        _list("Found:", found, workspace.root)
+        for warning in found.warnings:
+            click.echo(f"Warning: {warning}", err=True)
+        if found.turbines:
+            run_flow("backfill", folder)
+    with printing_progress():
+        left = repair.check(workspace)
+    if left.faults:
+        _list("Still damaged:" if repairing else "Damaged:", left, workspace.root)
+        click.echo(
+            "Restore these from a backup, or follow the warnings above."
+            if repairing
+            else "Run `windsieve check --repair`."
+        )
+        sys.exit(1)
+    Workspace.open(folder)  # points the views of a moved workspace at its own files
+    count = sum(entry.active for entry in left.entries)
+    click.echo(f"The store is sound. It holds {count:,} file{'s' * (count != 1)}.")
+
+
+def _list(heading: str, found: "Findings", root: Path) -> None:
+    if found.faults:
+        click.echo(heading)
+    for path, fault in found.faults.items():
+        click.echo(f"- {path.relative_to(root).as_posix()} {fault}")

@@ -1,0 +1,73 @@
+"""Taking a file out again."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from windsieve.errors import InputError
+from windsieve.ingest import inbox
+from windsieve.ingest.register import Register, registering
+from windsieve.ingest.staged_read import stage_again
+from windsieve.progress import listener
+from windsieve.store import originals
+from windsieve.store.ledger import Entry, standing_for
+from windsieve.store.workspace import Workspace
+
+
+def withdraw(workspace: Workspace, name: str) -> Entry:
+    """Withdraw the file with this path, name or `file_id`. Its original is kept.
+
+    The files whose place it took count again.
+    """
+    with registering(workspace) as register:
+        entry = _find(workspace, register.entries, name)
+        register.put(replace(entry, status="withdrawn", amended_at=datetime.now(UTC)))
+        for earlier in list(register.entries):
+            if earlier.replaced_by == entry.file_id:
+                _reinstate(workspace, register, earlier, entry)
+        return entry
+
+
+def _reinstate(workspace: Workspace, register: Register, earlier: Entry, later: Entry) -> None:
+    back = replace(earlier, status="ingested", replaced_by=None, amended_at=datetime.now(UTC))
+    copies = [later.original(workspace), workspace.root / later.path, workspace.root / back.path]
+    originals.restore(workspace, back, copies)
+    try:
+        register.put(stage_again(workspace, back))
+    except InputError as error:
+        register.put(replace(back, status="withdrawn"))
+        listener().warn(f"Warning: the file before it cannot be brought back: {error}")
+    else:
+        listener().say(f"The file whose place it took counts again: {_described(back)}")
+
+
+def _find(workspace: Workspace, entries: Sequence[Entry], name: str) -> Entry:
+    """The one ingested file that `name` stands for."""
+    active, path = [entry for entry in entries if entry.active], Path(name)
+    sha256, shown = inbox.sha256(path) if path.is_file() else None, inbox.shown(workspace, path)
+    tests: list[Callable[[Entry], bool]] = [
+        lambda entry: entry.sha256 == sha256 and entry.path == shown,
+        lambda entry: entry.sha256 == sha256,
+        lambda entry: entry.path in (shown, name),
+        lambda entry: name in (entry.name, str(entry.file_id)),
+    ]
+    found = next(filter(None, ([e for e in active if test(e)] for test in tests)), [])
+    if len(found) > 1:
+        choices = "".join(f"\n  {_described(entry)}" for entry in found)
+        raise InputError(f"{name} names several files. Give the number of one:{choices}")
+    if found:
+        return found[0]
+    if any(Path(refused).name == path.name for refused in inbox.refusals(workspace)):
+        raise InputError(f"{name} was refused, so none of it went in. Delete it from the inbox.")
+    gone = next((entry for test in tests for entry in reversed(entries) if test(entry)), None)
+    if gone is None:
+        raise InputError(f"{name} is not among the ingested files. See the `files` table.")
+    if gone.replaced_by:
+        later = _described(standing_for(entries, gone.file_id))
+        raise InputError(f"{name} was {gone.status} by a later file: {later}")
+    raise InputError(f"{name} is withdrawn already.")
+
+
+def _described(entry: Entry) -> str:
+    return f"{entry.file_id}  {entry.path}, ingested {entry.ingested_at:%Y-%m-%d %H:%M}"

@@ -1,0 +1,1 @@
+"""`windsieve check`: finding what is damaged in a store, and rebuilding it."""

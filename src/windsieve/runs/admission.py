@@ -1,0 +1,57 @@
+"""Which of a turbine's readings are cleaned, and which are held aside for their times."""
+
+import json
+from functools import cache
+
+import pandas as pd
+
+from windsieve.cleaning.far_times import believed_span, is_fresh
+from windsieve.days import ALWAYS, Span, epoch_seconds
+from windsieve.store.ledger import Entry, entries_of
+from windsieve.store.readings import ReadingsIndex, SourceFile, load_times, readings_index
+from windsieve.store.workspace import Workspace
+
+
+def admitted_index(workspace: Workspace, turbine_id: str) -> ReadingsIndex:
+    """The index of the readings that are cleaned."""
+    index = readings_index(workspace, turbine_id)
+
+    @cache
+    def rows() -> pd.DataFrame:
+        return load_times(workspace, turbine_id, sorted(index.years))
+
+    def vouched_for(span: Span) -> bool:
+        file_ids = set(rows()["file_id"][span.holds(rows()["timestamp"])])
+        own = (one for one in entries_of(workspace, turbine_id) if one.file_id in file_ids)
+        return any(_admits(entry) or is_fresh(span, entry.ingested_at) for entry in own)
+
+    believed = believed_span(index.days, vouched_for)
+    if believed == ALWAYS:
+        return index
+    inside = rows()[believed.holds(rows()["timestamp"])]
+    times = pd.Series(epoch_seconds(inside["timestamp"]), inside.index)
+    spans = times.groupby(inside["file_id"]).agg(["min", "max"]).itertuples()
+    return index._replace(
+        files={
+            file_id: SourceFile(index.files[file_id].content, Span(first, last + 1))
+            for file_id, first, last in spans
+            if file_id in index.files  # a reader without the lock may have seen a later merge
+        },
+        days={day: content for day, content in index.days.items() if day in believed.days()},
+        last_power=max(times[inside["power_kw"].notna()], default=None),
+        believed=believed,
+    )
+
+
+def held_aside(workspace: Workspace, turbine_id: str, index: ReadingsIndex) -> pd.DataFrame:
+    """The time and file of each reading with a value that `index` leaves out."""
+    rows = load_times(workspace, turbine_id, [0])  # those of the future lie among the untimed
+    if index.believed != ALWAYS:
+        dated = load_times(workspace, turbine_id, sorted(index.years))
+        rows = pd.concat([rows, dated[~index.believed.holds(dated["timestamp"])]])
+    has_value = rows[["wind_speed_ms", "power_kw"]].notna().any(axis=1)
+    return rows[has_value & rows["timestamp"].notna()]
+
+
+def _admits(entry: Entry) -> bool:
+    return bool(json.loads(entry.options).get("admit_far_times"))

@@ -1,0 +1,137 @@
+"""When a turbine's reference is due to be fitted again."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, ValidationError
+
+from windsieve.cleaning import stages
+from windsieve.cleaning.fitting import covered_s
+from windsieve.days import DAY_S, Span
+from windsieve.digest import digest
+from windsieve.runs.references import StoredReference
+from windsieve.store import atomic
+from windsieve.store.ledger import Entry, read_entries, standing_for
+from windsieve.store.readings import ReadingsIndex, hull
+from windsieve.store.workspace import Workspace
+
+#: Until a reference has seen every season, it is refitted each time that its data doubles.
+MATURE_DAYS = 360
+
+
+class RefitCause(NamedTuple):
+    """Why a new reference is due."""
+
+    words: str
+    kind: Literal["correction", "withdrawal", "upgrade", "automatic"]
+    """After a correction it is fitted on the same files again, and so ends as if the mistake had
+    not been made. Only an automatic refit is not a person's doing."""
+
+
+class HeldRefit(BaseModel):
+    """An automatic refit that the guard did not let replace a reference."""
+
+    in_force: int
+    """That reference's version."""
+    days: int
+    """How many days had readings."""
+    words: str
+
+    def is_worth_retrying(self, index: ReadingsIndex) -> bool:
+        return len(index.days) >= min(2 * self.days, self.days + MATURE_DAYS)
+
+
+def held_refit_file(workspace: Workspace, turbine_id: str) -> Path:
+    return workspace.turbine_folder(turbine_id) / "held-refit.json"
+
+
+def held_refit(workspace: Workspace, turbine_id: str, stored: StoredReference) -> HeldRefit | None:
+    """The refit that was held back from replacing `stored`, if one was."""
+    with suppress(ValidationError):  # there is none, or it is tried and held again
+        held = HeldRefit.model_validate(atomic.read_cache(held_refit_file(workspace, turbine_id)))
+        return held if held.in_force == stored.version else None
+    return None
+
+
+def asked_window(workspace: Workspace, turbine_id: str) -> Span:
+    settings = workspace.settings.cleaning(turbine_id)
+    asked = Span.of_dates(settings.fit_start, settings.fit_end, workspace.settings.report_timezone)
+    return asked.within(workspace.service_span(turbine_id))
+
+
+def settings_id(workspace: Workspace, turbine_id: str) -> str:
+    """A digest of the settings that a reference depends on."""
+    settings = workspace.settings.cleaning(turbine_id)
+    asked = asked_window(workspace, turbine_id)
+    return digest(settings.model_dump(mode="json", exclude_defaults=True), asked)
+
+
+def readings_id(index: ReadingsIndex, window: Span) -> str:
+    days = window.days()
+    return digest([content for day, content in sorted(index.days.items()) if day in days])
+
+
+def successors(
+    workspace: Workspace, stored: StoredReference, index: ReadingsIndex
+) -> Mapping[int, Entry]:
+    """For each file behind `stored` that a later one stands for, that one."""
+    gone = stored.files.keys() - index.files.keys()
+    entries = read_entries(workspace) if gone else []
+    standing = {key: standing_for(entries, key) for key in gone if key <= len(entries)}
+    return {key: entry for key, entry in standing.items() if entry.active and entry.file_id != key}
+
+
+def refit_cause(
+    workspace: Workspace,
+    turbine_id: str,
+    stored: StoredReference,
+    index: ReadingsIndex,
+    *,
+    even_if_held: bool = False,
+) -> RefitCause | None:
+    """Why `stored` can no longer be used, if that is so."""
+    later = successors(workspace, stored, index)
+    if stored.files.keys() - index.files.keys() - later.keys():
+        return RefitCause("a file behind it was withdrawn", "withdrawal")
+    if stored.settings_id != settings_id(workspace, turbine_id):
+        return RefitCause("the settings changed", "correction")
+    if any(
+        index.files.get(key, file).content != file.content for key, file in stored.files.items()
+    ) or any(one.amended_at and one.amended_at > stored.created_at for one in later.values()):
+        return RefitCause("its files were read again", "correction")
+    if stored.method_version != stages.METHOD_VERSION:
+        return RefitCause("the method changed", "upgrade")
+    arrived = [
+        file.span
+        for key, file in index.files.items()
+        if key > stored.last_file_id and file.span.overlaps(stored.asked_window)
+    ]
+    if any(span.overlaps(gap) for span in arrived for gap in stored.vacated):
+        return RefitCause("a withdrawn file was replaced", "withdrawal")
+    held = None if even_if_held else held_refit(workspace, turbine_id, stored)
+    if not arrived or (held and not held.is_worth_retrying(index)):
+        return None
+    words = _outgrown(workspace, turbine_id, stored, index, hull([stored.window, *arrived]))
+    return RefitCause(words, "automatic") if words else None
+
+
+def _outgrown(
+    workspace: Workspace, turbine_id: str, stored: StoredReference, index: ReadingsIndex, now: Span
+) -> str | None:
+    if stored.readings_id == readings_id(index, stored.asked_window):
+        return None
+    if not (stored.reference.has_curve or stored.reference.rating_in_doubt):
+        return "it had too little data for a curve"
+    if workspace.settings.cleaning(turbine_id).fit_end:
+        return "readings arrived for the days that it is to be fitted on"
+    available = now.within(stored.asked_window)
+    seen_s = stored.seen_s or stored.window.end - stored.window.start
+    enough_s = min(2 * seen_s, (MATURE_DAYS + 30) * DAY_S)
+    if seen_s < MATURE_DAYS * DAY_S and covered_s(available, index.days) >= enough_s:
+        return "it had seen under a year, and there is much more data now"
+    every = workspace.settings.schedule.refit_days
+    if every and available.end - stored.window.end >= every * DAY_S:
+        return f"{every} days have passed"
+    return None
