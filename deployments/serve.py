@@ -1,7 +1,9 @@
 """`windsieve serve`: the deployments, a schedule for each turbine, and the runner."""
 
+import signal
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import copy_context
 from datetime import UTC, datetime
 from typing import Any
@@ -14,70 +16,91 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from windsieve.days import DAY_S
+from windsieve.deployments import names, recovery, server
 from windsieve.errors import describe
 from windsieve.flows.backfill import backfill
+from windsieve.flows.dead_runs import crash_dead_runs
+from windsieve.flows.interrupts import interrupts_go_to
 from windsieve.flows.nightly import nightly
+from windsieve.flows.turbine import run_name
 from windsieve.store.workspace import Workspace, slug
 
-#: How often new turbines and changed settings are looked for.
+#: How often new turbines, changed settings, upcoming runs and dead ones are looked for.
 _WATCH_S = 15
 
 
 def serve(workspace: Workspace, say: Callable[[str], None]) -> None:
     """Run the flows as their schedules and the UI ask, until interrupted."""
+    name = _deploy(workspace, say)
     stop = threading.Event()
-    watcher = threading.Thread(target=copy_context().run, args=(_watch, workspace, stop, say))
-    deployments = _nightly(workspace), _deployment(backfill, workspace, concurrency=1)
-    _drop_other_schedules(deployments[0])  # `prefect.serve` applies them
+    watcher = threading.Thread(target=copy_context().run, args=(_watch, workspace, name, stop, say))
     watcher.start()
     try:
-        # The deployments' own limits bound the runs; the runner's would starve one of the other.
-        prefect.serve(*deployments, print_starting_message=False, query_seconds=5)
+        # On SIGTERM the runner cancels its runs in order.
+        with interrupts_go_to(lambda: signal.raise_signal(signal.SIGTERM)):
+            # The deployments' limits bound the runs; the runner's would starve one of the other.
+            prefect.serve(
+                _nightly(workspace, name),
+                _backfill(workspace, name),
+                print_starting_message=False,
+                query_seconds=5,
+                prefetch_seconds=0,  # a run that started early would not count as its night's
+            )
     finally:
         stop.set()
         watcher.join()
 
 
-def _apply_nightly(workspace: Workspace) -> RunnerDeployment:
-    deployment = _nightly(workspace)
-    deployment.apply()
-    _drop_other_schedules(deployment)
-    return deployment
+def _deploy(workspace: Workspace, say: Callable[[str], None]) -> str:
+    """Apply both deployments, and recover from however they were left. Returns their name."""
+    with prefect.get_client(sync_client=True) as client:
+        name = names.plain_name(workspace)
+        if not server.is_own(workspace):
+            name = names.name_on_shared_server(client, workspace)
+        say(f"The deployments are nightly/{name} and backfill/{name}.")
+        wanted = _nightly(workspace, name), _backfill(workspace, name)
+        for deployment in wanted:
+            deployment.apply()
+        deployed = [client.read_deployment_by_name(one.full_name) for one in wanted]
+        recovery.recover(client, workspace, deployed, _in_service(workspace), say)
+    _drop_other_schedules(wanted[0])  # last, since that deletes the overdue runs too
+    return name
 
 
-def _nightly(workspace: Workspace) -> RunnerDeployment:
+def _nightly(workspace: Workspace, name: str) -> RunnerDeployment:
     """A schedule for each turbine in service. With no turbine yet, one that reads the inbox."""
     settings = workspace.settings.schedule
-    turbines = _in_service(workspace)
     parameters: dict[str, dict[str, Any]] = {
-        slug(name): {"turbine": name, "adopt_new_turbines": True} for name in turbines
+        slug(turbine_id): {"turbine": turbine_id, "adopt_new_turbines": True}
+        for turbine_id in _in_service(workspace)
     } or {"fleet": {}}
     schedules = [
-        Cron(settings.cron, timezone=settings.timezone, slug=name, parameters=own)
-        for name, own in parameters.items()
+        Cron(settings.cron, timezone=settings.timezone, slug=whose, parameters=own)
+        for whose, own in parameters.items()
     ]
-    return _deployment(nightly, workspace, settings.concurrency, schedules=schedules)
+    return _deployment(nightly, workspace, name, settings.concurrency, schedules=schedules)
+
+
+def _backfill(workspace: Workspace, name: str) -> RunnerDeployment:
+    return _deployment(backfill, workspace, name, concurrency=1)
 
 
 def _drop_other_schedules(deployment: RunnerDeployment) -> None:
     """Applying adds and updates schedules, but takes none away."""
     wanted = {schedule.slug for schedule in deployment.schedules or ()}
     with prefect.get_client(sync_client=True) as client:
-        try:
-            deployed = client.read_deployment_by_name(deployment.full_name)
-        except ObjectNotFound:
-            return
+        deployed = client.read_deployment_by_name(deployment.full_name)
         for held in deployed.schedules:
             if held.slug not in wanted:
                 client.delete_deployment_schedule(deployed.id, held.id)
 
 
 def _deployment(
-    flow: prefect.Flow[..., Any], workspace: Workspace, concurrency: int, **more: Any
+    flow: prefect.Flow[..., Any], workspace: Workspace, name: str, concurrency: int, **more: Any
 ) -> RunnerDeployment:
     return RunnerDeployment.from_flow(
         flow,
-        name=slug(workspace.root.name).rpartition("-")[0],
+        name=name,
         parameters={"workspace": str(workspace.root)},
         concurrency_limit=ConcurrencyLimitConfig(limit=concurrency),
         entrypoint_type=EntrypointType.MODULE_PATH,
@@ -92,15 +115,34 @@ def _in_service(workspace: Workspace) -> list[str]:
     return [name for name in workspace.turbines() if workspace.service_span(name).end > since]
 
 
-def _watch(workspace: Workspace, stop: threading.Event, say: Callable[[str], None]) -> None:
+def _name_upcoming_runs(name: str) -> None:
+    """Prefect gives a scheduled run a random name, which stands until the run starts."""
+    with prefect.get_client(sync_client=True) as client:
+        deployed = client.read_deployment_by_name(f"nightly/{name}")
+        for run in recovery.runs_of(client, deployed, recovery.SCHEDULED):
+            if run.auto_scheduled and run.expected_start_time:
+                day = run.expected_start_time.astimezone(UTC).date()
+                wanted = run_name(f"nightly {run.parameters.get('turbine') or 'fleet'}", day, day)
+                if run.name != wanted:
+                    with suppress(ObjectNotFound):
+                        client.set_flow_run_name(run.id, wanted)
+
+
+def _watch(
+    workspace: Workspace, name: str, stop: threading.Event, say: Callable[[str], None]
+) -> None:
     applied = _in_service(workspace), workspace.settings.schedule
     complaint = None
     while not stop.wait(_WATCH_S):
         try:
+            crash_dead_runs(workspace)
+            _name_upcoming_runs(name)
             workspace = Workspace.open(workspace.root)
             wanted = _in_service(workspace), workspace.settings.schedule
             if wanted != applied:
-                _apply_nightly(workspace)
+                deployment = _nightly(workspace, name)
+                deployment.apply()
+                _drop_other_schedules(deployment)
                 applied = wanted
                 say(f"Schedules updated: {len(wanted[0])} turbines at {wanted[1].cron!r}.")
             complaint = None

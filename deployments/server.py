@@ -1,7 +1,6 @@
 """Finds or starts the Prefect server that a command's flows report to."""
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -20,9 +19,12 @@ from prefect.settings import (
     temporary_settings,
 )
 
+from windsieve.deployments import database
 from windsieve.errors import InputError, WindsieveError
 from windsieve.store import atomic
 from windsieve.store.workspace import Workspace
+from windsieve.tasks.connection import check_server, shown_url
+from windsieve.tasks.http_errors import causes, explain
 
 _STARTUP_S = 300
 _DRAIN_S = 60
@@ -38,8 +40,10 @@ _NO_BLOCKS = {
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
 }
+#: Runs that ended over 90 days ago go, with their logs and artifacts.
+_PRUNING = {"PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs"}
 _TUNING = {
-    "full": _BATCHES,
+    "full": _BATCHES | _PRUNING,
     "temporary": _BATCHES | _NO_BLOCKS,
 }
 
@@ -71,8 +75,8 @@ def for_serving(workspace: Workspace, port: int) -> Iterator[str]:
         except Timeout:
             raise InputError(f"`windsieve serve` is already running for {workspace.root}") from None
         url = configured_url()
+        _address_file(workspace).unlink(missing_ok=True)
         if url is None:
-            _address_file(workspace).unlink(missing_ok=True)
             stack.enter_context(workspace.lock("prefect"))
             url = stack.enter_context(_started(workspace.store / "prefect", port, "full"))
             atomic.write_text(_address_file(workspace), url)
@@ -81,17 +85,13 @@ def for_serving(workspace: Workspace, port: int) -> Iterator[str]:
 
 
 def configured_url() -> str | None:
-    """The server that the user has set, once it has answered."""
-    url = get_current_settings().api.url or None
-    if url:
-        try:
-            httpx.get(f"{url.rstrip('/')}/health", timeout=30)
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise WindsieveError(
-                f"the Prefect server at {url} does not answer ({error}). "
-                "Start it, or unset PREFECT_API_URL."
-            ) from None
-    return url
+    """The server that the user has set."""
+    return get_current_settings().api.url or None
+
+
+def is_own(workspace: Workspace) -> bool:
+    """Whether the server in use keeps its state in this workspace."""
+    return _served_url(workspace) == configured_url()
 
 
 def _address_file(workspace: Workspace) -> Path:
@@ -106,8 +106,16 @@ def _served_url(workspace: Workspace) -> str | None:
 @contextmanager
 def _using(url: str) -> Iterator[str]:
     with temporary_settings({PREFECT_API_URL: url}):
+        check_server()
         try:
             yield url
+        except Exception as error:
+            if not any(isinstance(cause, httpx.HTTPError) for cause in causes(error)):
+                raise
+            raise WindsieveError(
+                f"the Prefect server at {shown_url()} failed: {explain(error)} "
+                "What was published stays, and the next run does the rest."
+            ) from error
         finally:  # logs and task runs go in the background, and would outlive a server of ours
             APILogWorker.drain_all(timeout=_DRAIN_S)
             EventsWorker.drain_all(timeout=_DRAIN_S)
@@ -117,10 +125,9 @@ def _using(url: str) -> Iterator[str]:
 def _started(
     home: Path, port: int, kind: str, meanwhile: Callable[[], object] | None = None
 ) -> Iterator[str]:
-    # A database whose first migration was cut short never opens again.
-    if not (home / "migrated").exists():
-        shutil.rmtree(home, ignore_errors=True)
-    home.mkdir(parents=True, exist_ok=True)
+    settings = database.prepare(home)
+    if full := database.lack_of_space(home):
+        raise WindsieveError(full)
     command = [sys.executable, "-P", "-m", "windsieve.deployments.server_process", str(port), kind]
     log = home / "server.log"
     with log.open("wb") as errors:
@@ -129,25 +136,26 @@ def _started(
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=errors,
-            env=_TUNING[kind] | os.environ | _environment(home),
+            env=_TUNING[kind] | os.environ | settings,
             start_new_session=True,  # Ctrl-C stops the flows first, so that they can report it
         )
     try:
         if meanwhile:
             meanwhile()
         url = _await_health(process, log)
-        (home / "migrated").touch()
+        database.note_migrated(home)
         yield url
+    except Exception as error:
+        # The server answers only 500, whatever is wrong with its database.
+        if full := database.lack_of_space(home):
+            raise WindsieveError(full) from error
+        raise
     finally:
         try:
             process.communicate(timeout=_SHUTDOWN_S)
         except subprocess.TimeoutExpired:
             process.kill()
             process.communicate()
-
-
-def _environment(home: Path) -> dict[str, str]:
-    return {"PREFECT_HOME": str(home), "PREFECT_SERVER_DATABASE_TIMEOUT": "60"}
 
 
 def _await_health(process: "subprocess.Popen[bytes]", log: Path) -> str:
@@ -162,5 +170,6 @@ def _await_health(process: "subprocess.Popen[bytes]", log: Path) -> str:
     time.sleep(0.5)
     last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
     raise WindsieveError(
-        f"the Prefect server did not start: {last_words or 'is the disk full?'}\nSee {log}."
+        f"the Prefect server did not start: {last_words or 'it gave no reason.'}\nSee {log}. "
+        f"If its database is the cause, move {log.parent} away: it holds no readings."
     )

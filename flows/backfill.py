@@ -1,6 +1,8 @@
 """The backfill flow."""
 
+import json
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from prefect import State, flow
@@ -8,6 +10,7 @@ from prefect.runtime import flow_run
 
 from windsieve.config.reading import ReadOptions
 from windsieve.days import Span
+from windsieve.flows.dead_runs import showing_life
 from windsieve.flows.executors import executor_for
 from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
@@ -41,6 +44,7 @@ def backfill(
     status_log: str | None = None,
     reading: dict[str, object] | None = None,
     allow_changes: bool = False,
+    path_list: str | None = None,
 ) -> State[Any]:
     """Ingest archives, then clean the stale days of a range. Returns why any file was refused.
 
@@ -56,13 +60,15 @@ def backfill(
         status_log: A status log that goes with the files.
         reading: Reading settings for these files, such as {"timezone": "Europe/Paris"}.
         allow_changes: Publish what the guard would hold back.
+        path_list: A JSON file that lists more paths. Prefect refuses thousands as a parameter.
     """
     opened = Workspace.open(workspace)
     # Refuses a range that runs backwards, before any file is read.
     Span.of_dates(start, end, opened.settings.report_timezone)
     options = ReadOptions.parse(reading or {}, "reading")
-    with executor_for(opened, workers, dask_address) as executor:
-        receipt = read_files(opened, paths or [], options, status_log)
+    listed = json.loads(Path(path_list).read_bytes()) if path_list else []
+    with showing_life(opened), executor_for(opened, workers, dask_address) as executor:
+        receipt = read_files(opened, [*(paths or ()), *listed], options, status_log)
         turbine_ids = choose_turbines(opened, turbine)
         clean_fleet(
             opened,

@@ -4,22 +4,27 @@ import logging
 import os
 import secrets
 import signal
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from prefect import task
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.context import SettingsContext, get_settings_context
 from prefect.runtime import task_run
 
 from windsieve import engine
-from windsieve.errors import InputError, describe
+from windsieve.errors import InputError, WindsieveError, describe
+from windsieve.flows.interrupts import interrupts_go_to
 from windsieve.progress import listener
 from windsieve.store.workspace import Workspace
+from windsieve.tasks.connection import check_server
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -126,8 +131,20 @@ def executor_for(
         return
     cluster = _LOCAL_CLUSTER | {"n_workers": workers}
     with dask.config.set(_LOCAL_CONFIG), DaskTaskRunner(cluster_kwargs=cluster) as runner:
-        _load_meanwhile(runner.client)
+        _load_meanwhile(_start_cluster(runner))
         yield _DaskExecutor(runner)
+
+
+def _start_cluster(runner: "DaskTaskRunner") -> "Client":
+    """A cluster that is half started cannot be closed, so Ctrl-C waits until it is up."""
+    if os.name == "posix":
+        resource_tracker.ensure_running()  # started later, it would unblock Ctrl-C for the workers
+    interrupted = threading.Event()
+    with interrupts_go_to(interrupted.set):
+        client: Client = runner.client
+    if interrupted.is_set():
+        raise KeyboardInterrupt
+    return client
 
 
 def _load_meanwhile(client: "Client") -> None:
@@ -174,12 +191,11 @@ def _attempt(work: Work, job: Job) -> Outcome:
 def _check_cluster(workspace: Workspace, address: str) -> None:
     """Workers write the tables themselves, so each must see this workspace and its locks."""
     from distributed import Client
-    from prefect.settings import get_current_settings
 
     name = f"probe-{secrets.token_hex(8)}"
     try:
         with workspace.lock(name), Client(address, timeout=_CONNECT_TIMEOUT_S) as client:
-            faults = client.run(_probe, workspace.root, name, get_current_settings().api.url)
+            faults = client.run(_probe, workspace.root, name, dict(get_settings_context()))
     except (OSError, ValueError, ImportError) as error:
         raise InputError(f"--dask-address {address} cannot be used: {describe(error)}") from None
     finally:
@@ -190,16 +206,15 @@ def _check_cluster(workspace: Workspace, address: str) -> None:
         raise InputError("\n".join(wrong))
 
 
-def _probe(root: Path, lock: str, api_url: str | None) -> str | None:
-    import httpx
-
+def _probe(root: Path, lock: str, settings: dict[str, Any]) -> str | None:
     workspace = Workspace(root)
     if not (workspace.store / "locks" / f"{lock}.lock").exists():
         return f"does not see {root}. Mount the workspace there at the same path."
     if not workspace.is_held(lock):
         return f"does not share file locks on {root}. Use a file system that does, such as NFSv4."
     try:
-        httpx.get(f"{api_url}/health", timeout=_CONNECT_TIMEOUT_S)
-    except httpx.HTTPError:
-        return f"cannot reach Prefect at {api_url}. Set PREFECT_API_URL to a server that it can."
+        with SettingsContext(**settings):
+            check_server()
+    except WindsieveError as error:
+        return f"needs a Prefect server that it can reach, in PREFECT_API_URL. There, {error}"
     return None

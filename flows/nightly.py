@@ -7,12 +7,15 @@ from prefect import State, flow
 from prefect.runtime import flow_run
 
 from windsieve.config.reading import ReadOptions
+from windsieve.errors import TurbinesFailedError
+from windsieve.flows.dead_runs import showing_life
 from windsieve.flows.executors import Executor
 from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
 from windsieve.store.workspace import Workspace
 from windsieve.tasks.alerts import alert_on_failure
 from windsieve.tasks.ingest import read_files
+from windsieve.tasks.summary import summarise_night
 
 
 def _name() -> str:
@@ -46,18 +49,24 @@ def nightly(
         allow_changes: Publish what the guard would hold back.
     """
     opened = Workspace.open(workspace)
-    receipt = read_files(opened, [], ReadOptions())
-    turbine_ids = choose_turbines(opened, turbine)
-    if adopt_new_turbines:
-        turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})
-    clean_fleet(
-        opened,
-        turbine_ids,
-        receipt,
-        Executor(),
-        day=date,
-        start=date,
-        end=date,
-        allow_changes=allow_changes,
-    )
+    with showing_life(opened):
+        receipt = read_files(opened, [], ReadOptions())
+        turbine_ids = choose_turbines(opened, turbine)
+        if adopt_new_turbines:
+            turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})
+        try:
+            clean_fleet(
+                opened,
+                turbine_ids,
+                receipt,
+                Executor(),
+                day=date,
+                start=date,
+                end=date,
+                allow_changes=allow_changes,
+            )
+        except TurbinesFailedError:
+            summarise_night(opened, turbine_ids)
+            raise
+        summarise_night(opened, turbine_ids)
     return outcome(receipt)

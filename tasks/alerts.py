@@ -2,28 +2,26 @@
 
 from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
+from functools import partial
 from typing import Any
 
-import httpx
 from prefect import Flow, get_run_logger
-from prefect.blocks.core import Block
 from prefect.client.schemas.objects import FlowRun, State
 from prefect.events import emit_event
 from prefect.logging import get_logger
 
 from windsieve.config.fleet import Alerts
 from windsieve.errors import TurbinesFailedError, describe
+from windsieve.monitoring import outbox
 from windsieve.monitoring.alerts import Alert
 from windsieve.monitoring.status import day_without_readings, turbine_statuses
 from windsieve.progress import listener
 from windsieve.store.workspace import SETTINGS_FILE, Workspace, slug
+from windsieve.tasks.channels import deliver
 from windsieve.tasks.policy import step
 
 #: What only a finished run can tell, as against its own failures and the files that it refused.
 _NEWS = ("silent", "drift", "rating", "conflict")
-_WEBHOOK_TIMEOUT_S = 15
-_WEBHOOK_CONNECT_RETRIES = 2
 
 
 def emit(kind: str, turbine_id: str | None, payload: dict[str, Any]) -> None:
@@ -48,7 +46,7 @@ def raise_alerts(
         alerts += own
     for alert in alerts:
         get_run_logger().warning("%s", alert)
-    _send(workspace.settings.alerts, alerts)
+    _send(workspace, workspace.settings.alerts, alerts)
 
 
 def alert_on_failure(_flow: Flow[..., Any], run: FlowRun, state: State[Any]) -> None:
@@ -60,46 +58,25 @@ def alert_on_failure(_flow: Flow[..., Any], run: FlowRun, state: State[Any]) -> 
         if isinstance(error, TurbinesFailedError):
             return
         kind, cause = "failed", describe(error)
-    settings = Alerts.salvage(Path(run.parameters["workspace"], SETTINGS_FILE))
-    _send(
-        settings,
-        [Alert(kind, run.parameters.get("turbine"), f"The run {run.name} {kind}: {cause}")],
-    )
+    alert_about_run(Workspace(run.parameters["workspace"]), run, kind, cause)
 
 
-def _send(settings: Alerts, alerts: Sequence[Alert]) -> None:
+def alert_about_run(workspace: Workspace, run: FlowRun, kind: str, cause: str | None) -> None:
+    """Say that a whole run failed or crashed, even if the settings are the cause."""
+    alert = Alert(kind, run.parameters.get("turbine"), f"The run {run.name} {kind}: {cause}")
+    _send(workspace, Alerts.salvage(workspace.root / SETTINGS_FILE), [alert])
+
+
+def _send(workspace: Workspace, settings: Alerts, alerts: Sequence[Alert]) -> None:
     """A channel that is down must not fail a run whose data is published."""
     for alert in alerts:
         emit(f"alert.{alert.kind}", alert.turbine_id, {"message": alert.message})
-    channels = {
-        "webhook_url": (settings.webhook_url, _post),
-        "notification_block": (settings.notification_block, _notify),
-    }
-    for setting, (address, deliver) in channels.items():
-        if not (alerts and address):
+    for channel in outbox.CHANNELS:
+        if not (address := getattr(settings, channel)):
             continue
         try:
-            deliver(address, alerts)
-        except Exception as error:
-            # A webhook's address is often its secret.
-            message = (
-                f"alerts.{setting} could not be reached: {describe(error).replace(address, '')}"
-            )
+            outbox.send(workspace, channel, alerts, partial(deliver, channel, address))
+        except outbox.NotSentError as error:
+            message = f"alerts.{channel} could not be reached: {error} The next run tries again."
             get_logger("windsieve").error("%s", message)
             listener().warn(f"Warning: {message}")
-
-
-def _post(url: str, alerts: Sequence[Alert]) -> None:
-    body = {"text": _text(alerts), "alerts": [alert._asdict() for alert in alerts]}
-    transport = httpx.HTTPTransport(retries=_WEBHOOK_CONNECT_RETRIES)
-    with httpx.Client(transport=transport, timeout=_WEBHOOK_TIMEOUT_S) as client:
-        client.post(url, json=body).raise_for_status()
-
-
-def _notify(block_name: str, alerts: Sequence[Alert]) -> None:
-    block: Any = Block.load(block_name)
-    block.notify(_text(alerts), subject="windsieve needs attention")
-
-
-def _text(alerts: Sequence[Alert]) -> str:
-    return "\n".join(map(str, alerts))

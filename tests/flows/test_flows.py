@@ -1,27 +1,31 @@
-"""The flows, on a real Prefect server. They share one file so that they share one server."""
+"""The flows, on a real Prefect server."""
 
-import asyncio
 import errno
 import json
 import re
-import threading
 import time
 import uuid
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from datetime import UTC, datetime
 
 import httpx
 import pandas as pd
 import pytest
-from prefect.blocks.notifications import CustomWebhookNotificationBlock
+from prefect.blocks.notifications import (
+    CustomWebhookNotificationBlock,
+    MicrosoftTeamsWebhook,
+    SlackWebhook,
+)
 from prefect.client.schemas.objects import FlowRun
 from prefect.states import Crashed
 
 import windsieve
 from tests.columns import VERDICT
+from tests.monitoring.asking import alerts
+from tests.operations.asking import ask
+from tests.operations.endpoints import endpoint, private_certificate
 from tests.operations.processes import start
 from tests.reports import reading
 from tests.workspaces import (
-    add_settings,
     assert_same_rows,
     between,
     catch_up,
@@ -29,7 +33,6 @@ from tests.workspaces import (
     copy_of,
     edit_settings,
     filled,
-    ingest,
     new_workspace,
     one,
     published,
@@ -42,10 +45,14 @@ from windsieve.cleaning import correction
 from windsieve.cleaning.counts import count_flags
 from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
+from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.outbox import NotSentError
 from windsieve.runs.turbine_run import TurbineRun
 from windsieve.store.daily import DailyTable
 from windsieve.store.workspace import Workspace, slug
 from windsieve.tasks.alerts import alert_on_failure
+from windsieve.tasks.channels import deliver
+from windsieve.tasks.summary import summary_key
 
 pytestmark = pytest.mark.usefixtures("prefect_url")
 
@@ -67,18 +74,8 @@ def eventually(find):
 
 @pytest.fixture
 def webhook():
-    received = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as hook:
-        threading.Thread(target=hook.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{hook.server_port}/", received
-        hook.shutdown()
+    with endpoint() as hook:
+        yield f"{hook.url}/", hook.bodies
 
 
 @pytest.mark.parametrize("method", ["robust", "paper"])
@@ -191,12 +188,12 @@ def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
     run("nightly", workspace, "--date", "2023-11-10")
     run_id = one(workspace, "SELECT run_id FROM runs")
 
-    def ask(kind, **body):
-        return httpx.post(f"{prefect_url}/{kind}/filter", json=body).json()
-
     def tasks():
         found = ask(
-            "task_runs", flow_runs={"id": {"any_": [run_id]}}, sort="EXPECTED_START_TIME_ASC"
+            prefect_url,
+            "task_runs",
+            flow_runs={"id": {"any_": [run_id]}},
+            sort="EXPECTED_START_TIME_ASC",
         )
         return len(found) == 13 and [task["name"] for task in found]
 
@@ -216,13 +213,13 @@ def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
         "Expectations",
         "Publish",
     ]
-    artifacts = ask("artifacts", artifacts={"flow_run_id": {"any_": [run_id]}})
+    artifacts = ask(prefect_url, "artifacts", artifacts={"flow_run_id": {"any_": [run_id]}})
     assert {one["key"] for one in artifacts} == {
         f"flagged-{slug(name)}",
         f"expectations-{slug(name)}",
     }
     about = {"resource": {"id": [f"windsieve.turbine.{slug(name)}"]}}
-    events = eventually(lambda: ask("events", filter=about)["events"])
+    events = eventually(lambda: ask(prefect_url, "events", filter=about)["events"])
     assert events[0]["event"] == "windsieve.published"
 
 
@@ -316,7 +313,7 @@ def test_under_a_runner_a_turbine_that_fails_alerts_once(tmp_path, prefect_url, 
     workspace = filled(tmp_path, scada(1))
     workspace = edit_settings(workspace, "[alerts]\n", f'[alerts]\nwebhook_url = "{url}"\n')
     (workspace.turbine_folder("T1") / "readings" / "2023.parquet").write_text("half")
-    deployment_id = serve._deployment(nightly, workspace, concurrency=1).apply()
+    deployment_id = serve._deployment(nightly, workspace, "runner", concurrency=1).apply()
     created = httpx.post(f"{prefect_url}/deployments/{deployment_id}/create_flow_run", json={})
     run_id = created.json()["id"]
     output = start("prefect", "flow-run", "execute", run_id, cwd=tmp_path).communicate()[0]
@@ -324,29 +321,89 @@ def test_under_a_runner_a_turbine_that_fails_alerts_once(tmp_path, prefect_url, 
     assert [[alert["turbine_id"] for alert in body["alerts"]] for body in received] == [["T1"]]
 
 
-def test_schedules_follow_the_turbines(tmp_path, prefect_url):
-    def slugs(workspace):
-        name = serve._apply_nightly(workspace).name
-        found = httpx.get(f"{prefect_url}/deployments/name/nightly/{name}").json()
-        return sorted(schedule["slug"] for schedule in found["schedules"])
-
-    workspace = new_workspace(tmp_path)
-    assert slugs(workspace) == ["fleet"]
-    ingest(workspace, save(scada(1, turbines=2), tmp_path / "a.csv"))
-    assert slugs(workspace) == [slug("T1"), slug("T2")]
-    assert slugs(add_settings(workspace, "[turbines.T1]\nretired = 2024-01-01")) == [slug("T2")]
-
-
-def test_serve_starts_without_the_schedules_that_are_no_longer_wanted(
-    tmp_path, prefect_url, monkeypatch
+def test_an_alert_that_is_refused_keeps_its_secret_and_goes_with_the_next_run(
+    tmp_path, prefect_url, caplog
 ):
+    with endpoint(308) as hook:
+        setting = f'[alerts]\nwebhook_url = "{hook.url}/s3cret and more"\n'
+        workspace = edit_settings(new_workspace(tmp_path), "[alerts]\n", setting)
+        (workspace.inbox / "bad.csv").write_text("a,b\n1,2\n")
+        said = run("nightly", workspace, exit_code=2).output
+        assert "could not be reached: it answered 308" in said
+        (workspace.inbox / "bad.csv").unlink()
+        assert alerts(workspace) == [("unsent", None)]
+        said += run("status", workspace, exit_code=1).output + caplog.text
+        said += str([ask(prefect_url, kind) for kind in ("logs", "events", "flow_runs")])
+        said += str([path.read_bytes() for path in workspace.store.rglob("*") if path.is_file()])
+        assert "s3cret" not in said
+        hook.status = 200
+        run("nightly", workspace)
+    assert [alert["kind"] for body in hook.bodies for alert in body["alerts"]] == ["refused"]
+    assert alerts(workspace) == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "url"),
+    [
+        (SlackWebhook, "jsons://{host}/s3cret"),  # Slack's own addresses cannot be on loopback
+        (
+            MicrosoftTeamsWebhook,
+            "https://{host}/workflows/a/triggers/manual/paths/invoke?sig=s3cret",
+        ),
+    ],
+)
+def test_a_chat_block_trusts_a_private_ca_and_cannot_fail_in_silence(
+    tmp_path, monkeypatch, caplog, kind, url
+):
+    certificate, name = private_certificate(tmp_path), f"{kind.get_block_type_slug()}/chat"
+    message = [Alert("silent", "T1", "Silent.")]
+    for variable in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
+        monkeypatch.delenv(variable, raising=False)
+    with pytest.raises(NotSentError, match=f"no usable block {name}"):
+        deliver("notification_block", name, message)
+    with endpoint(certificate=certificate) as chat:
+        kind(url=url.format(host=chat.url.removeprefix("https://"))).save("chat")
+        with pytest.raises(NotSentError, match="SSL_CERT_FILE") as failure:
+            deliver("notification_block", name, message)
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        deliver("notification_block", name, message)
+    assert "T1: Silent." in str(chat.bodies)
+    assert "s3cret" not in f"{failure.value} {caplog.text}"
+
+
+def test_a_night_has_one_summary_however_many_runs_it_takes(tmp_path, prefect_url):
+    def nights():
+        found = ask(prefect_url, "artifacts", artifacts={"key": {"any_": [summary_key(workspace)]}})
+        return [(one, pd.DataFrame(json.loads(one["data"])).set_index("turbine")) for one in found]
+
     workspace = new_workspace(tmp_path)
-    name = serve._apply_nightly(workspace).name
-    ingest(workspace, save(scada(1), tmp_path / "a.csv"))
-    monkeypatch.setattr("prefect.runner.Runner.start", lambda _: asyncio.sleep(0))
-    serve.serve(workspace, print)
-    found = httpx.get(f"{prefect_url}/deployments/name/nightly/{name}").json()
-    assert [schedule["slug"] for schedule in found["schedules"]] == [slug("T1")]
+    noon = f'timezone = "Etc/GMT{datetime.now(UTC).hour - 12:+}"'  # no midnight falls in the test
+    workspace = edit_settings(workspace, "[schedule]\n", f"[schedule]\n{noon}\n")
+    save(scada(1, turbines=2), workspace.inbox / "a.csv")
+    run("nightly", workspace, "--turbine", "T1")
+    [(_, table)] = nights()
+    assert table["result"].to_dict() == {"T1": "published", "T2": "not run"}
+
+    (workspace.turbine_folder("T2") / "readings" / "2023.parquet").write_text("half")
+    run("nightly", workspace, exit_code=1)
+    [(night, table)] = nights()
+    assert list(table["result"].items()) == [("T2", "failed"), ("T1", "published")]
+    assert "is damaged" in table.loc["T2", "attention"]
+    flagged = one(workspace, "SELECT count(*) FROM cleaned WHERE flagged")
+    assert f"2 of 2 turbines run, 1 in need of attention. {flagged} of 144 " in night["description"]
+
+    httpx.patch(f"{prefect_url}/artifacts/{night['id']}", json={"description": "Night of 2020"})
+    run("nightly", workspace, "--turbine", "T1")
+    assert len(nights()) == 2
+
+
+def test_a_backfill_takes_more_paths_than_prefect_does(tmp_path):
+    workspace, rows = new_workspace(tmp_path / "w"), scada(1)
+    folder = tmp_path / ("a long name " * 8)
+    first, last = save(rows[:100], folder / "first.csv"), save(rows[100:], folder / "last\n.csv")
+    assert len(str(first)) * 9_124 > 512 * 1024
+    run("backfill", workspace, *[first] * 9_124, last)
+    assert one(workspace, "SELECT count(*) FROM readings") == 144
 
 
 @pytest.mark.parametrize(("fault", "exit_code", "tries"), [(errno.EIO, 0, 2), (errno.ENOSPC, 1, 1)])

@@ -8,6 +8,9 @@ import click
 from windsieve.cli import evaluate, files, runs, status, workspace
 from windsieve.errors import WindsieveError, describe
 
+#: As a shell reports a program that Ctrl-C ended.
+_INTERRUPTED = 130
+
 
 class _Commands(click.Group):
     """Turns the errors that a user can act on into plain lines and an exit status."""
@@ -21,6 +24,9 @@ class _Commands(click.Group):
         except WindsieveError as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(error.exit_status)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted. Run the command again to finish.", err=True)
+            sys.exit(_INTERRUPTED)
         except BrokenPipeError:
             raise
         except OSError as error:

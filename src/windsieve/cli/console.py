@@ -1,7 +1,8 @@
 """Shows a flow's progress in the terminal."""
 
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from rich.console import Console
 from rich.progress import (
@@ -17,6 +18,16 @@ from windsieve.progress import Listener, listening
 
 #: Without a terminal, as under cron, a long step prints a line at each tenth.
 _LINES = 10
+
+
+class _Warner(Listener):
+    def warn(self, text: str) -> None:
+        print(text, file=sys.stderr, flush=True)
+
+
+def printing_warnings() -> AbstractContextManager[None]:
+    """Warnings go to standard error, and nothing else is shown."""
+    return listening(_Warner())
 
 
 class _Printer(Listener):

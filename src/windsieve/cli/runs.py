@@ -1,9 +1,13 @@
 """The commands that run flows: `demo`, `nightly`, `backfill` and `serve`."""
 
+import json
 import os
 import shlex
 import signal
 import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from importlib import import_module
 from pathlib import Path
@@ -15,6 +19,8 @@ from windsieve.cli import options
 from windsieve.errors import InputError
 
 _DEMO_FILE = Path(__file__).parent.parent / "demo" / "la_haute_borne.csv.gz"
+#: Prefect caps a run's parameters at 512 KiB, which this many of the longest paths stay under.
+_MOST_PATHS_AS_A_PARAMETER = 20
 
 
 @click.command()
@@ -36,7 +42,7 @@ def demo(folder: Path) -> None:
     elif any(entry.name != _DEMO_FILE.name for entry in read_entries(Workspace.open(folder))):
         raise InputError(f"{folder} holds other data. Give the demo a folder of its own with -w.")
     click.echo("La Haute Borne (ENGIE, Open Licence 2.0): four turbines, one winter.\n")
-    _run_flow("backfill", folder, paths=[str(_DEMO_FILE)])
+    run_flow("backfill", folder, paths=[str(_DEMO_FILE)])
     program = "windsieve" if sys.argv[0].endswith(".py") else shlex.quote(_as_typed(sys.argv[0]))
     where = f"-w {shlex.quote(str(folder))}"
     click.echo(
@@ -54,7 +60,7 @@ def demo(folder: Path) -> None:
 @options.allow_changes
 def nightly(folder: Path, turbine: str | None, day: date | None, allow_changes: bool) -> None:
     """Ingest the inbox, and clean what is stale."""
-    _run_flow("nightly", folder, turbine=turbine, date=day, allow_changes=allow_changes)
+    run_flow("nightly", folder, turbine=turbine, date=day, allow_changes=allow_changes)
 
 
 @click.command()
@@ -75,16 +81,30 @@ def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **g
     """
     if given["workers"] and given["dask_address"]:
         raise click.UsageError("Give --workers or --dask-address, not both.")
-    _run_flow(
-        "backfill",
-        folder,
-        paths=[str(path.absolute()) for path in paths],
-        allow_changes=given["allow_changes"],
-        workers=given["workers"] or 1,
-        status_log=str(status_log.absolute()) if status_log else None,
-        reading=options.read_options(given).given(),
-        **{name: given[name] for name in ("turbine", "start", "end", "refit", "dask_address")},
-    )
+    with _as_parameter(paths) as files:
+        run_flow(
+            "backfill",
+            folder,
+            allow_changes=given["allow_changes"],
+            workers=given["workers"] or 1,
+            status_log=str(status_log.absolute()) if status_log else None,
+            reading=options.read_options(given).given(),
+            **files,
+            **{name: given[name] for name in ("turbine", "start", "end", "refit", "dask_address")},
+        )
+
+
+@contextmanager
+def _as_parameter(paths: Sequence[Path]) -> Iterator[dict[str, Any]]:
+    """A few paths go to the flow as they are, to show in Prefect's UI, and many in a file."""
+    names = [str(path.absolute()) for path in paths]
+    if len(names) <= _MOST_PATHS_AS_A_PARAMETER:
+        yield {"paths": names}
+        return
+    with tempfile.TemporaryDirectory(prefix="windsieve-") as folder:
+        path_list = Path(folder, "paths.json")
+        path_list.write_text(json.dumps(names))
+        yield {"path_list": str(path_list)}
 
 
 @click.command()
@@ -99,21 +119,24 @@ def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **g
 )
 def serve(folder: Path, port: int) -> None:
     """Run Prefect's server, its UI and the nightly schedules."""
+    from windsieve.cli.console import printing_warnings
     from windsieve.deployments import server
     from windsieve.store.workspace import Workspace
+    from windsieve.tasks.connection import shown_url
 
     workspace = Workspace.open(folder)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with server.for_serving(workspace, port) as url:
+    with printing_warnings(), server.for_serving(workspace, port):
         from windsieve.deployments import serve as deployments
 
         schedule = workspace.settings.schedule
-        click.echo(f"Prefect's UI is at {url.removesuffix('/api')}")
+        click.echo(f"Prefect's UI is at {shown_url().removesuffix('/api')}")
         click.echo(f"Nightly runs start at {schedule.cron!r}, {schedule.timezone}. Ctrl-C stops.")
         deployments.serve(workspace, click.echo)
 
 
-def _run_flow(name: str, folder: Path, **parameters: Any) -> None:
+def run_flow(name: str, folder: Path, **parameters: Any) -> None:
+    """Run `nightly` or `backfill` as a command does. Exits 2 if a file was refused."""
     # The logs still reach Prefect. The terminal gets plain lines instead of tracebacks.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     from windsieve.cli.console import printing_progress
@@ -127,7 +150,7 @@ def _run_flow(name: str, folder: Path, **parameters: Any) -> None:
         import_module(module)
         import_module("windsieve.quality")
 
-    with server.for_one_command(workspace, load_libraries), printing_progress():
+    with printing_progress(), server.for_one_command(workspace, load_libraries):
         refused = getattr(import_module(module), name)(str(workspace.root), **parameters)
     if refused:
         sys.exit(InputError.exit_status)

@@ -1,23 +1,13 @@
 """What needs an operator."""
 
-from typing import NamedTuple
-
 from windsieve.ingest import inbox
 from windsieve.ingest.staged_read import is_outdated
+from windsieve.monitoring.alert import Alert
+from windsieve.monitoring.outbox import unsent_alerts
 from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
-
-class Alert(NamedTuple):
-    """One thing that needs attention."""
-
-    kind: str
-    """One of those in docs/fleet.md."""
-    turbine_id: str | None
-    message: str
-
-    def __str__(self) -> str:
-        return f"{self.turbine_id}: {self.message}" if self.turbine_id else self.message
+__all__ = ["Alert", "workspace_alerts"]
 
 
 def workspace_alerts(workspace: Workspace) -> list[Alert]:
@@ -39,7 +29,7 @@ def workspace_alerts(workspace: Workspace) -> list[Alert]:
             f"{named[name]} names {name!r}, which is no turbine here. Correct it, or add an alias."
         )
         alerts.append(Alert("unknown", None, message))
-    return alerts + _unknown_neighbours(workspace)
+    return alerts + _unknown_neighbours(workspace) + unsent_alerts(workspace)
 
 
 def _unknown_neighbours(workspace: Workspace) -> list[Alert]:
