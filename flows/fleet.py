@@ -13,6 +13,7 @@ from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import screen, turbine
 from windsieve.ingest.intake import Receipt
 from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.notices import unsent_notices
 from windsieve.progress import listener
 from windsieve.runs.backlog import first_wave, second_wave
 from windsieve.store.ledger import unmerged_entries
@@ -90,7 +91,11 @@ def clean_fleet(
     alerts = [Alert("failed", name, why) for name, why in failures.items()]
     alerts += [Alert("refused", None, why) for why in receipt.newly_refused]
     alerts += [Alert("kept", None, words) for words in receipt.kept]
-    raise_alerts(workspace, [name for name in turbine_ids if name in remaining], alerts, day)
+    watched = [name for name in turbine_ids if name in remaining]
+    with unsent_notices(workspace, watched) as notices:
+        for notice in notices:
+            listener().warn(f"Warning: {notice}")
+        raise_alerts(workspace, watched, alerts + notices, day)
     write_reports(workspace)
     if not turbine_ids:
         listener().say(f"There are no readings yet. Put files in {workspace.inbox}.")

@@ -4,31 +4,46 @@
 WITH fresh AS (
     SELECT
         turbine_id,
-        "timestamp",
+        "timestamp" AS stamp,
         last(power_kw) AS power_kw,
         max((wind_speed_ms IS NOT NULL)::INTEGER + (power_kw IS NOT NULL)::INTEGER) AS values_held
     FROM later
     GROUP BY ALL
 ),
 
+older AS (
+    SELECT
+        turbine_id,
+        "timestamp" AS stamp,
+        power_kw,
+        (wind_speed_ms IS NOT NULL)::INTEGER + (power_kw IS NOT NULL)::INTEGER AS values_held
+    FROM earlier
+    WHERE file_id = $file_id AND "timestamp" IS NOT NULL
+),
+
+covered AS (
+    SELECT
+        min(stamp) AS first_stamp,
+        max(stamp) AS last_stamp
+    FROM fresh
+),
+
 compared AS (
     SELECT
-        earlier.turbine_id,
-        earlier."timestamp",
-        earlier.power_kw <> fresh.power_kw AS differs,
-        (earlier.wind_speed_ms IS NOT NULL)::INTEGER + (earlier.power_kw IS NOT NULL)::INTEGER
-        > coalesce(fresh.values_held, 0) AS stands,
-        earlier."timestamp" >= (SELECT min(fresh."timestamp") FROM fresh)
-        AND earlier."timestamp" <= (SELECT max(fresh."timestamp") FROM fresh) AS inside
-    FROM earlier
-    LEFT JOIN fresh ON earlier.turbine_id = fresh.turbine_id AND earlier."timestamp" = fresh."timestamp"
-    WHERE earlier.file_id = $file_id AND earlier."timestamp" IS NOT NULL
+        older.turbine_id,
+        older.stamp,
+        older.values_held > coalesce(fresh.values_held, 0) AS stands,
+        older.stamp BETWEEN covered.first_stamp AND covered.last_stamp AS inside,
+        avg((older.power_kw <> fresh.power_kw)::INTEGER) OVER () > 0.5 AS moved
+    FROM older
+    CROSS JOIN covered
+    LEFT JOIN fresh ON older.turbine_id = fresh.turbine_id AND older.stamp = fresh.stamp
 )
 
 SELECT
     count(*) AS readings,
     list_sort(list(DISTINCT turbine_id)) AS turbines,
-    min("timestamp") AS first_time,
-    max("timestamp") AS last_time
+    min(stamp) AS first_time,
+    max(stamp) AS last_time
 FROM compared
-WHERE stands AND (inside OR (SELECT avg(compared.differs::INTEGER) > 0.5 FROM compared))
+WHERE stands AND (inside OR moved)

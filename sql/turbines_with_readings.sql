@@ -2,11 +2,11 @@
 WITH shares AS (
     SELECT
         _unmerged,
-        unnest(_shares, recursive := TRUE)
+        unnest(_shares) AS place
     FROM held
     WHERE status = 'ingested' AND kind = 'readings'
 )
 
-SELECT DISTINCT turbine_id
+SELECT DISTINCT struct_extract(place, 'turbine_id') AS turbine_id
 FROM shares
-WHERE year > 0 AND NOT list_contains(_unmerged, turbine_id)
+WHERE struct_extract(place, 'year') > 0 AND NOT list_contains(_unmerged, turbine_id)

@@ -61,6 +61,12 @@ def between(rows, start="1970", end="2100"):
     return rows[(rows["timestamp"] >= start) & (rows["timestamp"] < end)]
 
 
+def dated(rows, day):
+    """The same rows, moved so that they begin on `day`."""
+    shift = pd.Timestamp(day, tz="UTC") - rows["timestamp"].min().floor("D")
+    return rows.assign(timestamp=rows["timestamp"] + shift)
+
+
 def save(rows, path):
     path.parent.mkdir(parents=True, exist_ok=True)
     rows.to_csv(path, index=False)

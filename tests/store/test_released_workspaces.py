@@ -71,7 +71,7 @@ def test_its_years_are_read_together_with_one_written_now(released):
         timestamp=last["timestamp"] + pd.Timedelta(days=366), oil_bar=2.5
     )
     save(later, workspace.root / "later.csv")
-    assert not ingest(workspace, workspace.root / "later.csv").refused
+    assert not ingest(workspace, workspace.root / "later.csv", admit_far_times=True).refused
     catch_up(workspace)
     assert one(workspace, "SELECT count(*) FROM readings") == facts["readings"]["rows"] + 50
     assert one(workspace, "SELECT max(timestamp) FROM cleaned") == later["timestamp"].max()
@@ -98,7 +98,7 @@ def test_a_reference_loads_and_dumps_to_the_same_json_and_id(released, turbine_i
     [path] = (workspace.turbine_folder(turbine_id) / "references").iterdir()
     written, stored = json.loads(path.read_text()), current_reference(workspace, turbine_id)
     assert stored.reference.has_curve
-    assert stored.model_dump(mode="json") == written
+    assert stored.model_dump(mode="json", exclude_unset=True) == written
     assert stored.reference.model_dump(mode="json") == written["fitted"]
     assert digest(stored.reference.model_dump(mode="json")) == written["id"]
 

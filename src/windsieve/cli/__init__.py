@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from windsieve.cli import evaluate, files, runs, status, workspace
+from windsieve.cli import check, evaluate, files, runs, status, workspace
 from windsieve.errors import WindsieveError, describe
 
 #: As a shell reports a program that Ctrl-C ended.
@@ -54,6 +54,7 @@ for _command in (
     runs.backfill,
     runs.serve,
     status.status,
+    check.check,
     workspace.export,
     workspace.report,
     evaluate.evaluate,

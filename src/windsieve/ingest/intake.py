@@ -191,7 +191,7 @@ class _Intake:
         if source and source.replace_same_name:
             self._register.put(replace(old, status="replaced", replaced_by=new.file_id))
             listener().say(f"  It replaces file {old.file_id}.")
-        elif new.kind == "readings" and succession.overlap(old, new):
+        elif new.kind == "readings" and old.span.overlaps(new.span):
             with suppress(DamagedFileError):  # the turbine's own run names it
                 if words := succession.kept_values(self._workspace, old, new):
                     self.receipt.kept.append(words)

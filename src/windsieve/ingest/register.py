@@ -1,7 +1,7 @@
 """The `files` table, while the ingest lock is held to change it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from windsieve.errors import DamagedFileError
@@ -44,11 +44,11 @@ class Register:
     def with_hash(self, sha256: str) -> list[Entry]:
         return [self.entries[file_id - 1] for file_id in self._ids_by_hash[sha256]]
 
-    def put(self, entry: Entry) -> None:
-        """Add an entry, or replace that of its id, and leave its turbines to be merged."""
+    def put(self, entry: Entry, also: Iterable[str] = ()) -> None:
+        """Add an entry, or replace that of its id. Its turbines and `also` are to merge it."""
         place = slice(entry.file_id - 1, entry.file_id)
         before = [name for old in self.entries[place] for name in old.turbines + old.unmerged]
-        entry.unmerged = sorted({*entry.turbines, *before})
+        entry.unmerged = sorted({*entry.turbines, *before, *also})
         self.entries[place] = [entry]
         self._ids_by_hash[entry.sha256].add(entry.file_id)
         self.uncommitted.add(entry.file_id)

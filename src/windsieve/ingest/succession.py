@@ -42,17 +42,6 @@ def whole_of(workspace: Workspace, new: Entry, held: Sequence[Entry]) -> Entry |
     )
 
 
-def overlap(one: Entry, other: Entry) -> bool:
-    """Whether two files' times overlap."""
-    if not (one.first_timestamp and one.last_timestamp):
-        return False
-    if not (other.first_timestamp and other.last_timestamp):
-        return False
-    return (
-        one.first_timestamp <= other.last_timestamp and other.first_timestamp <= one.last_timestamp
-    )
-
-
 def kept_values(workspace: Workspace, old: Entry, new: Entry) -> str | None:
     """Words for the values of `old` that stay, though `new` seems to have been sent to end them."""
     fields = staged_schema("readings")
@@ -67,8 +56,8 @@ def kept_values(workspace: Workspace, old: Entry, new: Entry) -> str | None:
     if not kept["readings"]:
         return None
     return (
-        f"{new.path} came again, and leaves blank or lacks {kept['readings']:,} earlier readings of "
-        f"{', '.join(kept['turbines'])}, from {kept['first_time']:%Y-%m-%d %H:%M} to "
+        f"{new.path} came again, and leaves blank or lacks {kept['readings']:,} earlier readings "
+        f"of {', '.join(kept['turbines'])}, from {kept['first_time']:%Y-%m-%d %H:%M} to "
         f"{kept['last_time']:%Y-%m-%d %H:%M} UTC. Their values were kept. If it corrects the "
         f"earlier file, run `windsieve forget {old.file_id}`, and set replace_same_name for its "
         "source."

@@ -33,8 +33,8 @@ class Findings:
     """The files that are of no more use."""
     entries: list[Entry] = field(default_factory=list)
     """The ledger as it should be."""
-    to_merge: set[int] = field(default_factory=set)
-    """The files whose rows are not where they should be."""
+    to_merge: dict[int, set[str]] = field(default_factory=lambda: defaultdict(set))
+    """The files whose rows are not as they should be, and in which turbines."""
     lost_originals: set[int] = field(default_factory=set)
     turbines: set[str] = field(default_factory=set)
     """Those that have a fault."""
@@ -100,7 +100,9 @@ def _inspect_catalogue(workspace: Workspace, found: Findings) -> None:
                 with parquet.opened(path):
                     continue
             views = engine.catalogue_views(path)
-            if views is not None and not views.issuperset(catalogue.PARTITIONED + catalogue.DERIVED):
+            if views is not None and not views.issuperset(
+                catalogue.PARTITIONED + catalogue.DERIVED
+            ):
                 raise DamagedFileError.that(path, "lacks some of its views")
 
 
@@ -108,7 +110,7 @@ def _inspect_file(workspace: Workspace, entry: Entry, found: Findings) -> None:
     if not entry.active:
         return
     if entry.unmerged and not _is_readable(entry.staged(workspace), entry, found):
-        found.to_merge.add(entry.file_id)
+        found.to_merge[entry.file_id].update(entry.unmerged)
     if originals.is_whole(workspace, entry):
         return
     original, stand_in = entry.original(workspace), originals.stand_in(workspace, entry)
@@ -135,7 +137,7 @@ def _inspect_turbine(
     folder = workspace.turbine_folder(turbine_id)
     if folder.exists() and not (folder / LABEL_FILE).exists():
         found.add(DamagedFileError.that(folder / LABEL_FILE, "is missing"))
-    for path in folder.glob("[!.]*.json"):
+    for path in sorted(folder.glob("[!.]*.json")):
         with found.reading():
             atomic.read_json(path)
     for path in references.reference_files(workspace, turbine_id):
@@ -145,13 +147,10 @@ def _inspect_turbine(
         partitions = Partitions(workspace, table, turbine_id)
         for year in partitions.years():
             with found.reading():
-                partitions.footer(year)
-                counts = census.rows_by_file(rows) if "file_id" in (rows := partitions.read_year(year)).column_names else {}
-                if _miscounted(counts, entries, turbine_id, year, partitions):
-                    raise DamagedFileError.that(partitions.path(year), "has gained or lost rows")
+                _inspect_partition(partitions, turbine_id, year, entries)
     for file_id, error in census.mismatches(workspace, turbine_id, entries, found.unreadable):
         found.add(error)
-        found.to_merge.add(file_id)
+        found.to_merge[file_id].add(turbine_id)
     try:
         reference_in_force(workspace, turbine_id)
         for path in _lost_published_years(workspace, turbine_id, entries):
@@ -160,40 +159,35 @@ def _inspect_turbine(
         found.add(error)
 
 
-def _miscounted(
-    counts: dict[int, int],
-    entries: Sequence[Entry],
-    turbine_id: str,
-    year: int,
-    partitions: Partitions,
-) -> bool:
-    """Whether the partition has another number of a file's rows than it was given."""
-    files = partitions.footer(year).get("files", {})
-    return any(
-        share.rows != counts.get(entry.file_id, 0)
+def _inspect_partition(
+    partitions: Partitions, turbine_id: str, year: int, entries: Sequence[Entry]
+) -> None:
+    """Raise `DamagedFileError` unless it can be read, and has as many rows as it was given."""
+    files, rows = partitions.footer(year).get("files"), partitions.read_year(year)
+    if not files:
+        return
+    counts = census.rows_by_file(rows)
+    if any(
+        entry.rows_in(turbine_id, year) != counts.get(entry.file_id, 0)
         for entry in entries
         if files.get(str(entry.file_id), {}).get("content") == entry.content
-        for share in entry.shares
-        if (share.turbine_id, share.year) == (turbine_id, year)
-    )
+    ):
+        raise DamagedFileError.that(partitions.path(year), "has gained or lost rows")
 
 
 def _lost_published_years(
     workspace: Workspace, turbine_id: str, entries: Sequence[Entry]
-) -> list[Path]:
+) -> Iterator[Path]:
     """The years of `cleaned` that have no file, though a run published their readings."""
-    cleaned, in_service = Partitions(workspace, "cleaned", turbine_id), workspace.service_span(turbine_id).days()
+    cleaned = Partitions(workspace, "cleaned", turbine_id)
+    in_service = workspace.service_span(turbine_id).days()
     days = (day for day in admitted_index(workspace, turbine_id).days if day in in_service)
-    absent = set(map(year_of, days)).difference(cleaned.years())
-    runs = read_table(workspace, "runs", turbine_id).dropna(subset="first_day") if absent else None
-    return [
-        cleaned.path(year)
-        for year in sorted(absent)
-        if runs is not None
-        and any(
-            first.year <= year <= last.year and entry.changed_at < started
+    readings = [entry for entry in entries if entry.active and entry.kind == "readings"]
+    for year in sorted(set(map(year_of, days)).difference(cleaned.years())):
+        came = [entry.changed_at for entry in readings if entry.rows_in(turbine_id, year)]
+        runs = read_table(workspace, "runs", turbine_id).dropna(subset="first_day")
+        if came and any(
+            first.year <= year <= last.year and started > min(came)
             for started, first, last in runs[["started_at", "first_day", "last_day"]].to_numpy()
-            for entry in entries
-            if entry.active and entry.kind == "readings" and year in entry.years
-        )
-    ]
+        ):
+            yield cleaned.path(year)

@@ -28,6 +28,7 @@ def recover_ledger(workspace: Workspace, *, has_records: bool) -> Recovered:
     path, faults, held = catalogue.files_table(workspace.store), [], None
     try:
         held = read_entries(workspace)
+        census.count_shares(workspace, held)
     except DamagedFileError as error:
         faults += [error] if path.exists() or catalogue.holds_data(workspace.store) else []
     records = {}
@@ -45,7 +46,9 @@ def recover_ledger(workspace: Workspace, *, has_records: bool) -> Recovered:
     reported = {fault.path for fault in faults}
     for entry in known.values() if has_records else ():
         file = originals.record_file(workspace, entry)
-        agrees = entry.file_id in newer or records.get(entry.file_id) == originals.as_recorded(entry)
+        agrees = entry.file_id in newer or records.get(entry.file_id) == originals.as_recorded(
+            entry
+        )
         if not (agrees or entry.unmerged or file in reported):
             fault = "does not match the ledger" if file.exists() else "is missing"
             faults.append(DamagedFileError.that(file, fault))

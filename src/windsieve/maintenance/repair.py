@@ -1,6 +1,6 @@
 """Rebuilds what an inspection found wrong. It deletes nothing, and can be repeated if killed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from windsieve.store import atomic, catalogue, migration, originals, parquet
 from windsieve.store.ledger import Entry, write_entries
 from windsieve.store.merge import merge_all
 from windsieve.store.partitions import Partitions
+from windsieve.store.set_aside import set_aside
 from windsieve.store.workspace import Workspace
 
 
@@ -40,23 +41,27 @@ def repair(workspace: Workspace) -> Findings:
         found = inspect_store(workspace)
         if not found.faults:
             return found
-        for path in sorted(found.unreadable):
-            workspace.set_aside(path)
+        for path in filter(Path.exists, sorted(found.unreadable)):
+            set_aside(workspace.store, path)
         write_entries(workspace, found.entries)
         for entry in found.entries:
             originals.write_record(workspace, entry)
     for turbine_id in found.turbines:
         with workspace.turbine_lock(turbine_id):  # which also writes its label
             pass
-    if found.unreadable.intersection(catalogue.own_files(workspace.store, workspace.warehouse).values()):
+    if found.unreadable.intersection(
+        catalogue.own_files(workspace.store, workspace.warehouse).values()
+    ):
         catalogue.stamp_file(workspace.store).unlink(missing_ok=True)
     Workspace.open(workspace.root)
 
     with registering(workspace) as register:
         lost = [register.entries[file_id - 1] for file_id in sorted(found.lost_originals)]
-        lost = [one for one in lost if not originals.restore(workspace, one, _copies(workspace, one))]
-        for file_id in sorted(found.to_merge):
-            _merge_again(workspace, register, file_id)
+        lost = [
+            one for one in lost if not originals.restore(workspace, one, _copies(workspace, one))
+        ]
+        for file_id, turbine_ids in sorted(found.to_merge.items()):
+            _merge_again(workspace, register, file_id, turbine_ids)
     merge_all(workspace)
     for entry in lost:
         _keep_rows_instead(workspace, entry)
@@ -74,25 +79,17 @@ def _copies(workspace: Workspace, entry: Entry) -> Iterator[Path]:
     yield from (path for path in others if path.stat().st_size == entry.size_bytes)
 
 
-def _merge_again(workspace: Workspace, register: Register, file_id: int) -> None:
+def _merge_again(
+    workspace: Workspace, register: Register, file_id: int, turbine_ids: Iterable[str]
+) -> None:
     entry = register.entries[file_id - 1]
-    holders = [
-        name
-        for name in workspace.labels()
-        for footer in _footers(workspace, entry, name)
-        if str(file_id) in footer.get("files", {})
-    ]
     try:
-        register.put(stage_again(workspace, entry) if entry.active else entry, also=holders)
+        register.put(stage_again(workspace, entry) if entry.active else entry, also=turbine_ids)
     except InputError as error:
         listener().warn(
             f"Warning: the rows of {entry.path} cannot be rebuilt: {error} Put a copy of the file "
             f"in the inbox and repair again, or give it up with `windsieve forget {file_id}`."
         )
-
-
-def _footers(workspace: Workspace, entry: Entry, turbine_id: str) -> list[dict[str, dict[str, str]]]:
-    return list(Partitions(workspace, entry.kind, turbine_id).footers().values())
 
 
 def _keep_rows_instead(workspace: Workspace, entry: Entry) -> None:

@@ -4,28 +4,26 @@ A notice needs attention until the turbine's next run after the one that sent it
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 from windsieve.cleaning.far_times import held_aside_words
 from windsieve.digest import digest
-from windsieve.monitoring.alerts import Alert
+from windsieve.errors import WindsieveError
+from windsieve.monitoring.alert import Alert
 from windsieve.readers.description import listed
-from windsieve.runs.admission import held_aside
-from windsieve.runs.references import StoredReference
+from windsieve.runs.admission import admitted_index, held_aside
+from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import held_refit
 from windsieve.store import atomic
 from windsieve.store.journal import Run
-from windsieve.store.readings import ReadingsIndex
 from windsieve.store.workspace import Workspace
 
-KINDS = ("held_aside", "held_refit")
 
-
-def notices(
-    workspace: Workspace, turbine_id: str, index: ReadingsIndex, stored: StoredReference | None
-) -> Iterator[Alert]:
+def notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
     """All that hold now, whether they were sent or not."""
+    index = admitted_index(workspace, turbine_id)
     if len(rows := held_aside(workspace, turbine_id, index)):
         message = (
             f"{held_aside_words(rows['timestamp'])}, from {listed(sorted(set(rows['file'])))}. If "
@@ -33,6 +31,7 @@ def notices(
             "`windsieve ingest FILE --reread --admit-far-times`."
         )
         yield Alert("held_aside", turbine_id, message)
+    stored = current_reference(workspace, turbine_id)
     if stored and (held := held_refit(workspace, turbine_id, stored)):
         yield Alert("held_refit", turbine_id, held.words)
 
@@ -42,13 +41,19 @@ def is_news(workspace: Workspace, turbine_id: str, notice: Alert, last_run: Run 
     return not (sent_at and last_run) or datetime.fromisoformat(sent_at) > last_run.started_at
 
 
-def note_sent(workspace: Workspace, turbine_id: str, holding: Sequence[Alert]) -> None:
-    """Remember that these notices have been sent, and forget those that no longer hold."""
-    before, now = _sent(workspace, turbine_id), datetime.now(UTC).isoformat()
-    after = {key: before.get(key, now) for key in (digest(one.message) for one in holding)}
-    if after != before:
-        with workspace.turbine_lock(turbine_id):
-            atomic.write_json(_path(workspace, turbine_id), after)
+@contextmanager
+def unsent_notices(workspace: Workspace, turbine_ids: Sequence[str]) -> Iterator[list[Alert]]:
+    """Yield the notices that are new, and then count them as sent."""
+    holding, sent = {}, {name: _sent(workspace, name) for name in turbine_ids}
+    for name in turbine_ids:
+        with suppress(WindsieveError):  # the turbine's run has failed for the same cause
+            holding[name] = {digest(one.message): one for one in notices(workspace, name)}
+    yield [one for name in holding for key, one in holding[name].items() if key not in sent[name]]
+    now = datetime.now(UTC).isoformat()
+    for name, own in holding.items():
+        if own.keys() != sent[name].keys():
+            with workspace.turbine_lock(name):
+                atomic.write_json(_path(workspace, name), {k: sent[name].get(k, now) for k in own})
 
 
 def _sent(workspace: Workspace, turbine_id: str) -> dict[str, str]:

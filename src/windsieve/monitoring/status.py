@@ -100,7 +100,7 @@ def _status(
             status.rules_only = not stored.reference.has_curve
             status.alerts += _rating_alerts(turbine_id, stored.reference)
     status.alerts += _stale_alerts(turbine_id, waiting)
-    status.notices = list(notices(workspace, turbine_id, index, stored))
+    status.notices = list(notices(workspace, turbine_id))
     status.alerts += [one for one in status.notices if is_news(workspace, turbine_id, one, run)]
     if run:
         status.last_run_at, status.last_run_status = run.started_at, run.status

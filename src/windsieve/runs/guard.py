@@ -1,7 +1,6 @@
 """The guard: a run makes no published history worse unless a person has said so."""
 
 from collections.abc import Collection, Iterator
-from datetime import UTC, datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +17,12 @@ from windsieve.runs import staleness
 from windsieve.runs.chunks import split_days
 from windsieve.runs.references import StoredReference
 from windsieve.store.daily import cleaned_table, screened_table
-from windsieve.store.ledger import read_entries
+from windsieve.store.ledger import Entry, read_entries
 from windsieve.store.readings import ReadingsIndex, load_readings
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 
-#: A refit is held when it moves the lost energy by over both: a share of it, and of all that was made.
+#: A refit is held when it moves the lost energy by over a share of it, and one of all energy.
 _SHARE_OF_LOSS, _SHARE_OF_ENERGY = 0.25, 0.01
 
 
@@ -45,7 +44,9 @@ def keep_days(workspace: Workspace, turbine_id: str, index: ReadingsIndex) -> No
         if day in in_service
         and (day not in reached or (day in screened and screened[day].has_readings))
     ]
-    if not vanishing or _was_amended(workspace, turbine_id):
+    if not vanishing or _was_amended(
+        workspace, turbine_id, Span.of_days(vanishing[0], vanishing[-1])
+    ):
         return
     first, last = (moment(day * DAY_S).date() for day in (vanishing[0], vanishing[-1]))
     cause, remedy = "a later file replaced theirs", "`windsieve forget` that file"
@@ -118,13 +119,16 @@ def _accounts(
         yield _Account(np.nansum(made_kwh[sound]), np.nansum(column(rows, "lost_energy_kwh")))
 
 
-def _was_amended(workspace: Workspace, turbine_id: str) -> bool:
+def _was_amended(workspace: Workspace, turbine_id: str, days: Span) -> bool:
     """Whether, since the last good run, a person has withdrawn a file of it or had any reread."""
     runs = read_table(workspace, "runs", turbine_id)
     since = runs["started_at"][runs["status"].isin(["published", "up_to_date"])].max()
-    since = datetime.min.replace(tzinfo=UTC) if pd.isna(since) else since
-    return any(
-        entry.amended_at and entry.amended_at > since
-        for entry in read_entries(workspace)
-        if entry.active or turbine_id in entry.turbines
-    )
+
+    def explains(entry: Entry) -> bool:
+        if entry.amended_at:
+            return bool(pd.isna(since) or entry.amended_at > since)
+        # An older format does not say when a file was withdrawn.
+        return entry.status == "withdrawn" and entry.span.overlaps(days)
+
+    entries = read_entries(workspace)
+    return any(explains(one) for one in entries if one.active or turbine_id in one.turbines)

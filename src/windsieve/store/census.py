@@ -1,9 +1,10 @@
 """Whether the turbines' partitions hold the rows that the ledger says they should."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from itertools import product
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, get_args
 
 import pyarrow as pa
@@ -28,7 +29,10 @@ class Mismatch(NamedTuple):
 
 
 def mismatches(
-    workspace: "Workspace", turbine_id: str, entries: Sequence[Entry]
+    workspace: "Workspace",
+    turbine_id: str,
+    entries: Sequence[Entry],
+    unreadable: Container[Path] = (),
 ) -> Iterator[Mismatch]:
     """Compare a turbine's footers with its `entries`. Those still to be merged are passed over."""
     waiting = {entry.file_id for entry in entries if turbine_id in entry.unmerged}
@@ -43,8 +47,9 @@ def mismatches(
         }
         held = {
             (year, int(file_id)): file["content"]
-            for year, footer in partitions.footers().items()
-            for file_id, file in footer.get("files", {}).items()
+            for year in partitions.years()
+            if partitions.path(year) not in unreadable
+            for file_id, file in partitions.footer(year).get("files", {}).items()
         }
         for year, file_id in sorted({place for place, _ in wanted.items() ^ held.items()}):
             if file_id not in waiting:
@@ -69,7 +74,16 @@ def rows_by_file(rows: pa.Table) -> dict[int, int]:
     return {count["values"]: count["counts"] for count in counts}
 
 
-def stored_shares(workspace: "Workspace") -> defaultdict[int, list[Share]]:
+def count_shares(workspace: "Workspace", entries: Sequence[Entry]) -> list[Entry]:
+    """Give their shares to the entries of an old format, which have none. Returns those."""
+    uncounted = [entry for entry in entries if entry.rows and not entry.shares]
+    stored = _stored_shares(workspace) if uncounted else {}
+    for entry in uncounted:
+        entry.shares = _expected_shares(workspace, entry, stored.get(entry.file_id, []))
+    return uncounted
+
+
+def _stored_shares(workspace: "Workspace") -> dict[int, list[Share]]:
     """For each file, its rows in the partitions that can be read."""
     shares = defaultdict(list)
     for turbine_id, kind in product(workspace.labels(), KINDS):
@@ -81,8 +95,8 @@ def stored_shares(workspace: "Workspace") -> defaultdict[int, list[Share]]:
     return shares
 
 
-def expected_shares(workspace: "Workspace", entry: Entry, stored: Sequence[Share]) -> list[Share]:
-    """The shares of an entry of an old format, given those that are `stored` of it.
+def _expected_shares(workspace: "Workspace", entry: Entry, stored: Sequence[Share]) -> list[Share]:
+    """The shares of an entry, given those that are `stored` of it.
 
     If rows are missing, they are expected in each place that may have held them, so that runs
     stop there until the file is read again.

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import pyarrow as pa
 
 from windsieve import engine
+from windsieve.days import Span
 from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import schema
 from windsieve.store import atomic, catalogue, parquet
@@ -75,12 +76,22 @@ class Entry:
     def changed_at(self) -> datetime:
         return self.amended_at or self.ingested_at
 
+    @property
+    def span(self) -> Span:
+        """From its first time to its last. Empty if it has none."""
+        if not (self.first_timestamp and self.last_timestamp):
+            return Span(0, 0)
+        return Span(int(self.first_timestamp.timestamp()), int(self.last_timestamp.timestamp()) + 1)
+
     def count(self, shares: Sequence[Share]) -> None:
         """Set where the file's rows lie, and all that follows from that."""
         self.shares = sorted(shares)
         self.rows = sum(share.rows for share in shares)
         self.turbines = sorted({share.turbine_id for share in shares})
         self.years = sorted({share.year for share in shares})
+
+    def rows_in(self, turbine_id: str, year: int) -> int:
+        return sum(s.rows for s in self.shares if (s.turbine_id, s.year) == (turbine_id, year))
 
     def original(self, workspace: "Workspace") -> Path:
         return workspace.store / "originals" / self.sha256[:24] / self.name

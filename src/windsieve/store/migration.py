@@ -6,7 +6,6 @@ when the workspace is next opened.
 
 import logging
 from collections.abc import Iterable
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -72,12 +71,7 @@ def conform_turbine(workspace: "Workspace", turbine_id: str) -> list[DamagedFile
 def _complete_ledger(workspace: "Workspace") -> None:
     """Count where each file's rows lie, and put each entry beside its original."""
     entries = ledger.read_entries(workspace)
-    if uncounted := [entry for entry in entries if not entry.shares]:
-        found = census.stored_shares(workspace)
-        for entry in uncounted:
-            entry.shares = census.expected_shares(workspace, entry, found[entry.file_id])
-            if not entry.active:  # its days may still be published
-                entry.amended_at = entry.amended_at or datetime.now(UTC)
+    if census.count_shares(workspace, entries):
         ledger.write_entries(workspace, entries)
     for entry in entries:
         if not originals.record_file(workspace, entry).exists():

@@ -4,6 +4,8 @@ The records repeat the `files` table, so that either can be rebuilt from the oth
 """
 
 import hashlib
+import os
+import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -28,7 +30,7 @@ def record_file(workspace: "Workspace", entry: Entry) -> Path:
 
 def stand_in(workspace: "Workspace", entry: Entry) -> Path:
     """Where a file's rows are kept, as they were read, once its original is lost."""
-    return record_file(workspace, entry).with_suffix(".parquet")
+    return record_file(workspace, entry).with_suffix(f".{entry.content}.parquet")
 
 
 def record_files(workspace: "Workspace", file_id: int | None = None) -> list[Path]:
@@ -81,9 +83,8 @@ def is_whole(workspace: "Workspace", entry: Entry) -> bool:
 def keep(workspace: "Workspace", entry: Entry, source: Path) -> None:
     """Make the entry's original of the first bytes of `source`."""
     with atomic.replacing(entry.original(workspace)) as draft:
-        with source.open("rb") as file, draft.open("wb") as copy:
-            while block := file.read(min(entry.size_bytes - file.tell(), _BLOCK)):
-                copy.write(block)
+        shutil.copyfile(source, draft)
+        os.truncate(draft, entry.size_bytes)
 
 
 def restore(workspace: "Workspace", entry: Entry, places: Iterable[Path]) -> bool:
