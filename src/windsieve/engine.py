@@ -2,6 +2,7 @@
 
 import errno
 import re
+import shutil
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from datetime import datetime
 from functools import cache
 from importlib import resources
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 import duckdb
@@ -97,12 +99,17 @@ def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[
 
 def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
     """Write a database of `views` that every DuckDB since 1.0 opens."""
-    with _disk_errors(), duckdb.connect(config=_CONFIG) as connection:
-        connection.execute(
-            f"ATTACH {_literal(str(target))} AS windsieve (STORAGE_VERSION 'v1.0.0'); USE windsieve"
-        )
-        for name, definition in views.items():
-            connection.execute(f"CREATE VIEW {name} AS {definition}")
+    # It is built elsewhere, since DuckDB cannot write to a folder with a `?` in its name.
+    with TemporaryDirectory() as folder:
+        built = Path(folder, "windsieve.duckdb")
+        with _disk_errors(), duckdb.connect(config=_CONFIG) as connection:
+            connection.execute(
+                f"ATTACH {_literal(str(built))} AS windsieve (STORAGE_VERSION 'v1.0.0')"
+            )
+            connection.execute("USE windsieve")
+            for name, definition in views.items():
+                connection.execute(f"CREATE VIEW {name} AS {definition}")
+        shutil.copyfile(built, target)
 
 
 def catalogue_views(path: Path) -> set[str] | None:

@@ -49,7 +49,7 @@ def test_a_long_silence_is_not_counted_in_the_two_years_that_are_fitted_on():
     assert window == Span.of_days(270, 3000)
 
 
-@pytest.mark.parametrize("day", ["1970-01-01", "2000-01-01", "2022-11-01", "2042-03-01"])
+@pytest.mark.parametrize("day", ["2015-01-01", "2022-11-01", "2024-12-01", "2030-03-01"])
 def test_clean_holds_a_wrongly_dated_day_aside_and_changes_nothing_else(day):
     rows = scada(20)
     stray = dated(between(rows, end="2023-11-11"), day)

@@ -16,6 +16,7 @@ from tests.workspaces import (
     ingest,
     new_workspace,
     published,
+    run_turbine,
     save,
     scada,
     sql,
@@ -162,7 +163,8 @@ def test_a_night_stops_at_what_is_lost_and_names_the_way_back(farm, base, tmp_pa
 def test_damage_stops_only_its_own_turbine(farm):
     file(farm, T1 + "readings/2023.parquet").unlink()
     save(NEXT_NIGHT, farm.inbox / "night.csv")
-    assert catch_up(farm, only="T2")["T2"].status == "published"
+    ingest(farm)
+    assert run_turbine(farm, "T2", ["T1"]).status == "published"
     first, second = turbine_statuses(farm, ["T1", "T2"])
     assert [alert.kind for alert in first.alerts + second.alerts] == ["failed"]
 
@@ -303,4 +305,5 @@ def test_a_workspace_may_have_any_name(tmp_path, name):
     assert (
         cli("export", "cleaned", "-w", workspace.root, "--out", tmp_path / "c.csv").exit_code == 0
     )
-    assert pd.read_csv(tmp_path / "c.csv")["power_kw"].count() == ROWS[:50]["power_kw"].count()
+    for rows in (pd.read_csv(tmp_path / "c.csv"), published(workspace)):
+        assert rows["power_kw"].count() == ROWS[:50]["power_kw"].count()

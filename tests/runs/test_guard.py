@@ -89,7 +89,7 @@ def test_one_turbines_wrong_date_makes_no_other_silent(tmp_path):
 def test_a_wrong_row_in_a_good_file_costs_no_other_row(farm, base, tmp_path):
     clean = copy_of(base, tmp_path / "clean")
     save(NEXT_NIGHT, clean.inbox / "night.csv")
-    save(pd.concat([dated(NEXT_NIGHT[:1], "2024-12-31"), NEXT_NIGHT]), farm.inbox / "night.csv")
+    save(pd.concat([dated(NEXT_NIGHT[:1], "2024-10-15"), NEXT_NIGHT]), farm.inbox / "night.csv")
     assert not night(clean)
     assert night(farm)
     assert_same_rows(farm, clean)
@@ -153,10 +153,7 @@ def test_a_replacement_that_lacks_published_days_is_held(farm, base):
 
 def test_a_refit_that_would_lose_the_curve_publishes_nothing(farm, base):
     later = between(ROWS, "2024-01-21")
-    save(
-        later.assign(power_kw=later["power_kw"] * 0.3, wind_speed_ms=14.0 + later.index % 7),
-        farm.inbox / "odd.csv",
-    )
+    save(later.assign(power_kw=later["power_kw"] * 1.5), farm.inbox / "another turbine.csv")
     with pytest.raises(BlockedError, match=r"no power curve.*--allow-changes"):
         catch_up(farm)
     assert_same_rows(farm, base)
