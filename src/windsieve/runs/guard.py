@@ -24,6 +24,8 @@ from windsieve.store.workspace import Workspace
 
 #: A refit is held when it moves the lost energy by over a share of it, and one of all energy.
 _SHARE_OF_LOSS, _SHARE_OF_ENERGY = 0.25, 0.01
+#: Fewer days are no history yet: their reference saw little weather, and is meant to be outgrown.
+_FEWEST_DAYS = 10
 
 
 class _Account(NamedTuple):
@@ -85,7 +87,7 @@ def moved_loss(
     plan = staleness.plan_screening(workspace, turbine_id, index, stored)
     changed = plan.stale.keys() & screened_table(workspace, turbine_id).fingerprints().keys()
     days = (cleaned_table(workspace, turbine_id).fingerprints().keys() - changed) & set(index.days)
-    if not (days := days & set(plan.days)):
+    if len(days := days & set(plan.days)) < _FEWEST_DAYS:
         return None
     before, after = (
         _Account(*np.sum(list(_accounts(workspace, turbine_id, plan, days, one.reference)), axis=0))
