@@ -60,7 +60,8 @@ def test_a_mistake_in_the_settings_is_named(tmp_path, text, words):
     ("line", "words"),
     [
         ("A,2024-01-01,2024-01-02,bad", "give all of"),
-        ("A,01/02/2024,2024-03-02,bad,x", "not like 2024-03-01"),
+        ("A,01/02/2024,2024-03-02,bad,x", "day first or month first"),
+        ("A,soon,2024-03-02,bad,x", "not like 2024-03-01"),
         ("A,2024-01-03,2024-01-02,bad,x", "not after the start"),
         ("A,2024-01-01,2024-01-02,ugly,x", "good or bad"),
     ],

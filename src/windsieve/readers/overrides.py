@@ -1,65 +1,138 @@
-"""Reads `overrides.csv`."""
+"""Reads `overrides.csv`, as an editor or a spreadsheet saves it."""
 
 import csv
 import io
 import re
-from datetime import date, datetime
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from windsieve.config.overrides import COLUMNS, Override
 from windsieve.days import Span
 from windsieve.errors import InputError
+from windsieve.readers.errors import NotReadingsError, errors_named
+from windsieve.readers.formats.decoding import small_text
+from windsieve.readers.formats.delimited import SEPARATORS
+from windsieve.readers.time.entered import EnteredTimes
 
+#: Each row's cells, by the number of its last line.
+_Rows = dict[int, list[str]]
+
+_MARKS = ("good", "bad")
 #: Another override, inside a reason that runs over several lines.
-_SWALLOWED = re.compile(r"\n.*[,;] *(good|bad) *[,;]", re.I)
+_SWALLOWED = re.compile(r"\n.*[,;\t|] *(good|bad) *[,;\t|]", re.I)
 
 
 def load_overrides(path: Path, zone: str) -> list[Override]:
     """The overrides in `path`, in order; none if there is no such file."""
     if not path.exists():
         return []
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8. Save it as 'CSV UTF-8'.") from None
-    separator = ";" if "turbine_id;" in text else ","
-    overrides = []
-    # A quote in a comment must not swallow the lines after it.
-    lines = csv.reader(io.StringIO(re.sub(r"(?m)^#([ \t].*)?$", "", text)), delimiter=separator)
-    for line in lines:
-        cells = [cell.strip() for cell in line]
-        if not any(cells) or cells[0].startswith("# ") or cells[0] == COLUMNS[0]:
-            continue
+    with errors_named(path):
         try:
-            overrides.append(_parse(cells, zone))
-        except ValueError as error:
-            raise InputError(f"{path}, line {lines.line_num}: {error}") from None
+            text = small_text(path.read_bytes())
+        except NotReadingsError:
+            raise InputError("it is not text. Save it as 'CSV UTF-8'.") from None
+    # A quote in a comment must not swallow the lines after it.
+    text = re.sub(r'(?m)^(#([ \t].*)?|(?i:"?sep=.\W*?))$', "", text)
+    entries = dict(_entries(_rows(text, path)))
+    times = EnteredTimes([time for cells in entries.values() for time in cells[1:3]], zone)
+    overrides = []
+    for line, cells in entries.items():
+        with _on_line(path, line):
+            overrides.append(_parse(cells, times))
     return overrides
 
 
-def _parse(cells: list[str], zone: str) -> Override:
-    if len(cells) < len(COLUMNS) or not all(cells[: len(COLUMNS)]):
-        raise ValueError(f"give all of {', '.join(COLUMNS)}")
+@contextmanager
+def _on_line(path: Path, line: int) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{path}, line {line}: {error}") from None
+
+
+def _rows(text: str, path: Path) -> _Rows:
+    """The rows that are not empty or comments."""
+    try:
+        rows = _split(text)
+    except csv.Error:
+        raise InputError(f"{path}: a quote is not closed, or it is no CSV file.") from None
+    for line, cells in rows.items():
+        # A spreadsheet that expects another separator keeps each old line in its first cell.
+        if not any(cells[1:]):
+            rows[line] = next(iter(_split(cells[0]).values()), [""])
+    return {line: cells for line, cells in rows.items() if any(cells) and not _is_comment(cells)}
+
+
+def _split(text: str) -> _Rows:
+    """The rows, by the separator that sets the most marks apart."""
+    tried = []
+    for separator in SEPARATORS:
+        reader = csv.reader(io.StringIO(text), delimiter=separator)
+        tried.append({reader.line_num: [cell.strip() for cell in row] for row in reader if row})
+    return max(
+        tried,
+        key=lambda rows: (sum(map(_has_mark, rows.values())), any(map(_header, rows.values()))),
+    )
+
+
+def _has_mark(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(cell.lower() in _MARKS for cell in cells)
+
+
+def _has_digit(cells: list[str]) -> bool:
+    return bool(re.search(r"\d", "".join(cells)))
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A turbine may be named #1, and a spreadsheet may have moved a comment to another column."""
+    first, *others = filter(None, cells)
+    is_entry = _has_mark(cells) or _has_digit(others)
+    return first.startswith("# ") or (first.startswith("#") and not is_entry)
+
+
+def _header(cells: list[str]) -> list[int]:
+    """If this is a header, where it has the `COLUMNS`. Any others follow, as part of the reason."""
+    names = [re.sub(r"[\W_]+", "", cell).casefold() for cell in cells]
+    names = ["turbine_id" if name in ("turbine", "turbineid") else name for name in names]
+    if not set(names).issuperset(COLUMNS[:-1]):
+        in_own_words = cells[0] == COLUMNS[0] or (names[0] == COLUMNS[0] and not _has_digit(cells))
+        return list(range(len(COLUMNS))) if in_own_words else []
+    places = [names.index(name) for name in COLUMNS[:-1]]
+    return places + [place for place, name in enumerate(names) if name and place not in places]
+
+
+def _entries(rows: _Rows) -> Iterator[tuple[int, list[str]]]:
+    """Each override's line, and its cells in the order of the `COLUMNS`."""
+    first_header = next((line for line, cells in rows.items() if _header(cells)), 0)
+    places = list(range(len(COLUMNS)))
+    for line, cells in rows.items():
+        is_title = line < first_header and sum(map(bool, cells)) < 3 and not _has_mark(cells)
+        if header := _header(cells):
+            places = header
+        elif not is_title:
+            yield line, _in_order(cells, places)
+
+
+def _in_order(cells: list[str], places: list[int]) -> list[str]:
+    padded = cells + [""] * (max(len(COLUMNS), max(places) + 1) - len(cells))
+    ordered = [padded[place] for place in places]
+    ordered += [cell for place, cell in enumerate(padded) if place not in places]
+    # A line in the documented order is read so under any header.
+    mark = COLUMNS.index("mark")
+    documented = padded[mark].lower() in _MARKS and ordered[mark].lower() not in _MARKS
+    return padded if documented else ordered
+
+
+def _parse(cells: list[str], times: EnteredTimes) -> Override:
     turbine_id, start, end, mark, *reason = cells
+    if not all((turbine_id, start, end, mark, any(reason))):
+        raise ValueError(f"give all of {', '.join(COLUMNS)}")
     if any(_SWALLOWED.search(text) for text in reason):
         raise ValueError("a quote in a reason above is not closed, and takes in this line")
-    if mark.lower() not in ("good", "bad"):
+    if mark.lower() not in _MARKS:
         raise ValueError(f"the mark is {mark!r}; it must be good or bad")
-    span = Span(_span_of(start, zone).start, _span_of(end, zone).end)
+    span = Span(times.span(start).start, times.span(end).end)
     if span.start >= span.end:
         raise ValueError(f"the end, {end}, is not after the start, {start}")
     return Override(turbine_id, span, mark.lower() == "good", ", ".join(filter(None, reason)))
-
-
-def _span_of(text: str, zone: str) -> Span:
-    """A whole day, or an instant."""
-    try:
-        if ":" not in text:
-            day = date.fromisoformat(text)
-            return Span.of_dates(day, day, zone)
-        time = datetime.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"{text!r} is not like 2024-03-01 or 2024-03-01 06:00") from None
-    seconds = int(time.replace(tzinfo=time.tzinfo or ZoneInfo(zone)).timestamp())
-    return Span(seconds, seconds)

@@ -1,6 +1,7 @@
 """Bytes in any usual encoding, as chunks of whole UTF-8 lines."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from typing import IO
@@ -46,6 +47,13 @@ def check_is_text(lines: list[str]) -> None:
     unprintable = sum(not (char.isprintable() or char.isspace()) for char in text)
     if unprintable > max(20, _UNPRINTABLE_SHARE * len(text)):
         raise NotReadingsError(_NOT_TEXT)
+
+
+def small_text(data: bytes) -> str:
+    """A short file's text, with line feeds. Valid UTF-8 is read as that, with no guess."""
+    is_utf8 = b"\0" not in data and data.decode(errors="ignore").encode() == data
+    encoding = "utf-8" if is_utf8 else guess_encoding(io.BytesIO(data))
+    return b"".join(chunks(io.BytesIO(data), encoding)).decode()
 
 
 def _sample(file: IO[bytes]) -> bytes:

@@ -20,7 +20,7 @@ from windsieve.readers.formats.header_search import best_candidate, no_header, r
 from windsieve.readers.formats.table import RawTable
 
 _HEAD_BYTES = 1 << 16
-_SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 #: Patterns for a cell in a table that is separated by spaces: one word; a date with its time of
 #: day; words with single spaces between them.
 _SPACED = (r'"[^"]*"|\S+', r'"[^"]*"|\S+(?: \d\d?:\d\d\S*(?: [AP]M)?)?', r"\S+(?: \S+)*")
@@ -47,12 +47,12 @@ def _text_table(opener: Opener, options: ReadOptions) -> RawTable:
     if re.match(r'\s*(<[?!a-zA-Z]|\[?\s*\{\s*("|$)|\[\s*$|%PDF)', lines[0] if lines else ""):
         raise NotReadingsError("it is HTML, XML, JSON or PDF. Export it as CSV, Excel or Parquet.")
     tried = []
-    for separator in [mark for mark in _SEPARATORS if any(mark in line for line in lines)] + [
+    for separator in [mark for mark in SEPARATORS if any(mark in line for line in lines)] + [
         *_SPACED
     ]:
         rows = _head_rows(lines, separator)
         found = best_candidate(rows, options)
-        if found and (separator in _SEPARATORS or _is_even(rows[found.position :])):
+        if found and (separator in SEPARATORS or _is_even(rows[found.position :])):
             tried.append((found, rows, separator))
             if found.fits_data and found.score > 2:
                 break
@@ -60,19 +60,19 @@ def _text_table(opener: Opener, options: ReadOptions) -> RawTable:
         raise no_header([[line.strip()] for line in lines])
     # Prefer a real separator that reveals the sought names, since spaces also cut names apart.
     found, rows, separator = max(
-        tried, key=lambda t: (t[2] in _SEPARATORS and t[0].score > 2, *t[0][:2])
+        tried, key=lambda t: (t[2] in SEPARATORS and t[0].score > 2, *t[0][:2])
     )
     header = read_header(rows, found)
     widths = [len(row) for row in rows[header.data_line - 1 :] if len(row) > 1]
     short = sum(width < len(header.names) for width in widths)
-    ragged = separator in _SEPARATORS and short > max(2, _SHORT_SHARE * len(widths))
+    ragged = separator in SEPARATORS and short > max(2, _SHORT_SHARE * len(widths))
     splitter = _Splitter(separator, len(header.names), ragged)
 
     def blocks() -> Iterator[Block]:
         with opener() as file:
             yield from splitter.blocks(chunks(file, encoding), header.data_line)
 
-    return RawTable(header, blocks, encoding, _SEPARATORS.get(separator, "spaces"))
+    return RawTable(header, blocks, encoding, SEPARATORS.get(separator, "spaces"))
 
 
 def _is_even(rows: list[list[str]]) -> bool:
@@ -104,7 +104,7 @@ def _head_rows(lines: list[str], separator: str) -> list[list[str]]:
 
 def _split(line: str, separator: str) -> list[str] | None:
     """A record's cells, or None if a quote is left open."""
-    if separator not in _SEPARATORS:
+    if separator not in SEPARATORS:
         return [cell.strip('"') for cell in re.findall(separator, re.sub(r"^#\s+", "#", line))]
     if '"' not in line:
         return line.split(separator)
@@ -159,7 +159,7 @@ class _Splitter:
 
     def _regular(self, chunk: bytes, line: int, count: int) -> Block | None:
         """Parse with Arrow, which is fast. None unless each line of the chunk is one whole row."""
-        if self.separator not in _SEPARATORS:
+        if self.separator not in SEPARATORS:
             return None
         if b'"' in chunk and (f'{self.separator} "'.encode() in chunk or chunk.count(b'"') % 2):
             return None
