@@ -82,7 +82,7 @@ class RowCounter:
             raise InputError(f"hardly any line can be read ({self._problem}). {remedy}")
         header, time_reader, group = plan.table.header, plan.time_reader, plan.groups[0]
         wind, power = (
-            ColumnUnit(header.names[column.index], column.unit, column.stated)
+            ColumnUnit(header.names[column.index], column.unit, column.stated, column.given)
             for column in (group.numeric[WIND], group.numeric[POWER])
         )
         warnings = [*plan.warnings, *(time_reader.warnings if time_reader else ())]

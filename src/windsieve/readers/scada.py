@@ -176,7 +176,7 @@ def _passed_through(frame: pd.DataFrame, rating: Rating) -> tuple[pd.DataFrame, 
     counter.add(Batch(frame, times, codes, turbines, ratings(turbines, rating)[codes]))
     wind, power = MEASURED
     warnings = counter.check(
-        ColumnUnit(wind, "m/s", stated=True), ColumnUnit(power, "kW", stated=True)
+        ColumnUnit(wind, "m/s", stated=True), ColumnUnit(power, "kW", stated=True, given=True)
     )
     timed = bool(np.isfinite(times).any())
     roles = [n for n in (*_KEYS, *MEASURED, *CHANNELS) if n in frame]

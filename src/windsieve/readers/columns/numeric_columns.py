@@ -45,6 +45,8 @@ class NumericColumn:
     unit: str
     stated: bool
     """Whether the unit was given or written, and not assumed."""
+    given: bool
+    """Whether it was given as an option."""
 
     @property
     def is_share_of_rating(self) -> bool:
@@ -134,7 +136,8 @@ class ColumnFormats:
             values = self.values(index)
             values = values[np.isfinite(values) & (values != 0) & ~is_among(values, HIGH_SENTINELS)]
             unit = _air_unit(role, float(np.median(values)), written) if len(values) else unit
-        return NumericColumn(index, role, form, unit, bool(given or written)) if unit else None
+        stated = bool(given or written)
+        return NumericColumn(index, role, form, unit, stated, bool(given)) if unit else None
 
     def _check_decimal(self, name: ColumnName, cells: pa.Array) -> None:
         if self.decimal is None and (example := doubtful_comma(cells)):

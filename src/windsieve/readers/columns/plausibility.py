@@ -1,7 +1,7 @@
 """Whether the chosen columns, in their units, can be a turbine's wind and power.
 
-A calm, stormy, stopped or curtailed day must pass, so each check needs evidence of another unit
-and never just the absence of production.
+A calm, stormy, stopped, iced or curtailed day must pass, so each check needs evidence of another
+unit and never just the absence of production.
 """
 
 from typing import NamedTuple
@@ -20,12 +20,19 @@ MANY_DAYS = 14
 WORKING_WIND_MS = 5
 #: From this wind on, any turbine makes its full rating.
 FULL_WIND_MS = 13
-#: A turbine that follows the wind yet stays under this share of its rating is in another unit.
+#: A turbine that follows the wind yet stays under this share of its rating is iced, or its
+#: power is in another unit.
 TINY_SHARE = 0.12
 #: Megawatts that are read as kilowatts stay under this share of the rating.
 MW_SHARE = 0.0012
 #: That mistake shows from this wind on.
 LIGHT_WIND_MS = 3
+#: Power in percent of the rating stays under this.
+MOST_PERCENT = 115
+#: A typical turbine's power rises with the cube of the wind, up to its rating at this wind.
+TYPICAL_RATED_WIND_MS = 11
+#: A turbine that runs freely makes between these multiples of a typical one's share of its rating.
+LOAD_RATIOS = (0.2, 2.5)
 #: Without a rating, power that peaks under this is probably in MW.
 SMALLEST_KW = 20
 #: Without a rating, power that peaks over this is probably in W.
@@ -52,6 +59,8 @@ class ColumnUnit(NamedTuple):
     name: str
     unit: str
     stated: bool
+    given: bool = False
+    """Whether an option stated it, and not just the file."""
 
 
 def check_sizes(sample: SampledReadings, wind: ColumnUnit, power: ColumnUnit) -> list[str]:
@@ -62,11 +71,12 @@ def check_sizes(sample: SampledReadings, wind: ColumnUnit, power: ColumnUnit) ->
         return []
     long_enough = len(winds) >= MANY_ROWS and sample.days >= MANY_DAYS
     has = np.isfinite(rated)
+    warnings = []
     if has.any():
-        _check_against_rating(winds[has], powers[has], rated[has], power)
+        warnings = _check_against_rating(winds[has], powers[has], rated[has], long_enough, power)
     elif not power.stated:
         _check_without_rating(winds, powers, power)
-    warnings = _check_wind(winds, powers, long_enough, wind)
+    warnings += _check_wind(winds, powers, long_enough, wind)
     making = powers > 0
     if (
         long_enough
@@ -79,25 +89,63 @@ def check_sizes(sample: SampledReadings, wind: ColumnUnit, power: ColumnUnit) ->
     return warnings
 
 
-def _check_against_rating(winds: Floats, powers: Floats, rated: Floats, power: ColumnUnit) -> None:
+def _check_against_rating(
+    winds: Floats, powers: Floats, rated: Floats, long_enough: bool, power: ColumnUnit
+) -> list[str]:
     share = powers / rated
     over = np.abs(share) > 2
-    # A wrong unit gives many different large values, unlike a logger's code or a few spikes.
-    large = over.sum() > 0.4 * np.count_nonzero(share) and len(np.unique(share[over])) >= FEW_ROWS
-    gale = share[winds >= FULL_WIND_MS]
-    at_full_mw = len(gale) >= FEW_ROWS and 0.95 < 1000 * np.median(gale) < 1.05
-    tiny = np.quantile(share, 0.95) < TINY_SHARE
-    in_mw = at_full_mw or _follows_wind(winds, share, MW_SHARE, LIGHT_WIND_MS)
-    if large or (tiny and (in_mw or _follows_wind(winds, share, TINY_SHARE))):
-        peak = np.quantile(np.abs(powers) if large else powers, 0.95)
-        ratio = peak / np.median(rated)
-        likely = "W" if ratio > 20 else "MW" if ratio < 0.002 else "percent" if tiny else None
+
+    def misfit(peak_kw: float, likely: str | None) -> str:
         hint = f" (they look like {likely})" if likely and power.unit == "kW" else ""
-        raise InputError(
-            f'read as {power.unit}, "{power.name}" reaches about {peak:,.6g} kW, which does not '
+        return (
+            f'read as {power.unit}, "{power.name}" reaches about {peak_kw:,.6g} kW, which does not '
             f"fit a rating of {np.median(rated):,.6g} kW. Give the values' unit with "
             f"--power-unit{hint}, or correct --rated-power."
         )
+
+    # A wrong unit gives many different large values, unlike a logger's code or a few spikes.
+    if over.sum() > 0.4 * np.count_nonzero(share) and len(np.unique(share[over])) >= FEW_ROWS:
+        peak = np.quantile(np.abs(powers), 0.95)
+        raise InputError(misfit(peak, "W" if peak > 20 * np.median(rated) else None))
+    if np.quantile(share, 0.95) >= TINY_SHARE:
+        return []
+    peak = np.quantile(powers, 0.95)
+    if _is_in_megawatts(winds, share, long_enough, power.stated):
+        raise InputError(misfit(peak, "MW"))
+    if not _follows_wind(winds, share, TINY_SHARE):
+        return []
+    # Ice can hold a turbine this low for days, so a unit that is stated is believed.
+    in_percent = peak < MOST_PERCENT and _load_ratio(winds, powers / 100) < LOAD_RATIOS[1]
+    if (long_enough and not power.given) or (in_percent and not power.stated):
+        raise InputError(
+            f"{misfit(peak, 'percent' if in_percent else None)} "
+            f"If the turbine did make so little, give --power-unit {power.unit}."
+        )
+    if power.stated and not (in_percent or long_enough):
+        return []
+    return [
+        f'"{power.name}" follows the wind but stays under {TINY_SHARE:.0%} of the rating, as '
+        "under ice; if there was none, check --power-unit and --rated-power"
+    ]
+
+
+def _is_in_megawatts(winds: Floats, share: Floats, long_enough: bool, stated: bool) -> bool:
+    """Whether a thousand times the power would be a turbine's, unlike a calm or iced day's."""
+    gale = share[winds >= FULL_WIND_MS]
+    if len(gale) >= FEW_ROWS and 0.95 < 1000 * np.median(gale) < 1.05:
+        return True
+    if not _follows_wind(winds, share, MW_SHARE, LIGHT_WIND_MS):
+        return False
+    least, most = LOAD_RATIOS
+    return long_enough or (least if stated else 0) < _load_ratio(winds, 1000 * share) < most
+
+
+def _load_ratio(winds: Floats, share: Floats) -> float:
+    """Power in the stronger half of the winds, over what a typical turbine makes in them."""
+    making = (winds >= LIGHT_WIND_MS) & (share > 0)
+    making &= winds >= np.median(winds[making])
+    typical = np.minimum(winds[making] / TYPICAL_RATED_WIND_MS, 1) ** 3
+    return float(np.median(share[making] / typical))
 
 
 def _check_without_rating(winds: Floats, powers: Floats, power: ColumnUnit) -> None:
