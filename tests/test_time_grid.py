@@ -55,3 +55,37 @@ def test_the_grid_depends_only_on_the_readings_within_reach(runs):
     grids = [slots(part, Clock(600, 0), part[0], part[-1]) for part in (times, near)]
     found = [tuple(column[nearest_slot(middle, grid[0])] for column in grid) for grid in grids]
     assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("step", [1, 10, 30])
+def test_an_outage_of_a_fast_logger_is_filled_at_ten_minutes(step):
+    hour = np.arange(0, 3600, step)
+    times = START + np.r_[hour, hour + 210 * 86400]
+    starts, lengths = slots(times, fit_clock(times), times[0], times[-1])
+    assert len(starts) <= 210 * 144 + 4 * len(hour)
+    assert starts[nearest_slot(times, starts)].tolist() == times.tolist()
+    assert set(lengths[nearest_slot(times, starts)]) == {step}
+    assert np.diff(starts).tolist() == lengths[:-1].tolist()
+
+
+def test_an_outage_is_filled_at_any_step_of_a_minute_or_more():
+    times = START + 60 * np.r_[np.arange(60), np.arange(60) + 14_400]
+    assert set(slots(times, fit_clock(times), times[0], times[-1])[1]) == {60}
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from([10, 10, 3590, 7300, 90_000]), st.integers(1, 30)), min_size=1
+    ),
+    st.floats(0, 1),
+)
+def test_a_fast_grid_depends_only_on_the_readings_within_reach(runs, where):
+    times = START + np.cumsum(np.concatenate([[step] * count for step, count in runs]))
+    moment = int(times[0] + where * np.ptp(times))
+    near = times[np.abs(times - moment) <= REACH_S]
+    grids = [
+        slots(times, Clock(10, 0), times[0], times[-1]),
+        slots(near, Clock(10, 0), moment - REACH_S, moment + REACH_S),
+    ]
+    found = [tuple(column[nearest_slot(moment, grid[0])] for column in grid) for grid in grids]
+    assert found[0] == found[1]

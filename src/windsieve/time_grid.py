@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from windsieve.arrays import Seconds
+from windsieve.arrays import Mask, Seconds
 from windsieve.days import HOUR_S
 
 #: The steps that loggers use. Each divides a day, and those under an hour divide an hour.
@@ -25,6 +25,9 @@ RUN_FOR_SHORTER_STEP = 6
 RUN_FOR_LONGER_STEP = 12
 #: A changed step is carried this many hours into a stretch of too few readings.
 CARRY_HOURS = 3
+#: A logger whose usual step is under this would fill an outage with millions of rows. So its hours
+#: that are further than this from any reading get `USUAL_STEP_S`.
+FINE_STEP_S = 60
 #: The grid at any time depends only on the readings this close to it.
 REACH_S = (RUN_FOR_LONGER_STEP + CARRY_HOURS + 2) * HOUR_S
 
@@ -52,17 +55,16 @@ def fit_clock(times: Seconds) -> Clock:
 
 def slots(times: Seconds, clock: Clock, start: int, end: int) -> tuple[Seconds, Seconds]:
     """The start and length of each slot, from the one nearest `start` to that nearest `end`."""
-    block = max(HOUR_S, clock.step_s)
-    first, last = (start - clock.offset_s) // block, (end - clock.offset_s) // block + 1
-    blocks = np.arange(first, last + 1)
-    steps = np.full(len(blocks), clock.step_s)
-    if clock.step_s <= HOUR_S:
-        steps = _hourly_steps(_distinct(times) - clock.offset_s, blocks, clock.step_s)
-    counts = block // steps
+    first, steps, counts = _blocks(times, clock, start, end)
     lengths = np.repeat(steps, counts)
-    starts = first * block + clock.offset_s + np.cumsum(lengths) - lengths
+    starts = first + np.cumsum(lengths) - lengths
     low, high = nearest_slot(np.array([start, end]), starts)
     return starts[low : high + 1], lengths[low : high + 1]
+
+
+def count_slots(times: Seconds, clock: Clock, start: int, end: int) -> int:
+    """About how many `slots` there are, without making them."""
+    return int(_blocks(times, clock, start, end)[2].sum())
 
 
 def nearest_slot(times: Seconds, starts: Seconds) -> NDArray[np.intp]:
@@ -70,6 +72,26 @@ def nearest_slot(times: Seconds, starts: Seconds) -> NDArray[np.intp]:
     if np.array_equal(times, starts):
         return np.arange(len(times))
     return np.searchsorted((starts[:-1] + starts[1:]) // 2, times, side="left")
+
+
+def _blocks(times: Seconds, clock: Clock, start: int, end: int) -> tuple[int, Seconds, Seconds]:
+    """The start of the first block of an hour or more, and each block's step and count of slots."""
+    block = max(HOUR_S, clock.step_s)
+    first, last = (start - clock.offset_s) // block, (end - clock.offset_s) // block + 1
+    blocks = np.arange(first, last + 1)
+    steps = np.full(len(blocks), clock.step_s)
+    if clock.step_s <= HOUR_S:
+        times = _distinct(times) - clock.offset_s
+        steps = _hourly_steps(times, blocks, clock.step_s)
+    if clock.step_s < FINE_STEP_S:
+        steps[_are_silent(times, blocks)] = USUAL_STEP_S
+    return first * block + clock.offset_s, steps, block // steps
+
+
+def _are_silent(times: Seconds, hours: Seconds) -> Mask:
+    """The hours with no reading in them, or within `FINE_STEP_S` of them."""
+    before = np.searchsorted(times, hours * HOUR_S - FINE_STEP_S)
+    return np.asarray(before == np.searchsorted(times, (hours + 1) * HOUR_S + FINE_STEP_S))
 
 
 def _distinct(times: Seconds) -> Seconds:

@@ -8,6 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from windsieve import engine
+from windsieve.arrays import Seconds
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.status_log import mark_logged
 from windsieve.days import Span, epoch_seconds
@@ -16,7 +17,7 @@ from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
 from windsieve.schema.columns import NOTES
 from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
 from windsieve.schema.text import TEXT
-from windsieve.time_grid import Clock, nearest_slot, slots
+from windsieve.time_grid import Clock, count_slots, nearest_slot, slots
 
 #: Forty years at one minute. More than this comes from a wrong date, not from a logger.
 MAX_STEPS = 21_000_000
@@ -44,7 +45,7 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
     else:
         times = epoch_seconds(readings["timestamp"])
         start, end = (span.start, span.end - 1) if span else (int(times.min()), int(times.max()))
-        _refuse_endless_grid(start, end, clock)
+        _refuse_endless_grid(times, clock, start, end)
         starts, steps = slots(times, clock, start, end)
         slot, lengths = nearest_slot(times, starts), steps.astype(float)
 
@@ -92,8 +93,9 @@ def _run_checks(readings: pd.DataFrame, slot: NDArray[np.intp]) -> tuple[NDArray
     return ~duplicate, missing, conflict
 
 
-def _refuse_endless_grid(start: int, end: int, clock: Clock) -> None:
-    if (end - start) // clock.step_s > MAX_STEPS:
+def _refuse_endless_grid(times: Seconds, clock: Clock, start: int, end: int) -> None:
+    most = (end - start) // clock.step_s
+    if most > MAX_STEPS and count_slots(times, clock, start, end) > MAX_STEPS:
         first, last = (np.datetime64(moment, "s") for moment in (start, end))
         raise InputError(
             f"readings from {first} to {last} at a step of {clock.step_s} s make more than "

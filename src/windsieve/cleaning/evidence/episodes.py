@@ -7,6 +7,8 @@ than the cost of its two edges, which is an opening, and fills such a hole, whic
 Scores and costs are roughly log-likelihood ratios, for ten minutes of data.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from windsieve.arrays import Floats, Mask
@@ -27,56 +29,58 @@ CERTAIN = 20.0
 
 
 class EpisodeFinder:
-    """Finds episodes among rows in time order. There must be at least one row."""
+    """Finds episodes among rows in time order. There must be at least one row.
+
+    The rows are laid out in lines: every block's first row, then every block's second, and so on.
+    The longest blocks come first, so a line just ends where the blocks have no more rows.
+    """
 
     def __init__(self, time_s: Floats) -> None:
         block = time_s.astype(np.int64) // _BLOCK_S
         block -= block[0]
         sizes = np.bincount(block)
         within = np.arange(len(block)) - (np.cumsum(sizes) - sizes)[block]
-        self._cells = within * len(sizes) + block
-        self._padding = np.flatnonzero(np.arange(sizes.max())[:, None] >= sizes)
-        self._rows = np.zeros((sizes.max(), len(sizes)), np.intp)
-        self._rows.ravel()[self._cells] = np.arange(len(block))
+        self._longest_first = np.argsort(-sizes, kind="stable")
+        self._column = np.argsort(self._longest_first)
+        edges = np.r_[0, np.bincount(within).cumsum()]
+        self._lines = [slice(*ends) for ends in pairwise(edges.tolist())]
+        self._cells = edges[within] + self._column[block]
+        self._rows = np.empty(len(block), np.intp)
+        self._rows[self._cells] = np.arange(len(block))
 
     def find(self, score: Floats, start_cost: Floats | float, end_cost: Floats | float) -> Mask:
         """The rows in an episode. A row's cost is that of an edge just before it."""
-        scores = self._in_blocks(score, 0)
-        starting, ending = self._in_blocks(start_cost, np.inf), self._in_blocks(end_cost, np.inf)
-        total = _forward_pass(scores, -starting, ending)
-        total += _backward_pass(scores, -ending, starting)
+        scores, starting, ending = map(self._in_lines, (score, start_cost, end_cost))
+        total = self._forward_pass(scores, -starting, ending)
+        total += self._backward_pass(scores, -ending, starting)
         return np.asarray((total > 0).take(self._cells))
 
-    def _in_blocks(self, values: Floats | float, padding: float) -> Floats:
-        """A table with a column for each block, and a line for each place in a block."""
+    def _in_lines(self, values: Floats | float) -> Floats:
         if isinstance(values, np.ndarray):
-            cells = values.take(self._rows, mode="clip")
-        else:
-            cells = np.full(self._rows.shape, values, float)
-        cells.ravel()[self._padding] = padding
-        return cells
+            return values.take(self._rows)
+        return np.full(len(self._rows), values, float)
+
+    def _forward_pass(self, scores: Floats, least: Floats, most: Floats) -> Floats:
+        """Each row's score plus the total before it, which is limited to the cost of an edge."""
+        totals, carried = np.empty(len(scores)), np.zeros(len(self._column))
+        for _ in range(2):  # the second time, each block starts from the total of the block before
+            carried = np.append(0, carried[self._column[:-1]])[self._longest_first]
+            for line in self._lines:
+                total = carried[: line.stop - line.start]
+                total[:] = totals[line] = total.clip(least[line], most[line]) + scores[line]
+        return totals
+
+    def _backward_pass(self, scores: Floats, least: Floats, most: Floats) -> Floats:
+        """The total of the rows after each row, limited in the same way."""
+        totals, carried = np.empty(len(scores)), np.zeros(len(self._column))
+        for _ in range(2):
+            carried = np.append(carried[self._column[1:]], 0)[self._longest_first]
+            for line in reversed(self._lines):
+                total = totals[line] = carried[: line.stop - line.start]
+                total[:] = (total + scores[line]).clip(least[line], most[line])
+        return totals
 
 
 def or_zero(scores: Floats) -> Floats:
     """The scores, with 0 for the rows that show nothing."""
     return np.where(np.isnan(scores), 0, scores)
-
-
-def _forward_pass(scores: Floats, least: Floats, most: Floats) -> Floats:
-    """Each row's score plus the total before it, which is limited to the cost of an edge."""
-    totals = np.zeros(scores.shape)
-    for _ in range(2):  # the second time, each block starts from the total of the block before
-        total = np.append(0, totals[-1, :-1])
-        for place in range(len(scores)):
-            total = totals[place] = total.clip(least[place], most[place]) + scores[place]
-    return totals
-
-
-def _backward_pass(scores: Floats, least: Floats, most: Floats) -> Floats:
-    """The total of the rows after each row, limited in the same way."""
-    totals = np.zeros((len(scores) + 1, scores.shape[1]))
-    for _ in range(2):
-        totals[-1, :-1] = totals[0, 1:]
-        for place in reversed(range(len(scores))):
-            totals[place] = (totals[place + 1] + scores[place]).clip(least[place], most[place])
-    return totals[1:]
