@@ -4,6 +4,7 @@
 `time`), converts its rows (`convert`) and describes the result (`counts`). `logs` reads logs.
 """
 
+from windsieve.readers.budget import HeldFrames
 from windsieve.readers.convert import Rating
 from windsieve.readers.description import Description
 from windsieve.readers.formats.paths import expand
@@ -13,6 +14,7 @@ from windsieve.readers.turbine_names import named_turbine, path_turbine
 
 __all__ = [
     "Description",
+    "HeldFrames",
     "Rating",
     "expand",
     "is_status_log",

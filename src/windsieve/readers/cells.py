@@ -19,6 +19,7 @@ Ints = NDArray[np.int64]
 class ProblemKind(Enum):
     FIELD_COUNT = auto()
     OPEN_QUOTE = auto()
+    CUT = auto()
     TURBINE = auto()
     TIME = auto()
     NOT_A_NUMBER = auto()
@@ -29,6 +30,15 @@ class LineProblem(NamedTuple):
 
     kind: ProblemKind
     text: str
+
+
+class OpenEnd(NamedTuple):
+    """The cell in which a file ends without a line break, unless it was found to be cut."""
+
+    column: int
+    text: str
+    doubtful: bool
+    """Whether its column has cells that it could be the beginning of."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,7 @@ class Block:
     source: bytes = b""
     """The text that the rows came from, which starts at `first_line`."""
     first_line: int = 1
+    open_end: OpenEnd | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -55,7 +66,8 @@ class Block:
         kept = self.take(np.flatnonzero(keep))
         dropped = set(self.lines[~keep].tolist())
         faults = {line: cause for line, cause in self.faults.items() if line not in dropped}
-        return Block(kept.cells, kept.lines, faults, self.source, self.first_line)
+        open_end = self.open_end if keep[-1:].all() else None
+        return Block(kept.cells, kept.lines, faults, self.source, self.first_line, open_end)
 
     def spread(self, most: int) -> "Block":
         """At most this many rows, from all over the block."""

@@ -1,6 +1,6 @@
 """Converts a table's blocks to standard frames, as its plan says."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -24,6 +24,7 @@ from windsieve.readers.cells import (
 from windsieve.readers.columns.layout import TurbineColumns
 from windsieve.readers.columns.numeric_columns import SENTINELS, is_among
 from windsieve.readers.columns.turbines import turbine_codes
+from windsieve.readers.formats import last_line
 from windsieve.readers.plan import ReadingPlan
 from windsieve.readers.sections import Sections
 from windsieve.readers.time.zones import as_utc
@@ -45,6 +46,7 @@ class Batch:
     rated_kw: Floats
     first_problem: ProblemKind | None = None
     """The kind of problem of the first row that has one."""
+    warnings: Sequence[str] = ()
 
 
 class _Problems:
@@ -70,8 +72,18 @@ def batches(plan: ReadingPlan, member: str | None, rating: Rating) -> Iterator[B
         keep = np.ones(len(block), bool) if plan.table.typed else sections.data_rows(block, local)
         if not keep.all():
             block, local, offset_s = block.only(keep), local[keep], offset_s[keep]
+        block, local = _with_end_judged(plan, block, local)
         if len(block) or plan.table.typed:
             yield _convert(plan, sections, block, local, offset_s, member, rating)
+
+
+def _with_end_judged(plan: ReadingPlan, block: Block, local: Floats) -> tuple[Block, Floats]:
+    """Judge an unended line by its turbine and time. A time that lacks a part is no time."""
+    parts = plan.time_reader.columns.parts.values() if plan.time_reader else ()
+    block = last_line.with_keys_judged(block, plan.turbine_col, parts, local)
+    if last_line.is_cut(block) and not all(block.cells[part][-1].is_valid for part in parts):
+        local = np.append(local[:-1], np.nan)
+    return block, local
 
 
 def ratings(turbines: list[str], rating: Rating) -> Floats:
@@ -119,7 +131,11 @@ def _convert(
         **values,
     }
     first_problem = causes[min(causes)].kind if causes else None
-    return Batch(pd.DataFrame(data, copy=False), times, codes, turbines, rated, first_problem)
+    frame, warnings = (
+        pd.DataFrame(data, copy=False),
+        last_line.warnings_of(block, "gives no values"),
+    )
+    return Batch(frame, times, codes, turbines, rated, first_problem, warnings)
 
 
 def _turbines(

@@ -33,6 +33,7 @@ class RowCounter:
         self._problem = ""
         self._problem_kind: ProblemKind | None = None
         self._sampled = np.empty((3, 0))
+        self._warnings: list[str] = []
 
     def add(self, batch: Batch) -> None:
         frame = batch.frame
@@ -42,6 +43,7 @@ class RowCounter:
             self._problem = f"line {first['line']}: {first['problem']}"
             self._problem_kind = batch.first_problem
         self._bad += len(problems)
+        self._warnings += batch.warnings
         self._first = np.fmin.reduce(batch.times, initial=self._first)
         self._last = np.fmax.reduce(batch.times, initial=self._last)
         self._turbines.update(dict.fromkeys(filter(None, batch.turbines)))
@@ -86,7 +88,7 @@ class RowCounter:
             for column in (group.numeric[WIND], group.numeric[POWER])
         )
         warnings = [*plan.warnings, *(time_reader.warnings if time_reader else ())]
-        warnings += self.check(wind, power)
+        warnings += self.check(wind, power) + self._warnings
         if self._bad:
             lines = "1 bad line is kept" if self._bad == 1 else f"{self._bad:,} bad lines are kept"
             warnings.append(f"{lines} ({self._problem})")

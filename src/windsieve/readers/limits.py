@@ -14,6 +14,14 @@ EXPANSION_FREE_BYTES = 64 << 20
 NESTING = 3
 #: A year of daily files from 500 turbines is 182,500.
 MEMBERS = 250_000
+#: A zip spends more bytes than this on each member. Only zips within zips can hold more members.
+MEMBER_BYTES = 50
+#: So many members are allowed in a file of any size.
+FREE_MEMBERS = 1000
+#: A row of measurements takes several bytes, however it is packed.
+ROWS_PER_BYTE = 1
+#: So many rows are allowed in a file of any size.
+FREE_ROWS = 2_000_000
 #: A sheet is held whole while it is read, at 32 bytes a cell, empty or not.
 SHEET_CELLS = 60_000_000
 #: The most of a bad line's text that is kept.

@@ -66,10 +66,12 @@ def _rows(text: str, path: Path) -> _Rows:
 
 def _split(text: str) -> _Rows:
     """The rows, by the separator that sets the most marks apart."""
-    tried = []
+    tried: list[_Rows] = []
     for separator in SEPARATORS:
         reader = csv.reader(io.StringIO(text), delimiter=separator)
-        tried.append({reader.line_num: [cell.strip() for cell in row] for row in reader if row})
+        tried.append(rows := {})
+        for row in filter(None, reader):
+            rows[reader.line_num] = [cell.strip() for cell in row]
     return max(
         tried,
         key=lambda rows: (sum(map(_has_mark, rows.values())), any(map(_header, rows.values()))),

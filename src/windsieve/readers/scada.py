@@ -8,8 +8,10 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from windsieve import memory
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.readers.budget import Allowance, HeldFrames
 from windsieve.readers.columns.plausibility import ColumnUnit
 from windsieve.readers.convert import Batch, Rating, batches, ratings
 from windsieve.readers.counts import RowCounter
@@ -58,14 +60,23 @@ def stream_file(
 
 def read_file(path: Path, options: ReadOptions, rating: Rating) -> tuple[pd.DataFrame, Description]:
     """All of a file's rows as one standard frame."""
-    frames: list[pd.DataFrame] = []
-    description = stream_file(path, options, rating, frames.append)
+    frames = HeldFrames()
+
+    def hold(frame: pd.DataFrame) -> None:
+        with errors_named(path):
+            frames.append(frame)
+
+    description = stream_file(path, options, rating, hold)
     if len(frames) == 1:
         return frames[0], description
     # A column that is text in one sheet or member is text in all of them.
     texts = {name for frame in frames for name, dtype in frame.dtypes.items() if dtype == TEXT}
-    frames = [frame.astype({name: TEXT for name in texts if name in frame}) for frame in frames]
-    frame = pd.concat(frames, ignore_index=True)
+    alike = [frame.astype({name: TEXT for name in texts if name in frame}) for frame in frames]
+    # Each row gets every column of the others.
+    names = {name for frame in frames for name in frame}
+    with errors_named(path):
+        memory.check_fits(8 * len(names) * sum(map(len, frames)))
+    frame = pd.concat(alike, ignore_index=True)
     ours = [name for name in _STANDARD if name in frame]
     return frame.reindex(columns=ours + [n for n in frame if n not in ours]), description
 
@@ -95,6 +106,7 @@ def _frames(path: Path, origin: Path, options: ReadOptions, rating: Rating) -> I
     """A file's frames, and last its description."""
     descriptions: list[Description] = []
     passed_over: dict[str, NotReadingsError] = {}
+    rows = Allowance.of_rows(path.stat().st_size)
     for part, table, alone in _tables(path, options, passed_over):
         try:
             with errors_named(part.member):
@@ -103,6 +115,7 @@ def _frames(path: Path, origin: Path, options: ReadOptions, rating: Rating) -> I
                     if isinstance(item, Description):
                         descriptions.append(item)
                     else:
+                        rows.spend(len(item))
                         yield item
         except NotReadingsError as error:
             passed_over[part.member or ""] = error

@@ -11,6 +11,7 @@ from windsieve.readers.cells import Block, Ints, mask
 from windsieve.readers.columns.header import as_note
 from windsieve.readers.columns.turbines import noted_turbine, turbine_codes
 from windsieve.readers.formats.header_search import is_not_data, may_not_be_data
+from windsieve.readers.formats.last_line import is_cut
 from windsieve.readers.plan import ReadingPlan
 from windsieve.schema.channels import MEASURED
 
@@ -33,8 +34,9 @@ class Sections:
         for row in self._rows_to_inspect(block, np.flatnonzero(np.isnan(local))).tolist():
             cells = block.row(row)
             if self._by_notes and (turbine := _turbine_in(block.raw_line(row))):
-                self._lines.append(int(block.lines[row]))
-                self._turbines.append(turbine)
+                if row < len(block) - 1 or not is_cut(block):
+                    self._lines.append(int(block.lines[row]))
+                    self._turbines.append(turbine)
                 keep[row] = False
             else:
                 self._check_order(cells, int(block.lines[row]))

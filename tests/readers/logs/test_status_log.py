@@ -52,7 +52,7 @@ def test_greenbytes_log(log):
 )
 def test_other_usual_logs(log, save, text):
     assert is_status_log(save(text))
-    entries = log(text, timezone="Europe/Paris")
+    entries = log(text + "\n", timezone="Europe/Paris")
     stop = ["", *utc("2024-01-13 10:00", "2024-01-13 11:30"), True]
     assert entries.iloc[:, :4].to_numpy().tolist() == [stop]
 

@@ -6,11 +6,11 @@ import io
 import lzma
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
-from windsieve.readers.formats.content import Content, Parts, UnpackBudget
+from windsieve.readers.budget import Meter
+from windsieve.readers.formats.content import Content, Parts
 
 _Unpacker = Callable[[IO[bytes]], Any]
 _BY_FIRST_BYTES: dict[bytes, tuple[str, _Unpacker]] = {
@@ -28,26 +28,28 @@ def parts(content: Content, first_bytes: bytes) -> Parts:
     name, unpack = next(
         packing for start, packing in _BY_FIRST_BYTES.items() if first_bytes.startswith(start)
     )
-    yield from content.inner_parts(partial(_unpacked, content, unpack), content.part.within(name))
+    meter = Meter(content.unpacked_bytes)
+    opener = partial(_unpacked, content, unpack, meter)
+    yield from content.inner_parts(opener, content.part.within(name))
 
 
 @contextmanager
-def _unpacked(content: Content, unpack: _Unpacker) -> Iterator[IO[bytes]]:
-    # A file is opened once for each pass over it, so each pass spends a copy of the budget.
+def _unpacked(content: Content, unpack: _Unpacker, meter: Meter) -> Iterator[IO[bytes]]:
     with content.open() as packed, unpack(packed) as file:
-        yield io.BufferedReader(_LimitedStream(file, replace(content.budget)))
+        yield io.BufferedReader(_LimitedStream(file, meter))
 
 
 class _LimitedStream(io.RawIOBase):
     """Counts bytes as they are unpacked, since these formats do not state their size first."""
 
-    def __init__(self, file: io.BufferedIOBase, budget: UnpackBudget) -> None:
-        self._file, self._budget = file, budget
+    def __init__(self, file: io.BufferedIOBase, meter: Meter) -> None:
+        self._file, self._meter, self._position = file, meter, 0
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         size = self._file.readinto(buffer)
-        self._budget.spend(size)
+        self._position += size
+        self._meter.reach(self._position)
         return size

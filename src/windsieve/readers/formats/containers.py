@@ -6,8 +6,9 @@ from typing import Protocol
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers import limits
+from windsieve.readers.budget import Allowance
 from windsieve.readers.formats import compressed, delimited, parquet, sheets, zip_archive
-from windsieve.readers.formats.content import Content, Part, Parts, UnpackBudget
+from windsieve.readers.formats.content import Content, Part, Parts
 
 
 class FileFormat(Protocol):
@@ -36,8 +37,9 @@ def file_parts(path: Path, options: ReadOptions) -> Parts:
     """Each place in a file that may hold a table, with a function that opens it."""
     if path.exists() and not path.is_file():
         raise InputError("it is a folder or a pipe, where a file is needed.")
-    budget = UnpackBudget(max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION * path.stat().st_size))
-    yield from _parts(Content(lambda: path.open("rb"), Part(), options, budget, _parts))
+    size = path.stat().st_size
+    unpacked, members = Allowance.of_bytes(size), Allowance.of_members(size)
+    yield from _parts(Content(lambda: path.open("rb"), Part(), options, unpacked, members, _parts))
 
 
 def _parts(content: Content) -> Parts:

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from typing import IO
 
 from windsieve.config.reading import ReadOptions
-from windsieve.errors import InputError
-from windsieve.readers import limits
+from windsieve.readers.budget import Allowance
 from windsieve.readers.formats.table import RawTable
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -38,21 +37,6 @@ class Part:
 Parts = Generator[tuple[Part, Callable[[], RawTable]]]
 
 
-@dataclass
-class UnpackBudget:
-    """The bytes that may still be unpacked from one file."""
-
-    left: int
-
-    def spend(self, size: int) -> None:
-        self.left -= size
-        if self.left < 0:
-            raise InputError(
-                f"it unpacks to over {limits.EXPANSION} times its size, which no SCADA export "
-                "does. If it is sound, unpack it first."
-            )
-
-
 @dataclass(frozen=True)
 class Content:
     """The bytes of a file, or of something packed inside one."""
@@ -61,7 +45,9 @@ class Content:
     part: Part
     """Where in the file these bytes are."""
     options: ReadOptions
-    budget: UnpackBudget
+    unpacked_bytes: Allowance
+    members: Allowance
+    """All of a file's contents share these two."""
     parts_of: Callable[["Content"], Parts]
     """Finds the parts of content in any format. An archive calls it on what it holds."""
 

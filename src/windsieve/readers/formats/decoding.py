@@ -81,9 +81,24 @@ def _sample(file: IO[bytes]) -> bytes:
 
 
 def chunks(file: IO[bytes], encoding: str, size: int = 0) -> Iterator[bytes]:
-    """The text in UTF-8, in pieces that end in a line feed, which is the only line break."""
+    """The text in UTF-8, in pieces of whole lines. A line feed is the only line break.
+
+    Each piece ends in one, but for the last if the file does not. A short piece is joined to the
+    one before it, so that the last line comes with others to judge it by.
+    """
+    size, held = size or CHUNK_BYTES, b""
+    for piece in _pieces(file, encoding, size):
+        if held and len(piece) > size // 2 and piece.endswith(b"\n"):
+            yield held
+            held = b""
+        held += piece
+    if held:
+        yield held
+
+
+def _pieces(file: IO[bytes], encoding: str, size: int) -> Iterator[bytes]:
     rest = b""
-    for data in _utf8(file, encoding, size or CHUNK_BYTES):
+    for data in _utf8(file, encoding, size):
         data = rest + data
         held = b"\r" if data.endswith(b"\r") else b""  # perhaps half of a CR LF
         data = _line_feeds(data.removesuffix(held))
@@ -92,8 +107,10 @@ def chunks(file: IO[bytes], encoding: str, size: int = 0) -> Iterator[bytes]:
         rest = data[cut:] + held
         if cut:
             yield _unpadded(data[:cut])
-    if rest := rest.rstrip(b"\r\n\x1a\0"):
-        yield _unpadded(rest + b"\n")
+    if text := rest.rstrip(b"\r\n\x1a\0"):
+        # NULs are room that was set aside for the rest of the file, and end nothing.
+        is_ended = bool(rest[len(text) :].strip(b"\0"))
+        yield _unpadded(text + b"\n" * is_ended)
 
 
 def _utf8(file: IO[bytes], encoding: str, size: int) -> Iterator[bytes]:

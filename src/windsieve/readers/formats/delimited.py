@@ -13,11 +13,18 @@ import pyarrow.csv
 from windsieve.config.reading import ReadOptions
 from windsieve.readers import limits
 from windsieve.readers.cells import Block, LineProblem, ProblemKind, text_block, tidy
+from windsieve.readers.columns.header import Header
 from windsieve.readers.errors import NotReadingsError
+from windsieve.readers.formats import last_line
 from windsieve.readers.formats.content import Content, Opener, Parts
 from windsieve.readers.formats.decoding import CELL_LINES, check_is_text, chunks, guess_encoding
-from windsieve.readers.formats.header_search import best_candidate, no_header, read_header
-from windsieve.readers.formats.table import RawTable
+from windsieve.readers.formats.header_search import (
+    best_candidate,
+    is_not_data,
+    no_header,
+    read_header,
+)
+from windsieve.readers.formats.table import BLOCK_CELLS, RawTable
 
 _HEAD_BYTES = 1 << 16
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
@@ -70,7 +77,7 @@ def _text_table(opener: Opener, options: ReadOptions) -> RawTable:
 
     def blocks() -> Iterator[Block]:
         with opener() as file:
-            yield from splitter.blocks(chunks(file, encoding), header.data_line)
+            yield from splitter.blocks(chunks(file, encoding), header)
 
     return RawTable(header, blocks, encoding, SEPARATORS.get(separator, "spaces"))
 
@@ -86,7 +93,7 @@ def _first_lines(opener: Opener, encoding: str) -> list[str]:
     size = 0
     with opener() as file:
         for chunk in chunks(file, encoding, _HEAD_BYTES):
-            lines += chunk.decode().split("\n")[:-1]
+            lines += chunk.decode().removesuffix("\n").split("\n")
             size += len(chunk)
             if len(lines) >= limits.HEADER_LINES or size > 4 * limits.LINE_BYTES:
                 break
@@ -145,21 +152,36 @@ class _Splitter:
     width: int
     ragged: bool
 
-    def blocks(self, pieces: Iterator[bytes], data_line: int) -> Iterator[Block]:
+    def blocks(self, pieces: Iterator[bytes], header: Header) -> Iterator[Block]:
         line = 1
         for chunk in pieces:
-            if line < data_line:
-                *above, chunk = chunk.split(b"\n", data_line - line)
+            is_ended = chunk.endswith(b"\n")
+            chunk += b"" if is_ended else b"\n"
+            if line < header.data_line:
+                *above, chunk = chunk.split(b"\n", header.data_line - line)
                 line += len(above)
             count = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
-            block = self._regular(chunk, line, count) or self._line_by_line(chunk, line)
-            if block:
-                yield replace(block, source=chunk, first_line=line)
+            regular = self._regular(chunk, line, count)
+            for block in [regular] if regular else self._line_by_line(chunk, line):
+                block = replace(block, source=chunk, first_line=line)
+                is_open = not is_ended and block.lines[-1] == line + count - 1
+                yield self._judged(block, header) if is_open else block
             line += count
+
+    def _judged(self, block: Block, header: Header) -> Block:
+        """The file's last block, whose last line has no line break."""
+        text = block.source[block.source.rfind(b"\n", 0, -1) + 1 : -1].decode()
+        cells = _split(text, self.separator)
+        fields = len(cells or text.rpartition('"')[0].split(self.separator))
+        is_closed = text.endswith('"') and text.count('"') % 2 == 0
+        judged = last_line.judged(block, fields, is_closed)
+        # A comment or a total is known by its cells, so it keeps them all.
+        is_data = not is_not_data(header, block.row(len(block) - 1))
+        return judged if is_data else replace(judged, cells=block.cells)
 
     def _regular(self, chunk: bytes, line: int, count: int) -> Block | None:
         """Parse with Arrow, which is fast. None unless each line of the chunk is one whole row."""
-        if self.separator not in SEPARATORS:
+        if self.separator not in SEPARATORS or count * self.width > len(chunk):
             return None
         if b'"' in chunk and (f'{self.separator} "'.encode() in chunk or chunk.count(b'"') % 2):
             return None
@@ -186,19 +208,26 @@ class _Splitter:
         block = Block(cells, np.arange(line, line + count))
         return block if filled.all() else block.take(np.flatnonzero(filled))
 
-    def _line_by_line(self, chunk: bytes, first_line: int) -> Block:
+    def _line_by_line(self, chunk: bytes, first_line: int) -> Iterator[Block]:
         lines = chunk.decode().split("\n")[:-1]
-        rows, numbers, faults = [], [], {}
+        rows: list[list[str]] = []
+        numbers: list[int] = []
+        faults: dict[int, LineProblem] = {}
         for index, cells in _records(lines, self.separator, self.width):
             if cells is not None and not "".join(cells).strip():
                 continue
+            # Short lines are padded, so a chunk can hold far more cells than bytes.
+            if len(rows) * self.width > len(chunk) + BLOCK_CELLS:
+                yield replace(text_block(rows, numbers), faults=faults)
+                rows, numbers, faults = [], [], {}
             if cells is None or len(cells) != self.width:
                 cells, fault = self._fitted(cells, lines[index])
                 if fault:
                     faults[first_line + index] = fault
             rows.append(cells)
             numbers.append(first_line + index)
-        return replace(text_block(rows, numbers), faults=faults)
+        if rows:
+            yield replace(text_block(rows, numbers), faults=faults)
 
     def _fitted(self, cells: list[str] | None, line: str) -> tuple[list[str], LineProblem | None]:
         """The cells cut or padded to the header's width, and what was wrong with the line."""

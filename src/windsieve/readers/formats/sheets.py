@@ -14,6 +14,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers import limits
+from windsieve.readers.budget import Allowance
 from windsieve.readers.cells import Block, text_block
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ranked
@@ -39,15 +40,15 @@ def parts(content: Content, first_bytes: bytes) -> Parts:
 
 def workbook_parts(content: Content, file: IO[bytes]) -> Parts:
     """One part for each sheet."""
-    with _open_workbook(file) as book:
+    with _open_workbook(file, content.unpacked_bytes) as book:
         part = replace(content.part.within("Excel"), sheets=tuple(book.sheet_names))
         for name in part.sheets:
             yield replace(part, sheet=name), partial(_sheet_table, book, name, content.options)
 
 
-def _open_workbook(file: IO[bytes]) -> CalamineWorkbook:
+def _open_workbook(file: IO[bytes], unpacked_bytes: Allowance) -> CalamineWorkbook:
     if zipfile.is_zipfile(file):
-        _check_extent(file)
+        _check_extent(file, unpacked_bytes)
     file.seek(0)
     try:
         return CalamineWorkbook.from_filelike(file)
@@ -117,19 +118,32 @@ def _text(cell: object) -> str:
     return str(cell)
 
 
-def _check_extent(file: IO[bytes]) -> None:
+def _check_extent(file: IO[bytes], unpacked_bytes: Allowance) -> None:
     """One stray cell in a far corner makes a sheet billions of cells large."""
     with zipfile.ZipFile(file) as archive:
         for name in archive.namelist():
             if not name.startswith("xl/worksheets/") or not name.endswith(".xml"):
                 continue
             with archive.open(name) as sheet:
-                found = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
-            if found:
-                width = sum((char - 64) * 26**i for i, char in enumerate(found[1][::-1]))
-                if width * int(found[2]) > limits.SHEET_CELLS:
-                    raise InputError(
-                        f"a sheet reaches to cell {(found[1] + found[2]).decode()}, which makes "
-                        f"over {limits.SHEET_CELLS:,} cells. Delete the unused rows and columns, "
-                        "or save it as CSV."
-                    )
+                letters, height = _far_corner(sheet)
+            width = sum((char - 64) * 26**i for i, char in enumerate(letters[::-1]))
+            if width * height > limits.SHEET_CELLS:
+                raise InputError(
+                    f"a sheet reaches to cell {letters.decode()}{height}, which makes "
+                    f"over {limits.SHEET_CELLS:,} cells. Delete the unused rows and columns, "
+                    "or save it as CSV."
+                )
+            unpacked_bytes.spend(width * height)
+
+
+def _far_corner(sheet: IO[bytes]) -> tuple[bytes, int]:
+    """A sheet's last column and row. A program that streams its rows does not state them."""
+    data = sheet.read(4096)
+    if stated := re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', data):
+        return stated[1], int(stated[2])
+    columns, height, before = {b"A"}, 0, b""
+    while data:
+        columns.update(re.findall(rb' r="([A-Z]{1,3})\d', before + data))
+        height = max([height, *map(int, re.findall(rb'row r="(\d{1,9})"', before + data))])
+        before, data = data[-32:], sheet.read(1 << 20)
+    return max(columns, key=lambda letters: (len(letters), letters)), height

@@ -6,7 +6,6 @@ from functools import partial
 
 from windsieve.errors import InputError
 from windsieve.ordering import natural_key
-from windsieve.readers import limits
 from windsieve.readers.formats.content import Content, Parts
 from windsieve.readers.formats.paths import is_ignored
 from windsieve.readers.formats.sheets import workbook_parts
@@ -21,7 +20,10 @@ def recognises(first_bytes: bytes) -> bool:
 def parts(content: Content, first_bytes: bytes) -> Parts:
     with content.seekable() as file:
         with zipfile.ZipFile(file) as archive:
-            content.budget.spend(sum(member.file_size for member in archive.infolist()))
+            if min((member.header_offset for member in archive.infolist()), default=0):
+                # What was found is the list of an archive that is stored inside this one.
+                raise zipfile.BadZipFile("its list of files is missing")
+            content.unpacked_bytes.spend(sum(member.file_size for member in archive.infolist()))
             if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
                 yield from _members(content, archive)
                 return
@@ -30,8 +32,7 @@ def parts(content: Content, first_bytes: bytes) -> Parts:
 
 def _members(content: Content, archive: zipfile.ZipFile) -> Parts:
     part = content.part.within("zip")
-    if len(archive.infolist()) > limits.MEMBERS:
-        raise InputError(f"it holds over {limits.MEMBERS:,} files. Unpack it first.")
+    content.members.spend(len(archive.infolist()))
     for member in sorted(archive.infolist(), key=lambda member: natural_key(member.filename)):
         name = member.filename.replace("\\", "/")
         steps = [step for step in name.split("/") if step not in (".", "..")]

@@ -1,17 +1,25 @@
 """Status logs: what a turbine reported, from when to when."""
 
+import warnings
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
+import numpy as np
 import pandas as pd
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.readers.budget import Allowance
+from windsieve.readers.cells import Block
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ranked
+from windsieve.readers.columns.turbines import named_column
 from windsieve.readers.errors import NotReadingsError, errors_named
+from windsieve.readers.formats import last_line
 from windsieve.readers.formats.containers import file_parts
+from windsieve.readers.formats.header_search import is_not_data
 from windsieve.readers.formats.table import RawTable
 from windsieve.readers.logs import periods
 from windsieve.schema.channels import MEASURED
@@ -61,11 +69,13 @@ def read_status_log(path: Path, options: ReadOptions) -> pd.DataFrame:
     """A log's entries, with the columns of `columns.LOG_ENTRY`.
 
     Of the options only the encoding, zone and date order apply: the rest describe the readings.
+    A last line that is cut short is left out, with a `UserWarning`.
     """
     kept = options.model_dump(include={"encoding", "timezone", "day_first", "year_first"})
     options = ReadOptions(**kept)
     logs, seen = [], ""
     with errors_named(path):
+        rows = Allowance.of_rows(path.stat().st_size)
         for part, open_table in file_parts(path, options):
             try:
                 with errors_named(part.member):
@@ -73,7 +83,10 @@ def read_status_log(path: Path, options: ReadOptions) -> pd.DataFrame:
                     seen = seen or table.header.listing()
                     layouts = [each for each in LAYOUTS if each.accepts(table.header)]
                     if layouts:
+                        table, doubts = _whole_lines(table, options, rows)
                         logs.append(layouts[0].entries(table, options))
+                        for doubt in doubts:
+                            warnings.warn(f"{path / (part.member or '')}: {doubt}", stacklevel=3)
             except NotReadingsError:
                 continue
         if not logs:
@@ -82,3 +95,21 @@ def read_status_log(path: Path, options: ReadOptions) -> pd.DataFrame:
                 f"a status or a message. {seen}".strip()
             )
     return pd.concat(logs, ignore_index=True)
+
+
+def _whole_lines(
+    table: RawTable, options: ReadOptions, rows: Allowance
+) -> tuple[RawTable, list[str]]:
+    """The table without a last line that is cut short, and any warning about that line."""
+    blocks: list[Block] = []
+    for block in table.blocks():
+        rows.spend(len(block))
+        blocks.append(block)
+    if not blocks:
+        return table, []
+    turbine_col = named_column(table.header, table.header.parsed, options)
+    last = last_line.with_keys_judged(blocks.pop(), turbine_col, (), None)
+    keep = np.arange(len(last)) < len(last) - last_line.is_cut(last)
+    is_entry = len(last) and not is_not_data(table.header, last.row(len(last) - 1))
+    doubts = last_line.warnings_of(last, "is left out") if is_entry else []
+    return replace(table, blocks=lambda: iter([*blocks, last.only(keep)])), doubts
