@@ -20,7 +20,7 @@ _Rows = dict[int, list[str]]
 
 _MARKS = ("good", "bad")
 #: Another override, inside a reason that runs over several lines.
-_SWALLOWED = re.compile(r"\n.*[,;\t|] *(good|bad) *[,;\t|]", re.I)
+_SWALLOWED = re.compile(r"\n.*[,;\t] *(good|bad) *[,;\t]", re.I)
 
 
 def load_overrides(path: Path, zone: str) -> list[Override]:
@@ -61,7 +61,8 @@ def _rows(text: str, path: Path) -> _Rows:
         # A spreadsheet that expects another separator keeps each old line in its first cell.
         if not any(cells[1:]):
             rows[line] = next(iter(_split(cells[0]).values()), [""])
-    return {line: cells for line, cells in rows.items() if any(cells) and not _is_comment(cells)}
+    filled = {line: cells for line, cells in rows.items() if "".join(cells).strip(",;")}
+    return {line: cells for line, cells in filled.items() if not _is_comment(cells)}
 
 
 def _split(text: str) -> _Rows:
@@ -100,8 +101,9 @@ def _header(cells: list[str]) -> list[int]:
     if not set(names).issuperset(COLUMNS[:-1]):
         in_own_words = cells[0] == COLUMNS[0] or (names[0] == COLUMNS[0] and not _has_digit(cells))
         return list(range(len(COLUMNS))) if in_own_words else []
-    places = [names.index(name) for name in COLUMNS[:-1]]
-    return places + [place for place, name in enumerate(names) if name and place not in places]
+    places = [names.index(name) for name in COLUMNS if name in names]
+    # After the documented four, all cells are the reason, in the order that they are written.
+    return places[:4] if places[:4] == [0, 1, 2, 3] else places
 
 
 def _entries(rows: _Rows) -> Iterator[tuple[int, list[str]]]:
