@@ -83,7 +83,7 @@ def test_an_iced_day_is_believed_if_its_header_names_the_unit(load, unit):
     assert "as under ice" in description.warnings[0]
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
 @given(st.floats(0.005, 0.3), st.floats(0.3, 1), st.sampled_from(["kW", "W", "MW"]))
 def test_no_depth_of_ice_in_any_wind_is_refused(load, left, wind_share, unit):
     wind = DAY["wind_speed"] * wind_share

@@ -86,7 +86,7 @@ def read_status_log(path: Path, options: ReadOptions) -> pd.DataFrame:
                         table, doubts = _whole_lines(table, options, rows)
                         logs.append(layouts[0].entries(table, options))
                         for doubt in doubts:
-                            warnings.warn(f"{path / (part.member or '')}: {doubt}", stacklevel=3)
+                            warnings.warn(f"{path / (part.member or '')}: {doubt}", stacklevel=1)
             except NotReadingsError:
                 continue
         if not logs:
