@@ -28,7 +28,7 @@ def read(
     files = readers.expand([Path(path)])
     if not files:
         raise InputError(f"{path} holds no files")
-    frames = []
+    frames = readers.HeldFrames()
     for file in files:
         frame, description = readers.read_file(
             file, ReadOptions.parse(options, "read"), lambda _: rated_power_kw

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from windsieve import memory
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.far_times import far_or_future, held_aside_words
 from windsieve.cleaning.fitting import days_of, extent, fit_reference, fit_window
@@ -28,6 +29,9 @@ from windsieve.schema.channels import CHANNELS
 from windsieve.schema.columns import CLEANED
 from windsieve.schema.text import TEXT
 from windsieve.time_grid import nearest_slot
+
+#: The most memory that cleaning takes, as measured on nine million rows.
+_BYTES_FOR_A_READING = 450
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,7 @@ def clean_turbines(
     """Clean each turbine of a standard frame, leaving out rows with no turbine or usable time."""
     if readings.empty:
         raise InputError("there are no rows to clean")
+    memory.check_fits(_BYTES_FOR_A_READING * len(readings))
     groups = _positions_by_turbine(readings["turbine_id"])
     groups.pop("", None)
     if not groups:

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
 import sys
+import warnings
 from typing import Any
 
 import click
@@ -29,7 +30,7 @@ class _Commands(click.Group):
             sys.exit(_INTERRUPTED)
         except BrokenPipeError:
             raise
-        except OSError as error:
+        except (OSError, MemoryError) as error:
             click.echo(f"Error: {describe(error)}", err=True)
             sys.exit(1)
 
@@ -41,6 +42,7 @@ def main() -> None:
 
     Start with `windsieve demo`, or with `windsieve clean FILE --out cleaned.csv`.
     """
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
 
 
 for _command in (

@@ -84,7 +84,7 @@ def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.Da
 
     from windsieve import readers
 
-    frames, errors = [], []
+    frames, errors = readers.HeldFrames(), []
     for path in files:
         try:
             frame, description = readers.read_file(path, settings.reading, settings.rated_power_kw)

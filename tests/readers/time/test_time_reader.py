@@ -105,6 +105,11 @@ def test_a_stray_date_is_a_bad_line(load, small_blocks, stray):
     assert description.bad_lines == 1
 
 
+def test_a_stray_date_can_be_admitted(load):
+    rows, _ = load(SPRING.to_csv(index=False) + "1999-01-01 00:00:00,5,100\n", admit_far_times=True)
+    assert rows["timestamp"].min().year == 1999
+
+
 def test_readings_after_a_long_outage_are_not_stray(load):
     assert load(pd.concat([SPRING, sample(50, "2026-01-01")]))[1].bad_lines == 0
 

@@ -43,7 +43,7 @@ class TimeReader:
     def __init__(
         self, columns: TimeColumns, header: Header, sample: Block, options: ReadOptions
     ) -> None:
-        self.columns = columns
+        self.columns, self._admit_far_times = columns, options.admit_far_times
         self.name = " + ".join(header.names[i] or "(unnamed)" for i in columns.parts.values())
         self._sample, self._stamps = sample, columns.read(sample)
         cells = sample.cells[columns.first]
@@ -97,7 +97,7 @@ class TimeReader:
         self, local: Floats, offset_s: Floats, codes: Ints, turbines: list[str]
     ) -> tuple[Floats, dict[str, Mask]]:
         """The start of each period in UTC, and the rows that have none, by cause."""
-        stray = _strays(local, self._sample_times)
+        stray = _strays(local, self._sample_times) & (not self._admit_far_times)
         local = np.where(stray, np.nan, local)
         naive = ~np.isfinite(offset_s)
         times = local - np.where(naive, 0, offset_s) * SECOND
@@ -106,7 +106,7 @@ class TimeReader:
         elif self._zone is None and naive.all():
             self._warn_of_clock_change(local, codes)
         faults = {
-            "its date is far from all the others": stray,
+            "its date is far from all the others (see --admit-far-times)": stray,
             f"the clocks of {self.zone} skipped that time": np.isnan(times) & np.isfinite(local),
         }
         if self.stamped_at == "end":
