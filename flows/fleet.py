@@ -92,7 +92,7 @@ def clean_fleet(
     alerts += [Alert("refused", None, why) for why in receipt.newly_refused]
     alerts += [Alert("kept", None, words) for words in receipt.kept]
     watched = [name for name in turbine_ids if name in remaining]
-    with unsent_notices(workspace, watched) as notices:
+    with unsent_notices(workspace, turbine_ids) as notices:
         for notice in notices:
             listener().warn(f"Warning: {notice}")
         raise_alerts(workspace, watched, alerts + notices, day)

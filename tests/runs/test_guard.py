@@ -86,6 +86,13 @@ def test_one_turbines_wrong_date_makes_no_other_silent(tmp_path):
     assert kinds(farm) == ["held_aside"]
 
 
+def test_a_new_turbine_whose_readings_are_all_in_the_future_is_named(farm):
+    path = save(dated(NEXT_NIGHT, "2099-01-01").assign(turbine_id="T9"), farm.inbox / "new.csv")
+    assert "T9: Held aside" in cli("ingest", path, "-w", farm.root).stderr
+    status = cli("status", "-w", farm.root)
+    assert (status.exit_code, "T9: Held aside" in status.output) == (1, True)
+
+
 def test_a_wrong_row_in_a_good_file_costs_no_other_row(farm, base, tmp_path):
     clean = copy_of(base, tmp_path / "clean")
     save(NEXT_NIGHT, clean.inbox / "night.csv")

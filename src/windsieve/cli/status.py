@@ -21,13 +21,14 @@ def status(folder: Path, as_json: bool) -> None:
     """Show how each turbine stands. Exits 1 when something needs attention."""
     from windsieve.ingest import inbox
     from windsieve.monitoring.alerts import workspace_alerts
-    from windsieve.monitoring.status import turbine_statuses
+    from windsieve.monitoring.status import turbine_statuses, turbines_held_aside
     from windsieve.store.ledger import read_entries
     from windsieve.store.workspace import Workspace
 
     workspace = Workspace.open(folder)
     turbines = turbine_statuses(workspace, workspace.turbines())
-    alerts = workspace_alerts(workspace) + [alert for one in turbines for alert in one.alerts]
+    alerts = workspace_alerts(workspace) + turbines_held_aside(workspace)
+    alerts += [alert for one in turbines for alert in one.alerts]
     waiting = inbox.waiting(workspace, read_entries(workspace))
     notices = [notice for one in turbines for notice in one.notices if notice not in alerts]
     if as_json:

@@ -48,6 +48,7 @@ def ingest(
     """Take in files or folders; by default the inbox."""
     from windsieve.cli.console import printing_progress
     from windsieve.ingest import intake
+    from windsieve.monitoring.notices import held_aside_notices
     from windsieve.store.merge import merge_all
     from windsieve.store.workspace import Workspace
 
@@ -55,6 +56,11 @@ def ingest(
     with printing_progress():
         receipt = intake.receive(workspace, paths, reading, status_log=status_log, reread=reread)
         failures = merge_all(workspace)
+    for name in sorted(
+        {name for entry in receipt.taken for name in entry.turbines} - {"", *failures}
+    ):
+        for notice in held_aside_notices(workspace, name):
+            click.echo(f"Warning: {notice}", err=True)
     click.echo(f"Files ingested: {len(receipt.taken)}. Refused: {len(receipt.refused)}.")
     if failures:
         raise TurbinesFailedError.of(failures)

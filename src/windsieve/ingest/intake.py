@@ -127,7 +127,7 @@ class _Intake:
 
     def reread(self, old: Entry, copy: Path | None = None) -> None:
         workspace = self._workspace
-        if not originals.restore(workspace, old, [copy or workspace.root / old.path]):
+        if not originals.keep(workspace, old, [copy or workspace.root / old.path]):
             raise InputError(
                 f"{old.path} cannot be read again, since {old.original(workspace)} is lost or "
                 "damaged. Name a copy of it to `windsieve ingest --reread`."
@@ -152,31 +152,34 @@ class _Intake:
 
     def _take_new(self, entry: Entry, path: Path, options: ReadOptions, of_readings: bool) -> None:
         workspace, given = self._workspace, self._given
-        held = [one for one in self._register.active() if one.kind == entry.kind]
-        if whole := succession.whole_of(workspace, entry, held):
+        namesakes = _rivals(entry, self._register.having("path", entry.path))
+        if whole := succession.whole_of(workspace, entry, namesakes):
             listener().warn(
                 f"Warning: {entry.path} was passed over, as the beginning of the file that came "
                 f"under that name. To drop the rest, run `windsieve forget {whole.file_id}`."
             )
             return
-        begun = succession.beginnings_of(entry, path, options, held)
-        for old in begun:  # a file that has grown is read as its beginning was
-            if old.path == entry.path:
-                given = options_for_rereading(workspace.settings, old, self._given)
+        if begun := succession.beginnings_of(entry, path, options, namesakes):
+            given = options_for_rereading(workspace.settings, begun[-1], given)
         owner = self._owner(path, options, of_readings) if entry.kind == "status_log" else None
         entry, description = stage(workspace, entry, path, given, owner)
-        originals.keep(workspace, entry, path)
-        if inbox.size_and_time(path) != (entry.size_bytes, entry.modified_ns):
-            if not self._register.with_hash(entry.sha256):
-                entry.original(workspace).unlink()
+        unchanged = inbox.size_and_time(path) == (entry.size_bytes, entry.modified_ns)
+        if not (unchanged and originals.keep(workspace, entry, [path])):
             raise InputError(f"{path} changed while it was read. Ingest it again.")
+        read_alike = [
+            old
+            for old in _rivals(
+                entry, self._register.having("first_timestamp", entry.first_timestamp)
+            )
+            if old.path != entry.path
+            and old.options == entry.options
+            and set(old.turbines) <= set(entry.turbines)
+        ]
+        begun += succession.beginnings_of(entry, path, options, read_alike)
         self._accept(entry, description)
-        for old in held:
-            alike = old.options == entry.options and set(old.turbines) <= set(entry.turbines)
-            if old in begun and (alike or old.path == entry.path):
-                self._supersede(old, entry)
-            elif old.path == entry.path:
-                self._correct(old, entry)
+        for old in begun:
+            self._supersede(old, entry)
+        self._correct([old for old in namesakes if old not in begun], entry)
 
     def _supersede(self, old: Entry, new: Entry) -> None:
         read_anew = is_outdated(self._workspace.settings, old) or old.options != new.options
@@ -185,30 +188,28 @@ class _Intake:
         self._register.put(replace(old, status="superseded", replaced_by=new.file_id))
         listener().say(f"  It continues file {old.file_id}, and supersedes it.")
 
-    def _correct(self, old: Entry, new: Entry) -> None:
-        """Deal with an earlier file of the same path, which the new one does not continue."""
+    def _correct(self, earlier: Sequence[Entry], new: Entry) -> None:
+        """Deal with the earlier files of the same path, which the new one does not continue."""
         source = self._workspace.settings.source(Path(new.path))
+        overlapping = [old for old in earlier if old.span.overlaps(new.span)]
         if source and source.replace_same_name:
-            self._register.put(replace(old, status="replaced", replaced_by=new.file_id))
-            listener().say(f"  It replaces file {old.file_id}.")
-        elif new.kind == "readings" and old.span.overlaps(new.span):
+            for old in earlier:
+                self._register.put(replace(old, status="replaced", replaced_by=new.file_id))
+                listener().say(f"  It replaces file {old.file_id}.")
+        elif overlapping and new.kind == "readings":
             with suppress(DamagedFileError):  # the turbine's own run names it
-                if words := succession.kept_values(self._workspace, old, new):
+                if words := succession.kept_values(self._workspace, overlapping[-1], new):
                     self.receipt.kept.append(words)
                     listener().warn(f"Warning: {words}")
-        elif old is self._latest_before(new):
+        elif earlier:
             listener().say(
-                f"  All rows of the earlier file of this name stay. If this one corrects it, run "
-                f"`windsieve forget {old.file_id}`."
+                "  All rows of the earlier file of this name stay. If this one corrects it, run "
+                f"`windsieve forget {earlier[-1].file_id}`."
             )
-
-    def _latest_before(self, new: Entry) -> Entry | None:
-        earlier = reversed(self._register.entries[: new.file_id - 1])
-        return next((entry for entry in earlier if entry.path == new.path), None)
 
     def _twin(self, path: Path, sha256: str, options: ReadOptions, reread: bool) -> Entry | None:
         """The entry with these bytes."""
-        twins = self._register.with_hash(sha256)
+        twins = self._register.having("sha256", sha256)
         return max(
             (one for one in twins if reread or succession.of_same_turbine(one, path, options)),
             key=lambda entry: (entry.active, entry.path == self._shown(path), entry.file_id),
@@ -251,3 +252,8 @@ class _Intake:
 
     def _shown(self, path: Path) -> str:
         return inbox.shown(self._workspace, path)
+
+
+def _rivals(new: Entry, entries: Sequence[Entry]) -> list[Entry]:
+    """Those whose place the new file could take."""
+    return [entry for entry in entries if entry.active and entry.kind == new.kind]

@@ -3,11 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Literal, get_args
 
 from windsieve.errors import DamagedFileError
 from windsieve.store import atomic, catalogue, originals
 from windsieve.store.ledger import Entry, read_entries, write_entries
 from windsieve.store.workspace import Workspace
+
+_Indexed = Literal["sha256", "path", "first_timestamp"]
 
 
 @contextmanager
@@ -30,9 +33,9 @@ class Register:
             ledger = catalogue.files_table(workspace.store)
             raise DamagedFileError.that(ledger, "lacks files that were ingested")
         self.uncommitted: set[int] = set()
-        self._ids_by_hash: dict[str, set[int]] = defaultdict(set)
+        self._ids: dict[tuple[str, object], set[int]] = defaultdict(set)
         for entry in self.entries:
-            self._ids_by_hash[entry.sha256].add(entry.file_id)
+            self._index(entry)
 
     @property
     def next_id(self) -> int:
@@ -41,8 +44,10 @@ class Register:
     def active(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.active]
 
-    def with_hash(self, sha256: str) -> list[Entry]:
-        return [self.entries[file_id - 1] for file_id in self._ids_by_hash[sha256]]
+    def having(self, column: _Indexed, value: object) -> list[Entry]:
+        """The entries with this value, in order."""
+        found = (self.entries[file_id - 1] for file_id in sorted(self._ids[column, value]))
+        return [entry for entry in found if getattr(entry, column) == value]
 
     def put(self, entry: Entry, also: Iterable[str] = ()) -> None:
         """Add an entry, or replace that of its id. Its turbines and `also` are to merge it."""
@@ -50,7 +55,7 @@ class Register:
         before = [name for old in self.entries[place] for name in old.turbines + old.unmerged]
         entry.unmerged = sorted({*entry.turbines, *before, *also})
         self.entries[place] = [entry]
-        self._ids_by_hash[entry.sha256].add(entry.file_id)
+        self._index(entry)
         self.uncommitted.add(entry.file_id)
 
     def commit(self) -> None:
@@ -64,9 +69,13 @@ class Register:
                 self._drop_original(entry)
         self.uncommitted.clear()
 
+    def _index(self, entry: Entry) -> None:
+        for column in get_args(_Indexed):
+            self._ids[column, getattr(entry, column)].add(entry.file_id)
+
     def _drop_original(self, entry: Entry) -> None:
         """Its bytes are the first of its successor's."""
-        twins = self.with_hash(entry.sha256)
+        twins = self.having("sha256", entry.sha256)
         if all(twin.status == "superseded" for twin in twins if twin.name == entry.name):
             path = entry.original(self._workspace)
             path.unlink(missing_ok=True)

@@ -35,8 +35,8 @@ def beginnings_of(
 
 
 def whole_of(workspace: Workspace, new: Entry, held: Sequence[Entry]) -> Entry | None:
-    """The `held` file that came under this path, if `new` is only its beginning."""
-    longer = (one for one in held if one.path == new.path and one.size_bytes > new.size_bytes)
+    """The `held` file of which `new` is only the beginning, if there is one."""
+    longer = (one for one in held if one.size_bytes > new.size_bytes)
     return next(
         (one for one in longer if originals.begins_with(one.original(workspace), new)), None
     )

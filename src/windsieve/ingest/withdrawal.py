@@ -32,7 +32,7 @@ def withdraw(workspace: Workspace, name: str) -> Entry:
 def _reinstate(workspace: Workspace, register: Register, earlier: Entry, later: Entry) -> None:
     back = replace(earlier, status="ingested", replaced_by=None, amended_at=datetime.now(UTC))
     copies = [later.original(workspace), workspace.root / later.path, workspace.root / back.path]
-    originals.restore(workspace, back, copies)
+    originals.keep(workspace, back, copies)
     try:
         register.put(stage_again(workspace, back))
     except InputError as error:

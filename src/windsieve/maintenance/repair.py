@@ -57,9 +57,7 @@ def repair(workspace: Workspace) -> Findings:
 
     with registering(workspace) as register:
         lost = [register.entries[file_id - 1] for file_id in sorted(found.lost_originals)]
-        lost = [
-            one for one in lost if not originals.restore(workspace, one, _copies(workspace, one))
-        ]
+        lost = [one for one in lost if not originals.keep(workspace, one, _copies(workspace, one))]
         for file_id, turbine_ids in sorted(found.to_merge.items()):
             _merge_again(workspace, register, file_id, turbine_ids)
     merge_all(workspace)

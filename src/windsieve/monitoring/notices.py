@@ -23,6 +23,13 @@ from windsieve.store.workspace import Workspace
 
 def notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
     """All that hold now, whether they were sent or not."""
+    yield from held_aside_notices(workspace, turbine_id)
+    stored = current_reference(workspace, turbine_id)
+    if stored and (held := held_refit(workspace, turbine_id, stored)):
+        yield Alert("held_refit", turbine_id, held.words)
+
+
+def held_aside_notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
     index = admitted_index(workspace, turbine_id)
     if len(rows := held_aside(workspace, turbine_id, index)):
         message = (
@@ -31,9 +38,6 @@ def notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
             "`windsieve ingest FILE --reread --admit-far-times`."
         )
         yield Alert("held_aside", turbine_id, message)
-    stored = current_reference(workspace, turbine_id)
-    if stored and (held := held_refit(workspace, turbine_id, stored)):
-        yield Alert("held_refit", turbine_id, held.words)
 
 
 def is_news(workspace: Workspace, turbine_id: str, notice: Alert, last_run: Run | None) -> bool:

@@ -10,7 +10,7 @@ from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span, moment
 from windsieve.errors import WindsieveError
 from windsieve.monitoring.alerts import Alert
-from windsieve.monitoring.notices import is_news, notices
+from windsieve.monitoring.notices import held_aside_notices, is_news, notices
 from windsieve.runs.admission import admitted_index
 from windsieve.runs.backlog import Backlog, backlog
 from windsieve.runs.drift import DRIFT_DAYS
@@ -56,6 +56,12 @@ def turbine_statuses(workspace: Workspace, turbine_ids: Sequence[str]) -> list[T
         except WindsieveError as error:  # one damaged file must not hide the other turbines
             statuses.append(TurbineStatus(name, alerts=[Alert("failed", name, str(error))]))
     return statuses
+
+
+def turbines_held_aside(workspace: Workspace) -> list[Alert]:
+    """An alert for each name that is no turbine yet, since all of its readings are held aside."""
+    names = sorted(set(workspace.labels()).difference(workspace.turbines(), [""]))
+    return [alert for name in names for alert in held_aside_notices(workspace, name)]
 
 
 def day_without_readings(workspace: Workspace, turbine_id: str, day: date) -> list[Alert]:

@@ -80,18 +80,13 @@ def is_whole(workspace: "Workspace", entry: Entry) -> bool:
     return begins_with(path, entry) and path.stat().st_size == entry.size_bytes
 
 
-def keep(workspace: "Workspace", entry: Entry, source: Path) -> None:
-    """Make the entry's original of the first bytes of `source`."""
-    with atomic.replacing(entry.original(workspace)) as draft:
-        shutil.copyfile(source, draft)
-        os.truncate(draft, entry.size_bytes)
-
-
-def restore(workspace: "Workspace", entry: Entry, places: Iterable[Path]) -> bool:
+def keep(workspace: "Workspace", entry: Entry, places: Iterable[Path]) -> bool:
     """See that the original is whole, from the first of `places` that begins with it."""
     if is_whole(workspace, entry):
         return True
     source = next((path for path in places if begins_with(path, entry)), None)
     if source:
-        keep(workspace, entry, source)
+        with atomic.replacing(entry.original(workspace)) as draft:
+            shutil.copyfile(source, draft)
+            os.truncate(draft, entry.size_bytes)
     return source is not None
