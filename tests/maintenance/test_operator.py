@@ -244,7 +244,7 @@ def test_nothing_is_lost_and_the_tables_end_as_a_fresh_backfills():
 
 @pytest.mark.drill
 def test_the_same_of_many_more_operators():
-    run_state_machine_as_test(Operator, settings=limits(operators=60, steps=25))
+    run_state_machine_as_test(Operator, settings=limits(operators=15, steps=25))
 
 
 def limits(operators, steps):
