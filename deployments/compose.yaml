@@ -37,6 +37,11 @@ services:
       PREFECT_SERVER_DATABASE_PASSWORD: ${POSTGRES_PASSWORD}
       PREFECT_SERVER_UI_API_URL: http://127.0.0.1:4200/api
       PREFECT_SERVER_CORS_ALLOWED_ORIGINS: http://127.0.0.1:4200,http://localhost:4200
+      # Leases in memory would end with the server, and leave their slots taken for good.
+      PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE: prefect.server.concurrency.lease_storage.filesystem
+      PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED: events,flow_runs
+    volumes:
+      - prefect:/home/windsieve
     ports:
       - 127.0.0.1:4200:4200 # the API has no login, so it stays on loopback
     depends_on:
@@ -66,3 +71,4 @@ services:
 
 volumes:
   postgres:
+  prefect:

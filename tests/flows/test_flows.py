@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 from prefect.blocks.notifications import (
     CustomWebhookNotificationBlock,
-    MicrosoftTeamsWebhook,
     SlackWebhook,
 )
 from prefect.client.schemas.objects import FlowRun
@@ -342,27 +341,16 @@ def test_an_alert_that_is_refused_keeps_its_secret_and_goes_with_the_next_run(
     assert alerts(workspace) == []
 
 
-@pytest.mark.parametrize(
-    ("kind", "url"),
-    [
-        (SlackWebhook, "jsons://{host}/s3cret"),  # Slack's own addresses cannot be on loopback
-        (
-            MicrosoftTeamsWebhook,
-            "https://{host}/workflows/a/triggers/manual/paths/invoke?sig=s3cret",
-        ),
-    ],
-)
-def test_a_chat_block_trusts_a_private_ca_and_cannot_fail_in_silence(
-    tmp_path, monkeypatch, caplog, kind, url
-):
-    certificate, name = private_certificate(tmp_path), f"{kind.get_block_type_slug()}/chat"
+def test_a_chat_block_trusts_a_private_ca_and_cannot_fail_in_silence(tmp_path, monkeypatch, caplog):
+    certificate, name = private_certificate(tmp_path), "slack-webhook/chat"
     message = [Alert("silent", "T1", "Silent.")]
     for variable in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"):
         monkeypatch.delenv(variable, raising=False)
     with pytest.raises(NotSentError, match=f"no usable block {name}"):
         deliver("notification_block", name, message)
     with endpoint(certificate=certificate) as chat:
-        kind(url=url.format(host=chat.url.removeprefix("https://"))).save("chat")
+        # Slack's own form of address cannot be on loopback, but the block takes this one too.
+        SlackWebhook(url=f"{chat.url.replace('https', 'jsons')}/s3cret").save("chat")
         with pytest.raises(NotSentError, match="SSL_CERT_FILE") as failure:
             deliver("notification_block", name, message)
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))

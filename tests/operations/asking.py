@@ -20,3 +20,10 @@ def set_state(url, run_id, kind, **more):
     body = {"state": {"type": kind} | more}
     answer = httpx.post(f"{url}/flow_runs/{run_id}/set_state", json=body).raise_for_status()
     return answer.json()["state"]["type"]
+
+
+def is_up(url, **options):
+    try:
+        return httpx.get(f"{url}/health", **options).is_success
+    except httpx.TransportError:
+        return False

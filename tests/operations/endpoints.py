@@ -32,7 +32,11 @@ def endpoint(status=200, certificate=None):
             self.end_headers()
 
         def do_GET(self):
+            seen.paths.append(self.path)
             self.send_error(404)
+
+        def do_CONNECT(self):
+            self.do_GET()
 
         def log_message(self, *_):
             pass

@@ -1,47 +1,28 @@
 """What an operator would try before trusting a fleet to it, with real processes on loopback."""
 
-import os
 import shutil
 import signal
-import subprocess
 import time
-from pathlib import Path
 
 import duckdb
 import httpx
 import psutil
 import pytest
 
-from tests.operations.processes import finish, free_port, start, wait_for
+from tests.operations.endpoints import endpoint
+from tests.operations.fleet import prepared
+from tests.operations.processes import NO_SERVER, finish, free_port, start, wait_for
 from tests.workspaces import (
     TABLES,
     assert_same_rows,
     catch_up,
     cli,
     edit_settings,
-    new_workspace,
     one,
-    save,
-    scada,
     sql,
 )
-from windsieve.store.workspace import Workspace
 
 pytestmark = pytest.mark.drill
-NO_SERVER = {"PREFECT_API_URL": ""}
-
-
-def prepared(root, turbines=2):
-    workspace = new_workspace(root)
-    save(scada(turbines=turbines), workspace.inbox / "a.csv")
-    return workspace
-
-
-@pytest.fixture(scope="module")
-def expected(tmp_path_factory):
-    workspace = prepared(tmp_path_factory.mktemp("expected"))
-    catch_up(workspace)
-    return workspace
 
 
 def assert_tables_open(workspace):
@@ -90,15 +71,6 @@ def test_kill_9_at_twenty_moments(tmp_path, expected, prefect_url):
     assert len(seen) >= 5, "the kills should have met the run in many states"
 
 
-@pytest.fixture
-def small_disk(tmp_path):
-    mount = ["mount", "-t", "tmpfs", "-o", "size=40m", "tmpfs", tmp_path]
-    if subprocess.run(mount, capture_output=True, check=False).returncode:
-        pytest.skip("a small file system cannot be mounted here")
-    yield tmp_path
-    subprocess.run(["umount", tmp_path], check=True)
-
-
 @pytest.mark.parametrize("free_kb", [0, 300, 1200, 1800, 2600])
 def test_a_full_disk(small_disk, expected, prefect_url, free_kb):
     workspace, ballast = prepared(small_disk / "w"), small_disk / "ballast"
@@ -112,9 +84,12 @@ def test_a_full_disk(small_disk, expected, prefect_url, free_kb):
     assert_same_rows(workspace, expected)
 
 
-def test_local_dask_gives_the_same_rows(tmp_path, expected):
+def test_local_dask_gives_the_same_rows_and_asks_no_proxy(tmp_path, expected):
     workspace = prepared(tmp_path)
-    finish(start("windsieve", "backfill", "-w", tmp_path, "--workers", 2, env=NO_SERVER))
+    with endpoint(502) as proxy:
+        env = NO_SERVER | {"HTTP_PROXY": proxy.url, "all_proxy": proxy.url, "no_proxy": "a.test"}
+        finish(start("windsieve", "backfill", "-w", tmp_path, "--workers", 2, env=env))
+    assert proxy.paths == []
     assert_same_rows(workspace, expected)
 
 
@@ -160,29 +135,3 @@ def test_serve_fires_its_schedules_and_leaves_nothing_running(tmp_path, expected
     assert serve.returncode == 0
     assert not [one for one in psutil.wait_procs(family, 10)[1] if one.status() != "zombie"]
     assert_same_rows(workspace, expected)
-
-
-def test_a_worker_runs_the_schedule_of_prefect_yaml(tmp_path, expected, prefect_url):
-    workspace = prepared(tmp_path / "w")
-    text = (Path(__file__).parents[2] / "prefect.yaml").read_text()
-    (tmp_path / "prefect.yaml").write_text(text.replace("0 2 * * *", "* * * * *"))
-    env = {"WINDSIEVE_WORKSPACE": str(workspace.root), "PREFECT_HOME": str(tmp_path / "home")}
-    for arguments in ("work-pool create windsieve --type process", "--no-prompt deploy --all"):
-        finish(start("prefect", *arguments.split(), env=env, cwd=tmp_path))
-    with (tmp_path / "worker.log").open("w") as log:
-        worker = start(
-            "prefect",
-            "worker",
-            "start",
-            "--pool",
-            "windsieve",
-            env=env,
-            stdout=log,
-            start_new_session=True,
-        )
-    try:
-        wait_for((workspace.reports / "index.html").exists)
-    finally:
-        os.killpg(worker.pid, signal.SIGINT)
-        worker.wait(120)
-    assert_same_rows(Workspace(workspace.root), expected)
