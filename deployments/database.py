@@ -14,6 +14,8 @@ from windsieve.store.set_aside import set_aside
 _FILE = "prefect.db"
 #: A new database and its journal take about half of this.
 _NEEDED_BYTES = 10_000_000
+#: The primary codes for a file that SQLite cannot make sense of.
+_DAMAGE = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR}
 
 
 def prepare(home: Path) -> dict[str, str]:
@@ -24,7 +26,7 @@ def prepare(home: Path) -> dict[str, str]:
         # Prefect puts the path into a URL as it is, where a `?` would end it.
         url = URL.create("sqlite+aiosqlite", database=str(path))
         settings["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = url.render_as_string()
-        if migrated and (why := damage(home)):
+        if migrated and (why := _damage(home)):
             listener().warn(
                 f"Warning: {path} is damaged ({why}), and was moved to "
                 f"{set_aside(home.parent, home)}. No readings are lost. Prefect starts a new "
@@ -41,7 +43,7 @@ def note_migrated(home: Path) -> None:
     (home / "migrated").touch()
 
 
-def damage(home: Path) -> str | None:
+def _damage(home: Path) -> str | None:
     """What is wrong with the file. One that is only locked, or on a full disk, is sound."""
     if not (home / _FILE).exists():
         return None
@@ -51,10 +53,11 @@ def damage(home: Path) -> str | None:
                 return "it fails SQLite's check"
             if not database.execute("PRAGMA table_info(alembic_version)").fetchall():
                 return "it is empty"
-    except sqlite3.OperationalError:
-        return None
-    except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
-        return str(error)
+    except UnicodeDecodeError:  # SQLite's complaint quotes the damaged bytes
+        return "its schema is malformed"
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorcode & 0xFF in _DAMAGE:
+            return str(error)
     return None
 
 

@@ -12,18 +12,15 @@ from windsieve.digest import digest
 from windsieve.store.workspace import SETTINGS_FILE, Workspace, slug
 
 
-def plain_name(workspace: Workspace) -> str:
-    """The folder's name in ASCII, which many folders can have in common."""
-    return slug(workspace.root.name).rpartition("-")[0]
-
-
-def name_on_shared_server(client: SyncPrefectClient, workspace: Workspace) -> str:
-    """The plain name unless another workspace has it, and then one with a hash of the path."""
-    root, plain = str(workspace.root), plain_name(workspace)
+def deployment_name(client: SyncPrefectClient, workspace: Workspace, *, own_server: bool) -> str:
+    """The folder's name in ASCII. If another workspace has that, one with a hash of the path."""
+    root, plain = str(workspace.root), slug(workspace.root.name).rpartition("-")[0]
     words = re.findall(r"\w+", workspace.root.name.lower())
     unique = "-".join([*words, digest(root)[:6]])
     if _deployed(client, unique):
         return unique
+    if own_server:  # its database moves with it, so its claim holds under any path
+        return plain if _claim(client, plain, "this server's workspace") else unique
     if (held := _deployed(client, plain)) is None:
         return plain if _claim(client, plain, root) else unique
     owner = str(held.parameters.get("workspace", ""))
@@ -38,12 +35,12 @@ def _deployed(client: SyncPrefectClient, name: str) -> DeploymentResponse | None
         return None
 
 
-def _claim(client: SyncPrefectClient, name: str, root: str) -> bool:
+def _claim(client: SyncPrefectClient, name: str, claimant: str) -> bool:
     """Two workspaces may start at once. Both could make a deployment, but only one a variable."""
     variable = f"windsieve-deployment-{name}"
     try:
-        client.create_variable(VariableCreate(name=variable, value=root, tags=["windsieve"]))
+        client.create_variable(VariableCreate(name=variable, value=claimant, tags=["windsieve"]))
     except ObjectAlreadyExists:
         claim = client.read_variable_by_name(variable)
-        return claim is not None and claim.value == root
+        return claim is not None and claim.value == claimant
     return True

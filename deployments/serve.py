@@ -16,7 +16,8 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from windsieve.days import DAY_S
-from windsieve.deployments import names, recovery, server
+from windsieve.deployments import recovery, server
+from windsieve.deployments.names import deployment_name
 from windsieve.errors import describe
 from windsieve.flows.backfill import backfill
 from windsieve.flows.dead_runs import crash_dead_runs
@@ -54,9 +55,7 @@ def serve(workspace: Workspace, say: Callable[[str], None]) -> None:
 def _deploy(workspace: Workspace, say: Callable[[str], None]) -> str:
     """Apply both deployments, and recover from however they were left. Returns their name."""
     with prefect.get_client(sync_client=True) as client:
-        name = names.plain_name(workspace)
-        if not server.is_own(workspace):
-            name = names.name_on_shared_server(client, workspace)
+        name = deployment_name(client, workspace, own_server=server.is_own(workspace))
         say(f"The deployments are nightly/{name} and backfill/{name}.")
         wanted = _nightly(workspace, name), _backfill(workspace, name)
         for deployment in wanted:

@@ -14,6 +14,7 @@ from prefect.client.schemas.sorting import ArtifactSort
 from prefect.runtime import flow_run
 
 from windsieve.errors import WindsieveError
+from windsieve.ingest import inbox
 from windsieve.monitoring.status import TurbineStatus, turbine_statuses
 from windsieve.store.journal import latest_run
 from windsieve.store.workspace import Workspace, slug
@@ -22,12 +23,13 @@ from windsieve.tasks.policy import step
 _Row = dict[str, Any]
 _NOT_RUN = {
     "result": "not run",
+    "attention": "",
     "cleaned to": "",
     "days": 0,
     "rows": 0,
     "flagged": 0,
     "lost kWh": 0,
-    "attention": "",
+    "why": "",
 }
 
 
@@ -57,6 +59,8 @@ def summarise_night(workspace: Workspace, turbine_ids: Sequence[str]) -> None:
             rows[status.turbine_id] |= _news(workspace, status, rows[status.turbine_id])
         table = sorted(rows.values(), key=lambda row: (not row["attention"], row["turbine"]))
         description = f"{title}: {_totals(table)}"
+        if refused := len(inbox.refusals(workspace)):
+            description += f" Refused files in the inbox: {refused:,}."
         if held:
             update = ArtifactUpdate(data=json.dumps(table), description=description)
             client.update_artifact(held.id, update)
@@ -73,7 +77,8 @@ def _news(workspace: Workspace, status: TurbineStatus, so_far: _Row) -> _Row:
     """What changes in a turbine's row. A second run with nothing to do keeps the figures."""
     news: _Row = {
         "cleaned to": str(status.last_published_day or ""),
-        "attention": " ".join(alert.message for alert in status.alerts),
+        "attention": ", ".join(alert.kind for alert in status.alerts),
+        "why": " ".join(alert.message for alert in status.alerts),
     }
     try:
         run = latest_run(workspace, status.turbine_id)

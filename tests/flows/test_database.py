@@ -32,6 +32,8 @@ def path(tmp_path):
     [
         lambda whole: b"",
         lambda whole: whole[:50],
+        lambda whole: whole[:44] + b"\xff" * 4 + whole[48:],
+        lambda whole: whole.replace(b"CREATE TABLE", b"CREATE \xff\xff\xff\xff\xff"),
         lambda whole: whole[: len(whole) // 2],
         lambda whole: b"not a database" * 999,
         lambda whole: whole[:20_000] + bytes(20_000) + whole[40_000:],

@@ -373,12 +373,15 @@ def test_a_night_has_one_summary_however_many_runs_it_takes(tmp_path, prefect_ur
     assert table["result"].to_dict() == {"T1": "published", "T2": "not run"}
 
     (workspace.turbine_folder("T2") / "readings" / "2023.parquet").write_text("half")
+    (workspace.inbox / "bad.csv").write_text("a,b\n1,2\n")
     run("nightly", workspace, exit_code=1)
+    (workspace.inbox / "bad.csv").unlink()
     [(night, table)] = nights()
     assert list(table["result"].items()) == [("T2", "failed"), ("T1", "published")]
-    assert "is damaged" in table.loc["T2", "attention"]
+    assert "is damaged" in table.loc["T2", "why"]
     flagged = one(workspace, "SELECT count(*) FROM cleaned WHERE flagged")
     assert f"2 of 2 turbines run, 1 in need of attention. {flagged} of 144 " in night["description"]
+    assert night["description"].endswith("Refused files in the inbox: 1.")
 
     httpx.patch(f"{prefect_url}/artifacts/{night['id']}", json={"description": "Night of 2020"})
     run("nightly", workspace, "--turbine", "T1")

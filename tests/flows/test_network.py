@@ -107,6 +107,14 @@ def test_a_server_s_private_ca_is_taken_from_prefect_s_settings(tmp_path):
         assert "gone.crt cannot be read" in refusal(tmp_path / "c", server.url, "gone.crt")
 
 
+def test_a_socks_proxy_is_not_asked_for_a_server_on_loopback(tmp_path, environment):
+    pytest.importorskip("socksio")
+    environment["ALL_PROXY"] = f"socks5://127.0.0.1:{free_port()}"
+    set_prefect_defaults()
+    with endpoint(401) as server:
+        assert "answered 401" in refusal(tmp_path, server.url)
+
+
 def test_a_proxy_that_cannot_be_used_is_named(tmp_path, environment):
     with endpoint() as server:
         environment["ALL_PROXY"] = server.url.replace("http", "socks4")

@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 
 import httpx
 import pytest
+from prefect import get_client
 
 from tests.operations.asking import deployment, runs_of, set_state
 from tests.operations.endpoints import endpoint
@@ -22,6 +23,7 @@ from tests.workspaces import (
     scada,
 )
 from windsieve.deployments import serve
+from windsieve.deployments.names import deployment_name
 from windsieve.flows.dead_runs import crash_dead_runs
 from windsieve.store.journal import erase_run, latest_run, record_run
 from windsieve.store.workspace import Workspace, slug
@@ -99,6 +101,15 @@ def test_workspaces_that_start_at_once_take_different_names(tmp_path):
     names = {future.result() for future in futures}
     assert len(names) == 3
     assert "coast" in names
+
+
+def test_a_server_s_own_workspace_keeps_its_name_when_copied_but_takes_no_guest_s(tmp_path):
+    def name(folder, own_server):
+        with get_client(sync_client=True) as client:
+            return deployment_name(client, Workspace(tmp_path / folder), own_server=own_server)
+
+    assert name("a/bay", True) == name("copy/bay", True) == "bay" != name("guest/bay", False)
+    assert name("guest/cape", False) == "cape" != name("a/cape", True)
 
 
 def test_a_workspace_that_was_stopped_and_moved_keeps_its_name(tmp_path, prefect_url):

@@ -48,21 +48,7 @@ def postgres():
         if user:
             shutil.chown(folder, user)
         Path(folder, "password").write_text(PASSWORD)
-        run(
-            "initdb",
-            *[
-                "-U",
-                "prefect",
-                "-A",
-                "scram-sha-256",
-                "--pwfile",
-                "password",
-                "-E",
-                "UTF8",
-                "--locale",
-                "C",
-            ],
-        )
+        run("initdb", "-Uprefect", "-Ascram-sha-256", "--pwfile=password", "-EUTF8", "--locale=C")
         run("pg_ctl", "start", "--log", "log", "-o", "-h 127.0.0.1 -k ''")
         try:
             run("createdb", "prefect")
