@@ -2,6 +2,7 @@
 
 import errno
 import re
+import shutil
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from datetime import datetime
 from functools import cache
 from importlib import resources
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 import duckdb
@@ -97,12 +99,30 @@ def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[
 
 def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
     """Write a database of `views` that every DuckDB since 1.0 opens."""
-    with _disk_errors(), duckdb.connect(config=_CONFIG) as connection:
-        connection.execute(
-            f"ATTACH {_literal(str(target))} AS windsieve (STORAGE_VERSION 'v1.0.0'); USE windsieve"
-        )
-        for name, definition in views.items():
-            connection.execute(f"CREATE VIEW {name} AS {definition}")
+    # It is built elsewhere, since DuckDB cannot write to a folder with a `?` in its name.
+    with TemporaryDirectory() as folder:
+        built = Path(folder, "windsieve.duckdb")
+        with _disk_errors(), duckdb.connect(config=_CONFIG) as connection:
+            connection.execute(
+                f"ATTACH {_literal(str(built))} AS windsieve (STORAGE_VERSION 'v1.0.0')"
+            )
+            connection.execute("USE windsieve")
+            for name, definition in views.items():
+                connection.execute(f"CREATE VIEW {name} AS {definition}")
+        shutil.copyfile(built, target)
+
+
+def catalogue_views(path: Path) -> set[str] | None:
+    """The views in a database file. None while a client has it open for writing."""
+    try:
+        with duckdb.connect(config=_CONFIG) as connection:
+            connection.execute(f"ATTACH {_literal(str(path))} AS windsieve (READ_ONLY)")
+            found = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal")
+            return {name for (name,) in found.fetchall()}
+    except duckdb.Error as error:
+        if "lock" in str(error).replace(str(path), "").lower().split():
+            return None
+        raise DamagedFileError.of(path, ValueError("DuckDB cannot open it")) from error
 
 
 def read_parquet(*paths: Path, globs: Sequence[str] = ("",), by_name: bool = False) -> str:
@@ -127,14 +147,14 @@ def blaming_damage(paths: Iterable[Path]) -> Iterator[None]:
     """If reading these Parquet files fails because one is damaged, say which."""
     try:
         yield
-    except (duckdb.Error, pa.ArrowException, OSError):
+    except (duckdb.Error, pa.ArrowException, OSError, UnicodeDecodeError):
         import pyarrow.parquet as pq
 
         for path in paths:
             try:
                 with path.open("rb") as file:
-                    pq.ParquetFile(file).read()
-            except (pa.ArrowException, OSError) as error:
+                    pq.ParquetFile(file, page_checksum_verification=True).read()
+            except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
                 if getattr(error, "errno", None) is None:  # not the disk's fault
                     raise DamagedFileError.of(path, error) from None
         raise
