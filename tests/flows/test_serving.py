@@ -39,7 +39,7 @@ def slugs(url, name):
     return sorted(schedule["slug"] for schedule in deployment(url, name)["schedules"])
 
 
-def new_run(url, name, *states, **fields):
+def new_run(url, name, /, *states, **fields):
     at = f"{url}/deployments/{deployment(url, name)['id']}/create_flow_run"
     run_id = httpx.post(at, json=fields).raise_for_status().json()["id"]
     assert [set_state(url, run_id, state) for state in states] == list(states)
