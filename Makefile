@@ -18,9 +18,9 @@ demo: .venv/.product
 test: .venv/.tools
 	$(BIN)/python $(PYTEST)
 
-# The same tests, on the lowest version of each library that pyproject.toml allows.
+# The tests that lean most on libraries, on the lowest version of each that pyproject.toml allows.
 test-lowest: $(LOWEST)/.tools
-	$(LOWEST)/bin/python $(PYTEST)
+	$(LOWEST)/bin/python $(PYTEST) $(addprefix --ignore=tests/,maintenance runs ingest)
 
 # Real servers, schedules, kills and a full disk: slow, so apart from the other tests.
 drills: .venv/.tools

@@ -1,6 +1,6 @@
 """Telling the operator: Prefect events always; a webhook or a notification block if one is set."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 from typing import Any
@@ -67,15 +67,36 @@ def alert_about_run(workspace: Workspace, run: FlowRun, kind: str, cause: str | 
     _send(workspace, Alerts.salvage(workspace.root / SETTINGS_FILE), [alert])
 
 
+def alert_without_prefect(workspace: Workspace, flow_name: str, cause: str) -> None:
+    """Say that a command could not start its run. A notification block waits for the next one."""
+
+    def send(channel: str, address: str, alerts: Sequence[Alert]) -> None:
+        if channel == "notification_block":
+            raise outbox.NotSentError("Prefect's server was not running.")
+        deliver(channel, address, alerts)
+
+    alert = Alert("failed", None, f"The {flow_name} run could not start: {cause}")
+    _to_channels(workspace, Alerts.salvage(workspace.root / SETTINGS_FILE), [alert], send)
+
+
 def _send(workspace: Workspace, settings: Alerts, alerts: Sequence[Alert]) -> None:
-    """A channel that is down must not fail a run whose data is published."""
     for alert in alerts:
         emit(f"alert.{alert.kind}", alert.turbine_id, {"message": alert.message})
+    _to_channels(workspace, settings, alerts, deliver)
+
+
+def _to_channels(
+    workspace: Workspace,
+    settings: Alerts,
+    alerts: Sequence[Alert],
+    send: Callable[[str, str, Sequence[Alert]], None],
+) -> None:
+    """A channel that is down must not fail a run whose data is published."""
     for channel in outbox.CHANNELS:
         if not (address := getattr(settings, channel)):
             continue
         try:
-            outbox.send(workspace, channel, alerts, partial(deliver, channel, address))
+            outbox.send(workspace, channel, alerts, partial(send, channel, address))
         except outbox.NotSentError as error:
             message = f"alerts.{channel} could not be reached: {error} The next run tries again."
             get_logger("windsieve").error("%s", message)

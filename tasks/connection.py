@@ -31,7 +31,7 @@ def check_server() -> None:
     except (ImportError, ValueError):  # httpx sets up every proxy, even one that it will not use
         raise WindsieveError(
             "a proxy in ALL_PROXY, HTTP_PROXY or HTTPS_PROXY cannot be used. "
-            "Give it as http://, or as socks5:// with the package socksio installed."
+            "Give it as http:// or socks5://."
         ) from None
     except httpx.InvalidURL:
         raise WindsieveError("PREFECT_API_URL, a proxy or NO_PROXY is not a valid URL.") from None

@@ -64,6 +64,8 @@ def describe(error: BaseException) -> str:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             words = f"{os.strerror(error.errno)}. Nothing is lost: make room, and run again."
         return f"{error.filename}: {words}" if error.filename else words
+    if isinstance(error, KeyboardInterrupt):
+        return "It was interrupted. Run it again."
     if isinstance(error, MemoryError):
         return "There is not enough memory. Give fewer files, turbines or workers at a time."
     return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -43,7 +43,7 @@ def test_a_damaged_database_is_set_aside_and_named(tmp_path, path, damage, capsy
     path.write_bytes(damaged := damage(path.read_bytes()))
     with printing_warnings():
         database.prepare(path.parent)
-    [kept] = tmp_path.glob("damaged/*/prefect.db")
+    [kept] = tmp_path.glob("damaged/*/prefect/prefect.db")
     assert kept.read_bytes() == damaged
     assert list(path.parent.iterdir()) == []
     warning = capsys.readouterr().err

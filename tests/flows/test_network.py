@@ -108,7 +108,6 @@ def test_a_server_s_private_ca_is_taken_from_prefect_s_settings(tmp_path):
 
 
 def test_a_socks_proxy_is_not_asked_for_a_server_on_loopback(tmp_path, environment):
-    pytest.importorskip("socksio")
     environment["ALL_PROXY"] = f"socks5://127.0.0.1:{free_port()}"
     set_prefect_defaults()
     with endpoint(401) as server:

@@ -180,9 +180,7 @@ class Operator(RuleBasedStateMachine):
         workspace, before = self.workspace, self.published_years()
         files = [workspace.warehouse, *sorted(workspace.store.glob("**/*.*"))]
         files = [
-            path
-            for path in files
-            if path.is_file() and path.parent.name not in ("locks", "damaged")
+            path for path in files if path.is_file() and not {"locks", "damaged"} & set(path.parts)
         ]
         places = data.draw(st.lists(st.integers(0, 999), min_size=1, max_size=3))
         chosen = {files[place * 7 % len(files)] for place in places}

@@ -80,7 +80,7 @@ def test_a_damaged_outbox_stops_nothing_and_is_kept(workspace, text):
     assert alerts(workspace) == [("unsent", None)]
     [message] = send(workspace, "T2")
     assert [alert.kind for alert in message] == ["silent", "unsent"]
-    assert [path.read_bytes() for path in workspace.store.glob("damaged/*")] == [text]
+    assert [path.read_bytes() for path in workspace.store.glob("damaged/*/outbox/*")] == [text]
     assert alerts(workspace) == []
 
 

@@ -44,7 +44,7 @@ def test_a_night_goes_on_without_its_damaged_prefect_db(tmp_path, expected):
     path.write_bytes(b"not a database" * 999)
     output = finish(start("windsieve", "nightly", "-w", tmp_path, env=NO_SERVER))
     assert f"Warning: {path} is damaged" in output
-    assert len(list(workspace.store.glob("damaged/*/prefect.db"))) == 1
+    assert len(list(workspace.store.glob("damaged/*/prefect/prefect.db"))) == 1
     assert_same_rows(workspace, expected)
 
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import click
 
 from windsieve.cli import options
+from windsieve.cli.runs import run_flow
+from windsieve.errors import WindsieveError
 
 if TYPE_CHECKING:
     from windsieve.maintenance.inspection import Findings
@@ -18,7 +20,6 @@ if TYPE_CHECKING:
 def check(folder: Path, repairing: bool) -> None:
     """Verify the store against the ledger and the originals. Exits 1 if it is damaged."""
     from windsieve.cli.console import printing_progress
-    from windsieve.cli.runs import run_flow
     from windsieve.maintenance import repair
     from windsieve.store.workspace import Workspace
 
@@ -30,7 +31,7 @@ def check(folder: Path, repairing: bool) -> None:
         for warning in found.warnings:
             click.echo(f"Warning: {warning}", err=True)
         if found.turbines:
-            run_flow("backfill", folder)
+            _publish_again(folder)
     with printing_progress():
         left = repair.check(workspace)
     if left.faults:
@@ -44,6 +45,14 @@ def check(folder: Path, repairing: bool) -> None:
     Workspace.open(folder)  # points the views of a moved workspace at its own files
     count = sum(entry.active for entry in left.entries)
     click.echo(f"The store is sound. It holds {count:,} file{'s' * (count != 1)}.")
+
+
+def _publish_again(folder: Path) -> None:
+    """A file that is refused, or a turbine that is blocked, is no fault of the store's."""
+    try:
+        run_flow("backfill", folder)
+    except WindsieveError as error:
+        click.echo(f"Warning: {error}", err=True)
 
 
 def _list(heading: str, found: "Findings", root: Path) -> None:

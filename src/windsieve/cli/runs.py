@@ -7,7 +7,7 @@ import signal
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import date
 from importlib import import_module
 from pathlib import Path
@@ -16,7 +16,7 @@ from typing import Any
 import click
 
 from windsieve.cli import options
-from windsieve.errors import InputError
+from windsieve.errors import InputError, WindsieveError, describe
 
 _DEMO_FILE = Path(__file__).parent.parent / "demo" / "la_haute_borne.csv.gz"
 #: Prefect caps a run's parameters at 512 KiB, which this many of the longest paths stay under.
@@ -42,7 +42,7 @@ def demo(folder: Path) -> None:
     elif any(entry.name != _DEMO_FILE.name for entry in read_entries(Workspace.open(folder))):
         raise InputError(f"{folder} holds other data. Give the demo a folder of its own with -w.")
     click.echo("La Haute Borne (ENGIE, Open Licence 2.0): four turbines, one winter.\n")
-    run_flow("backfill", folder, paths=[str(_DEMO_FILE)])
+    _run_or_exit("backfill", folder, paths=[str(_DEMO_FILE)])
     program = "windsieve" if sys.argv[0].endswith(".py") else shlex.quote(_as_typed(sys.argv[0]))
     where = f"-w {shlex.quote(str(folder))}"
     click.echo(
@@ -60,7 +60,7 @@ def demo(folder: Path) -> None:
 @options.allow_changes
 def nightly(folder: Path, turbine: str | None, day: date | None, allow_changes: bool) -> None:
     """Ingest the inbox, and clean what is stale."""
-    run_flow("nightly", folder, turbine=turbine, date=day, allow_changes=allow_changes)
+    _run_or_exit("nightly", folder, turbine=turbine, date=day, allow_changes=allow_changes)
 
 
 @click.command()
@@ -82,7 +82,7 @@ def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **g
     if given["workers"] and given["dask_address"]:
         raise click.UsageError("Give --workers or --dask-address, not both.")
     with _as_parameter(paths) as files:
-        run_flow(
+        _run_or_exit(
             "backfill",
             folder,
             allow_changes=given["allow_changes"],
@@ -135,24 +135,34 @@ def serve(folder: Path, port: int) -> None:
         deployments.serve(workspace, click.echo)
 
 
-def run_flow(name: str, folder: Path, **parameters: Any) -> None:
-    """Run `nightly` or `backfill` as a command does. Exits 2 if a file was refused."""
+def run_flow(name: str, folder: Path, **parameters: Any) -> list[str]:
+    """Run `nightly` or `backfill` in the terminal. Returns why any file was refused."""
     # The logs still reach Prefect. The terminal gets plain lines instead of tracebacks.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     from windsieve.cli.console import printing_progress
     from windsieve.deployments import server
     from windsieve.store.workspace import Workspace
 
-    workspace = Workspace.open(folder)
     module = f"windsieve.flows.{name}"
 
     def load_libraries() -> None:
         import_module(module)
         import_module("windsieve.quality")
 
-    with printing_progress(), server.for_one_command(workspace, load_libraries):
-        refused = getattr(import_module(module), name)(str(workspace.root), **parameters)
-    if refused:
+    with printing_progress(), ExitStack() as stack:
+        try:
+            workspace = Workspace.open(folder)
+            stack.enter_context(server.for_one_command(workspace, load_libraries))
+        except (WindsieveError, OSError) as error:
+            from windsieve.tasks.alerts import alert_without_prefect
+
+            alert_without_prefect(Workspace(folder), name, describe(error))
+            raise
+        return list(getattr(import_module(module), name)(str(workspace.root), **parameters))
+
+
+def _run_or_exit(name: str, folder: Path, **parameters: Any) -> None:
+    if run_flow(name, folder, **parameters):
         sys.exit(InputError.exit_status)
 
 
