@@ -26,7 +26,8 @@ def prepare(home: Path) -> dict[str, str]:
         # Prefect puts the path into a URL as it is, where a `?` would end it.
         url = URL.create("sqlite+aiosqlite", database=str(path))
         settings["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = url.render_as_string()
-        if migrated and (why := _damage(home)):
+        unfinished = "its set-up was not finished" if path.exists() else None
+        if why := _damage(home) if migrated else unfinished:
             listener().warn(
                 f"Warning: {path} is damaged ({why}), and was moved to "
                 f"{set_aside(home.parent, home)}. No readings are lost. Prefect starts a new "

@@ -56,6 +56,8 @@ def clean_fleet(
     allow_changes: bool = False,
 ) -> None:
     """Screen, then publish. One turbine's failure stops no other: the run fails at its end."""
+    if receipt.kept:  # at once, since no later run would know of it
+        raise_alerts(workspace, [], [Alert("kept", None, words) for words in receipt.kept], None)
     nearby = candidates(choose_turbines(workspace, None), workspace.settings)
     shared: dict[str, Any] = {"workspace": str(workspace.root), "caller": flow_run.flow_name}
 
@@ -90,7 +92,6 @@ def clean_fleet(
 
     alerts = [Alert("failed", name, why) for name, why in failures.items()]
     alerts += [Alert("refused", None, why) for why in receipt.newly_refused]
-    alerts += [Alert("kept", None, words) for words in receipt.kept]
     watched = [name for name in turbine_ids if name in remaining]
     with unsent_notices(workspace, turbine_ids) as notices:
         for notice in notices:

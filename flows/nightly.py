@@ -1,6 +1,7 @@
 """The nightly flow."""
 
 import datetime
+from functools import partial
 from typing import Any
 
 from prefect import State, flow
@@ -54,6 +55,8 @@ def nightly(
         turbine_ids = choose_turbines(opened, turbine)
         if adopt_new_turbines:
             turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})
+        # With `return_state`, a summary that fails is logged, and does not fail the night.
+        summarise = partial(summarise_night, opened, turbine_ids, return_state=True)
         try:
             clean_fleet(
                 opened,
@@ -66,7 +69,7 @@ def nightly(
                 allow_changes=allow_changes,
             )
         except TurbinesFailedError:
-            summarise_night(opened, turbine_ids)
+            summarise()
             raise
-        summarise_night(opened, turbine_ids)
+        summarise()
     return outcome(receipt)

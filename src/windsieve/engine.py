@@ -112,17 +112,16 @@ def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
         shutil.copyfile(built, target)
 
 
-def catalogue_views(path: Path) -> set[str] | None:
-    """The views in a database file. None while a client has it open for writing."""
-    try:
-        with duckdb.connect(config=_CONFIG) as connection:
-            connection.execute(f"ATTACH {_literal(str(path))} AS windsieve (READ_ONLY)")
-            found = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal")
-            return {name for (name,) in found.fetchall()}
-    except duckdb.Error as error:
-        if "lock" in str(error).replace(str(path), "").lower().split():
-            return None
-        raise DamagedFileError.of(path, ValueError("DuckDB cannot open it")) from error
+def catalogue_views(path: Path) -> set[str]:
+    """The views in a database file. A copy is opened, since a client may have the file locked."""
+    with TemporaryDirectory() as folder:
+        copy = shutil.copyfile(path, Path(folder, "windsieve.duckdb"))
+        try:
+            with duckdb.connect(copy, read_only=True, config=_CONFIG) as connection:
+                found = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal")
+                return {name for (name,) in found.fetchall()}
+        except duckdb.Error as error:
+            raise DamagedFileError.of(path, ValueError("DuckDB cannot open it")) from error
 
 
 def read_parquet(*paths: Path, globs: Sequence[str] = ("",), by_name: bool = False) -> str:

@@ -43,6 +43,11 @@ def test_the_history_is_always_believed_and_what_is_left_has_nothing_far(strays)
     assert believed_span(days, lambda _: True) == ALWAYS
 
 
+def test_days_that_came_in_time_outweigh_more_days_of_an_unset_clock():
+    span = believed_span([10_957, 10_958, 20_800], lambda span: 20_800 in span.days())
+    assert span == Span.of_days(20_800, 20_800)
+
+
 def test_a_long_silence_is_not_counted_in_the_two_years_that_are_fitted_on():
     days = [*range(1000), 3000]
     window = fit_window(Span.of_days(0, 3000), days, CleanSettings(), "UTC")

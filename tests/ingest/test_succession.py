@@ -93,6 +93,52 @@ def test_two_turbines_whose_files_begin_alike_both_keep_them(tmp_path):
     assert statuses(farm) == ["ingested", "ingested"]
 
 
+def test_growing_does_not_undo_a_correction_that_came_in_between(tmp_path):
+    farm = filled(tmp_path, FIRST)
+    save(between(FIRST, "2024-01-05", "2024-01-06").assign(power_kw=123.0), farm.inbox / "fix.csv")
+    corrections = "SELECT count(*) FROM cleaned WHERE power_kw = 123"
+    catch_up(farm)
+    before = one(farm, corrections)
+    for day in (22, 23):
+        save(between(ROWS, end=f"2024-01-{day}"), farm.inbox / "archive.csv")
+        assert catch_up(farm)["T1"].days < 8
+    catch_up(farm, refit=True)
+    assert one(farm, corrections) == before > 100
+
+
+def test_forgotten_rows_that_come_back_in_a_grown_file_are_named_once(tmp_path):
+    farm, kept = new_workspace(tmp_path), []
+    for rows in (100, 200, 300, 400):
+        save(ROWS[:rows], farm.inbox / "archive.csv")
+        kept.append(ingest(farm).kept)
+        if rows == 200:
+            withdraw(farm, "archive.csv")
+    assert [len(words) for words in kept] == [0, 0, 1, 0]
+    assert cli("forget", "archive.csv", "--all-versions", "-w", farm.root).exit_code == 0
+    assert not ingest(farm).taken
+    assert one(farm, "SELECT count(*) FROM readings") == 0
+
+
+def test_a_beginning_comes_back_as_the_whole_was_last_read(tmp_path):
+    farm = new_workspace(tmp_path)
+    for rows in (100, 200):
+        ingest(farm, path := save(ROWS[:rows], farm.inbox / "archive.csv"))
+    ingest(farm, path, reread=True, wind_unit="knots")
+    assert cli("forget", "archive.csv", "-w", farm.root).exit_code == 0
+    expected = ROWS[:100]["wind_speed_ms"].max() * 1852 / 3600
+    assert one(farm, "SELECT max(wind_speed_ms) FROM readings") == pytest.approx(expected)
+
+
+def test_a_replacement_that_may_be_cut_short_waits_for_a_person(tmp_path):
+    farm = add_settings(new_workspace(tmp_path), REPLACING)
+    ingest(farm, save(ROWS[:200], farm.inbox / "archive.csv"))
+    save(ROWS[:100], farm.inbox / "archive.csv")
+    assert "windsieve forget 1" in ingest(farm).refused["inbox/archive.csv"]
+    withdraw(farm, "1")
+    ingest(farm)
+    assert one(farm, "SELECT count(*) FROM readings") == 100
+
+
 def corrected(how):
     if how == "blanked":
         return FIRST.assign(power_kw=FIRST["power_kw"].mask(FIRST["timestamp"].dt.hour == 3))

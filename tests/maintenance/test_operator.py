@@ -4,6 +4,7 @@ A new kind of action is a new rule of `Operator`.
 """
 
 import io
+import re
 import shutil
 from contextlib import suppress
 from datetime import date, timedelta
@@ -109,7 +110,9 @@ class Operator(RuleBasedStateMachine):
     def night(self):
         try:
             catch_up(self.workspace)
-        except BlockedError:
+        except BlockedError as error:
+            # Only a wrong date may be held, if it was published before there were real days.
+            assert re.search(r"vanish, from (1970|2019)-.* far from", str(error))  # noqa: PT017
             catch_up(self.workspace, allow=True)
         assert cli("status", "-w", self.root).exit_code in (0, 1)
 
@@ -134,6 +137,12 @@ class Operator(RuleBasedStateMachine):
     @rule(turbine=TURBINES, year=st.sampled_from([1970, 2019, 2042]))
     def deliver_a_wrong_date(self, turbine, year):
         self.deliver(f"{turbine} {year}.csv", dated(rows_of(turbine, 3, 3), f"{year}-01-01"))
+
+    @rule(turbine=TURBINES, number=LATER_DAYS, hour=st.integers(0, 23))
+    def deliver_a_correction(self, turbine, number, hour):
+        rows = rows_of(turbine, number, number)
+        rows = rows.assign(power_kw=rows["power_kw"].mask(rows["timestamp"].dt.hour == hour, 50.0))
+        self.deliver(f"{turbine} {number} corrected {hour}.csv", rows)
 
     @rule(days=st.integers(1, 10))
     def let_the_export_grow(self, days):

@@ -8,11 +8,13 @@ import pytest
 
 from tests.store.released import files_of, unopened_copy
 from tests.workspaces import (
+    add_settings,
     assert_same_rows,
     between,
     catch_up,
     cli,
     copy_of,
+    edit_settings,
     ingest,
     new_workspace,
     published,
@@ -245,6 +247,36 @@ def test_an_old_workspace_whose_ledger_is_lost_keeps_its_rows(tmp_path):
         catch_up(workspace)
     assert check(lost).faults == {}
     assert_same_rows(lost, whole)
+
+
+def test_with_no_ledger_and_no_records_nothing_is_guessed_and_nothing_comes_back(farm, base):
+    save(ROWS[:9].assign(power_kw=8.0), farm.inbox / "archive.csv")
+    ingest(farm)
+    withdraw(farm, "4")
+    for path in [farm.store / "files.parquet", *farm.store.glob("originals/*.json")]:
+        path.unlink()
+    mend(farm)
+    file(farm, T1 + "readings/2023.parquet").unlink()
+    mend(farm)
+    assert_same_rows(farm, base)
+
+
+def test_an_older_reference_does_not_pass_for_one_that_is_lost_with_its_spare(farm):
+    save(NEXT_NIGHT, farm.inbox / "night.csv")
+    catch_up(farm, refit=True)
+    before = published(farm)
+    for pattern in ("references/00002-*", "spare-reference.json"):
+        file(farm, T1 + pattern).unlink()
+    with pytest.raises(DamagedFileError, match="lost the reference in force"):
+        catch_up(farm)
+    mend(farm)
+    pd.testing.assert_frame_equal(published(farm), before)
+
+
+def test_a_year_that_is_only_stale_is_no_damage(farm):
+    retired = add_settings(farm, "[turbines.T1]\nretired = 2023-12-30")
+    catch_up(retired)
+    assert check(edit_settings(retired, "retired = 2023-12-30", "")).faults == {}
 
 
 def test_a_year_that_was_lost_before_the_upgrade_is_not_unpublished(tmp_path):

@@ -137,6 +137,7 @@ def test_published_days_vanish_only_when_a_person_says_so(farm, base):
     for _ in range(2):
         with pytest.raises(BlockedError, match=r"20 published days would vanish.*--allow-changes"):
             catch_up(farm)
+        ingest(farm, reread=True)  # which says nothing about these days
     assert_same_rows(farm, base)
     assert "blocked" in kinds(farm)
     assert version(farm) == 1
@@ -150,8 +151,12 @@ def test_published_days_vanish_only_when_a_person_says_so(farm, base):
 def test_a_replacement_that_lacks_published_days_is_held(farm, base):
     farm = add_settings(farm, '[[sources]]\npath = "*.csv"\nreplace_same_name = true')
     save(between(ROWS, "2024-01-05", "2024-01-21"), farm.inbox / "archive.csv")
-    with pytest.raises(BlockedError, match="4 published days would vanish"):
-        catch_up(farm)
+    other = save(NEXT_NIGHT.assign(turbine_id="X9"), farm.root / "other.csv")
+    for reread in (False, True):
+        ingest(farm, other, reread=reread)
+        with pytest.raises(BlockedError, match="4 published days would vanish"):
+            catch_up(farm)
+    withdraw(farm, "other.csv")
     assert_same_rows(farm, base)
     withdraw(farm, "archive.csv")
     catch_up(farm)

@@ -28,24 +28,30 @@ def in_future(times: "pd.Series[pd.Timestamp]", now: datetime) -> Mask:
 
 def is_fresh(span: Span, now: datetime) -> bool:
     """Whether readings of `span` that arrive `now` are the latest ones."""
-    return now.timestamp() - span.end < _FRESH_DAYS * DAY_S
+    return span.overlaps(Span(int(now.timestamp()) - _FRESH_DAYS * DAY_S, int(now.timestamp())))
 
 
-def believed_span(days: Iterable[int], vouched_for: Callable[[Span], bool]) -> Span:
+def believed_span(
+    days: Iterable[int],
+    fresh: Callable[[Span], bool],
+    admitted: Callable[[Span], bool] = lambda _: False,
+) -> Span:
     """The span outside which these days of readings are far. Its ends are open if none is.
 
-    Long silences part the days into stretches. The one with most days is believed, and with it
-    any that is long enough for its distance, or is `vouched_for`.
+    Long silences part the days into stretches. The latest `fresh` one is believed, or else the one
+    with most days. So is any other that is long enough for its distance, fresh or `admitted`.
     """
     ordered = np.array(sorted(days), np.int64)
     stretches = np.split(ordered, np.flatnonzero(np.diff(ordered) > _FAR_DAYS) + 1)
     if len(stretches) == 1:
         return Span()
     spans = [Span.of_days(int(one[0]), int(one[-1])) for one in stretches]
-    first = last = max(range(len(spans)), key=lambda n: (len(stretches[n]), n))
+    longest = max(range(len(spans)), key=lambda n: (len(stretches[n]), n))
+    first = last = max((n for n, span in enumerate(spans) if fresh(span)), default=longest)
 
     def believed(n: int, silence_s: int) -> bool:
-        return silence_s <= len(stretches[n]) * _SILENCE_FOR_A_DAY * DAY_S or vouched_for(spans[n])
+        near = silence_s <= len(stretches[n]) * _SILENCE_FOR_A_DAY * DAY_S
+        return near or fresh(spans[n]) or admitted(spans[n])
 
     for n in reversed(range(first)):
         first = n if believed(n, spans[first].start - spans[n].end) else first

@@ -71,7 +71,8 @@ def ingest(
 @click.command()
 @click.argument("name", metavar="FILE")
 @options.workspace
-def forget(name: str, folder: Path) -> None:
+@click.option("--all-versions", is_flag=True, help="Also those that it superseded or replaced.")
+def forget(name: str, folder: Path, all_versions: bool) -> None:
     """Withdraw an ingested file, given its path, name or file_id."""
     from windsieve.cli.console import printing_progress
     from windsieve.ingest.withdrawal import withdraw
@@ -80,7 +81,7 @@ def forget(name: str, folder: Path) -> None:
 
     workspace = Workspace.open(folder)
     with printing_progress():
-        entry = withdraw(workspace, name)
+        entry = withdraw(workspace, name, all_versions=all_versions)
     if failures := merge_all(workspace):
         raise TurbinesFailedError.of(failures)
     click.echo(f"Withdrew {entry.path}. The next run redoes its days.")

@@ -34,7 +34,7 @@ class Receipt:
     """The reasons that were not known from an earlier look at the inbox."""
     new_turbines: set[str] = field(default_factory=set)
     kept: list[str] = field(default_factory=list)
-    """Words for the values that stay, though a file of the same name came without them."""
+    """Words for the values that count, though a correction or `forget` meant them to go."""
 
 
 def receive(
@@ -63,7 +63,12 @@ def receive(
         for path in sorted(files, key=logs.__contains__):
             kind: Kind = "status_log" if path in logs else "readings"
             steps.append(
-                (path, partial(intake.take, path, kind, bool(paths), reread and bool(paths)))
+                (
+                    path,
+                    partial(
+                        intake.take, path, kind, asked=bool(paths), reread=reread and bool(paths)
+                    ),
+                )
             )
         if status_log:
             steps.append((status_log, partial(intake.take_log_of_readings, status_log)))
@@ -98,7 +103,7 @@ class _Intake:
         listener().advance("Reading files", len(steps), len(steps))
 
     def take(
-        self, path: Path, kind: Kind, asked: bool, reread: bool, *, of_readings: bool = False
+        self, path: Path, kind: Kind, *, asked: bool, reread: bool, of_readings: bool = False
     ) -> None:
         """Ingest a file, unless it is held. A withdrawn one comes back only if `asked` for."""
         (size, modified), sha256 = inbox.size_and_time(path), inbox.sha256(path)
@@ -154,10 +159,13 @@ class _Intake:
         workspace, given = self._workspace, self._given
         namesakes = _rivals(entry, self._register.having("path", entry.path))
         if whole := succession.whole_of(workspace, entry, namesakes):
-            listener().warn(
-                f"Warning: {entry.path} was passed over, as the beginning of the file that came "
-                f"under that name. To drop the rest, run `windsieve forget {whole.file_id}`."
+            words = (
+                f"{entry.path} is only the beginning of the file that came under that name. If the "
+                f"rest is meant to go, run `windsieve forget {whole.file_id}`."
             )
+            if self._replaces(entry):  # a correction, or an upload that was cut short?
+                raise InputError(words)
+            listener().warn(f"Warning: {words}")
             return
         if begun := succession.beginnings_of(entry, path, options, namesakes):
             given = options_for_rereading(workspace.settings, begun[-1], given)
@@ -177,6 +185,9 @@ class _Intake:
         ]
         begun += succession.beginnings_of(entry, path, options, read_alike)
         self._accept(entry, description)
+        earlier = self._register.having("path", entry.path)
+        if words := succession.forgotten_rows(entry, path, options, earlier, begun):
+            self._tell_kept(words)
         for old in begun:
             self._supersede(old, entry)
         self._correct([old for old in namesakes if old not in begun], entry)
@@ -185,27 +196,34 @@ class _Intake:
         read_anew = is_outdated(self._workspace.settings, old) or old.options != new.options
         amendments = [new.amended_at, new.ingested_at if read_anew else old.amended_at]
         new.amended_at = max(filter(None, amendments), default=None)
+        new.rank = min(old.rank or old.file_id, new.rank or new.file_id)
         self._register.put(replace(old, status="superseded", replaced_by=new.file_id))
         listener().say(f"  It continues file {old.file_id}, and supersedes it.")
 
     def _correct(self, earlier: Sequence[Entry], new: Entry) -> None:
         """Deal with the earlier files of the same path, which the new one does not continue."""
-        source = self._workspace.settings.source(Path(new.path))
         overlapping = [old for old in earlier if old.span.overlaps(new.span)]
-        if source and source.replace_same_name:
+        if self._replaces(new):
             for old in earlier:
                 self._register.put(replace(old, status="replaced", replaced_by=new.file_id))
                 listener().say(f"  It replaces file {old.file_id}.")
         elif overlapping and new.kind == "readings":
             with suppress(DamagedFileError):  # the turbine's own run names it
                 if words := succession.kept_values(self._workspace, overlapping[-1], new):
-                    self.receipt.kept.append(words)
-                    listener().warn(f"Warning: {words}")
+                    self._tell_kept(words)
         elif earlier:
             listener().say(
                 "  All rows of the earlier file of this name stay. If this one corrects it, run "
                 f"`windsieve forget {earlier[-1].file_id}`."
             )
+
+    def _replaces(self, new: Entry) -> bool:
+        source = self._workspace.settings.source(Path(new.path))
+        return source is not None and source.replace_same_name
+
+    def _tell_kept(self, words: str) -> None:
+        self.receipt.kept.append(words)
+        listener().warn(f"Warning: {words}")
 
     def _twin(self, path: Path, sha256: str, options: ReadOptions, reread: bool) -> Entry | None:
         """The entry with these bytes."""

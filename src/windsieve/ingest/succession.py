@@ -42,6 +42,21 @@ def whole_of(workspace: Workspace, new: Entry, held: Sequence[Entry]) -> Entry |
     )
 
 
+def forgotten_rows(
+    new: Entry, path: Path, options: ReadOptions, earlier: Sequence[Entry], begun: Sequence[Entry]
+) -> str | None:
+    """Words for the rows of a withdrawn file that come back in `new`, and were not in `begun`."""
+    held_bytes = max((entry.size_bytes for entry in begun), default=0)
+    withdrawn = [e for e in earlier if e.status == "withdrawn" and e.size_bytes > held_bytes]
+    if not (found := beginnings_of(new, path, options, withdrawn)):
+        return None
+    return (
+        f"{new.path} has grown, and so brings back the rows of file {found[-1].file_id}, which was "
+        "withdrawn. To keep them out, correct the export and `windsieve forget` this one too, or "
+        "mark them in overrides.csv."
+    )
+
+
 def kept_values(workspace: Workspace, old: Entry, new: Entry) -> str | None:
     """Words for the values of `old` that stay, though `new` seems to have been sent to end them."""
     fields = staged_schema("readings")

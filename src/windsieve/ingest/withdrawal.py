@@ -1,30 +1,32 @@
 """Taking a file out again."""
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.ingest import inbox
 from windsieve.ingest.register import Register, registering
-from windsieve.ingest.staged_read import stage_again
+from windsieve.ingest.staged_read import options_for_rereading, stage
 from windsieve.progress import listener
 from windsieve.store import originals
 from windsieve.store.ledger import Entry, standing_for
 from windsieve.store.workspace import Workspace
 
 
-def withdraw(workspace: Workspace, name: str) -> Entry:
+def withdraw(workspace: Workspace, name: str, *, all_versions: bool = False) -> Entry:
     """Withdraw the file with this path, name or `file_id`. Its original is kept.
 
-    The files whose place it took count again.
+    The files whose place it took count again, unless `all_versions` are to go.
     """
     with registering(workspace) as register:
         entry = _find(workspace, register.entries, name)
         register.put(replace(entry, status="withdrawn", amended_at=datetime.now(UTC)))
         for earlier in list(register.entries):
-            if earlier.replaced_by == entry.file_id:
+            if earlier.replaced_by == entry.file_id and not all_versions:
                 _reinstate(workspace, register, earlier, entry)
         return entry
 
@@ -33,13 +35,18 @@ def _reinstate(workspace: Workspace, register: Register, earlier: Entry, later: 
     back = replace(earlier, status="ingested", replaced_by=None, amended_at=datetime.now(UTC))
     copies = [later.original(workspace), workspace.root / later.path, workspace.root / back.path]
     originals.keep(workspace, back, copies)
+    # The beginning of a file is read as the whole was, with whatever a person had corrected.
+    model = later if earlier.status == "superseded" else earlier
     try:
-        register.put(stage_again(workspace, back))
+        given = options_for_rereading(workspace.settings, model, ReadOptions())
+        owner = json.loads(model.description).get("owner")
+        register.put(stage(workspace, back, back.original(workspace), given, owner)[0])
     except InputError as error:
         register.put(replace(back, status="withdrawn"))
         listener().warn(f"Warning: the file before it cannot be brought back: {error}")
     else:
         listener().say(f"The file whose place it took counts again: {_described(back)}")
+        listener().say("To withdraw that one and all before it, forget it with --all-versions.")
 
 
 def _find(workspace: Workspace, entries: Sequence[Entry], name: str) -> Entry:
@@ -63,9 +70,8 @@ def _find(workspace: Workspace, entries: Sequence[Entry], name: str) -> Entry:
     gone = next((entry for test in tests for entry in reversed(entries) if test(entry)), None)
     if gone is None:
         raise InputError(f"{name} is not among the ingested files. See the `files` table.")
-    if gone.replaced_by:
-        later = _described(standing_for(entries, gone.file_id))
-        raise InputError(f"{name} was {gone.status} by a later file: {later}")
+    if (later := standing_for(entries, gone.file_id)).active:
+        raise InputError(f"{name} was {gone.status} by a later file: {_described(later)}")
     raise InputError(f"{name} is withdrawn already.")
 
 

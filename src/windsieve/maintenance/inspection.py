@@ -13,6 +13,7 @@ from windsieve.maintenance.ledger_recovery import recover_ledger
 from windsieve.progress import listener
 from windsieve.runs import references
 from windsieve.runs.admission import admitted_index
+from windsieve.runs.refit_causes import settings_id
 from windsieve.runs.refits import reference_in_force
 from windsieve.schema.columns import TABLES
 from windsieve.store import atomic, catalogue, census, migration, originals, parquet
@@ -99,8 +100,7 @@ def _inspect_catalogue(workspace: Workspace, found: Findings) -> None:
             if path != workspace.warehouse:
                 with parquet.opened(path):
                     continue
-            views = engine.catalogue_views(path)
-            if views is not None and not views.issuperset(
+            if not engine.catalogue_views(path).issuperset(
                 catalogue.PARTITIONED + catalogue.DERIVED
             ):
                 raise DamagedFileError.that(path, "lacks some of its views")
@@ -185,7 +185,10 @@ def _lost_published_years(
     readings = [entry for entry in entries if entry.active and entry.kind == "readings"]
     for year in sorted(set(map(year_of, days)).difference(cleaned.years())):
         came = [entry.changed_at for entry in readings if entry.rows_in(turbine_id, year)]
-        runs = read_table(workspace, "runs", turbine_id).dropna(subset="first_day")
+        runs = read_table(workspace, "runs", turbine_id).dropna(subset="settings_id")
+        if runs.empty or runs["settings_id"].iloc[-1] != settings_id(workspace, turbine_id):
+            return  # as when a retirement is undone: the year is stale, and not lost
+        runs = runs.dropna(subset="first_day")
         if came and any(
             first.year <= year <= last.year and started > min(came)
             for started, first, last in runs[["started_at", "first_day", "last_day"]].to_numpy()

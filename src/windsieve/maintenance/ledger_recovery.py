@@ -1,6 +1,7 @@
 """The ledger as it should be, from what is left of it, of its records, and of the rows."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import product
@@ -70,19 +71,28 @@ def _fill_from_rows(workspace: Workspace, known: dict[int, Entry]) -> Iterator[s
     """Add an entry for each file that is in neither the ledger nor a record. Yields warnings."""
     claimed = {entry.original(workspace) for entry in known.values()}
     unclaimed = [p for p in workspace.store.glob("originals/*/[!.]*") if p not in claimed]
-    unclaimed.sort(key=lambda path: path.stat().st_mtime_ns)
-    for entry in _described_by_rows(workspace, known):
-        original = next((path for path in unclaimed if path.name == entry.name), None)
-        if original:
+    described = _described_by_rows(workspace, known)
+    originals_named, files_named = (
+        Counter(one.name for one in each) for each in (unclaimed, described)
+    )
+    for entry in described:
+        if originals_named[entry.name] == files_named[entry.name] == 1:  # else it is anyone's guess
+            [original] = (path for path in unclaimed if path.name == entry.name)
             unclaimed.remove(original)
-            entry.sha256, entry.size_bytes = inbox.sha256(original), original.stat().st_size
+            _attach(entry, original)
         known[entry.file_id] = entry
         yield f"The rows of {entry.name} are kept, but the options that it was read with are lost."
     last = max([*known, *(entry.replaced_by or 0 for entry in known.values())], default=0)
     for file_id in set(range(1, last + 1)) - known.keys():
         known[file_id] = _unknown(file_id)
-    for path in unclaimed:
-        yield f"Nothing is known of {path}. If its rows are wanted, `windsieve ingest` it."
+    for file_id, path in enumerate(sorted(unclaimed), start=last + 1):
+        known[file_id] = _unknown(file_id, path.name)
+        _attach(known[file_id], path)
+        yield f"{path} counts as withdrawn. If its rows are missing, name it to `windsieve ingest`."
+
+
+def _attach(entry: Entry, original: Path) -> None:
+    entry.sha256, entry.size_bytes = inbox.sha256(original), original.stat().st_size
 
 
 def _described_by_rows(workspace: Workspace, known: dict[int, Entry]) -> list[Entry]:

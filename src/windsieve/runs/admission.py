@@ -20,12 +20,15 @@ def admitted_index(workspace: Workspace, turbine_id: str) -> ReadingsIndex:
     def rows() -> pd.DataFrame:
         return load_times(workspace, turbine_id, sorted(index.years))
 
-    def vouched_for(span: Span) -> bool:
+    def files_in(span: Span) -> list[Entry]:
         file_ids = set(rows()["file_id"][span.holds(rows()["timestamp"])])
-        own = (one for one in entries_of(workspace, turbine_id) if one.file_id in file_ids)
-        return any(_admits(entry) or is_fresh(span, entry.ingested_at) for entry in own)
+        return [one for one in entries_of(workspace, turbine_id) if one.file_id in file_ids]
 
-    believed = believed_span(index.days, vouched_for)
+    believed = believed_span(
+        index.days,
+        fresh=lambda span: any(is_fresh(span, one.ingested_at) for one in files_in(span)),
+        admitted=lambda span: any(map(_admits, files_in(span))),
+    )
     if believed == ALWAYS:
         return index
     inside = rows()[believed.holds(rows()["timestamp"])]

@@ -4,22 +4,21 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from windsieve.cleaning.correction import REACH_S
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import SCREENING_REACH_S, STAGES, apply_stages
-from windsieve.days import ALWAYS, DAY_S, HOUR_S, Span, epoch_seconds, moment
+from windsieve.days import DAY_S, HOUR_S, Span, epoch_seconds, moment
 from windsieve.errors import BlockedError
 from windsieve.runs import staleness
 from windsieve.runs.chunks import split_days
 from windsieve.runs.references import StoredReference
 from windsieve.store.daily import cleaned_table, screened_table
-from windsieve.store.ledger import Entry, read_entries
-from windsieve.store.readings import ReadingsIndex, load_readings
-from windsieve.store.tables import read_table
+from windsieve.store.journal import Run
+from windsieve.store.ledger import entries_of, read_entries, standing_for
+from windsieve.store.readings import ReadingsIndex, load_readings, readings_index
 from windsieve.store.workspace import Workspace
 
 #: A refit is held when it moves the lost energy by over a share of it, and one of all energy.
@@ -33,32 +32,67 @@ class _Account(NamedTuple):
     lost_kwh: float
 
 
-def keep_days(workspace: Workspace, turbine_id: str, index: ReadingsIndex) -> None:
-    """Raise `BlockedError` if published days have lost their readings, and nobody took them out."""
+def keep_days(
+    workspace: Workspace, turbine_id: str, index: ReadingsIndex, previous: Run | None
+) -> None:
+    """Raise `BlockedError` if published days would vanish, and nobody took them out.
+
+    With the store sound, a night can do that in two ways: they turn far, or their file is replaced.
+    """
     in_service = workspace.service_span(turbine_id).days()
     published = cleaned_table(workspace, turbine_id).fingerprints()
+    unread = [day for day in sorted(published.keys() - index.days.keys()) if day in in_service]
+    if not unread:
+        return
+    was_blocked = previous is not None and previous.status == "blocked"
+    far = set(unread).intersection(readings_index(workspace, turbine_id).days)
+    if far and (was_blocked or not _last_changed_by_a_person(workspace, turbine_id)):
+        raise _vanishing(
+            far,
+            "they are now far from its other readings. To keep them, `windsieve forget` the file "
+            "that is wrongly dated, or read theirs again with --admit-far-times",
+        )
     screened = screened_table(workspace, turbine_id).fingerprints()
     # A reading just before midnight can belong to the next day's first step, and the reverse.
     reached = range(min(index.days) - 1, max(index.days) + 2) if index.days else range(0)
-    vanishing = [
-        day
-        for day in sorted(published.keys() - index.days.keys())
-        if day in in_service
-        and (day not in reached or (day in screened and screened[day].has_readings))
-    ]
-    if not vanishing or _was_amended(
-        workspace, turbine_id, Span.of_days(vanishing[0], vanishing[-1])
-    ):
-        return
-    first, last = (moment(day * DAY_S).date() for day in (vanishing[0], vanishing[-1]))
-    cause, remedy = "a later file replaced theirs", "`windsieve forget` that file"
-    if index.believed != ALWAYS and vanishing[0] not in index.believed.days():
-        cause = "they are now far from most of its readings"
-        remedy = "`windsieve forget` the file that is wrongly dated, or admit both"
-    raise BlockedError(
-        f"nothing was published, because {len(vanishing):,} published days would vanish, from "
-        f"{first} to {last}: {cause}. To keep them, {remedy}. Or run with --allow-changes."
+    emptied = {
+        d for d in unread if d not in reached or (d in screened and screened[d].has_readings)
+    }
+    if emptied and (replaced := emptied & _days_replaced_unasked(workspace, turbine_id)):
+        raise _vanishing(
+            replaced, "a later file replaced theirs. To keep them, `windsieve forget` that file"
+        )
+
+
+def _vanishing(days: Collection[int], why: str) -> BlockedError:
+    first, last = (moment(day * DAY_S).date() for day in (min(days), max(days)))
+    return BlockedError(
+        f"nothing was published, because {len(days):,} published day{'s' * (len(days) > 1)} would "
+        f"vanish, from {first} to {last}: {why}. Or run with --allow-changes."
     )
+
+
+def _last_changed_by_a_person(workspace: Workspace, turbine_id: str) -> bool:
+    """Whether a file of the turbine was withdrawn or reread after its latest one came."""
+    entries = entries_of(workspace, turbine_id)
+    return any(one.changed_at > max(each.ingested_at for each in entries) for one in entries)
+
+
+def _days_replaced_unasked(workspace: Workspace, turbine_id: str) -> set[int]:
+    """The days of the turbine's replaced files, but for those that a person has since amended."""
+    entries, days = read_entries(workspace), set[int]()
+    own = [entry for entry in entries if turbine_id in entry.turbines]
+    for old in (entry for entry in own if entry.status == "replaced"):
+        replaced_at = entries[(old.replaced_by or 0) - 1].ingested_at
+        if (later := standing_for(entries, old.file_id)).changed_at > max(
+            replaced_at, later.ingested_at
+        ):
+            continue
+        withdrawn = (
+            one for one in own if one.status == "withdrawn" and one.changed_at > replaced_at
+        )
+        days |= set(old.span.days()).difference(*(one.span.days() for one in withdrawn))
+    return days
 
 
 def keep_curve(stored: StoredReference, proposed: StoredReference) -> None:
@@ -119,18 +153,3 @@ def _accounts(
         made_kwh = column(rows, "power_kw") * column(rows, "step_s") / HOUR_S
         sound = rows["power_sound"].to_numpy(bool)
         yield _Account(np.nansum(made_kwh[sound]), np.nansum(column(rows, "lost_energy_kwh")))
-
-
-def _was_amended(workspace: Workspace, turbine_id: str, days: Span) -> bool:
-    """Whether, since the last good run, a person has withdrawn a file of it or had any reread."""
-    runs = read_table(workspace, "runs", turbine_id)
-    since = runs["started_at"][runs["status"].isin(["published", "up_to_date"])].max()
-
-    def explains(entry: Entry) -> bool:
-        if entry.amended_at:
-            return bool(pd.isna(since) or entry.amended_at > since)
-        # An older format does not say when a file was withdrawn.
-        return entry.status == "withdrawn" and entry.span.overlaps(days)
-
-    entries = read_entries(workspace)
-    return any(explains(one) for one in entries if one.active or turbine_id in one.turbines)

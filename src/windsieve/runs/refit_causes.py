@@ -25,9 +25,9 @@ class RefitCause(NamedTuple):
     """Why a new reference is due."""
 
     words: str
-    kind: Literal["correction", "withdrawal", "upgrade", "automatic"]
+    kind: Literal["correction", "withdrawal", "replacement", "upgrade", "automatic"]
     """After a correction it is fitted on the same files again, and so ends as if the mistake had
-    not been made. Only an automatic refit is not a person's doing."""
+    not been made. The last three must leave a curve, and the last must not move the loss."""
 
 
 class HeldRefit(BaseModel):
@@ -109,7 +109,7 @@ def refit_cause(
         if key > stored.last_file_id and file.span.overlaps(stored.asked_window)
     ]
     if any(span.overlaps(gap) for span in arrived for gap in stored.vacated):
-        return RefitCause("a withdrawn file was replaced", "withdrawal")
+        return RefitCause("a withdrawn file was replaced", "replacement")
     held = None if even_if_held else held_refit(workspace, turbine_id, stored)
     if not arrived or (held and not held.is_worth_retrying(index)):
         return None

@@ -7,7 +7,13 @@ from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError
 from windsieve.runs import guard
-from windsieve.runs.references import StoredReference, current_reference, save_reference
+from windsieve.runs.references import (
+    StoredReference,
+    current_reference,
+    reference_files,
+    save_reference,
+    spare_reference,
+)
 from windsieve.runs.refit_causes import (
     HeldRefit,
     asked_window,
@@ -18,18 +24,23 @@ from windsieve.runs.refit_causes import (
     successors,
 )
 from windsieve.store import atomic
-from windsieve.store.daily import cleaned_table
+from windsieve.store.daily import cleaned_table, screened_table
 from windsieve.store.readings import EVERY_FILE, ReadingsIndex, hull, load_readings
 from windsieve.store.workspace import Workspace
 
 
 def reference_in_force(workspace: Workspace, turbine_id: str) -> StoredReference | None:
-    """Like `current_reference`, but it is damage if there are published rows and no reference."""
+    """Like `current_reference`, but it is damage if rows were cleaned with one that is gone."""
     published = cleaned_table(workspace, turbine_id).fingerprints()
     stored = current_reference(workspace, turbine_id)
-    if published and stored is None:
+    lost = bool(published) and stored is None
+    if stored and not spare_reference(workspace, turbine_id):
+        kept = {path.stem.partition("-")[2] for path in reference_files(workspace, turbine_id)}
+        screened = screened_table(workspace, turbine_id).fingerprints().values()
+        lost = any(day.reference_id not in kept for day in screened)
+    if lost:
         folder = workspace.turbine_folder(turbine_id) / "references"
-        raise DamagedFileError.that(folder, "has lost its references")
+        raise DamagedFileError.that(folder, "has lost the reference in force")
     return stored
 
 
@@ -76,7 +87,7 @@ def _renewed(
     if cause is None:
         return stored
     proposed = _fit(workspace, turbine_id, index, stored, cause.words, EVERY_FILE)
-    if allow_changes or cause.kind not in ("automatic", "upgrade"):
+    if allow_changes or cause.kind in ("correction", "withdrawal"):
         return proposed
     guard.keep_curve(stored, proposed)
     if cause.kind == "automatic" and (

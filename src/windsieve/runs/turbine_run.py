@@ -74,7 +74,7 @@ class TurbineRun:
         census.verify(workspace, turbine_id)
         index = admitted_index(workspace, turbine_id)
         if not allow_changes:
-            guard.keep_days(workspace, turbine_id, index)
+            guard.keep_days(workspace, turbine_id, index, self._previous)
         self._has_readings = bool(index.files)
         if not self._has_readings:
             self._screened.remove(self._screened.fingerprints())

@@ -86,6 +86,7 @@ TABLES = {
             Column("replaced_by", _COUNT, since_format=3),
             Column("_amended_at", _TIME, since_format=3),
             Column("_shares", pa.list_(_SHARE), since_format=3),
+            Column("_rank", _COUNT, since_format=3),
         ]
     ),
     # One row for each data line of each ingested file, duplicates and bad lines included.

@@ -44,13 +44,16 @@ def write_json(target: Path, value: Any) -> None:
 
 
 def read_json(path: Path) -> Any:
-    """The value in `path`, or None if there is no such file."""
+    """The object in `path`, or None if there is no such file."""
     try:
-        return json.loads(path.read_text(encoding="utf-8"))
+        value = json.loads(path.read_text(encoding="utf-8"))
     except FileNotFoundError:
         return None
     except ValueError as error:
         raise DamagedFileError.of(path, error) from None
+    if not isinstance(value, dict):
+        raise DamagedFileError.of(path, ValueError("it is not a JSON object"))
+    return value
 
 
 def read_cache(path: Path) -> Any:

@@ -65,8 +65,11 @@ class Entry:
     replaced_by: int | None = None
     """The file that superseded or replaced it."""
     amended_at: datetime | None = None
-    """When a person last withdrew it or had it read again."""
+    """When it was last withdrawn, or it or its beginning was read with other options."""
     shares: list[Share] = field(default_factory=list)
+    rank: int | None = None
+    """The `file_id` of its first version, if it has grown. It keeps that place among duplicates,
+    so that growing does not undo a correction that came in between."""
 
     @property
     def active(self) -> bool:

@@ -11,7 +11,7 @@ from windsieve.store import originals
 from windsieve.store.day_digests import day_digests
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
 from windsieve.store.partitions import Footer, Partitions
-from windsieve.store.readings import CLEANABLE, in_ingest_order
+from windsieve.store.readings import CLEANABLE, in_ingest_order, ranks_in
 from windsieve.store.staging import staged_schema
 from windsieve.store.workspace import Workspace
 
@@ -58,8 +58,8 @@ def merge_all(workspace: Workspace) -> dict[str, str]:
 def _merge_year(
     workspace: Workspace, partitions: Partitions, turbine_id: str, year: int, entries: list[Entry]
 ) -> None:
-    held = partitions.footer(year).get("files", {})
-    contents = {int(file_id): file["content"] for file_id, file in held.items()}
+    footer = partitions.footer(year)
+    contents = {int(file_id): file["content"] for file_id, file in footer.get("files", {}).items()}
     wanted = {
         entry.file_id: entry
         for entry in entries
@@ -85,12 +85,13 @@ def _merge_year(
     if not rows.num_rows:
         partitions.remove(year)
         return
-    rows = in_ingest_order(rows)
+    ranks = ranks_in(footer) | {entry.file_id: entry.rank for entry in arriving if entry.rank}
+    rows = in_ingest_order(rows, ranks)
     contents |= {entry.file_id: entry.content for entry in arriving}
-    partitions.write(year, rows, _footer(rows, kind, contents))
+    partitions.write(year, rows, _footer(rows, kind, contents, ranks))
 
 
-def _footer(rows: pa.Table, kind: str, contents: dict[int, str]) -> Footer:
+def _footer(rows: pa.Table, kind: str, contents: dict[int, str], ranks: dict[int, int]) -> Footer:
     """Which files the rows come from, and a digest of each day. `rows` is in order of file."""
     file_ids = rows["file_id"].to_numpy()
     times = epoch_seconds(rows[TABLES[kind].time_column].to_pandas())
@@ -99,6 +100,8 @@ def _footer(rows: pa.Table, kind: str, contents: dict[int, str]) -> Footer:
         file_id: {"content": contents[file_id], "first": int(own.min()), "last": int(own.max())}
         for file_id, own in zip(file_ids[starts].tolist(), np.split(times, starts[1:]), strict=True)
     }
+    for file_id in files.keys() & ranks.keys():
+        files[file_id]["rank"] = ranks[file_id]
     if kind != "readings":
         return {"files": files}
     valued = times[rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)]

@@ -1,6 +1,6 @@
 """A turbine's merged readings, and what their footers say without reading a row."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from windsieve import engine
 from windsieve.days import ALWAYS, Span
 from windsieve.schema.channels import CHANNELS, MEASURED
-from windsieve.store.partitions import Partitions
+from windsieve.store.partitions import Footer, Partitions
 from windsieve.store.workspace import Workspace
 
 EVERY_FILE = 2**62
@@ -73,11 +73,14 @@ def load_readings(
 ) -> pd.DataFrame:
     """The readings in `span`, in order of ingest and then of line."""
     columns = ("timestamp", *MEASURED) if measured_only else CLEANABLE
-    rows = Partitions(workspace, "readings", turbine_id).read(span, (*columns, *_ORDER))
+    partitions = Partitions(workspace, "readings", turbine_id)
+    rows, ranks = partitions.read(span, (*columns, *_ORDER)), {}
+    for path in partitions.paths(span):
+        ranks |= ranks_in(partitions.footer(int(path.stem)))
     wanted = span.holds(rows["timestamp"].to_pandas()) & (
         rows["file_id"].to_numpy() <= last_file_id
     )
-    return engine.to_frame(in_ingest_order(rows, wanted).drop_columns(list(_ORDER)))
+    return engine.to_frame(in_ingest_order(rows, ranks, wanted).drop_columns(list(_ORDER)))
 
 
 def load_times(workspace: Workspace, turbine_id: str, years: Sequence[int]) -> pd.DataFrame:
@@ -89,11 +92,20 @@ def load_times(workspace: Workspace, turbine_id: str, years: Sequence[int]) -> p
     return engine.to_frame(pa.concat_tables(partitions.read_year(year, columns) for year in years))
 
 
-def in_ingest_order(rows: pa.Table, wanted: NDArray[np.bool_] | None = None) -> pa.Table:
+def ranks_in(footer: Footer) -> dict[int, int]:
+    """For each file that has grown, the file in whose place it stands."""
+    return {int(key): one["rank"] for key, one in footer.get("files", {}).items() if "rank" in one}
+
+
+def in_ingest_order(
+    rows: pa.Table, ranks: Mapping[int, int], wanted: NDArray[np.bool_] | None = None
+) -> pa.Table:
     """The `wanted` rows, by file and then by line. Those that lie so already are not copied."""
     file_ids, places = (rows[name].to_numpy() for name in _ORDER)
-    ranks = file_ids * (places.max(initial=0) + 1) + places
-    chosen = np.arange(len(ranks)) if wanted is None else np.flatnonzero(wanted)
-    chosen = chosen[np.argsort(ranks[chosen], kind="stable")]
+    if ranks:
+        file_ids = pd.Series(file_ids).replace(dict(ranks)).to_numpy()
+    order = file_ids * (places.max(initial=0) + 1) + places
+    chosen = np.arange(len(order)) if wanted is None else np.flatnonzero(wanted)
+    chosen = chosen[np.argsort(order[chosen], kind="stable")]
     unbroken = len(chosen) and (np.diff(chosen) == 1).all()
     return rows.slice(chosen[0], len(chosen)) if unbroken else rows.take(chosen)
