@@ -252,7 +252,7 @@ def test_an_old_workspace_whose_ledger_is_lost_keeps_its_rows(tmp_path):
 def test_with_no_ledger_and_no_records_nothing_is_guessed_and_nothing_comes_back(farm, base):
     save(ROWS[:9].assign(power_kw=8.0), farm.inbox / "archive.csv")
     ingest(farm)
-    withdraw(farm, "4")
+    cli("forget", "4", "-w", farm.root)
     for path in [farm.store / "files.parquet", *farm.store.glob("originals/*.json")]:
         path.unlink()
     mend(farm)

@@ -186,8 +186,8 @@ class _Intake:
         begun += succession.beginnings_of(entry, path, options, read_alike)
         self._accept(entry, description)
         earlier = self._register.having("path", entry.path)
-        if words := succession.forgotten_rows(entry, path, options, earlier, begun):
-            self._tell_kept(words)
+        if forgotten := succession.forgotten_rows(entry, path, options, earlier, begun):
+            self._tell_kept(forgotten)
         for old in begun:
             self._supersede(old, entry)
         self._correct([old for old in namesakes if old not in begun], entry)

@@ -74,7 +74,8 @@ def load_readings(
     """The readings in `span`, in order of ingest and then of line."""
     columns = ("timestamp", *MEASURED) if measured_only else CLEANABLE
     partitions = Partitions(workspace, "readings", turbine_id)
-    rows, ranks = partitions.read(span, (*columns, *_ORDER)), {}
+    rows = partitions.read(span, (*columns, *_ORDER))
+    ranks: dict[int, int] = {}
     for path in partitions.paths(span):
         ranks |= ranks_in(partitions.footer(int(path.stem)))
     wanted = span.holds(rows["timestamp"].to_pandas()) & (
