@@ -162,6 +162,14 @@ def test_a_night_stops_at_what_is_lost_and_names_the_way_back(farm, base, tmp_pa
     assert_same_rows(moved, undamaged)
 
 
+@pytest.mark.parametrize("table", ["readings", "cleaned"])
+def test_an_export_says_that_a_year_is_missing(farm, tmp_path, table):
+    file(farm, f"{T1}{table}/2023.parquet").unlink()
+    result = cli("export", table, "-w", farm.root, "--out", tmp_path / "out.csv")
+    assert (result.exit_code, "check --repair" in result.stderr) == (1, True)
+    assert len(pd.read_csv(tmp_path / "out.csv"))
+
+
 def test_damage_stops_only_its_own_turbine(farm):
     file(farm, T1 + "readings/2023.parquet").unlink()
     save(NEXT_NIGHT, farm.inbox / "night.csv")

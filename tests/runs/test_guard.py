@@ -163,6 +163,31 @@ def test_a_replacement_that_lacks_published_days_is_held(farm, base):
     assert_same_rows(farm, base)
 
 
+@pytest.mark.parametrize("fault", ["cut", "blank"])
+def test_forgetting_a_bad_replacement_does_not_let_the_next_one_through(farm, base, fault):
+    farm = add_settings(farm, '[[sources]]\npath = "*.csv"\nreplace_same_name = true')
+    rows = between(ROWS, end="2024-01-21")
+    for day in ("2024-01-05", "2024-01-06"):
+        kept = rows["timestamp"] >= day
+        bad = rows[kept] if fault == "cut" else rows.assign(power_kw=rows["power_kw"].where(kept))
+        ingest(farm, save(bad, farm.inbox / "archive.csv"))
+        ingest(farm, reread=True)
+        with pytest.raises(BlockedError, match=r"would vanish.*`windsieve forget \d`"):
+            catch_up(farm)
+        withdraw(farm, "archive.csv")
+    catch_up(farm)
+    assert_same_rows(farm, base)
+
+
+@pytest.mark.parametrize("day", ["2000-01-01", "2099-01-01"])
+def test_when_a_files_clock_jumps_the_day_that_continues_the_history_goes_in(farm, day):
+    jumped = dated(between(ROWS, "2024-01-22", "2024-01-25"), day)
+    save(pd.concat([NEXT_NIGHT, jumped]), farm.inbox / "night.csv")
+    [notice] = night(farm)
+    assert day in notice.message
+    assert str(published(farm)["timestamp"].max().date()) == "2024-01-21"
+
+
 def test_a_refit_that_would_lose_the_curve_publishes_nothing(farm, base):
     later = between(ROWS, "2024-01-21")
     save(later.assign(power_kw=later["power_kw"] * 1.5), farm.inbox / "another turbine.csv")

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from windsieve.cli import options
-from windsieve.errors import InputError, TurbinesFailedError
+from windsieve.errors import InputError, TurbinesFailedError, WindsieveError
 
 _TABLES = (
     *("files", "readings", "cleaned", "events", "power_curves"),
@@ -116,6 +116,7 @@ def export(
     from windsieve.days import Span
     from windsieve.export import layouts, writers
     from windsieve.export.batches import batches, side_by_side
+    from windsieve.maintenance.inspection import missing_files
     from windsieve.store.workspace import Workspace
 
     if layout and table != "cleaned":
@@ -137,6 +138,8 @@ def export(
         if layout == "flasc":
             click.echo("\n".join(f"{index:03d} is {name}" for index, name in enumerate(names)))
     click.echo(f"Wrote {writers.write_table(parts, out):,} rows to {out}")
+    if faults := missing_files(workspace, [turbine] if turbine else workspace.turbines()):
+        raise WindsieveError("\n".join(["the export may lack rows.", *map(str, faults)]))
 
 
 @click.command()

@@ -17,7 +17,7 @@ from windsieve.runs.refit_causes import settings_id
 from windsieve.runs.refits import reference_in_force
 from windsieve.schema.columns import TABLES
 from windsieve.store import atomic, catalogue, census, migration, originals, parquet
-from windsieve.store.ledger import Entry
+from windsieve.store.ledger import Entry, entries_of
 from windsieve.store.partitions import Partitions
 from windsieve.store.staging import staged_schema
 from windsieve.store.tables import read_table
@@ -83,6 +83,19 @@ def inspect_store(workspace: Workspace) -> Findings:
         found.turbines.update([name] if len(found.faults) > before else [])
         listener().advance("Checking turbines", done, len(names))
     return found
+
+
+def missing_files(workspace: Workspace, turbine_ids: Sequence[str]) -> list[DamagedFileError]:
+    """What a quick look, at the ledger and the footers alone, shows these turbines to lack."""
+    faults = []
+    for name in turbine_ids:
+        try:
+            census.verify(workspace, name)
+            lost = _lost_published_years(workspace, name, entries_of(workspace, name))
+            faults += [DamagedFileError.that(path, "is missing") for path in lost]
+        except DamagedFileError as error:
+            faults.append(error)
+    return list({fault.path: fault for fault in faults}.values())
 
 
 def locked(workspace: Workspace, name: str) -> AbstractContextManager[None]:

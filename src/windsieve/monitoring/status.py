@@ -105,7 +105,8 @@ def _status(
         if not waiting.refit_cause:
             status.rules_only = not stored.reference.has_curve
             status.alerts += _rating_alerts(turbine_id, stored.reference)
-    status.alerts += _stale_alerts(turbine_id, waiting)
+    if not (run and run.status == "blocked"):  # if so, the next run redoes nothing
+        status.alerts += _stale_alerts(turbine_id, waiting)
     status.notices = list(notices(workspace, turbine_id))
     status.alerts += [one for one in status.notices if is_news(workspace, turbine_id, one, run)]
     if run:

@@ -1,25 +1,28 @@
 """The guard: a run makes no published history worse unless a person has said so."""
 
 from collections.abc import Collection, Iterator
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from windsieve.cleaning.correction import REACH_S
+from windsieve.cleaning.fitting import days_of
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import SCREENING_REACH_S, STAGES, apply_stages
-from windsieve.days import DAY_S, HOUR_S, Span, epoch_seconds, moment
+from windsieve.days import ALWAYS, DAY_S, HOUR_S, Span, epoch_seconds, moment
 from windsieve.errors import BlockedError
 from windsieve.runs import staleness
 from windsieve.runs.chunks import split_days
 from windsieve.runs.references import StoredReference
 from windsieve.store.daily import cleaned_table, screened_table
 from windsieve.store.journal import Run
-from windsieve.store.ledger import entries_of, read_entries, standing_for
+from windsieve.store.ledger import Entry, entries_of, read_entries, standing_for
 from windsieve.store.readings import ReadingsIndex, load_readings, readings_index
 from windsieve.store.workspace import Workspace
+from windsieve.time_grid import USUAL_STEP_S
 
 #: A refit is held when it moves the lost energy by over a share of it, and one of all energy.
 _SHARE_OF_LOSS, _SHARE_OF_ENERGY = 0.25, 0.01
@@ -40,28 +43,24 @@ def keep_days(
     With the store sound, a night can do that in two ways: they turn far, or their file is replaced.
     """
     in_service = workspace.service_span(turbine_id).days()
-    published = cleaned_table(workspace, turbine_id).fingerprints()
-    unread = [day for day in sorted(published.keys() - index.days.keys()) if day in in_service]
-    if not unread:
-        return
-    was_blocked = previous is not None and previous.status == "blocked"
-    far = set(unread).intersection(readings_index(workspace, turbine_id).days)
-    if far and (was_blocked or not _last_changed_by_a_person(workspace, turbine_id)):
-        raise _vanishing(
-            far,
-            "they are now far from its other readings. To keep them, `windsieve forget` the file "
-            "that is wrongly dated, or read theirs again with --admit-far-times",
-        )
-    screened = screened_table(workspace, turbine_id).fingerprints()
-    # A reading just before midnight can belong to the next day's first step, and the reverse.
-    reached = range(min(index.days) - 1, max(index.days) + 2) if index.days else range(0)
-    emptied = {
-        d for d in unread if d not in reached or (d in screened and screened[d].has_readings)
-    }
-    if emptied and (replaced := emptied & _days_replaced_unasked(workspace, turbine_id)):
-        raise _vanishing(
-            replaced, "a later file replaced theirs. To keep them, `windsieve forget` that file"
-        )
+    published = {d for d in cleaned_table(workspace, turbine_id).fingerprints() if d in in_service}
+    if index.believed != ALWAYS:
+        far = (published - index.days.keys()) & readings_index(workspace, turbine_id).days.keys()
+        was_blocked = previous is not None and previous.status == "blocked"
+        if far and (was_blocked or not _last_changed_by_a_person(workspace, turbine_id)):
+            raise _vanishing(
+                far,
+                "they are now far from its other readings. To keep them, `windsieve forget` the "
+                "file that is wrongly dated, or read theirs again with --admit-far-times",
+            )
+    since = previous.started_at if previous and previous.succeeded else None
+    for later, days in _replacements(workspace, turbine_id, since):
+        if emptied := _emptied(workspace, turbine_id, days & published):
+            raise _vanishing(
+                emptied,
+                f"{later.path} replaced their file, and has no power for them. To keep them, run "
+                f"`windsieve forget {later.file_id}`",
+            )
 
 
 def _vanishing(days: Collection[int], why: str) -> BlockedError:
@@ -78,21 +77,39 @@ def _last_changed_by_a_person(workspace: Workspace, turbine_id: str) -> bool:
     return any(one.changed_at > max(each.ingested_at for each in entries) for one in entries)
 
 
-def _days_replaced_unasked(workspace: Workspace, turbine_id: str) -> set[int]:
-    """The days of the turbine's replaced files, but for those that a person has since amended."""
-    entries, days = read_entries(workspace), set[int]()
-    own = [entry for entry in entries if turbine_id in entry.turbines]
-    for old in (entry for entry in own if entry.status == "replaced"):
-        replaced_at = entries[(old.replaced_by or 0) - 1].ingested_at
-        if (later := standing_for(entries, old.file_id)).changed_at > max(
-            replaced_at, later.ingested_at
-        ):
-            continue
-        withdrawn = (
-            one for one in own if one.status == "withdrawn" and one.changed_at > replaced_at
-        )
-        days |= set(old.span.days()).difference(*(one.span.days() for one in withdrawn))
-    return days
+def _replacements(
+    workspace: Workspace, turbine_id: str, since: datetime | None
+) -> Iterator[tuple[Entry, set[int]]]:
+    """For each file of the turbine that was replaced `since`: what stands for it, and its days.
+
+    The days of files that a person has withdrawn after that are left out.
+    """
+    own = entries_of(workspace, turbine_id)
+    replaced = [entry for entry in own if entry.status == "replaced" and entry.kind == "readings"]
+    entries = read_entries(workspace) if replaced else []
+    for old in replaced:
+        later = standing_for(entries, old.file_id)
+        if later.active and (since is None or later.ingested_at > since):
+            withdrawn = (
+                one.span.days()
+                for one in own
+                if one.status == "withdrawn" and one.changed_at > later.ingested_at
+            )
+            yield later, set(old.span.days()).difference(*withdrawn)
+
+
+def _emptied(workspace: Workspace, turbine_id: str, days: set[int]) -> set[int]:
+    """Of these published days, those that have measured power, and now no reading of any."""
+    if not days:
+        return set()
+    span = Span.of_days(min(days), max(days))
+    before = cleaned_table(workspace, turbine_id).load(span, ["power_kw"]).dropna()
+    now = load_readings(workspace, turbine_id, span.widened(DAY_S), measured_only=True)
+    times = epoch_seconds(now["timestamp"][now["power_kw"].notna()])
+    # A reading just before midnight can belong to the next day's first step.
+    return days.intersection(map(int, days_of(before))).difference(
+        np.r_[times, times + USUAL_STEP_S // 2] // DAY_S
+    )
 
 
 def keep_curve(stored: StoredReference, proposed: StoredReference) -> None:

@@ -33,8 +33,8 @@ class RefitCause(NamedTuple):
 class HeldRefit(BaseModel):
     """An automatic refit that the guard did not let replace a reference."""
 
-    in_force: int
-    """That reference's version."""
+    in_force: str
+    """That reference's id."""
     days: int
     """How many days had readings."""
     words: str
@@ -51,7 +51,7 @@ def held_refit(workspace: Workspace, turbine_id: str, stored: StoredReference) -
     """The refit that was held back from replacing `stored`, if one was."""
     with suppress(ValidationError):  # there is none, or it is tried and held again
         held = HeldRefit.model_validate(atomic.read_cache(held_refit_file(workspace, turbine_id)))
-        return held if held.in_force == stored.version else None
+        return held if held.in_force == stored.id else None
     return None
 
 

@@ -93,7 +93,7 @@ def _renewed(
     if cause.kind == "automatic" and (
         words := guard.moved_loss(workspace, turbine_id, index, stored, proposed)
     ):
-        held = HeldRefit(in_force=stored.version, days=len(index.days), words=words)
+        held = HeldRefit(in_force=stored.id, days=len(index.days), words=words)
         atomic.write_json(held_refit_file(workspace, turbine_id), held.model_dump())
         return stored
     return proposed

@@ -180,7 +180,7 @@ class TurbineRun:
         record, previous, self.stored = self.record, self._previous, stored
         record.reference_id, record.reference_version = stored.id, stored.version
         record.settings_id, record.method = stored.settings_id, stored.reference.settings.method
-        if not (previous and previous.succeeded and previous.reference_version == stored.version):
+        if previous is None or stored.created_at > previous.started_at:
             fitted = f"Fitted reference {stored.version}: {stored.cause}."
             self.notes = [fitted, *stored.reference.notes]
 

@@ -21,10 +21,8 @@ from windsieve.time_grid import Clock, fit_clock, nearest_slot, slots
 
 #: A few times this far from all others are stray. It is under a year, to catch a mistyped year.
 STRAY_DAYS = 300
-#: A cluster of more distinct times than this is real readings.
+#: A cluster of more distinct times than this is judged later, by all of the turbine's days.
 STRAY_TIMES = 36
-#: A cluster this far from the main one is stray at any size, as after a logger's reset to 1970.
-FAR_DAYS = 3653
 #: A changing step is looked for on a grid of at most this many slots.
 _MOST_SLOTS = 5_000_000
 #: The step is found from this many of a turbine's first rows.
@@ -207,7 +205,7 @@ def _evident_step(seconds: Ints) -> Clock | None:
 
 
 def _strays(local: Floats, sample_times: Floats) -> Mask:
-    """The times in small or distant clusters, judged with `sample_times` from the whole table."""
+    """The times in small, distant clusters, judged with `sample_times` from the whole table."""
     times = np.sort(np.concatenate([local[np.isfinite(local)], sample_times]), kind="stable")
     steps = np.diff(times)
     if not (steps > STRAY_DAYS * DAY).any():
@@ -215,11 +213,7 @@ def _strays(local: Floats, sample_times: Floats) -> Mask:
     times = np.unique(times)
     clusters = np.split(times, np.flatnonzero(np.diff(times) > STRAY_DAYS * DAY) + 1)
     main = max(reversed(clusters), key=len)
-    stray = [
-        len(cluster) <= min(STRAY_TIMES, len(main) / 2)
-        or max(cluster[0] - main[-1], main[0] - cluster[-1]) > FAR_DAYS * DAY
-        for cluster in clusters
-    ]
+    stray = [len(cluster) <= min(STRAY_TIMES, len(main) / 2) for cluster in clusters]
     which = np.searchsorted([cluster[0] for cluster in clusters], local, side="right") - 1
     found: Mask = np.array(stray)[which] & np.isfinite(local)
     return found
