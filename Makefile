@@ -5,6 +5,8 @@ LOWEST := build/lowest
 PIP := -m pip --disable-pip-version-check --quiet
 PYTEST := -m pytest -n 2 --dist loadfile -m "not drill"
 COMPILE := $(BIN)/uv pip compile --quiet --python-version 3.11 --no-header --no-annotate pyproject.toml
+LEANING := cleaning cli config evaluation export quality readers reports store test_api.py \
+	flows/test_network.py flows/test_flows.py::test_the_flow_and_the_library_give_the_same_rows
 # $(call install,VENV,CONSTRAINTS,TARGET). uv is many times faster, but only pip knows of a mirror
 # that is set in pip's configuration.
 install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(1)/bin/python -c $(2) -e $(3) \
@@ -20,7 +22,7 @@ test: .venv/.tools
 
 # The tests that lean most on libraries, on the lowest version of each that pyproject.toml allows.
 test-lowest: $(LOWEST)/.tools
-	$(LOWEST)/bin/python $(PYTEST) $(addprefix --ignore=tests/,maintenance runs ingest)
+	$(LOWEST)/bin/python $(PYTEST) $(addprefix tests/,$(LEANING))
 
 # Real servers, schedules, kills and a full disk: slow, so apart from the other tests.
 drills: .venv/.tools

@@ -11,13 +11,13 @@ from windsieve.days import DAY_S
 
 
 def test_two_hours_that_lie_months_apart_make_few_rows_and_one_gap():
-    hours = [pd.date_range(day, periods=3600, freq="s") for day in ("2023-01-01", "2023-11-01")]
+    hours = [pd.date_range(day, periods=3600, freq="s") for day in ("2023-01-01", "2023-08-01")]
     wind = np.random.default_rng(0).uniform(4, 11, 7200)
     frame = pd.DataFrame({"time": hours[0].append(hours[1]), "wind": wind, "power": wind**3})
     result = windsieve.clean(frame)
-    assert len(result.grid) < 304 * 144 + 4 * 3600
+    assert len(result.grid) < 212 * 144 + 4 * 3600
     assert set(result.rows["step_s"]) == {1}
-    assert result.events.query("reason == 'gap'")["hours"].tolist() == [304 * 24 - 1]
+    assert result.events.query("reason == 'gap'")["hours"].tolist() == [212 * 24 - 1]
 
 
 def test_episodes_are_found_in_memory_that_follows_the_rows():

@@ -1,3 +1,4 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
@@ -5,6 +6,7 @@ import pytest
 
 from tests.reports.building import fleet_settings, publish, run_turbine
 from tests.reports.reading import article, charts, named, table, text, tile
+from windsieve.digest import digest
 from windsieve.errors import InputError, WindsieveError
 from windsieve.evaluation.simulator import simulate
 from windsieve.ingest.withdrawal import withdraw
@@ -108,7 +110,8 @@ def test_a_damaged_turbine_does_not_stop_the_others(workspace, caplog):
 
 def test_a_reference_from_another_version_leaves_the_figures(workspace):
     [path] = workspace.turbine_folder("007").glob("references/*.json")
-    path.write_text(path.read_text().replace('"cut_in_ms"', '"starts_at_ms"'))
+    other = json.loads(path.read_text().replace('"cut_in_ms"', '"starts_at_ms"'))
+    path.write_text(json.dumps(other | {"id": digest(other["fitted"])}))
     before = line_of(workspace, "007")
     refresh_reports(workspace)
     assert line_of(workspace, "007")["energy_kwh"] == before["energy_kwh"]
