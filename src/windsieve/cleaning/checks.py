@@ -67,6 +67,7 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         "reading": position,
         "conflict": np.append(conflict, False)[position],
         "logged_stop": np.zeros(len(starts), bool),
+        "log_disagrees": np.zeros(len(starts), bool),
         **dict.fromkeys(NOTES, pd.array(pa.nulls(len(starts), pa.large_string()), TEXT)),
     }
     return pd.DataFrame(columns, copy=False)

@@ -56,6 +56,7 @@ def _set_aside(readings: pd.DataFrame, reason: str, like: pd.DataFrame) -> pd.Da
         power_sound=False,
         down=False,
         farm_wide=False,
+        log_disagrees=False,
     )
     return rows.reindex(columns=like.columns).astype(like.dtypes.to_dict())
 

@@ -52,12 +52,15 @@ _VERDICT = [
     Column("lost_energy_kwh", _NUMBER),
 ]
 _NOTES = _of(_TEXT, "log_message", "log_category", "override_note")
+_LOG_DISAGREES = Column("log_disagrees", _TRUTH, since_format=4)
 _ACCOUNTING = [
     Column("step_s", _NUMBER),
     *_of(_TRUTH, "power_sound", "down"),
     Column("wind_speed_normalised_ms", _NUMBER),
     Column("farm_wide", _TRUTH),
 ]
+#: These follow the released columns, so that none of those moves.
+_ADDED = [_LOG_DISAGREES]
 _LOG_ENTRY = [
     Column("turbine_id", _TEXT),
     *_of(_TIME, "start", "end"),
@@ -120,6 +123,7 @@ TABLES = {
             Column("conflict", _TRUTH),
             *_NOTES,
             *_CHANNELS,
+            _LOG_DISAGREES,
         ],
         time_column="timestamp",
         since_format=2,
@@ -135,6 +139,7 @@ TABLES = {
             *_CHANNELS,
             Column("day", _DAY),
             *_of(_TEXT, "report_timezone", "run_id", "reference_id", "settings_id"),
+            *_ADDED,
         ],
         time_column="timestamp",
     ),
@@ -178,7 +183,9 @@ FORMAT_VERSION = max(
 #: What a status log and an operator say of each row.
 NOTES = tuple(column.name for column in _NOTES)
 #: The columns of cleaned rows, in order. The channels follow them.
-CLEANED = tuple(column.name for column in (*_MEASUREMENT, *_VERDICT, *_ACCOUNTING, *_NOTES))
+CLEANED = tuple(
+    column.name for column in (*_MEASUREMENT, *_VERDICT, *_ACCOUNTING, *_NOTES, *_ADDED)
+)
 #: Where a reading came from: the archive member or sheet, its line, and what is wrong with it.
 PROVENANCE = ("member", "line", "problem", "raw_line")
 #: An entry of a turbine's status log. `end` is empty when the log gives none.
