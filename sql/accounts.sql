@@ -15,7 +15,7 @@ WITH by_day AS (
         coalesce(sum(step_s) FILTER (
             WHERE lost_energy_kwh IS NULL OR (NOT power_sound AND power_clean_kw IS NULL)
         ), 0) / 3600 AS hours_not_estimated
-    FROM cleaned
+    FROM cleaned_rows
     WHERE "day" IS NOT NULL
     GROUP BY ALL
 ),

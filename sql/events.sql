@@ -1,44 +1,28 @@
--- One row for each episode: a run of time steps flagged for one reason. `end` is exclusive.
-WITH flagged_steps AS (
-    SELECT
-        turbine_id,
-        "timestamp",
-        reason::VARCHAR AS reason,
-        category,
-        power_kw,
-        lost_energy_kwh,
-        farm_wide,
-        log_message,
-        log_category,
-        step_s,
-        epoch("timestamp") AS start_s
-    FROM cleaned
-    WHERE flagged AND "timestamp" IS NOT NULL
-),
-
--- Along an unbroken run, the time less the steps so far stays the same.
-numbered AS (
-    SELECT
-        *,
-        start_s + step_s - sum(step_s) OVER (
-            PARTITION BY turbine_id, reason ORDER BY start_s ROWS UNBOUNDED PRECEDING
-        ) AS episode
-    FROM flagged_steps
-)
-
+-- One row for each event, summed over those of its steps that are in `cleaned_rows`.
+-- `end` is exclusive.
 SELECT
-    turbine_id,
-    min("timestamp") AS "start",
-    to_timestamp(max(start_s + step_s)) AS "end",
-    reason,
-    count(*) AS "rows",
-    sum(lost_energy_kwh) AS lost_energy_kwh,
-    min(category) AS category,
-    sum(step_s) / 3600 AS "hours",
-    median(power_kw) FILTER (WHERE reason = 'curtailed') AS cap_kw,
-    avg(farm_wide::INTEGER) >= 0.5 AS farm_wide,
-    arg_min(log_message, start_s) FILTER (WHERE log_message IS NOT NULL) AS log_message,
-    arg_min(log_category, start_s) FILTER (WHERE log_message IS NOT NULL) AS log_category
-FROM numbered
-GROUP BY turbine_id, reason, episode
-ORDER BY turbine_id, "start"
+    whole.turbine_id,
+    min(steps."timestamp") AS "start",
+    to_timestamp(max(epoch(steps."timestamp") + steps.step_s)) AS "end",
+    whole.reason,
+    count(*) FILTER (WHERE steps.flagged) AS "rows",
+    sum(steps.lost_energy_kwh) FILTER (WHERE steps.category = whole.category) AS lost_energy_kwh,
+    whole.category,
+    sum(steps.step_s) / 3600 AS "hours",
+    median(steps.power_kw)
+    FILTER (WHERE whole.reason = 'curtailed' AND steps.reason = 'curtailed') AS cap_kw,
+    avg(steps.farm_wide::INTEGER) FILTER (WHERE steps.category = whole.category) >= 0.5 AS farm_wide,
+    arg_min(steps.log_message, steps."timestamp")
+    FILTER (WHERE steps.log_message IS NOT NULL) AS log_message,
+    arg_min(steps.log_category, steps."timestamp")
+    FILTER (WHERE steps.log_message IS NOT NULL) AS log_category,
+    whole.event_id,
+    whole.cause,
+    whole.cause_source
+FROM cleaned_rows AS steps
+ASOF INNER JOIN event_causes AS whole
+    ON steps.turbine_id = whole.turbine_id AND steps."timestamp" >= whole."start"
+WHERE steps."timestamp" < whole."end"
+GROUP BY whole.turbine_id, whole.event_id, whole.reason, whole.category, whole.cause, whole.cause_source
+HAVING bool_or(steps.category = whole.category)
+ORDER BY whole.turbine_id, min(steps."timestamp")

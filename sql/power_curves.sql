@@ -6,7 +6,7 @@ WITH healthy AS (
         power_kw,
         coalesce(wind_speed_normalised_ms, wind_speed_ms) AS wind_ms
     FROM cleaned
-    WHERE NOT flagged
+    WHERE NOT flagged AND event_id IS NULL
 )
 
 SELECT

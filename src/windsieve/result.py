@@ -5,13 +5,12 @@ from html import escape
 from typing import TYPE_CHECKING
 
 import pandas as pd
+import pyarrow as pa
 
-from windsieve import engine
+from windsieve import derived, engine
 from windsieve.cleaning import output
 from windsieve.cleaning.counts import conflict_note, count_flags
 from windsieve.cleaning.in_memory import CleanedTurbine
-from windsieve.days import with_days
-from windsieve.schema.columns import CLEANED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +35,7 @@ class Result:
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        """One row for each episode, with its cause, span, cap and lost energy."""
+        """One row for each happening, with its reason, cause, span, cap and lost energy."""
         return self._derive("events")
 
     @cached_property
@@ -79,5 +78,5 @@ class Result:
         return f"<pre>{escape(repr(self))}</pre>"
 
     def _derive(self, table: str) -> pd.DataFrame:
-        cleaned = with_days(self.grid[list(CLEANED)], self._zone)
-        return engine.query(table, cleaned=cleaned, accounts=engine.View("accounts"))
+        rows = pa.concat_tables(one.as_stored(self._zone) for one in self._turbines.values())
+        return engine.to_frame(derived.derive(table, rows))

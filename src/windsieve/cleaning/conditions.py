@@ -7,6 +7,7 @@ from windsieve.arrays import Floats
 from windsieve.cleaning.fitted.controller import ControllerChannels
 from windsieve.cleaning.flags import column, time_s
 from windsieve.cleaning.power_curve import air_density
+from windsieve.cleaning.power_curve.air_density import UsualAir
 from windsieve.cleaning.reference import Reference
 
 #: Ice melts in air that is this much warmer than the air in which it forms.
@@ -23,20 +24,22 @@ def temperature_c(rows: pd.DataFrame) -> Floats:
     return air_density.plausible_temperature_c(column(rows, "temperature_c"))
 
 
-def density_factor(rows: pd.DataFrame) -> Floats:
-    """(ρ/ρ₀)^⅓, or NaN without a temperature."""
-    temperature = column(rows, "temperature_c")
-    if np.isnan(temperature).all():
-        return temperature
-    return air_density.density_factor(temperature, column(rows, "pressure_hpa"))
+def density_factor(rows: pd.DataFrame, usual: UsualAir) -> Floats:
+    """(ρ/ρ₀)^⅓, or NaN where the turbine has no temperature."""
+    return usual.density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
 
 
-def usual_wind_ms(wind_ms: Floats, rows: pd.DataFrame, usual_factor: float | None) -> Floats:
-    """The wind that would carry the same power in the site's usual air."""
-    if usual_factor is None:
-        return wind_ms
-    factor = density_factor(rows) / usual_factor
-    return np.where(np.isnan(factor), wind_ms, wind_ms * factor)
+def relative_density(rows: pd.DataFrame, usual: UsualAir) -> Floats:
+    """The factor that gives the wind which would carry the same power in the site's usual air.
+
+    A channel that the fit did not see is left out: nothing is known of its usual value.
+    """
+    if usual.temperature_c is None:
+        return np.ones(len(rows))
+    unknown = np.full(len(rows), np.nan)
+    pressure = column(rows, "pressure_hpa") if usual.pressure_hpa else unknown
+    factor = usual.density_factor(column(rows, "temperature_c"), pressure)
+    return factor / usual.density_factor(unknown[:1], unknown[:1])
 
 
 def curve_wind_ms(
@@ -47,7 +50,7 @@ def curve_wind_ms(
     It is that of the measured wind, unless `wind_ms` is given.
     """
     wind = column(rows, "wind_speed_ms") if wind_ms is None else wind_ms
-    wind = usual_wind_ms(wind.clip(*reference.wind_limits_ms), rows, reference.usual_density_factor)
+    wind = wind.clip(*reference.wind_limits_ms) * relative_density(rows, reference.usual_air)
     return wind - reference.seasons.shift_ms(time_s(rows), wind) if reference.seasons else wind
 
 
@@ -59,3 +62,9 @@ def judged_power_kw(rows: pd.DataFrame, reference: Reference) -> Floats:
         return power
     expected = reference.expected_power_kw(curve_wind_ms(rows, reference))
     return np.where(power > 0, expected.clip(power - half_step, power + half_step), power)
+
+
+def expected_power_kw(rows: pd.DataFrame, reference: Reference, wind_ms: Floats) -> Floats:
+    """What a healthy turbine makes in this wind, in each row's air and season."""
+    by_curve = reference.expected_power_kw(curve_wind_ms(rows, reference, wind_ms))
+    return np.minimum(by_curve, reference.storm_limit_kw(wind_ms))

@@ -9,14 +9,14 @@ from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning import estimates
-from windsieve.cleaning.conditions import curve_wind_ms, density_factor
+from windsieve.cleaning.conditions import curve_wind_ms, density_factor, expected_power_kw
 from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from_power
-from windsieve.cleaning.flags import column, has_reason, time_s, unflagged, with_columns
+from windsieve.cleaning.flags import column, flag, has_reason, time_s, unflagged, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours.hints import Hints
 from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.soundness import sound_power, sound_wind, within
+from windsieve.cleaning.soundness import sound_power, sound_wind, still_without_wind, within
 from windsieve.days import HOUR_S
 from windsieve.schema.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS
 from windsieve.schema.text import TEXT
@@ -38,9 +38,10 @@ class _Source(NamedTuple):
 def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Add the clean values, and all that follows from each row's reason."""
     reference = inputs.reference
+    rows, hints = _with_hidden_stops(rows, reference)
     measured_wind, measured_power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
     healthy, operation = unflagged(rows), has_reason(rows, *OPERATION_REASONS)
-    hints, power_sound = Hints.of(rows), sound_power(rows, reference)
+    power_sound = sound_power(rows, reference)
     normal_power = power_sound & ~operation
     adjusted = ~np.isnan(hints.adjusted_wind_ms)
     wind = np.where(sound_wind(rows, reference) & ~hints.wind_is_wrong, measured_wind, np.nan)
@@ -49,8 +50,11 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
 
     used = {name: np.zeros(len(rows), bool) for name in _LABEL_ORDER} | {"neighbours": adjusted}
     wind_sources, power_sources = _sources(rows, wind, power, hints, reference)
-    clean_wind = _filled(wind, wind_sources, used).clip(*reference.wind_limits_ms)
-    clean_power = _filled(power, power_sources, used).clip(*reference.power_limits_kw)
+    possible = [_giving(power, source, rows, reference) for source in wind_sources]
+    clean_wind = _filled(wind, possible, used).clip(*reference.wind_limits_ms)
+    estimate = _in_band(_filled(power, power_sources, used), clean_wind, rows, reference)
+    estimate = np.minimum(estimate, reference.storm_limit_kw(clean_wind))
+    clean_power = np.where(normal_power, power, estimate).clip(*reference.power_limits_kw)
 
     # A turbine that was held back would have made no less than it did.
     held_back = operation & within(measured_power, reference.power_limits_kw)
@@ -63,9 +67,8 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
 
     clean_wind = np.where(healthy, measured_wind, clean_wind)
     clean_power = np.where(healthy, measured_power, clean_power)
-    # Just over cut-in, a turbine that runs normally makes next to nothing, but it turns.
-    standing = measured_power <= np.where(normal_power, 0, STANDSTILL_SHARE * reference.scale_kw)
-    in_working_wind = (clean_wind > reference.cut_in_ms) & (clean_wind < reference.cut_out_ms)
+    stopped = operation & ~has_reason(rows, "start_stop") & power_sound
+    stopped &= measured_power <= STANDSTILL_SHARE * reference.scale_kw
     lost_kwh = (clean_power - measured_power) * column(rows, "step_s") / HOUR_S
     categories = pd.array(["measurement", "operation"], TEXT)
     return with_columns(
@@ -74,22 +77,38 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         category=categories.take(np.where(healthy, -1, operation), allow_fill=True),
         wind_speed_clean_ms=clean_wind,
         power_clean_kw=clean_power,
+        expected_power_kw=expected_power_kw(rows, reference, clean_wind),
         correction=_labels(used, healthy),
         lost_energy_kwh=np.where(operation, lost_kwh, 0.0),
         farm_wide=hints.farm_wide,
         power_sound=power_sound,
-        down=power_sound & standing & in_working_wind,
-        wind_speed_normalised_ms=clean_wind * density_factor(rows),
+        down=stopped & (clean_wind > reference.start_ms) & (clean_wind < reference.cut_out_ms),
+        wind_speed_normalised_ms=clean_wind * density_factor(rows, reference.usual_air),
     )
+
+
+def _with_hidden_stops(rows: pd.DataFrame, reference: Reference) -> tuple[pd.DataFrame, Hints]:
+    """A standstill with a bad wind reading is a stop if the winds before and after it say so."""
+    hints, wind_sound = Hints.of(rows), sound_wind(rows, reference)
+    stopped = still_without_wind(rows, reference) & ~wind_sound
+    if reference.band is None or not stopped.any():
+        return rows, hints
+    wind = np.where(wind_sound & ~hints.wind_is_wrong, column(rows, "wind_speed_ms"), np.nan)
+    stopped &= _splined(wind, rows, reference) > reference.working_wind_ms
+    rows = flag(rows, "rules", {"stopped": stopped}, revisable=stopped)
+    return rows, hints._replace(wind_is_wrong=hints.wind_is_wrong | stopped)
+
+
+def _splined(values: Floats, rows: pd.DataFrame, reference: Reference) -> Floats:
+    longest_gap_s = 60 * reference.settings.max_spline_gap_minutes
+    return time_spline(values, time_s(rows), column(rows, "step_s"), longest_gap_s)
 
 
 def _sources(
     rows: pd.DataFrame, wind_ms: Floats, power_kw: Floats, hints: Hints, reference: Reference
 ) -> tuple[list[_Source], list[_Source]]:
     """The ways to estimate the wind, and the power, where it is NaN. The best come first."""
-    times, steps = time_s(rows), column(rows, "step_s")
-    longest_gap_s = 60 * reference.settings.max_spline_gap_minutes
-    splined_wind = time_spline(wind_ms, times, steps, longest_gap_s)
+    times, splined_wind = time_s(rows), _splined(wind_ms, rows, reference)
     wind_by_curve = power_by_curve = np.full(len(rows), np.nan)
     if curve := reference.curve:
         wind_by_curve = wind_from_power(curve, wind_ms, power_kw, times)
@@ -105,10 +124,27 @@ def _sources(
     ], [
         _Source("neighbours", reference.expected_power_kw(wind_ms / hints.air_factor)),
         _Source("power_curve", power_by_curve),
-        _Source("time_spline", time_spline(power_kw, times, steps, longest_gap_s)),
+        _Source("time_spline", _splined(power_kw, rows, reference)),
         _Source("time_spline", reference.expected_power_kw(splined_wind)),
         _Source("neighbours", hints.farm_power_kw),
     ]
+
+
+def _giving(power_kw: Floats, wind: _Source, rows: pd.DataFrame, reference: Reference) -> _Source:
+    """The estimates of wind, without those in which no healthy turbine makes the known power."""
+    off_curve = np.abs(_in_band(power_kw, wind.values, rows, reference) - power_kw) > 0
+    return wind._replace(values=np.where(off_curve, np.nan, wind.values))
+
+
+def _in_band(power_kw: Floats, wind_ms: Floats, rows: pd.DataFrame, reference: Reference) -> Floats:
+    """The nearest power that lies within the fences at this wind, where there is a band."""
+    chosen = np.flatnonzero(~unflagged(rows) & ~np.isnan(power_kw + wind_ms))
+    if reference.band is None or not len(chosen):
+        return power_kw
+    fences_kw = reference.envelope_kw(curve_wind_ms(rows, reference, wind_ms)[chosen])
+    limited = power_kw.copy()
+    limited[chosen] = power_kw[chosen].clip(*fences_kw)
+    return limited
 
 
 def _filled(values: Floats, sources: Sequence[_Source], used: dict[str, Mask]) -> Floats:

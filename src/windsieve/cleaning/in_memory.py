@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from windsieve import memory
+from windsieve import derived, engine, memory
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.far_times import far_or_future, held_aside_words
 from windsieve.cleaning.fitting import days_of, extent, fit_reference, fit_window
@@ -23,10 +24,10 @@ from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import FINISHING, SCREENING, apply_stages
 from windsieve.cleaning.status_log import logs_by_turbine
 from windsieve.config.fleet import FleetSettings
-from windsieve.days import Span, epoch_seconds
+from windsieve.days import Span, epoch_seconds, with_days
 from windsieve.errors import InputError
 from windsieve.schema.channels import CHANNELS
-from windsieve.schema.columns import CLEANED
+from windsieve.schema.columns import CLEANED, EVENT_EVIDENCE
 from windsieve.schema.text import TEXT
 from windsieve.time_grid import nearest_slot
 
@@ -49,6 +50,11 @@ class CleanedTurbine:
     """For each row of the grid, the position of its reading. -1 for a gap."""
     conflicts: int
     """How many steps have readings that differ."""
+
+    def as_stored(self, zone: str) -> pa.Table:
+        """The grid as a workspace stores it, for the tables that SQL derives."""
+        stored = [name for name in (*CLEANED, *EVENT_EVIDENCE) if name != "event_id"]
+        return engine.to_arrow(with_days(self.grid[stored], zone))
 
     @cached_property
     def slot(self) -> Indices:
@@ -131,8 +137,9 @@ def _finish(
     rows = apply_stages(FINISHING, turbine.rows, inputs)
     names = pd.array([turbine_id], TEXT).take(np.zeros(len(rows), np.intp))
     rows = with_columns(rows, turbine_id=names)
+    rows = with_columns(rows, event_id=_event_ids(rows))
     return CleanedTurbine(
-        grid=rows.filter(items=[*CLEANED, *CHANNELS]),
+        grid=rows.filter(items=[*CLEANED, *EVENT_EVIDENCE, *CHANNELS]),
         reference=inputs.reference,
         window=turbine.window,
         readings=turbine.readings,
@@ -140,6 +147,14 @@ def _finish(
         held_reading=rows["reading"].to_numpy(),
         conflicts=int(rows["conflict"].sum()),
     )
+
+
+def _event_ids(rows: pd.DataFrame) -> "pd.Series[str]":
+    """One turbine's rows are in time order already, or else have no times and so no events."""
+    needed = ["turbine_id", "timestamp", "step_s", "flagged", "reason", "category", "_state"]
+    history = engine.to_arrow(rows[needed])
+    ids = derived.derive("cleaned", history.select(needed[:2]), history).select(["event_id"])
+    return engine.to_frame(ids)["event_id"].set_axis(rows.index)
 
 
 def _neighbourhood(turbine: _Screened, others: Mapping[str, pd.DataFrame]) -> Neighbourhood:

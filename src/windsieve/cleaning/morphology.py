@@ -4,7 +4,7 @@ import pandas as pd
 
 from windsieve.cleaning.detectors.priority import PRIORITY
 from windsieve.cleaning.evidence.rows import Evidence
-from windsieve.cleaning.flags import flag
+from windsieve.cleaning.flags import flag, has_reason
 from windsieve.cleaning.inputs import Inputs
 
 
@@ -19,4 +19,5 @@ def apply_detectors(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         for reason, detectors in PRIORITY.items()
         if (detect := detectors.timed if reference.uses_time_order else detectors.untimed)
     }
-    return flag(rows, "morphology", found, revisable=evidence.beyond_fences)
+    revisable = evidence.beyond_fences | has_reason(rows, "stopped")
+    return flag(rows, "morphology", found, revisable)

@@ -8,7 +8,7 @@ from pandas.api.extensions import ExtensionArray
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.schema.channels import CHANNELS, NUMERIC_CHANNELS
-from windsieve.schema.columns import CLEANED, PROVENANCE
+from windsieve.schema.columns import CLEANED, EVENT_EVIDENCE, PROVENANCE
 from windsieve.schema.text import TEXT
 
 
@@ -73,7 +73,7 @@ def _presented(
     absent = [name for name in NUMERIC_CHANNELS if name not in readings]
     codes = {name: _as_text(rows[name]) for name in ("stage", "reason", "correction")}
     others = [name for name in readings if name not in (*CLEANED, *CHANNELS, *PROVENANCE)]
-    rows = with_columns(rows.drop(columns=absent), **codes)
+    rows = with_columns(rows.drop(columns=[*absent, *EVENT_EVIDENCE]), **codes)
     if not others:
         return rows
     return pd.concat([rows, readings[others].reindex(source).set_axis(rows.index)], axis=1)

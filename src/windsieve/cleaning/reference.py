@@ -10,13 +10,22 @@ from windsieve.arrays import Floats
 from windsieve.cleaning.fitted.controller import Controller
 from windsieve.cleaning.fitted.sensors import SensorBehaviour
 from windsieve.cleaning.fitted.stacks import Stacks
+from windsieve.cleaning.fitted.start_up import StartUp
+from windsieve.cleaning.fitted.storm import StormRamp
 from windsieve.cleaning.paper.model import PaperFit
+from windsieve.cleaning.power_curve.air_density import UsualAir
 from windsieve.cleaning.power_curve.band import Band
 from windsieve.cleaning.power_curve.curve import Curve
+from windsieve.cleaning.power_curve.load import WORKING_SHARE
 from windsieve.cleaning.power_curve.seasons import Seasons
 from windsieve.config.base import Model
 from windsieve.config.cleaning import CleanSettings
 from windsieve.time_grid import Clock
+
+#: Without a curve, a standstill is a stop only in wind this far above cut-in.
+_WORKING_MARGIN_MS = 1.5
+#: With one, only in wind in which a healthy turbine runs with this chance.
+_WORKING_CHANCE = 0.99
 
 
 class Reference(Model):
@@ -53,6 +62,10 @@ class Reference(Model):
     """The slow drift of the band through the fit's window."""
     storm_control_ms: float | None = None
     """The wind from which the turbine may rightly ramp down."""
+    storm_ramp: StormRamp | None = None
+    """The ramp-down, if the fit saw one."""
+    start_up: StartUp | None = None
+    """How often it runs in light wind."""
     stacks: Stacks | None = None
     """Where the outliers of the fit lay thick."""
     sensors: SensorBehaviour | None = Field(None, alias="habits")
@@ -60,7 +73,9 @@ class Reference(Model):
     controller: Controller = Controller()
     """The usual pitch and rotor speed."""
     usual_density_factor: float | None = None
-    """The (ρ/ρ₀)^⅓ that the curve holds for, or nothing if air density is not allowed for."""
+    """Only in references of older releases, which are fitted again before they are applied."""
+    usual_air: UsualAir = UsualAir()
+    """The air that the curve holds for. It stands in for a missing temperature or pressure."""
 
     def noting(self, note: str) -> Self:
         """This reference with one more note."""
@@ -80,6 +95,25 @@ class Reference(Model):
     def scale_kw(self) -> float:
         """The power that thresholds are shares of. Zero if the turbine was never seen to run."""
         return self.band.peak_kw if self.band else self.rated_power_kw or 0.0
+
+    @property
+    def start_ms(self) -> float:
+        """Under this wind a healthy turbine mostly stands, so that a stop there is no downtime."""
+        given = self.settings.cut_in_ms is not None
+        return self.cut_in_ms if given or not self.start_up else self.start_up.even_ms
+
+    @property
+    def working_wind_ms(self) -> float:
+        """Above this wind a healthy turbine is not waiting to start."""
+        if self.band is None:
+            return self.cut_in_ms + _WORKING_MARGIN_MS
+        started_ms = self.start_up.wind_at(_WORKING_CHANCE) if self.start_up else 0.0
+        return max(self.band.wind_at(WORKING_SHARE), started_ms, self.cut_in_ms)
+
+    def storm_limit_kw(self, wind_ms: Floats) -> Floats:
+        """The most that storm control allows in each measured wind: nothing above cut-out."""
+        ramp_kw = self.scale_kw * self.storm_ramp.share(wind_ms) if self.storm_ramp else np.inf
+        return np.where(wind_ms > self.cut_out_ms, 0.0, ramp_kw)
 
     def expected_power_kw(self, wind_ms: ArrayLike) -> Floats:
         """The power of normal operation. NaN without a curve."""

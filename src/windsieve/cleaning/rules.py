@@ -13,7 +13,6 @@ from windsieve.cleaning.power_curve.load import (
     FULL_LOAD_SHARE,
     IDLING_SHARE,
     STANDSTILL_SHARE,
-    WORKING_SHARE,
 )
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.timeline import covered
@@ -26,8 +25,6 @@ _LONGEST_CALM_S = 9 * HOUR_S
 #: The rules look no further than a calm, and one step of an hour on either side of it.
 REACH_S = _LONGEST_CALM_S + 2 * HOUR_S
 
-#: Without a curve, a standstill is a stop only in wind this far above cut-in.
-_WORKING_MARGIN_MS = 1.5
 #: Gusts shut a turbine down while the mean wind is still only this share of cut-out.
 _STORM_SHARE = 0.88
 #: A real gust moves the power by at least this share of peak. A calm gives less than this.
@@ -90,8 +87,7 @@ def _repeating(readings: pa.Table) -> pa.Table:
 
 
 def _thresholds(reference: Reference) -> dict[str, float]:
-    band, sensors, cut_in = reference.band, reference.sensors, reference.cut_in_ms
-    working_ms = band.wind_at(WORKING_SHARE) if band else cut_in + _WORKING_MARGIN_MS
+    sensors, cut_in = reference.sensors, reference.cut_in_ms
     return {
         "least_wind_ms": reference.wind_limits_ms[0],
         "most_wind_ms": reference.wind_limits_ms[1],
@@ -99,7 +95,7 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "most_power_kw": reference.power_limits_kw[1],
         "calm_ms": cut_in / 2,
         "cut_in_ms": cut_in,
-        "working_wind_ms": max(working_ms, cut_in),
+        "working_wind_ms": reference.working_wind_ms,
         "storm_ms": _STORM_SHARE * reference.cut_out_ms,
         "standstill_kw": STANDSTILL_SHARE * reference.scale_kw,
         "gust_kw": _GUST_SHARE * (reference.scale_kw or reference.power_limits_kw[1]),

@@ -5,6 +5,7 @@ import pandas as pd
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, has_reason, unflagged
+from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.timeline import shift
 from windsieve.schema.reasons import REASONS
@@ -27,6 +28,13 @@ def sound_power(rows: pd.DataFrame, reference: Reference) -> Mask:
     # If a row is out of range and its wind is possible, the fault is in its power.
     possible_wind = within(column(rows, "wind_speed_ms"), reference.wind_limits_ms)
     return unflagged(rows) | (sound & ~(has_reason(rows, "out_of_range") & possible_wind))
+
+
+def still_without_wind(rows: pd.DataFrame, reference: Reference) -> Mask:
+    """The rows that surely made nothing, and whose wind reading is absent or wrong."""
+    still = column(rows, "power_kw") <= STANDSTILL_SHARE * reference.scale_kw
+    still &= sound_power(rows, reference) & rows["override_note"].isna().to_numpy()
+    return still & has_reason(rows, "missing", "out_of_range", "wind_sensor")
 
 
 def within(values: Floats, limits: tuple[float, float]) -> Mask:

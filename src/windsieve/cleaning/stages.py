@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from windsieve import time_grid
-from windsieve.cleaning import checks, correction, fences, morphology, overrides, rules
+from windsieve.cleaning import checks, correction, events, fences, morphology, overrides, rules
 from windsieve.cleaning.evidence import loss_shape, off_curve
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours import stage as neighbours
@@ -47,6 +47,7 @@ STAGES = (
     OVERRIDES := Stage("Overrides", overrides.apply_overrides),
     NEIGHBOURS := Stage("Neighbours", neighbours.apply_neighbours),
     CORRECTION := Stage("Spline correction", correction.correct),
+    Stage("States and causes", events.add_evidence),
 )
 #: Screening needs no other turbine. Finishing waits until the neighbours are screened too.
 SCREENING, FINISHING = STAGES[: STAGES.index(NEIGHBOURS)], STAGES[STAGES.index(NEIGHBOURS) :]
@@ -54,7 +55,7 @@ SCREENING, FINISHING = STAGES[: STAGES.index(NEIGHBOURS)], STAGES[STAGES.index(N
 #: A screened row depends on no reading further from it than this.
 SCREENING_REACH_S = time_grid.REACH_S + rules.REACH_S + off_curve.REACH_S + loss_shape.REACH_S
 #: A finished row depends on no screened row, of any turbine, further from it than this.
-FINISHING_REACH_S = neighbours.REACH_S + correction.REACH_S
+FINISHING_REACH_S = neighbours.REACH_S + correction.REACH_S + events.REACH_S
 
 
 def apply_stages(stages: Iterable[Stage], rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:

@@ -37,6 +37,11 @@ def covered(count: int, first: Indices, after: Indices) -> Mask:
     return np.cumsum(edges[:-1]) > 0
 
 
+def earlier(marked: Mask) -> Mask:
+    """Whether the row before is marked."""
+    return np.asarray(np.r_[False, marked][:-1])
+
+
 def beside(marked: Mask) -> Mask:
     """The rows just before or just after a marked one."""
     return np.asarray(np.r_[False, marked[:-1]] | np.r_[marked[1:], False])
@@ -50,3 +55,25 @@ def shift(values: Floats, rows: int) -> Floats:
     else:
         shifted[rows:], shifted[:rows] = np.nan, values[-rows:]
     return shifted
+
+
+def lasts(marked: Mask, step_s: Floats, least_s: float) -> Mask:
+    """The marked rows in unbroken runs of at least this long, and of more than one row."""
+    run = np.cumsum(~marked)
+    length_s = np.bincount(run, np.where(marked, step_s, 0))[run]
+    return np.asarray(marked & (length_s >= least_s) & beside(marked))
+
+
+def joined(seeds: Mask, along: Mask, time_s: Floats, within_s: float) -> Mask:
+    """The rows of `along` that an unbroken run of it joins to a seed, at most this far away."""
+    near, run = around(seeds, time_s), np.cumsum(~(along | seeds))
+    follows = (near.since_s <= within_s) & (run == run[near.before])
+    precedes = (near.until_s <= within_s) & (run == run[near.after])
+    return np.asarray(along & (follows | precedes))
+
+
+def between(ends: Mask, along: Mask, time_s: Floats, within_s: float) -> Mask:
+    """The runs of `along` that have one of `ends` on both sides, at most this far apart."""
+    near, run = around(ends, time_s), np.cumsum(~(along | ends))
+    short = near.since_s + near.until_s <= within_s
+    return np.asarray(along & ~ends & short & (run[near.before] == run[near.after]))

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import log_ndtr
 
 from windsieve.arrays import Floats, Mask
-from windsieve.cleaning.power_curve.air_density import density_factor
+from windsieve.cleaning.power_curve.air_density import UsualAir
 
 #: An ordinary onshore site, with a mean wind of 7.3 m/s.
 WEIBULL_SHAPE, WEIBULL_SCALE_MS = 2.1, 8.2
@@ -85,7 +85,7 @@ def healthy_turbine(
     wind = WEIBULL_SCALE_MS * (-log_ndtr(-score)) ** (1 / WEIBULL_SHAPE)
     # Shear, wakes and yaw error last for hours, so the residuals about the curve do too.
     at_rotor = wind * (1 + 0.018 * wander(6) + 0.012 * wander(0.3))
-    at_rotor *= density_factor(weather.temperature_c, np.full(count, np.nan))
+    at_rotor *= UsualAir().density_factor(weather.temperature_c, np.full(count, np.nan))
     share = np.zeros(count)
     for gust in _GUSTS:
         share += _steady_share(at_rotor * (1 + gust * weather.turbulence)) / len(_GUSTS)

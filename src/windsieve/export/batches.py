@@ -7,9 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windsieve import engine
+from windsieve import derived, engine
 from windsieve.days import ALWAYS, Span, epoch_seconds
-from windsieve.store import catalogue
 from windsieve.store.daily import cleaned_table
 from windsieve.store.tables import read_table, scan_table
 from windsieve.store.workspace import Workspace
@@ -25,7 +24,7 @@ def batches(
     turbine_ids = [turbine_id] if turbine_id else workspace.labels()
     if table in ("readings", "cleaned"):
         yield from _yearly(workspace, table, turbine_ids, span)
-    elif table in catalogue.DERIVED and turbine_ids:
+    elif table in derived.VIEWS and turbine_ids:
         yield from (read_table(workspace, table, name, span) for name in turbine_ids)
     elif table == "files":
         files = read_table(workspace, table)
@@ -49,7 +48,25 @@ def side_by_side(
     stride = max(_TURBINE_DAYS // max(len(turbine_ids), 1), 1)
     for first in range(days[0], days[-1] + 1, stride):
         stretch = Span.of_days(first, first + stride - 1).within(span)
-        yield read_table(workspace, "cleaned", turbine_ids, stretch)
+        stored = scan_table(workspace, "cleaned", turbine_ids, stretch)
+        yield engine.query("in_time_order", {"time": "timestamp"}, stored=stored)
+
+
+def _years(
+    workspace: Workspace, table: str, turbine_ids: Sequence[str], span: Span
+) -> Iterator[pa.Table]:
+    """The public columns of each turbine's file for each year, or of no rows if there is none."""
+    years = [
+        (name, replace(stored, paths=[path]))
+        for name in turbine_ids
+        for stored in [scan_table(workspace, table, name, span)]
+        for path in stored.paths
+    ]
+    for name, year in years or [("", scan_table(workspace, table, []))]:
+        if table == "cleaned":
+            yield derived.derive(table, year, scan_table(workspace, table, name))
+        else:
+            yield engine.query_arrow("public_columns", stored=year)
 
 
 def _yearly(
@@ -57,8 +74,7 @@ def _yearly(
 ) -> Iterator[pd.DataFrame]:
     whole = scan_table(workspace, table, turbine_ids, span)
     channels = engine.query("other_channels", stored=whole)
-    for paths in [[path] for path in whole.paths] or [[]]:
-        rows = engine.query_arrow("public_columns", stored=replace(whole, paths=paths))
+    for rows in _years(workspace, table, turbine_ids, span):
         for name, is_number in zip(channels["channel"], channels["is_number"], strict=True):
             values = pc.map_lookup(rows["other_channels"], pa.scalar(name), "first")
             column = f"{name} (channel)" if name in rows.column_names else name

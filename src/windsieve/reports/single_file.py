@@ -3,14 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from windsieve import engine
 from windsieve.cleaning.in_memory import CleanedTurbine
-from windsieve.days import with_days
 from windsieve.reports import pages
 from windsieve.reports.charts import SERIES_POINTS
 from windsieve.reports.subject import Expectation, Period, Subject, expectations, log_span
 from windsieve.reports.turbine import turbine_page
-from windsieve.schema.columns import CLEANED
 
 #: In a larger fleet the series share this many turbines' room, so that the file can be mailed.
 _FULL_SERIES = 6
@@ -39,7 +36,7 @@ def _subject(name: str, turbine: CleanedTurbine, period: Period) -> Subject:
     return Subject(
         turbine_id=name,
         period=period,
-        cleaned=engine.to_arrow(with_days(turbine.grid[list(CLEANED)], period.zone)),
+        cleaned=turbine.as_stored(period.zone),
         reference=turbine.reference,
         window=turbine.window,
         expectations=_expectations(turbine),

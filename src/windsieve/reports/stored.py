@@ -32,6 +32,7 @@ def subject(
         turbine_id=turbine_id,
         period=period,
         cleaned=scan_table(workspace, "cleaned", turbine_id, span),
+        history=scan_table(workspace, "cleaned", turbine_id),
         reference=_readable(stored),
         reference_name=f"{stored.version} ({stored.id})" if stored else None,
         window=stored.window if stored else None,

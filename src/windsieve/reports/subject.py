@@ -48,6 +48,8 @@ class Subject:
     period: Period
     cleaned: engine.Relation | None
     """Its rows in the period, with `day` and `report_timezone`. None if there is a `problem`."""
+    history: engine.Relation | None = None
+    """All of its rows, if the period leaves some out. An event's cause may lie in those."""
     reference: Reference | None = None
     reference_name: str | None = None
     """The version and identity under which a workspace keeps the reference."""

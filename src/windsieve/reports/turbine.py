@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from windsieve import engine
+from windsieve import derived, engine
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.power_curve.bins import e_rmse
 from windsieve.cleaning.reference import Reference
@@ -69,7 +69,7 @@ def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) ->
     if cleaned is None:
         return TurbinePage(subject, summarise(subject, pd.DataFrame(), Totals()))
     reasons = engine.query("report_reasons", cleaned=cleaned)
-    accounts = engine.query("accounts", cleaned=cleaned).sort_values("begins")
+    accounts = engine.to_frame(derived.derive("accounts", cleaned)).sort_values("begins")
     daily, monthly = (accounts[accounts["period"] == name] for name in ("day", "month"))
     by_month = months(monthly, reasons, period)
     whole = add_up(by_month.values()) if by_month else untimed_totals(reasons)
@@ -77,11 +77,11 @@ def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) ->
     if reasons.empty:
         return page
     page.reasons, page.stages = _reasons(reasons), _stages(reasons)
-    page.curve = engine.query_arrow("power_curves", cleaned=cleaned).to_pylist()
+    page.curve = derived.derive("power_curves", cleaned, subject.history).to_pylist()
     page.charts["curve"] = page.curve
     if by_month:
         page.charts["months"] = {str(m): t.lost_by_reason_kwh for m, t in page.months.items()}
-        events = engine.query("events", cleaned=cleaned)
+        events = engine.to_frame(derived.derive("events", cleaned, subject.history))
         page.events = episodes.listing(events, period.zone)
         page.log = subject.logged and episodes.against_log(events, subject.logged, period.zone)
     if subject.reference:

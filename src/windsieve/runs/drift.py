@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from windsieve.cleaning.conditions import relative_density
 from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span
 from windsieve.store.daily import cleaned_table
@@ -23,11 +24,10 @@ def recent_drift(workspace: Workspace, turbine_id: str, reference: Reference) ->
     if not (days and reference.has_curve and reference.rated_power_kw):
         return None
     span = Span.of_days(max(days) - DRIFT_DAYS + 1, max(days))
-    columns = ["wind_speed_ms", "wind_speed_normalised_ms", "power_kw", "reason", "step_s"]
+    columns = ["wind_speed_ms", "power_kw", "reason", "step_s", "temperature_c", "pressure_hpa"]
     rows = cleaned.load(span, columns)
-    expected = reference.expected_power_kw(
-        rows["wind_speed_normalised_ms"].fillna(rows["wind_speed_ms"])
-    )
+    wind_ms = rows["wind_speed_ms"] * relative_density(rows, reference.usual_air)
+    expected = reference.expected_power_kw(wind_ms)
     low, high = (share * reference.rated_power_kw for share in _MID_CURVE)
     telling = (expected > low) & (expected < high) & (rows["power_kw"] > 0.05 * expected)
     telling &= rows["reason"].isna() | rows["reason"].isin(_LIKE_DRIFT)

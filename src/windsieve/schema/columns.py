@@ -60,7 +60,10 @@ _ACCOUNTING = [
     Column("farm_wide", _TRUTH),
 ]
 #: These follow the released columns, so that none of those moves.
-_ADDED = [_LOG_DISAGREES]
+_ADDED = [Column("expected_power_kw", _NUMBER, since_format=4), _LOG_DISAGREES]
+_EVENT_EVIDENCE = [
+    Column(name, _TEXT, since_format=4) for name in ("_state", "_cause", "_cause_source")
+]
 _LOG_ENTRY = [
     Column("turbine_id", _TEXT),
     *_of(_TIME, "start", "end"),
@@ -140,6 +143,7 @@ TABLES = {
             Column("day", _DAY),
             *_of(_TEXT, "report_timezone", "run_id", "reference_id", "settings_id"),
             *_ADDED,
+            *_EVENT_EVIDENCE,
         ],
         time_column="timestamp",
     ),
@@ -183,9 +187,12 @@ FORMAT_VERSION = max(
 #: What a status log and an operator say of each row.
 NOTES = tuple(column.name for column in _NOTES)
 #: The columns of cleaned rows, in order. The channels follow them.
-CLEANED = tuple(
-    column.name for column in (*_MEASUREMENT, *_VERDICT, *_ACCOUNTING, *_NOTES, *_ADDED)
+CLEANED = (
+    *(column.name for column in (*_MEASUREMENT, *_VERDICT, *_ACCOUNTING, *_NOTES, *_ADDED)),
+    "event_id",
 )
+#: What each cleaned row holds for `sql/event_*.sql`. Users do not see it.
+EVENT_EVIDENCE = tuple(column.name for column in _EVENT_EVIDENCE)
 #: Where a reading came from: the archive member or sheet, its line, and what is wrong with it.
 PROVENANCE = ("member", "line", "problem", "raw_line")
 #: An entry of a turbine's status log. `end` is empty when the log gives none.

@@ -58,6 +58,7 @@ REASONS = {
     ),
     "icing": Reason("operation", "Power is lost in freezing weather", "#56b4e9", "triangle-down"),
     "storm_shutdown": Reason("operation", "Shut down by high wind", "#332288", "triangle-up"),
+    "start_stop": Reason("operation", "Ran for only a part of the step", "#aa4499", "diamond"),
     # The published method names the test that failed, not the cause. Its reasons never share a
     # plot with those above, so they use the same colours.
     "negative_wind": Reason(
@@ -89,6 +90,9 @@ REASONS = {
     ),
 }
 OPERATION_REASONS = [name for name, reason in REASONS.items() if reason.category == "operation"]
+#: Those of a turbine that stands still, and of one that runs for a time with less power.
+STOP_REASONS = ("stopped", "storm_shutdown", "zero_power", "negative_power")
+REDUCED_REASONS = ("curtailed", "derated", "icing")
 
 CORRECTIONS = {
     "time_spline": "A cubic spline in time, across a short gap",

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from windsieve import engine
+from windsieve import derived, engine
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import FORMAT_VERSION, TABLES, schema
@@ -10,8 +10,6 @@ from windsieve.store import atomic, parquet
 
 #: The users' tables that are kept as one file for each turbine and year.
 PARTITIONED = tuple(name for name, one in TABLES.items() if one.time_column and not one.is_cache)
-#: The views of `cleaned`, each after those that it reads.
-DERIVED = ("events", "power_curves", "accounts", "daily", "monthly")
 #: Matches no draft, and none of the `._` files that macOS leaves.
 YEAR_FILES = "[0-9][0-9][0-9][0-9].parquet"
 #: The file for rows that have no time.
@@ -105,8 +103,9 @@ def _views(store: Path, by_name: bool = True) -> dict[str, str]:
         for table in PARTITIONED
     }
     sources["files"] = engine.read_parquet(files_table(store))
-    views = {}
+    rows = f"FROM {sources.pop('cleaned')}"
+    views = {"history": rows, "cleaned_rows": rows}
     for table, source in sources.items():
         shown = (name for name in schema(table).names if not name.startswith("_"))
         views[table] = f"SELECT {engine.column_list(shown)} FROM {source}"
-    return views | {table: engine.sql(table) for table in DERIVED}
+    return views | {table: engine.sql(table) for table in derived.VIEWS}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from windsieve import engine
+from windsieve import derived, engine
 from windsieve.days import ALWAYS, Span, moment
 from windsieve.schema.columns import TABLES, schema
 from windsieve.store import catalogue
@@ -20,16 +20,18 @@ def read_table(
 ) -> pd.DataFrame:
     """A table's rows for one turbine, several, or all.
 
-    The tables that derive from `cleaned` are derived from its rows in `span`, so an event that
-    crosses an edge is cut there, and their sums agree.
+    The tables that derive from `cleaned` are derived from its rows in `span`, so their sums agree.
+    An event that crosses an edge is cut there, and keeps the id, reason and cause of the whole.
     """
     if name == "files":
         stored = engine.Parquet([catalogue.files_table(workspace.store)], schema(name))
         return engine.query("public_columns", stored=stored)
-    source = "cleaned" if name in catalogue.DERIVED else name
-    stored = scan_table(workspace, source, turbine_id, span)
-    if name in catalogue.DERIVED:
-        return engine.query(name, cleaned=stored, accounts=engine.View("accounts"))
+    if name in derived.VIEWS:
+        rows, history = (
+            scan_table(workspace, "cleaned", turbine_id, one) for one in (span, ALWAYS)
+        )
+        return engine.to_frame(derived.derive(name, rows, history))
+    stored = scan_table(workspace, name, turbine_id, span)
     return engine.query("in_time_order", {"time": TABLES[name].time_column}, stored=stored)
 
 

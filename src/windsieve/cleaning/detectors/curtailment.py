@@ -2,14 +2,14 @@
 
 from windsieve.arrays import Mask
 from windsieve.cleaning.evidence.caps import held_at_cap_untimed
+from windsieve.cleaning.evidence.duration import lasting_loss
 from windsieve.cleaning.evidence.loss_shape import proportional_loss
-from windsieve.cleaning.evidence.off_curve import lost_power
 from windsieve.cleaning.evidence.rows import Evidence
 
 
 def curtailed(evidence: Evidence) -> Mask:
-    """Lost power that does not follow the wind."""
-    return lost_power(evidence) & ~proportional_loss(evidence)
+    """Lost power that lasts, and does not follow the wind."""
+    return lasting_loss(evidence) & ~proportional_loss(evidence)
 
 
 def curtailed_untimed(evidence: Evidence) -> Mask:

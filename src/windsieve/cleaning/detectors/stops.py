@@ -1,13 +1,63 @@
-"""A turbine that stands still in wind that should turn it."""
+"""A turbine that stands still in wind that should turn it, or runs for only a part of a step."""
 
 from windsieve.arrays import Mask
-from windsieve.cleaning.evidence.off_curve import lost_power
-from windsieve.cleaning.evidence.rows import Evidence
-from windsieve.cleaning.evidence.standstill import standstill
-from windsieve.cleaning.timeline import beside
+from windsieve.cleaning.evidence import caps
+from windsieve.cleaning.evidence.duration import brief_loss
+from windsieve.cleaning.evidence.episodes import LASTING_S
+from windsieve.cleaning.evidence.off_curve import lone_outliers, lost_power
+from windsieve.cleaning.evidence.rows import Evidence, once
+from windsieve.cleaning.evidence.standstill import STOP_MEMORY_S, standstill, still
+from windsieve.cleaning.flags import has_reason
+from windsieve.cleaning.power_curve.load import KNEE_SHARE
+from windsieve.cleaning.timeline import beside, earlier, joined, lasts
+
+#: After a storm a turbine restarts only once the wind is well under cut-out (high-wind hysteresis),
+#: at the latest at this share of it.
+_RESTART_SHARE = 0.7
+#: A step that was run in part lies this many standard deviations under the curve. With a stop in
+#: the log, the second figure is enough.
+_PARTIAL_Z, _LOGGED_Z = 3.0, 2.0
 
 
+def storm_shutdown(evidence: Evidence) -> Mask:
+    """Standstills that reach wind near cut-out, for as long as it is too strong to restart in."""
+    too_strong = evidence.channel("wind_speed_ms") > _RESTART_SHARE * evidence.reference.cut_out_ms
+    in_storm = has_reason(evidence.rows, "storm_shutdown")
+    return joined(in_storm, stopped(evidence), evidence.time_s, STOP_MEMORY_S) & too_strong
+
+
+@once
 def stopped(evidence: Evidence) -> Mask:
-    """Standstills, with the step on either side that the turbine ran for only a part of."""
-    still, lost = standstill(evidence), lost_power(evidence)
-    return still | (lost & beside(still) & ~beside(lost))
+    """Standstills, with the steps on either side that the turbine ran for only a part of."""
+    stop, lost = standstill(evidence) & ~_slow_start(evidence), lost_power(evidence)
+    edges = joined(lost & beside(stop), brief_loss(evidence), evidence.time_s, LASTING_S)
+    return stop | edges | (lost & beside(stop) & ~beside(lost))
+
+
+def start_stop(evidence: Evidence) -> Mask:
+    """Steps that the turbine ran for a part of, with no standstill beside them.
+
+    A lone low row is one only if something else shows it, for it may be a wrong reading. At the
+    knee, gusts pitch the blades and lower the power, so there pitch shows nothing.
+    """
+    z, under_knee = evidence.z, evidence.power_kw < KNEE_SHARE * evidence.peak_kw
+    deep = evidence.beyond_fences | (under_knee & (z < -_PARTIAL_Z))
+    shown = brief_loss(evidence) & (deep | (caps.pitched(evidence) & under_knee))
+    hinted = (beside(still(evidence)) & deep) | (_logged(evidence) & (z < -_LOGGED_Z))
+    alone = lone_outliers(evidence) | ~lost_power(evidence)
+    return shown | _slow_start(evidence) | (hinted & alone & ~still(evidence))
+
+
+@once
+def _slow_start(evidence: Evidence) -> Mask:
+    """The step or two that a waiting turbine needs to start when the wind comes."""
+    stop = standstill(evidence)
+    brief = stop & ~lasts(stop, evidence.step_s, LASTING_S) & ~_logged(evidence)
+    after_waiting = brief & earlier(still(evidence) & ~stop)
+    lasting = lasts(stop, evidence.step_s, LASTING_S)
+    in_longer_stop = joined(lasting, still(evidence), evidence.time_s, STOP_MEMORY_S)
+    return joined(after_waiting, brief, evidence.time_s, LASTING_S) & ~in_longer_stop
+
+
+def _logged(evidence: Evidence) -> Mask:
+    return evidence.rows["log_message"].notna().to_numpy()

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windsieve.arrays import Floats, Mask
+from windsieve.arrays import Mask
 from windsieve.cleaning.conditions import controller_channels
-from windsieve.cleaning.evidence.episodes import CERTAIN, MOST_SCORE, or_zero
+from windsieve.cleaning.evidence.episodes import CERTAIN, MOST_SCORE, density, or_zero
 from windsieve.cleaning.evidence.rows import Evidence, once
+from windsieve.cleaning.fitted.controller import Signs
+from windsieve.cleaning.power_curve.load import KNEE_SHARE
 from windsieve.cleaning.timeline import around, shift
 from windsieve.days import HOUR_S
 
@@ -20,14 +22,14 @@ _LEVEL_SHARE = 0.007
 #: A margin about the curve, in standard deviations. A level row must lie this far under the curve
 #: to show a cap. Once a cap has been seen, rows at its level may lie this far over the curve.
 _MARGIN_Z = 0.2
-#: Over this share of peak the knee of the curve levels the power too, so there a moving cap must
-#: lie this many standard deviations under the curve.
-_KNEE_SHARE, _KNEE_Z = 0.8, 2.5
+#: The knee of the curve levels the power too, so there a moving cap must lie this many standard
+#: deviations under the curve.
+_KNEE_Z = 2.5
 #: At a level where the fit found a cap, a single row this many standard deviations under the curve
 #: is capped. Without timestamps there is no other evidence, and the second figure is enough.
 _FITTED_CAP_Z, _UNTIMED_CAP_Z = 2.5, 1.5
 #: Part of a change in the measured wind is noise, so healthy power follows only this share of it.
-_RESPONSE = 0.85
+RESPONSE = 0.85
 
 
 class _Kind(NamedTuple):
@@ -63,16 +65,31 @@ def held_at_cap_untimed(evidence: Evidence) -> Mask:
 @once
 def held_by_controller(evidence: Evidence) -> Mask:
     """The rows whose pitch, rotor speed or setpoint shows that the power was limited."""
-    limited = evidence.reference.controller.limits_power(
+    return np.asarray(np.any(_controller_signs(evidence), axis=0))
+
+
+def pitched(evidence: Evidence) -> Mask:
+    """The rows whose blades were pitched further than is usual for the power."""
+    return _controller_signs(evidence).pitched
+
+
+def at_setpoint(evidence: Evidence) -> Mask:
+    """The rows whose power is at the limit that the controller was given."""
+    return _controller_signs(evidence).at_setpoint
+
+
+@once
+def _controller_signs(evidence: Evidence) -> Signs:
+    signs = evidence.reference.controller.signs(
         controller_channels(evidence.rows), evidence.power_kw, evidence.residuals, evidence.peak_kw
     )
-    return limited & ~evidence.in_storm
+    return Signs._make(sign & ~evidence.in_storm for sign in signs)
 
 
 @once
 def under_moving_cap(evidence: Evidence) -> Mask:
     """The rows whose power wanders, but not with the wind."""
-    under_knee = evidence.power_kw < _KNEE_SHARE * evidence.peak_kw
+    under_knee = evidence.power_kw < KNEE_SHARE * evidence.peak_kw
     return _moving_cap_episodes(evidence) & (under_knee | (evidence.z < -_KNEE_Z))
 
 
@@ -130,8 +147,8 @@ def _cap_episodes(evidence: Evidence, kind: _Kind) -> Mask:
     """Episodes in which the power stays level while the wind would raise or lower it."""
     noise_kw, change = kind.noise_share * evidence.peak_kw, evidence.power_change_kw
     healthy_noise_kw = np.maximum(evidence.usual_jump_z * evidence.scatter_kw, noise_kw)
-    if_healthy = _surprise(change - _RESPONSE * evidence.expected_change_kw, healthy_noise_kw)
-    odds = or_zero(np.log(if_healthy / _surprise(change, noise_kw)))
+    if_healthy = density(change - RESPONSE * evidence.expected_change_kw, healthy_noise_kw)
+    odds = or_zero(np.log(density(change, noise_kw) / if_healthy))
     level = odds.clip(-MOST_SCORE, MOST_SCORE) * np.sqrt(evidence.weight)
     depth = (-evidence.z - kind.depth_z).clip(-MOST_SCORE, MOST_SCORE / 2)
     score = np.where(evidence.partial_load, depth * evidence.weight, -CERTAIN)
@@ -139,8 +156,3 @@ def _cap_episodes(evidence: Evidence, kind: _Kind) -> Mask:
     # outside it, so its start cost cancels that part of its score.
     found = evidence.episodes.find(score + level, kind.edge_cost + level, kind.edge_cost)
     return found & evidence.partial_load
-
-
-def _surprise(error: Floats, scale: Floats | float) -> Floats:
-    """One over the density of Student's t with three degrees of freedom, up to a constant."""
-    return scale * np.square(1 + np.square(error / scale) / 3)

@@ -26,6 +26,8 @@ MOST_SCORE = 3.0
 PENALTY = 0.06
 #: A score that outweighs the cost of any edge.
 CERTAIN = 20.0
+#: What is over sooner than this may be no more than a start, a stop or a gust.
+LASTING_S = HOUR_S / 2
 
 
 class EpisodeFinder:
@@ -84,3 +86,8 @@ class EpisodeFinder:
 def or_zero(scores: Floats) -> Floats:
     """The scores, with 0 for the rows that show nothing."""
     return np.where(np.isnan(scores), 0, scores)
+
+
+def density(error: Floats, scale: Floats | float) -> Floats:
+    """The density of Student's t with three degrees of freedom, up to a constant."""
+    return 1 / (scale * np.square(1 + np.square(error / scale) / 3))

@@ -2,17 +2,20 @@
 
 import numpy as np
 
-from windsieve.arrays import Mask
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.evidence import caps, episodes
-from windsieve.cleaning.evidence.frost import icing_weather
+from windsieve.cleaning.evidence.caps import RESPONSE
+from windsieve.cleaning.evidence.duration import lasting_loss
+from windsieve.cleaning.evidence.episodes import density
 from windsieve.cleaning.evidence.off_curve import lost_power
 from windsieve.cleaning.evidence.rows import Evidence, once
-from windsieve.cleaning.power_curve.load import IDLING_SHARE, STANDSTILL_SHARE
-from windsieve.cleaning.timeline import shift
+from windsieve.cleaning.power_curve.load import IDLING_SHARE
+from windsieve.cleaning.timeline import earlier, shift
 from windsieve.days import HOUR_S
 
-#: The score for a proportional loss that each row starts with, in mild and in icing weather.
-_PRIOR, _ICING_PRIOR = 0.1, 0.35
+#: From step to step, a limit that is held moves the power by the first share of peak, and one that
+#: a farm's or a grid's controller keeps changing by the second.
+_HELD_CHANGE, _MOVED_CHANGE = 0.004, 0.04
 #: The cost of a change of shape inside one episode of lost power, and between two of them.
 _COST_INSIDE, _COST_BETWEEN = 6.0, 1.5
 
@@ -23,14 +26,32 @@ REACH_S = episodes.REACH_S + HOUR_S
 @once
 def proportional_loss(evidence: Evidence) -> Mask:
     """The rows of lost power whose power still rises and falls with the wind."""
-    lost, peak_kw = lost_power(evidence), evidence.peak_kw
-    share = evidence.power_kw / np.maximum(evidence.expected_kw, IDLING_SHARE * peak_kw)
-    if_proportional = (share + shift(share, 1)) / 2 * evidence.expected_change_kw
-    change, noise = evidence.power_change_kw, STANDSTILL_SHARE * peak_kw
-    odds = np.log((np.abs(change) + noise) / (np.abs(change - if_proportional) + noise))
-    prior = np.where(icing_weather(evidence) & ~caps.at_steady_cap(evidence), _ICING_PRIOR, _PRIOR)
-    inside = lost & np.r_[False, lost[:-1]]
-    score = np.where(inside, episodes.or_zero(odds) + prior, -episodes.PENALTY / 5)
+    lost = lost_power(evidence)
+    inside = lost & earlier(lost)
+    score = np.where(inside, episodes.or_zero(_follows_wind(evidence)), -episodes.PENALTY / 5)
     cost = np.where(inside, _COST_INSIDE, _COST_BETWEEN)
     found = evidence.episodes.find(score * evidence.weight, cost, cost)
-    return found & lost & ~caps.held_by_controller(evidence)
+    return found & lasting_loss(evidence) & ~caps.held_by_controller(evidence)
+
+
+def _follows_wind(evidence: Evidence) -> Floats:
+    """The log odds that each row's change of power came from the wind, and not from a limit.
+
+    A derated turbine makes a steady share of the curve's power. An iced one runs as if in a steady
+    share of the wind, so that it answers the wind even where the curve is flat.
+    """
+    band, peak_kw, change = evidence.band, evidence.peak_kw, evidence.power_change_kw
+    power_before, least_kw = shift(evidence.power_kw, 1), _HELD_CHANGE * peak_kw
+    jump_z = evidence.usual_jump_z
+
+    share = power_before / np.maximum(shift(evidence.expected_kw, 1), IDLING_SHARE * peak_kw)
+    noise_kw = np.maximum(jump_z * evidence.scatter_kw * share, least_kw)
+    derated = density(change - RESPONSE * share * evidence.expected_change_kw, noise_kw)
+
+    used_ms = band.middle.least_wind_for(power_before)
+    gust = evidence.wind_ms / np.maximum(shift(evidence.wind_ms, 1), 1)
+    rise_kw = band.middle.at(used_ms * gust) - power_before
+    iced = density(change - RESPONSE * rise_kw, jump_z * band.below.at(used_ms))
+
+    limited = density(change, least_kw) + density(change, _MOVED_CHANGE * peak_kw)
+    return np.log((derated + iced) / limited).clip(-episodes.MOST_SCORE, episodes.MOST_SCORE)

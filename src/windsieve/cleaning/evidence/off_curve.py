@@ -6,8 +6,8 @@ from windsieve.arrays import Mask
 from windsieve.cleaning.evidence import caps, deviation, episodes
 from windsieve.cleaning.evidence.frost import icing_weather
 from windsieve.cleaning.evidence.rows import Evidence, once
-from windsieve.cleaning.evidence.standstill import standstill
-from windsieve.cleaning.timeline import around, beside
+from windsieve.cleaning.evidence.standstill import STOP_MEMORY_S, standstill
+from windsieve.cleaning.timeline import around, beside, joined
 from windsieve.days import HOUR_S
 
 #: In icing weather an episode needs only this share of the usual depth. That reaches about the
@@ -24,15 +24,16 @@ _HYSTERESIS_S, _HYSTERESIS_DEPTH = 6 * HOUR_S, 0.6
 #: level is healthy unless it lies this many standard deviations under the curve.
 _NEAR_CAP_S, _NEAR_CAP_Z = HOUR_S, 2.3
 
+_MEMORY_S = max(caps.CAP_MEMORY_S, STOP_MEMORY_S, _HYSTERESIS_S)
 #: These masks depend on no row further away than this. The last term is for the few adjacent rows
 #: that are read, at the longest step.
-REACH_S = episodes.REACH_S + max(caps.CAP_MEMORY_S, _HYSTERESIS_S) + _CONFIRMED_S + 4 * HOUR_S
+REACH_S = episodes.REACH_S + _MEMORY_S + _CONFIRMED_S + 4 * HOUR_S
 
 
 @once
 def lost_power(evidence: Evidence) -> Mask:
     """The rows of episodes in which the turbine ran, but made less than the wind allowed."""
-    lasting = _under_curve(evidence) & ~_lone_under(evidence)
+    lasting = under_curve(evidence) & ~_lone_under(evidence)
     return (lasting | caps.held_at_cap(evidence)) & ~standstill(evidence)
 
 
@@ -54,12 +55,13 @@ def lone_outliers(evidence: Evidence) -> Mask:
 
 @once
 def _lone_under(evidence: Evidence) -> Mask:
-    under, explained = _under_curve(evidence), caps.held_at_cap(evidence) | standstill(evidence)
+    under, explained = under_curve(evidence), caps.held_at_cap(evidence) | standstill(evidence)
     return under & ~(explained | caps.under_moving_cap(evidence) | beside(under | explained))
 
 
 @once
-def _under_curve(evidence: Evidence) -> Mask:
+def under_curve(evidence: Evidence) -> Mask:
+    """The rows whose power alone shows a loss: in a low episode, or under the fence."""
     in_episode = _loss_episodes(evidence) | caps.under_moving_cap(evidence)
     short = in_episode & deviation.may_be_short(evidence) & ~evidence.in_storm
     cap = around(caps.plainly_capped(evidence), evidence.time_s)
@@ -72,7 +74,7 @@ def _under_curve(evidence: Evidence) -> Mask:
 def _over_curve(evidence: Evidence) -> Mask:
     in_episode = deviation.episodes_over_curve(evidence, evidence.settings.sensor_episode_z)
     over = in_episode & deviation.may_be_over(evidence)
-    return (over | (evidence.beyond_fences & (evidence.z > 0))) & ~_under_curve(evidence)
+    return (over | (evidence.beyond_fences & (evidence.z > 0))) & ~under_curve(evidence)
 
 
 def _loss_episodes(evidence: Evidence) -> Mask:
@@ -93,10 +95,7 @@ def _adjoins_confirmed(evidence: Evidence, deep: Mask, shallow: Mask) -> Mask:
     low = deep & (evidence.z < -_CONFIRMED_Z) & evidence.partial_load
     low &= ~caps.under_moving_cap(evidence)
     confirmed = low & (around(~low, evidence.time_s).since_s >= _CONFIRMED_S)
-    near, episode = around(confirmed, evidence.time_s), np.cumsum(~shallow)
-    follows = (near.since_s <= _HYSTERESIS_S) & (episode == episode[near.before])
-    precedes = (near.until_s <= _HYSTERESIS_S) & (episode == episode[near.after])
-    return np.asarray(follows | precedes)
+    return joined(confirmed, shallow, evidence.time_s, _HYSTERESIS_S)
 
 
 def _in_long_loss(evidence: Evidence) -> Mask:

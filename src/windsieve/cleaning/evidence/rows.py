@@ -24,6 +24,7 @@ class Evidence:
 
     def __init__(self, rows: pd.DataFrame, reference: Reference, band: Band) -> None:
         self.rows, self.reference, self.settings = rows, reference, reference.settings.robust
+        self.band = band
         self.time_s, self.step_s = time_s(rows), column(rows, "step_s")
         #: The rows that the IQR fences flagged.
         self.beyond_fences = has_reason(rows, "scatter")

@@ -41,6 +41,14 @@ class ControllerChannels(NamedTuple):
     power_setpoint_kw: Floats
 
 
+class Signs(NamedTuple):
+    """The rows in which each channel shows that the power was held back."""
+
+    pitched: Mask
+    odd_rotor_speed: Mask
+    at_setpoint: Mask
+
+
 class NormalRange(Model):
     """A channel's usual range at each power."""
 
@@ -106,23 +114,24 @@ class Controller(Model):
             setpoint_is_limit=not (tracking or exceeded),
         )
 
-    def limits_power(
+    def signs(
         self, channels: ControllerChannels, power_kw: Floats, residuals: Residuals, peak_kw: float
-    ) -> Mask:
-        """The rows in which the controller held the power back."""
-        found = np.zeros(len(power_kw), bool)
+    ) -> Signs:
+        """Where the controller held the power back."""
+        pitched = odd_speed = at_setpoint = np.zeros(len(power_kw), bool)
         if self.pitch:
             angle = _angle(channels.pitch_deg)
             misread = (angle > _FEATHERED_DEG) & (residuals.z > -_NEAR_CURVE_Z)
-            found |= self.pitch.exceeded(power_kw, angle) & ~misread
+            pitched = self.pitch.exceeded(power_kw, angle) & ~misread
         if self.rotor:
             rotor = channels.rotor_speed_rpm
             unusual = self.rotor.exceeded(power_kw, rotor) | self.rotor.undercut(power_kw, rotor)
-            found |= unusual & (rotor > 0) & (residuals.z < _CLEAR_Z)
+            odd_speed = unusual & (rotor > 0) & (residuals.z < _CLEAR_Z)
         if self.setpoint_is_limit:
             gap = np.abs(channels.power_setpoint_kw - power_kw)
-            found |= (gap < _SETPOINT_MARGIN * peak_kw) & (residuals.z < _CLEAR_Z)
-        return found & may_be_held_back(power_kw, residuals.expected_kw, peak_kw)
+            at_setpoint = (gap < _SETPOINT_MARGIN * peak_kw) & (residuals.z < _CLEAR_Z)
+        possible = may_be_held_back(power_kw, residuals.expected_kw, peak_kw)
+        return Signs(pitched & possible, odd_speed & possible, at_setpoint & possible)
 
 
 def _angle(pitch_deg: Floats) -> Floats:

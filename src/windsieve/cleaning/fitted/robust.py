@@ -7,9 +7,8 @@ from windsieve.arrays import Floats
 from windsieve.cleaning.conditions import (
     THAW_C,
     controller_channels,
-    density_factor,
+    relative_density,
     temperature_c,
-    usual_wind_ms,
 )
 from windsieve.cleaning.fitted.controller import Controller
 from windsieve.cleaning.fitted.ratings import (
@@ -21,7 +20,10 @@ from windsieve.cleaning.fitted.ratings import (
 )
 from windsieve.cleaning.fitted.sensors import SensorBehaviour
 from windsieve.cleaning.fitted.stacks import Stacks
-from windsieve.cleaning.flags import time_s
+from windsieve.cleaning.fitted.start_up import StartUp
+from windsieve.cleaning.fitted.storm import StormRamp, storm_control_ms
+from windsieve.cleaning.flags import column, time_s
+from windsieve.cleaning.power_curve.air_density import UsualAir
 from windsieve.cleaning.power_curve.band import Band
 from windsieve.cleaning.power_curve.fitting import CurveFit
 from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE
@@ -32,10 +34,6 @@ from windsieve.time_grid import Clock
 
 #: A plateau under this share of the nameplate is a cap, not the turbine's own.
 _LEAST_PLATEAU = 0.85
-#: Storm control starts at no less than this share of the cut-out wind.
-_STORM_CONTROL = 0.8
-#: It starts later if this many rows show full power in stronger wind.
-_FULL_POWER_ROWS = 10
 #: Cold rows are left out of the fit unless they are more than this share of the windiest.
 _MOST_COLD = 0.5
 
@@ -43,17 +41,19 @@ _MOST_COLD = 0.5
 def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
     """Learn the healthy band, and all that is measured against it."""
     measured_wind, power = possible_readings(rows)
-    density = density_factor(rows)
-    usual_density = float(np.nanmedian(density)) if (density > 0).any() else None
-    wind = usual_wind_ms(measured_wind, rows, usual_density)
+    air = UsualAir.of(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
+    wind = measured_wind * relative_density(rows, air)
     warm_wind = _without_ice(wind, temperature_c(rows), settings.robust.icing_temperature_c)
     found = fit_readings(warm_wind, power, clock, settings)
-    reference = with_ratings(found, clock, settings)
+    reference = with_ratings(found, clock, settings).model_copy(update={"usual_air": air})
     z = np.full(len(rows), np.nan)
     if found.band and not rating_is_contradicted(found, reference.rated_power_kw):
-        storm_ms = _storm_control_ms(wind, power, found.band.peak_kw, reference.cut_out_ms)
+        peak_kw, cut_out_ms = found.band.peak_kw, reference.cut_out_ms
+        ramp = StormRamp.of(measured_wind, power, peak_kw, cut_out_ms)
+        # Gusts reach a ramp before the mean wind does.
+        storm_ms = ramp.start_ms - 1 if ramp else storm_control_ms(wind, power, peak_kw, cut_out_ms)
         band = _extended_to_rated(found.band, found, reference.rated_power_kw)
-        band = band.with_storm_control(storm_ms, reference.cut_out_ms)
+        band = band.with_storm_control(storm_ms, min(cut_out_ms, ramp.end_ms if ramp else np.inf))
         seasons = Seasons.of(time_s(rows), warm_wind, power, band) if clock else None
         wind = wind - seasons.shift_ms(time_s(rows), wind) if seasons else wind
         residuals = band.residuals(wind, power)
@@ -63,7 +63,8 @@ def fit(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Ref
             "band": band,
             "seasons": seasons,
             "storm_control_ms": storm_ms,
-            "usual_density_factor": usual_density,
+            "storm_ramp": ramp,
+            "start_up": StartUp.of(measured_wind, power, band),
             "stacks": Stacks.of(wind, power, z, band.peak_kw),
             "controller": Controller.of(
                 controller_channels(rows), power, residuals, band.peak_kw, settings.robust
@@ -98,13 +99,3 @@ def _extended_to_rated(band: Band, found: CurveFit, rated_kw: float | None) -> B
     ):
         return band.extended(rated_kw)
     return band.with_headroom(rated_kw or found.most_kw or 0, band.wind_at(0.85))
-
-
-def _storm_control_ms(
-    wind_ms: Floats, power_kw: Floats, peak_kw: float, cut_out_ms: float
-) -> float:
-    """The wind from which the turbine may ramp down."""
-    earliest = _STORM_CONTROL * cut_out_ms
-    at_full_power = np.sort(wind_ms[(power_kw > FULL_LOAD_SHARE * peak_kw) & (wind_ms > earliest)])
-    enough = len(at_full_power) >= _FULL_POWER_ROWS
-    return float(at_full_power[-_FULL_POWER_ROWS]) if enough else earliest

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Mask
+from windsieve.cleaning.conditions import relative_density
 from windsieve.cleaning.estimates import time_spline
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.neighbours.alignment import Alignment, Slots, aligned
@@ -19,7 +20,6 @@ from windsieve.cleaning.neighbours.diagnosis import (
     wind_ratios,
 )
 from windsieve.cleaning.neighbours.links import Conditions, Estimate, Link, combine
-from windsieve.cleaning.power_curve.air_density import density_factor
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.soundness import sound_wind
 from windsieve.days import HOUR_S, epoch_seconds
@@ -118,7 +118,7 @@ class Comparison(NamedTuple):
         usable = [each.healthy & (each.slots.step_s <= HOUR_S) for _, each in self.neighbours]
         estimates = self._each(hours, usable)
         evidence = wind_ratios(own, estimates, reference.wind_for_power_ms)
-        diagnosis = diagnose(evidence, curtailed, reference.usual_density_factor is not None)
+        diagnosis = diagnose(evidence, curtailed, reference.usual_air.temperature_c is not None)
         hour = (slots.start_s - hours.start_s[0]) // HOUR_S
         diagnosis = Diagnosis._make(part[hour] for part in diagnosis)
         return diagnosis._replace(
@@ -176,8 +176,7 @@ def _running(
     running = (unflagged(rows) | has_reason(rows, *_MAYBE_THE_WIND)) & usable
     wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
     excess = wind_ratio(wind, reference.wind_for_power_ms(power))
-    density = density_factor(column(rows, "temperature_c"), column(rows, "pressure_hpa"))
-    density = np.nan_to_num(density / (reference.usual_density_factor or np.nan), nan=1)
+    density = relative_density(rows, reference.usual_air)
     curtailed = has_reason(rows, "curtailed").astype(float)
     wind, power, density, curtailed = hours.means(running, wind, power, density, curtailed)
     [excess] = hours.means(running & ~np.isnan(excess), excess)

@@ -9,10 +9,14 @@ from windsieve.cleaning.neighbours.comparison import HELD_BACK
 from windsieve.cleaning.neighbours.diagnosis import Diagnosis
 from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE, WORKING_SHARE, may_be_held_back
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.soundness import sound_power, within
+from windsieve.cleaning.soundness import still_without_wind, within
+from windsieve.cleaning.timeline import lasts
+from windsieve.days import HOUR_S
 
 #: The wind that one row's power implies is uncertain by about this share.
 _WIND_SCATTER = 0.04
+#: No wake or passing front leaves a turbine with under this share of the farm's wind for this long.
+_IDLING_WIND_SHARE, _IDLING_S = 0.45, HOUR_S
 
 
 def biased_anemometer(rows: pd.DataFrame, reference: Reference, diagnosis: Diagnosis) -> Mask:
@@ -41,9 +45,16 @@ def underperforming(rows: pd.DataFrame, reference: Reference, diagnosis: Diagnos
 
 
 def stopped_unseen(rows: pd.DataFrame, reference: Reference, farm_wind_ms: Floats) -> Mask:
-    """Standstills with no sound wind reading, while the neighbours have wind enough to run in."""
-    still = column(rows, "power_kw") <= STANDSTILL_SHARE * reference.scale_kw
-    windy = reference.expected_power_kw(farm_wind_ms) > WORKING_SHARE * reference.scale_kw
-    windy &= farm_wind_ms < reference.cut_out_ms
-    no_wind_reading = has_reason(rows, "missing", "out_of_range", "wind_sensor")
-    return no_wind_reading & still & sound_power(rows, reference) & windy
+    """Standstills whose own wind reading hides that the neighbours have wind enough to run in.
+
+    The reading is absent or wrong, or has been far under theirs for an hour, as when it idles.
+    """
+    windy = (farm_wind_ms > reference.working_wind_ms) & (farm_wind_ms < reference.cut_out_ms)
+    low = column(rows, "wind_speed_ms") < _IDLING_WIND_SHARE * farm_wind_ms
+    idling = lasts(waiting(rows, reference) & low, column(rows, "step_s"), _IDLING_S)
+    return (still_without_wind(rows, reference) | idling) & windy
+
+
+def waiting(rows: pd.DataFrame, reference: Reference) -> Mask:
+    """The rows in which the turbine, by its own readings, stood for want of wind."""
+    return unflagged(rows) & (column(rows, "power_kw") <= STANDSTILL_SHARE * reference.scale_kw)

@@ -38,7 +38,9 @@ def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     if not (neighbours and has_times(rows) and reference.has_curve):
         return rows
     comparison, wind_sound = Comparison(reference, neighbours), sound_wind(rows, reference)
-    farm_wind, farm_power = _estimates(rows, comparison, ~wind_sound)
+    farm_wind, farm_power = _estimates(
+        rows, comparison, ~wind_sound | detectors.waiting(rows, reference)
+    )
     if reference.settings.method == "paper":
         hints = Hints.none(len(rows))._replace(farm_wind_ms=farm_wind, farm_power_kw=farm_power)
         return with_columns(rows, **hints._asdict())
@@ -51,7 +53,9 @@ def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     # `stage` has a fixed set of values, and these flags come from a regression on the neighbours.
     rows = flag(rows, "regression", by_priority(found), revisable=biased | stopped)
     # A wind that the turbine itself found wrong may be stuck, and no gain corrects that.
-    adjusted = np.where(wind_sound, column(rows, "wind_speed_ms") / diagnosis.gain, np.nan)
+    adjusted = np.where(
+        wind_sound & ~stopped, column(rows, "wind_speed_ms") / diagnosis.gain, np.nan
+    )
     farm_wide = _farm_wide(rows, comparison)
     hints = Hints(adjusted, stopped, diagnosis.air_factor, farm_wind, farm_power, farm_wide)
     return with_columns(rows, **hints._asdict())

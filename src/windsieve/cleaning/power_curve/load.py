@@ -9,6 +9,8 @@ STANDSTILL_SHARE = 0.005
 IDLING_SHARE, FULL_LOAD_SHARE = 0.02, 0.975
 #: Where the curve gives less than this, a healthy turbine may not have started yet.
 WORKING_SHARE = 0.04
+#: Over this the curve bends, and gusts already reach rated power.
+KNEE_SHARE = 0.8
 
 
 def at_partial_load(power_kw: Floats, peak_kw: float) -> Mask:

@@ -1,0 +1,103 @@
+"""What the overrides, the status log and the data say of the cause of each row.
+
+`sql/events.sql` weighs these for a whole event.
+"""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
+
+from windsieve.arrays import Indices, Mask
+from windsieve.cleaning.flags import has_reason, time_s
+from windsieve.cleaning.timeline import around
+from windsieve.days import HOUR_S
+from windsieve.schema.causes import CAUSE_SOURCES, CAUSES
+from windsieve.schema.text import TEXT
+
+#: A standstill is put down to ice if iced blades were the last thing seen, at most this long ago.
+REACH_S = 6 * HOUR_S
+
+#: The information categories of IEC 61400-26-1 that name a cause by themselves.
+_CATEGORIES = {
+    "fault": "forced",
+    "maintenance": "maintenance|corrective",
+    "grid": "electrical",
+    "standby": "standby",
+}
+#: Words in a log's message. The first that matches counts, so "ice sensor fault" is a fault.
+_MESSAGES = {
+    "maintenance": r"maintenance|service\b|repair|inspection",
+    "grid": "grid|mains",
+    "fault": "fault|error|failure|defect",
+    "icing": r"ice\b|iced|icing",
+    "storm": r"storm|high wind|cut.?out|max(imum|\.)? wind",
+    "wildlife": r"bats?\b|birds?\b|wildlife",
+    "shadow": "shadow|flicker",
+    "noise": "noise|sound",
+    "sector": "sector",
+    "temperature": "(ambient|outdoor|outside) temp",
+    "standby": "untwist|(auto)?unwind|battery test|lubricat",
+    "requested": "request|remote stop|park master|curtail",
+}
+#: The categories that leave room for a message to say more.
+_BROAD_CATEGORIES = {"requested": "requested", "other": "environmental|majeure|suspended"}
+#: The reason codes of an override that name a cause too.
+_OVERRIDE_CODES = {"icing": "icing", "storm_shutdown": "storm", "start_stop": "start_stop"}
+
+
+def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, ExtensionArray]:
+    """The columns `_cause` and `_cause_source`. `healthy_load` is the rows that show no ice."""
+    overridden = rows["override_note"].where(rows["stage"] == "override")
+    says = [
+        _codes(cause_in_note, overridden),
+        _codes(cause_in_log, rows["log_message"], rows["log_category"]),
+        np.where(_stopped_by_ice(rows, healthy_load), list(CAUSES).index("icing"), -1),
+    ]
+    given = [say >= 0 for say in says]
+    columns = {
+        "_cause": (CAUSES, np.select(given, says, -1)),
+        "_cause_source": (CAUSE_SOURCES, np.select(given, list(range(len(says))), -1)),
+    }
+    return {
+        name: pd.array(list(words), TEXT).take(codes, allow_fill=True)
+        for name, (words, codes) in columns.items()
+    }
+
+
+def cause_in_note(note: str) -> str | None:
+    """The cause that an override's words begin with, after the reason code: `stopped: grid`."""
+    code, _, words = note.lower().partition(":")
+    first = re.match(r"\s*(\w*)", words)
+    return first[1] if first and first[1] in CAUSES else _OVERRIDE_CODES.get(code.strip())
+
+
+def cause_in_log(message: str, category: str) -> str | None:
+    """The cause that an entry's IEC category names, or else the English words of its message."""
+    tables = ((_CATEGORIES, category), (_MESSAGES, message), (_BROAD_CATEGORIES, category))
+    for patterns, text in tables:
+        for cause, pattern in patterns.items():
+            if re.search(rf"(?<![a-z])({pattern})", text.lower()):
+                return cause
+    return None
+
+
+def _codes(cause_of: Callable[..., str | None], *texts: "pd.Series[str]") -> Indices:
+    """Each row's place in `CAUSES`, or -1. Each distinct text is read once."""
+    codes, written = np.full(len(texts[0]), -1), texts[0].notna().to_numpy()
+    if written.any():
+        member, distinct = pd.MultiIndex.from_arrays(
+            [text[written].astype(TEXT).fillna("") for text in texts]
+        ).factorize()
+        causes = [cause_of(*words) for words in distinct]
+        codes[written] = pd.Index(list(CAUSES)).get_indexer(pd.Index(causes))[member]
+    return codes
+
+
+def _stopped_by_ice(rows: pd.DataFrame, healthy_load: Mask) -> Mask:
+    """The stops that began with power fading in frost, as in IEA Wind Task 19."""
+    iced = has_reason(rows, "icing")
+    last_seen = around(iced | healthy_load, time_s(rows))
+    return has_reason(rows, "stopped") & iced[last_seen.before] & (last_seen.since_s <= REACH_S)

@@ -1,0 +1,62 @@
+"""The state that each row was in, by which `sql/events.sql` joins flagged rows into events.
+
+A row need not be flagged to be in a state: a lull ends neither a stop nor a limit.
+"""
+
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
+
+from windsieve.arrays import Floats, Mask
+from windsieve.cleaning.flags import column, has_reason, time_s, unflagged
+from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, STANDSTILL_SHARE
+from windsieve.cleaning.timeline import around, between
+from windsieve.days import HOUR_S
+from windsieve.schema.reasons import OPERATION_REASONS, REDUCED_REASONS, STOP_REASONS
+from windsieve.schema.text import TEXT
+
+#: In `unseen` the power is not known.
+STATES = ("reduced", "standstill", "start_stop", "unseen")
+
+#: Reduced power goes on through a lull, or through bad readings, of up to this long.
+_LULL_S = 6 * HOUR_S
+#: It goes on through anything but a logged stop for up to this long, from row to reduced row.
+_BREAK_S = HOUR_S
+#: Two stops this close are one, if the turbine never reached its curve between them.
+_RESTART_S = 40 * 60
+#: A limit is passed by this share of peak.
+_LEVEL_SHARE = 0.02
+#: A row's state depends on no row further from it than this.
+REACH_S = _LULL_S + _RESTART_S
+
+
+def states(rows: pd.DataFrame, peak_kw: float) -> ExtensionArray:
+    """One of `STATES` for each row, or nothing for one that ran normally."""
+    times, power = time_s(rows), column(rows, "power_kw")
+    power_sound = rows["power_sound"].to_numpy(bool)
+    operation, reduced = has_reason(rows, *OPERATION_REASONS), has_reason(rows, *REDUCED_REASONS)
+    # An operator's `good` ends any event.
+    open_ = ~(unflagged(rows) & rows["override_note"].notna().to_numpy())
+    stop = has_reason(rows, *STOP_REASONS)
+    standstill = stop | (power_sound & (power <= STANDSTILL_SHARE * peak_kw) & ~reduced & open_)
+    # A restart that fails at once is a part of the stop.
+    standstill |= between(stop, operation, times, _RESTART_S)
+    reduced &= ~standstill
+
+    unlogged = rows["log_message"].isna().to_numpy()
+    brief = between(reduced, open_ & (unlogged | ~operation), times, _BREAK_S)
+    lull = open_ & ~stop & (~unflagged(rows) | _within_limit(power, reduced, times, peak_kw))
+    reduced |= between(reduced, brief | lull, times, _LULL_S)
+
+    found = [reduced, standstill, has_reason(rows, "start_stop"), ~power_sound & ~operation]
+    codes = np.select(found, list(range(len(STATES))), -1)
+    return pd.array(list(STATES), TEXT).take(codes, allow_fill=True)
+
+
+def _within_limit(power_kw: Floats, reduced: Mask, time_s: Floats, peak_kw: float) -> Mask:
+    """The rows that made no more than the reduced rows on either side, and so show no end."""
+    near = around(reduced, time_s)
+    level_kw = np.maximum(power_kw[near.before], power_kw[near.after])
+    return np.asarray(
+        power_kw <= np.minimum(level_kw + _LEVEL_SHARE * peak_kw, FULL_LOAD_SHARE * peak_kw)
+    )

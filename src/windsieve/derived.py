@@ -1,0 +1,25 @@
+"""The tables that SQL derives from cleaned rows, in a workspace and in memory alike."""
+
+import pyarrow as pa
+
+from windsieve import engine
+
+#: Each file in `sql/`, after the views that it reads. Two more relations are given to them:
+#: `cleaned_rows`, the rows asked for, and `history`, all of the rows of the same turbines.
+VIEWS = {
+    "event_spans": (),
+    "event_causes": ("event_spans",),
+    "events": ("event_spans", "event_causes"),
+    "cleaned": ("event_spans",),
+    "power_curves": ("event_spans", "cleaned"),
+    "accounts": (),
+    "daily": ("accounts",),
+    "monthly": ("accounts",),
+}
+
+
+def derive(name: str, rows: engine.Relation, history: engine.Relation | None = None) -> pa.Table:
+    """One of `VIEWS`, of `rows`. If those are a part of a `history`, its events are cut to them."""
+    views = {view: engine.View(view) for view in VIEWS[name]}
+    whole = rows if history is None else history
+    return engine.query_arrow(name, history=whole, cleaned_rows=rows, **views)
