@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from windsieve.arrays import Floats
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.fitted.controller import ControllerChannels
 from windsieve.cleaning.flags import column, time_s
 from windsieve.cleaning.power_curve import air_density
 from windsieve.cleaning.power_curve.air_density import UsualAir
+from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
 
 #: Ice melts in air that is this much warmer than the air in which it forms.
@@ -52,6 +53,12 @@ def curve_wind_ms(
     wind = column(rows, "wind_speed_ms") if wind_ms is None else wind_ms
     wind = wind.clip(*reference.wind_limits_ms) * relative_density(rows, reference.usual_air)
     return wind - reference.seasons.shift_ms(time_s(rows), wind) if reference.seasons else wind
+
+
+def may_be_waiting(rows: pd.DataFrame, reference: Reference) -> Mask:
+    """The rows without power in a wind so light that a healthy turbine may not have started."""
+    still = column(rows, "power_kw") <= STANDSTILL_SHARE * reference.scale_kw
+    return still & (column(rows, "wind_speed_ms") <= reference.working_wind_ms)
 
 
 def judged_power_kw(rows: pd.DataFrame, reference: Reference) -> Floats:

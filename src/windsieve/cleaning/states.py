@@ -22,8 +22,8 @@ STATES = ("reduced", "standstill", "start_stop", "unseen")
 _LULL_S = 6 * HOUR_S
 #: It goes on through anything but a logged stop for up to this long, from row to reduced row.
 _BREAK_S = HOUR_S
-#: Two stops this close are one, if the turbine never reached its curve between them.
-_RESTART_S = 40 * 60
+#: A turbine that stops again within this time has not been mended.
+_RESTART_S = HOUR_S / 2
 #: A limit is passed by this share of peak.
 _LEVEL_SHARE = 0.02
 #: A row's state depends on no row further from it than this.
@@ -40,7 +40,7 @@ def states(rows: pd.DataFrame, peak_kw: float) -> ExtensionArray:
     stop = has_reason(rows, *STOP_REASONS)
     standstill = stop | (power_sound & (power <= STANDSTILL_SHARE * peak_kw) & ~reduced & open_)
     # A restart that fails at once is a part of the stop.
-    standstill |= between(stop, operation, times, _RESTART_S)
+    standstill |= between(stop, open_, times, _RESTART_S)
     reduced &= ~standstill
 
     unlogged = rows["log_message"].isna().to_numpy()

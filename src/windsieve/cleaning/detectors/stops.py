@@ -4,7 +4,7 @@ from windsieve.arrays import Mask
 from windsieve.cleaning.evidence import caps
 from windsieve.cleaning.evidence.duration import brief_loss
 from windsieve.cleaning.evidence.episodes import LASTING_S
-from windsieve.cleaning.evidence.off_curve import lone_outliers, lost_power
+from windsieve.cleaning.evidence.off_curve import lost_power
 from windsieve.cleaning.evidence.rows import Evidence, once
 from windsieve.cleaning.evidence.standstill import STOP_MEMORY_S, standstill, still
 from windsieve.cleaning.flags import has_reason
@@ -14,9 +14,8 @@ from windsieve.cleaning.timeline import beside, earlier, joined, lasts
 #: After a storm a turbine restarts only once the wind is well under cut-out (high-wind hysteresis),
 #: at the latest at this share of it.
 _RESTART_SHARE = 0.7
-#: A step that was run in part lies this many standard deviations under the curve. With a stop in
-#: the log, the second figure is enough.
-_PARTIAL_Z, _LOGGED_Z = 3.0, 2.0
+#: A step that was run in part lies this many standard deviations under the curve.
+_PARTIAL_Z = 3.0
 
 
 def storm_shutdown(evidence: Evidence) -> Mask:
@@ -30,22 +29,27 @@ def storm_shutdown(evidence: Evidence) -> Mask:
 def stopped(evidence: Evidence) -> Mask:
     """Standstills, with the steps on either side that the turbine ran for only a part of."""
     stop, lost = standstill(evidence) & ~_slow_start(evidence), lost_power(evidence)
-    edges = joined(lost & beside(stop), brief_loss(evidence), evidence.time_s, LASTING_S)
+    edges = joined(stop, brief_loss(evidence) | _run_in_part(evidence), evidence.time_s, LASTING_S)
     return stop | edges | (lost & beside(stop) & ~beside(lost))
 
 
 def start_stop(evidence: Evidence) -> Mask:
-    """Steps that the turbine ran for a part of, with no standstill beside them.
+    """Steps that the turbine ran for only a part of, with no stop beside them."""
+    return _run_in_part(evidence) | _slow_start(evidence)
 
-    A lone low row is one only if something else shows it, for it may be a wrong reading. At the
-    knee, gusts pitch the blades and lower the power, so there pitch shows nothing.
+
+@once
+def _run_in_part(evidence: Evidence) -> Mask:
+    """Brief losses that are deep or pitched, and low rows beside a still one or a logged stop.
+
+    Any other lone low row may be a wrong reading. At the knee, gusts pitch the blades and lower
+    the power, so there only a row beyond the fence counts.
     """
     z, under_knee = evidence.z, evidence.power_kw < KNEE_SHARE * evidence.peak_kw
-    deep = evidence.beyond_fences | (under_knee & (z < -_PARTIAL_Z))
+    deep = (evidence.beyond_fences & (z < 0)) | (under_knee & (z < -_PARTIAL_Z))
     shown = brief_loss(evidence) & (deep | (caps.pitched(evidence) & under_knee))
-    hinted = (beside(still(evidence)) & deep) | (_logged(evidence) & (z < -_LOGGED_Z))
-    alone = lone_outliers(evidence) | ~lost_power(evidence)
-    return shown | _slow_start(evidence) | (hinted & alone & ~still(evidence))
+    hinted = deep & (beside(still(evidence)) | _logged(evidence)) & ~still(evidence)
+    return shown | (hinted & ~lost_power(evidence))
 
 
 @once

@@ -6,8 +6,9 @@ import numpy as np
 
 from windsieve.arrays import Mask
 from windsieve.cleaning.conditions import controller_channels
+from windsieve.cleaning.evidence.ceiling import at_ceiling
 from windsieve.cleaning.evidence.episodes import CERTAIN, MOST_SCORE, density, or_zero
-from windsieve.cleaning.evidence.rows import Evidence, once
+from windsieve.cleaning.evidence.rows import RESPONSE, Evidence, once
 from windsieve.cleaning.fitted.controller import Signs
 from windsieve.cleaning.power_curve.load import KNEE_SHARE
 from windsieve.cleaning.timeline import around, shift
@@ -26,10 +27,8 @@ _MARGIN_Z = 0.2
 #: deviations under the curve.
 _KNEE_Z = 2.5
 #: At a level where the fit found a cap, a single row this many standard deviations under the curve
-#: is capped. Without timestamps there is no other evidence, and the second figure is enough.
-_FITTED_CAP_Z, _UNTIMED_CAP_Z = 2.5, 1.5
-#: Part of a change in the measured wind is noise, so healthy power follows only this share of it.
-RESPONSE = 0.85
+#: is capped.
+_FITTED_CAP_Z = 1.5
 
 
 class _Kind(NamedTuple):
@@ -43,7 +42,7 @@ class _Kind(NamedTuple):
 
 
 #: One turbine's controller holds its setpoint closely.
-_STEADY = _Kind(noise_share=0.002, depth_z=0.5, edge_cost=8.0)
+_STEADY = _Kind(noise_share=0.003, depth_z=0.8, edge_cost=8.0)
 #: A farm's controller, or the grid, moves the setpoint all the time.
 _MOVING = _Kind(noise_share=0.02, depth_z=1.6, edge_cost=4.0)
 
@@ -51,14 +50,13 @@ _MOVING = _Kind(noise_share=0.02, depth_z=1.6, edge_cost=4.0)
 @once
 def held_at_cap(evidence: Evidence) -> Mask:
     """The rows at a steady cap, at a level where the fit found one, or held by the controller."""
-    fitted = _at_fitted_level(evidence) & (evidence.z < -_FITTED_CAP_Z) & ~evidence.in_storm
-    return at_steady_cap(evidence) | held_by_controller(evidence) | fitted
+    return at_steady_cap(evidence) | (held_at_cap_untimed(evidence) & ~evidence.in_storm)
 
 
 @once
 def held_at_cap_untimed(evidence: Evidence) -> Mask:
     """What can be told of caps from rows in no order."""
-    fitted = _at_fitted_level(evidence) & (evidence.z < -_UNTIMED_CAP_Z)
+    fitted = _at_fitted_level(evidence) & (evidence.z < -_FITTED_CAP_Z)
     return held_by_controller(evidence) | fitted
 
 
@@ -99,6 +97,7 @@ def at_steady_cap(evidence: Evidence) -> Mask:
     z, share = evidence.z, evidence.power_kw / evidence.peak_kw
     level_before, level_after = _level_with_next_rows(evidence)
     capped = _steady_cap_episodes(evidence) & (level_before | level_after) & (z < -_MARGIN_Z)
+    capped |= at_ceiling(evidence)
     seen = around(plainly_capped(evidence), evidence.time_s)
     for cap, apart_s in ((seen.before, seen.since_s), (seen.after, seen.until_s)):
         over_cap = share - share[cap]

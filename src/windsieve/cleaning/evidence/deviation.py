@@ -9,7 +9,7 @@ from windsieve.cleaning.timeline import shift
 
 #: A row that misses the threshold by less than this many standard deviations scores nothing either
 #: way, so an episode runs on to its true edge.
-_NEUTRAL_Z = 0.5
+_NEUTRAL_Z = 0.3
 #: A fault shows in full where it could move the power by this many standard deviations.
 _VISIBLE_Z = 3.0
 #: A fault begins and ends with a jump. An edge costs the first of these at a jump that is the first
@@ -28,7 +28,8 @@ _NO_POWER_SHARE = 0.002
 def episodes_under_curve(evidence: Evidence, threshold_z: Floats) -> Mask:
     """Episodes that lie, on the whole, more than `threshold_z` standard deviations under it."""
     up, down = _edge_costs(evidence)
-    score = _score(evidence, -evidence.z - threshold_z, evidence.expected_kw)
+    depth_z = np.where(evidence.may_be_waiting, np.nan, -evidence.z - threshold_z)
+    score = _score(evidence, depth_z, evidence.expected_kw)
     return evidence.episodes.find(score, down, up)
 
 

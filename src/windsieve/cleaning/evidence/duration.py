@@ -14,7 +14,7 @@ from windsieve.days import HOUR_S
 #: often for many steps in a row.
 _TOE_SHARE = 0.1
 #: A brief loss within this time of a lasting one is a part of it.
-_NEAR_S = HOUR_S
+_NEAR_S = 3 * HOUR_S
 
 
 @once

@@ -4,11 +4,10 @@ import numpy as np
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.evidence import caps, episodes
-from windsieve.cleaning.evidence.caps import RESPONSE
 from windsieve.cleaning.evidence.duration import lasting_loss
 from windsieve.cleaning.evidence.episodes import density
 from windsieve.cleaning.evidence.off_curve import lost_power
-from windsieve.cleaning.evidence.rows import Evidence, once
+from windsieve.cleaning.evidence.rows import RESPONSE, Evidence, once
 from windsieve.cleaning.power_curve.load import IDLING_SHARE
 from windsieve.cleaning.timeline import earlier, shift
 from windsieve.days import HOUR_S

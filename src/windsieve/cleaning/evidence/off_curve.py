@@ -22,7 +22,7 @@ _CONFIRMED_Z, _CONFIRMED_S = 2.5, HOUR_S
 _HYSTERESIS_S, _HYSTERESIS_DEPTH = 6 * HOUR_S, 0.6
 #: A steady cap explains the loss around it. So within this time of one, a row that is not at its
 #: level is healthy unless it lies this many standard deviations under the curve.
-_NEAR_CAP_S, _NEAR_CAP_Z = HOUR_S, 2.3
+_NEAR_CAP_S, _NEAR_CAP_Z = 2 * HOUR_S, 2.5
 
 _MEMORY_S = max(caps.CAP_MEMORY_S, STOP_MEMORY_S, _HYSTERESIS_S)
 #: These masks depend on no row further away than this. The last term is for the few adjacent rows
@@ -64,6 +64,7 @@ def under_curve(evidence: Evidence) -> Mask:
     """The rows whose power alone shows a loss: in a low episode, or under the fence."""
     in_episode = _loss_episodes(evidence) | caps.under_moving_cap(evidence)
     short = in_episode & deviation.may_be_short(evidence) & ~evidence.in_storm
+    short &= ~evidence.may_be_waiting
     cap = around(caps.plainly_capped(evidence), evidence.time_s)
     near_cap = np.minimum(cap.since_s, cap.until_s) <= _NEAR_CAP_S
     short &= ~(near_cap & (evidence.z > -_NEAR_CAP_Z))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Mask
-from windsieve.cleaning.conditions import curve_wind_ms, judged_power_kw
+from windsieve.cleaning.conditions import curve_wind_ms, judged_power_kw, may_be_waiting
 from windsieve.cleaning.evidence.episodes import EpisodeFinder
 from windsieve.cleaning.flags import column, has_reason, time_s, unflagged
 from windsieve.cleaning.power_curve.band import Band
@@ -17,6 +17,9 @@ from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.timeline import shift
 
 _Result = TypeVar("_Result")
+
+#: Part of a change in the measured wind is noise, so healthy power follows only this share of it.
+RESPONSE = 0.85
 
 
 class Evidence:
@@ -54,6 +57,11 @@ class Evidence:
     def partial_load(self) -> Mask:
         """The rows that are neither idle nor on the plateau."""
         return at_partial_load(self.power_kw, self.peak_kw)
+
+    @cached_property
+    def may_be_waiting(self) -> Mask:
+        """The rows without power in light wind, which show no loss."""
+        return may_be_waiting(self.rows, self.reference)
 
     @cached_property
     def in_storm(self) -> Mask:

@@ -15,7 +15,7 @@ from windsieve.days import HOUR_S
 _EDGE_COST = 2.0
 #: A still row scores against a stop where a healthy turbine runs with the first of these chances,
 #: and for one where it runs with the second.
-_RUNNING_CHANCES, _SCORES = (0.95, 0.99), (-2 * PENALTY, 0.5)
+_RUNNING_CHANCES, _SCORES = (0.93, 0.99), (-2 * PENALTY, 1.0)
 #: A stop that has lasted is taken to hold for this long before and after, unless the turbine runs.
 STOP_MEMORY_S = 6 * HOUR_S
 

@@ -12,9 +12,8 @@ from windsieve.config.base import Model
 
 #: A wind bin counts if it has this many rows.
 _BIN_ROWS = 10
-#: No turbine waits where its curve lies between these shares of peak. So the share of the rows
-#: that stand still there is that of the stops, which are as common in light wind.
-_SOLID_SHARES = (0.15, 0.5)
+#: Where its curve gives this share of peak, any healthy turbine runs with at least these odds.
+_SOLID_SHARE, _SOLID_ODDS = 0.15, 99
 #: The narrowest start-up that bins of 0.5 m/s can show.
 _LEAST_SCALE_MS = 0.15
 
@@ -34,18 +33,19 @@ class StartUp(Model):
     @classmethod
     def of(cls, wind_ms: Floats, power_kw: Floats, band: Band) -> Self:
         """Learn from the rows that are not NaN. If they show no calm, go by the curve's foot."""
-        still = np.where(np.isnan(power_kw), np.nan, power_kw <= STANDSTILL_SHARE * band.peak_kw)
-        low, high = (band.wind_at(share) for share in _SOLID_SHARES)
-        solid = still[(wind_ms > low) & (wind_ms < high) & ~np.isnan(still)]
-        stopped = solid.mean() if len(solid) else 0.0
-        winds, shares, rows = method_of_bins(wind_ms, still)
-        light = (rows >= _BIN_ROWS) & (winds < low)
-        running = np.maximum.accumulate((1 - shares[light]) / max(1 - stopped, 0.01))
-        if not light.any() or running[0] > 0.5 or running[-1] < 0.75:
+        runs, solid_ms = power_kw > STANDSTILL_SHARE * band.peak_kw, band.wind_at(_SOLID_SHARE)
+        # A standstill that reaches solid wind is a stop, also while the wind is light.
+        standstill = np.cumsum(runs)
+        stopped = ~runs & np.isin(standstill, standstill[~runs & (wind_ms > solid_ms)])
+        winds, shares, rows = method_of_bins(np.where(stopped, np.nan, wind_ms), runs)
+        light = (rows >= _BIN_ROWS) & (winds < solid_ms)
+        running = np.maximum.accumulate(shares[light])
+        if not light.any() or running[0] >= running[-1] / 2:
             return cls(even_ms=band.wind_at(STANDSTILL_SHARE), scale_ms=_LEAST_SCALE_MS)
-        seldom, even, mostly = np.interp([0.25, 0.5, 0.75], running, winds[light])
-        # From an even chance to three in four, the odds grow threefold.
-        scale = max(mostly - even, (mostly - seldom) / 2) / np.log(3)
+        # The stops that are left are as common in any of these winds, so they divide out.
+        seldom, even, mostly = np.interp([0.25, 0.5, 0.75], running / running[-1], winds[light])
+        # From one chance in four to three in four, the odds grow ninefold.
+        scale = min((mostly - seldom) / np.log(9), (solid_ms - even) / np.log(_SOLID_ODDS))
         return cls(even_ms=float(even), scale_ms=max(float(scale), _LEAST_SCALE_MS))
 
     def wind_at(self, chance: float) -> float:

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Mask
+from windsieve.cleaning.conditions import may_be_waiting
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.neighbours.comparison import HELD_BACK
 from windsieve.cleaning.neighbours.diagnosis import Diagnosis
-from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE, WORKING_SHARE, may_be_held_back
+from windsieve.cleaning.power_curve.load import WORKING_SHARE, may_be_held_back
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.soundness import still_without_wind, within
 from windsieve.cleaning.timeline import lasts
@@ -57,4 +58,4 @@ def stopped_unseen(rows: pd.DataFrame, reference: Reference, farm_wind_ms: Float
 
 def waiting(rows: pd.DataFrame, reference: Reference) -> Mask:
     """The rows in which the turbine, by its own readings, stood for want of wind."""
-    return unflagged(rows) & (column(rows, "power_kw") <= STANDSTILL_SHARE * reference.scale_kw)
+    return unflagged(rows) & may_be_waiting(rows, reference)
