@@ -10,6 +10,7 @@ from windsieve.config.base import Model
 from windsieve.config.cleaning import CleanSettings, PaperSettings, RobustSettings
 from windsieve.config.fleet import Alerts, FleetSettings, Schedule, Source, Turbine
 from windsieve.config.reading import ReadOptions
+from windsieve.schema.causes import CAUSES
 from windsieve.schema.channels import CHANNELS
 from windsieve.schema.reasons import CORRECTIONS, REASONS
 
@@ -35,6 +36,7 @@ def filled(page: str) -> str:
         "settings": "\n\n".join(_settings()),
         "channels": _table(("Channel", "Meaning"), channels),
         "reasons": _table(("Reason", "Category", "Meaning"), reasons),
+        "causes": _table(("Cause", "Meaning"), ((f"`{c}`", m) for c, m in CAUSES.items())),
         "corrections": _table(("Code", "Meaning"), ((f"`{c}`", m) for c, m in CORRECTIONS.items())),
     }
     marked = r"(<!-- (\w+) -->\n).*?(<!-- /\2 -->)"

@@ -18,8 +18,9 @@ joined AS (
         members.event_id
     FROM cleaned_rows
     LEFT JOIN members
-        ON cleaned_rows.turbine_id = members.turbine_id
-        AND cleaned_rows."timestamp" = members."timestamp"
+        ON
+            cleaned_rows.turbine_id = members.turbine_id
+            AND cleaned_rows."timestamp" = members."timestamp"
 )
 
 SELECT COLUMNS('^[^_].*')

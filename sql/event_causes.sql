@@ -13,7 +13,9 @@ WITH steps AS (
         history._cause_source AS cause_source
     FROM history
     ASOF INNER JOIN event_spans
-        ON history.turbine_id = event_spans.turbine_id AND history."timestamp" >= event_spans."start"
+        ON
+            history.turbine_id = event_spans.turbine_id
+            AND history."timestamp" >= event_spans."start"
     WHERE history.flagged AND history."timestamp" < event_spans."end"
 ),
 

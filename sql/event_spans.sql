@@ -107,7 +107,8 @@ spans AS (
 
 SELECT
     turbine_id,
-    turbine_id || strftime(make_timestamp(start_s::BIGINT * 1000000), '@%Y%m%dT%H%M%SZ') AS event_id,
+    turbine_id
+    || strftime(make_timestamp(start_s::BIGINT * 1000000), '@%Y%m%dT%H%M%SZ') AS event_id,
     to_timestamp(start_s) AS "start",
     to_timestamp(end_s) AS "end"
 FROM spans

@@ -11,7 +11,8 @@ SELECT
     sum(steps.step_s) / 3600 AS "hours",
     median(steps.power_kw)
     FILTER (WHERE whole.reason = 'curtailed' AND steps.reason = 'curtailed') AS cap_kw,
-    avg(steps.farm_wide::INTEGER) FILTER (WHERE steps.category = whole.category) >= 0.5 AS farm_wide,
+    avg(steps.farm_wide::INTEGER)
+    FILTER (WHERE steps.category = whole.category) >= 0.5 AS farm_wide,
     arg_min(steps.log_message, steps."timestamp")
     FILTER (WHERE steps.log_message IS NOT NULL) AS log_message,
     arg_min(steps.log_category, steps."timestamp")
@@ -23,6 +24,6 @@ FROM cleaned_rows AS steps
 ASOF INNER JOIN event_causes AS whole
     ON steps.turbine_id = whole.turbine_id AND steps."timestamp" >= whole."start"
 WHERE steps."timestamp" < whole."end"
-GROUP BY whole.turbine_id, whole.event_id, whole.reason, whole.category, whole.cause, whole.cause_source
+GROUP BY ALL
 HAVING bool_or(steps.category = whole.category)
 ORDER BY whole.turbine_id, min(steps."timestamp")

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from tests.cleaning.turbine import apply, blow, clean, fit, grid, healthy
 from windsieve import time_grid
-from windsieve.cleaning import correction, stages
+from windsieve.cleaning import correction, events, stages
+from windsieve.cleaning.conditions import curve_wind_ms
 from windsieve.cleaning.fitting import fit_on_grid
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
@@ -18,7 +19,7 @@ from windsieve.config.cleaning import CleanSettings
 from windsieve.evaluation.simulator import simulate
 from windsieve.schema.text import TEXT
 
-REACH_S = stages.SCREENING_REACH_S - time_grid.REACH_S + correction.REACH_S
+REACH_S = stages.SCREENING_REACH_S - time_grid.REACH_S + correction.REACH_S + events.REACH_S
 METHODS = ["robust", "paper"]
 QUICK = {"paper": {"ransac_trials": 20}}
 
@@ -85,7 +86,22 @@ def _assert_promises(rows, reference):
     assert rows["wind_speed_clean_ms"].dropna().between(*reference.wind_limits_ms).all()
     assert not (rows["lost_energy_kwh"] < 0).any()
     assert (rows.loc[rows["category"] != "operation", "lost_energy_kwh"] == 0).all()
+    assert (rows.loc[rows["down"], "category"] == "operation").all()
+    has_wind = rows["wind_speed_clean_ms"].notna()
+    assert rows["expected_power_kw"].notna().equals(has_wind & reference.has_curve)
+    if reference.band:
+        _assert_corrected_pairs_lie_on_the_curve(rows, reference)
     assert Reference.model_validate_json(reference.model_dump_json()) == reference
+
+
+def _assert_corrected_pairs_lie_on_the_curve(rows, reference):
+    """But a turbine that was held back is owed no less than it made, and nothing in a storm."""
+    wind, power = (rows[name].to_numpy() for name in ("wind_speed_clean_ms", "power_clean_kw"))
+    fences_kw = reference.envelope_kw(curve_wind_ms(rows, reference, wind))
+    low, high = (fence.clip(*reference.power_limits_kw) for fence in fences_kw)
+    as_made = (rows["category"] == "operation") & (power == rows["power_kw"])
+    judged = rows["flagged"] & ~as_made & (wind < reference.storm_control_ms)
+    assert not (judged & ((power < low) | (power > high))).any()
 
 
 WILD = st.sampled_from([np.nan, 0, -1, 1e-9, 3, 8, 74, 2000, 9999, -9999, 1e30, 1e300]) | st.floats(

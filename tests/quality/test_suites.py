@@ -43,6 +43,8 @@ FAULTS = {
         "and only they": spoil("flagged", correction=None),
         "documented code": spoil("flagged", reason="gremlins"),
         "Energy is lost only": spoil("not flagged", lost_energy_kwh=1.0),
+        "is down only": spoil("not flagged", down=True),
+        "has an expected power": spoil("not flagged", expected_power_kw=np.nan),
         "one row for each time step": lambda rows: rows.drop(index=100),
     },
 }

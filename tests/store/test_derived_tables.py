@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windsieve import engine
+from windsieve import derived, engine
 from windsieve.days import with_days
+from windsieve.schema.columns import EVENT_EVIDENCE
 from windsieve.schema.text import TEXT
 
 NAN = np.nan
@@ -32,8 +33,9 @@ def derive(table, start="2024-02-10", zone="UTC"):
         farm_wide=False,
         log_message=pd.Series([None, None, "grid"], dtype=TEXT),
         log_category="Requested",
+        **dict.fromkeys(EVENT_EVIDENCE, pd.Series(dtype=TEXT)),
     )
-    return engine.query(table, cleaned=with_days(rows, zone), accounts=engine.View("accounts"))
+    return engine.to_frame(derived.derive(table, with_days(rows, zone)))
 
 
 def test_a_day_is_accounted_as_defined():
@@ -66,7 +68,7 @@ def test_days_follow_the_report_zone_through_a_clock_change():
     assert days["energy_kwh"].tolist() == [1500, 810]
 
 
-def test_an_event_is_an_unbroken_run_of_one_reason():
+def test_rows_of_an_older_release_make_an_event_for_each_run_of_one_reason():
     events = derive("events")
     assert events["reason"].tolist() == ["curtailed", "stopped", "frozen", "gap", "curtailed"]
     first = events.iloc[0]

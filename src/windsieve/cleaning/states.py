@@ -23,7 +23,7 @@ _LULL_S = 6 * HOUR_S
 #: It goes on through anything but a logged stop for up to this long, from row to reduced row.
 _BREAK_S = HOUR_S
 #: A turbine that stops again within this time has not been mended.
-_RESTART_S = HOUR_S / 2
+_RESTART_S = HOUR_S // 2
 #: A limit is passed by this share of peak.
 _LEVEL_SHARE = 0.02
 #: A row's state depends on no row further from it than this.

@@ -72,7 +72,16 @@ def _cleaned(rows: pd.DataFrame, reference: Reference) -> Suite:
             "Energy is lost only where the turbine was not running normally",
             (rows["category"] == "operation") | (rows["lost_energy_kwh"] == 0),
         ),
+        "down_only_in_operation": (
+            "A turbine is down only where it was not running normally",
+            (rows["category"] == "operation") | ~rows["down"],
+        ),
     }
+    if reference.has_curve:
+        rules["power_expected"] = (
+            "Every row with a clean wind speed has an expected power",
+            rows["wind_speed_clean_ms"].isna() | rows["expected_power_kw"].notna(),
+        )
     if reference.clock:
         follows = np.diff(times.to_numpy()) / np.timedelta64(1, "s") == rows["step_s"][:-1]
         rules["follows_previous_row"] = (

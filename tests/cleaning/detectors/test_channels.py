@@ -70,9 +70,11 @@ def test_wind_is_normalised_to_a_fixed_density():
     frame = healthy(days=3).assign(temperature_c=np.resize([15, -10, np.nan], 432))
     rows = clean(frame)
     factor = (rows["wind_speed_normalised_ms"] / rows["wind_speed_clean_ms"])[:3]
+    # The row without a temperature gets the median, 2.5 °C.
     assert factor.tolist() == pytest.approx(
-        [1, (288.15 / 263.15) ** (1 / 3), np.nan], 1e-4, nan_ok=True
+        np.cbrt(288.15 / np.array([288.15, 263.15, 275.65])), 1e-4
     )
+    assert clean(healthy(days=3))["wind_speed_normalised_ms"].isna().all()
 
 
 def test_a_logged_stop_counts_only_above_cut_in():

@@ -18,13 +18,15 @@ from windsieve.cleaning.stages import FINISHING, FINISHING_REACH_S, apply_stages
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.evaluation.simulator import simulate
+from windsieve.schema.columns import EVENT_EVIDENCE
 
 RATED_KW, DAYS = 2000, 120
 START = pd.Timestamp("2024-04-01", tz="UTC")
 MEASURED = ["wind_speed_ms", "power_kw"]
 MAY_CHANGE = [
     *("reason", "stage", "wind_speed_clean_ms", "power_clean_kw", "correction", "power_sound"),
-    *("down", "farm_wide", "flagged", "category", "lost_energy_kwh"),
+    *("down", "farm_wide", "flagged", "category", "lost_energy_kwh", "expected_power_kw"),
+    *EVENT_EVIDENCE,
 ]
 
 
@@ -61,6 +63,12 @@ def alone(rows, method="robust", rated_kw=RATED_KW):
 @cache
 def healthy_neighbours():
     return {name: alone(simulated(name)).grid[list(SHARED)] for name in ("T02", "T03", "T04")}
+
+
+def assert_healthy_rows_stay(rows, before):
+    """Only the state may differ, since that follows from the flagged rows around them."""
+    kept = ~rows["flagged"]
+    assert_frame_equal(rows[kept].drop(columns="_state"), before[kept].drop(columns="_state"))
 
 
 def revised(rows, reference, neighbourhood, others):
@@ -217,7 +225,7 @@ def test_only_the_verdicts_of_flagged_rows_change(method):
     turbine, _, _, rows = troubled_farm(method)
     assert (rows["correction"] == "neighbours").sum() > 200
     assert_frame_equal(rows.drop(columns=MAY_CHANGE), turbine.grid.drop(columns=MAY_CHANGE))
-    assert_frame_equal(rows[~rows["flagged"]], turbine.grid[~rows["flagged"]])
+    assert_healthy_rows_stay(rows, turbine.grid)
     assert rows["flagged"].equals(rows["reason"].notna())
     assert rows["reason"].equals(turbine.grid["reason"]) == (method == "paper")
     changed = rows[rows["correction"] == "neighbours"]
@@ -231,7 +239,7 @@ def test_an_operators_word_stands():
     grid = turbine.grid.assign(override_note="seen on site")
     rows = revised(grid, turbine.reference, neighbourhood, others)
     assert rows["reason"].equals(grid["reason"])
-    assert_frame_equal(rows[~rows["flagged"]], grid[~grid["flagged"]])
+    assert_healthy_rows_stay(rows, grid)
 
 
 @settings(max_examples=60)

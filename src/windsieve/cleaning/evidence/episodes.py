@@ -27,7 +27,7 @@ PENALTY = 0.06
 #: A score that outweighs the cost of any edge.
 CERTAIN = 20.0
 #: What is over sooner than this may be no more than a start, a stop or a gust.
-LASTING_S = HOUR_S / 2
+LASTING_S = HOUR_S // 2
 
 
 class EpisodeFinder:
