@@ -110,8 +110,11 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "spike_share": sensors.spike_share if sensors else 0.0,
         "wind_repeats": sensors.wind_repeats if sensors else 0,
         "power_repeats": sensors.power_repeats if sensors else 0,
+        "full_load_repeats": sensors.full_load_repeats if sensors else 0,
+        "clipped_kw": sensors.clipped_kw if sensors else 0.0,
         "joint_repeats": sensors.joint_repeats if sensors else 0,
         "rests_in_calms": sensors.rests_in_calms if sensors else True,
         "longest_run_s": _LONGEST_RUN_S,
         "longest_calm_s": _LONGEST_CALM_S,
+        "longest_proof_s": REACH_S - 2 * HOUR_S,  # a proof is a row and the two steps before it
     }

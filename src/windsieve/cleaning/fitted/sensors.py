@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from windsieve.arrays import Floats, Mask
-from windsieve.cleaning.power_curve.load import at_partial_load
+from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, at_partial_load
 from windsieve.cleaning.quantiles import QUARTILE_Z
 from windsieve.cleaning.timeline import shift
 from windsieve.config.base import Model
@@ -28,6 +28,8 @@ _LEAST_JUMP_Z = 0.3
 #: Power is coarsely logged if this many rows share each value, and the values are this share of
 #: peak apart.
 _ROWS_ON_A_STEP, _COARSE_STEP = 4, 0.008
+#: A logger clips at a power if it holds exactly that one in this many separate spells.
+_CLIPPED_SPELLS = 3
 
 
 class SensorBehaviour(Model):
@@ -47,12 +49,17 @@ class SensorBehaviour(Model):
     """The standard deviation of the change in a healthy row's distance from the curve."""
     power_step_kw: float
     """The logger's resolution, if that is coarse enough to look like a cap. Otherwise 0."""
+    full_load_repeats: int = _MOST_REPEATS
+    """So many repeats of the power at full load are no accident."""
+    clipped_kw: float = 0.0
+    """The one value that is logged again and again at full load, if there is one. Otherwise 0."""
 
     @classmethod
     def of(cls, wind_ms: Floats, power_kw: Floats, z: Floats, peak_kw: float) -> Self:
         """Learn from rows in time order. `z` is each one's distance from the curve, or NaN."""
         same_wind, same_power = wind_ms == shift(wind_ms, 1), power_kw == shift(power_kw, 1)
         partial_load = at_partial_load(power_kw, peak_kw)
+        full_load = power_kw >= FULL_LOAD_SHARE * peak_kw
         windy = wind_ms > _LIGHT_WIND_MS
         between = (shift(wind_ms, 1) + shift(wind_ms, -1)) / 2
         gusty = windy & (between > _LIGHT_WIND_MS) & ~same_wind
@@ -66,7 +73,15 @@ class SensorBehaviour(Model):
             spike_share=max(_SPIKE_GUSTS * gust, _SPIKE_SHARE),
             usual_jump_z=max(_median(np.abs(np.diff(healthy)), 1) / QUARTILE_Z, _LEAST_JUMP_Z),
             power_step_kw=_coarse_step_kw(power_kw[partial_load], peak_kw),
+            full_load_repeats=_repeats_needed(same_power, full_load),
+            clipped_kw=_clipped_kw(power_kw, same_power & full_load),
         )
+
+
+def _clipped_kw(power_kw: Floats, repeat: Mask) -> float:
+    begins = repeat & (np.abs(power_kw - shift(power_kw, 2)) > 0)
+    values, spells = np.unique(power_kw[begins], return_counts=True)
+    return float(values[spells.argmax()]) if (spells >= _CLIPPED_SPELLS).any() else 0.0
 
 
 def _coarse_step_kw(power_kw: Floats, peak_kw: float) -> float:
