@@ -8,7 +8,7 @@ import pandas as pd
 
 from windsieve import engine
 from windsieve.cleaning import output
-from windsieve.cleaning.counts import conflict_note, count_flags
+from windsieve.cleaning.counts import conflict_note, count_flags, disagreeing_hours, log_note
 from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.days import with_days
 from windsieve.schema.columns import CLEANED
@@ -58,7 +58,9 @@ class Result:
     def notes(self) -> dict[str, tuple[str, ...]]:
         """For each turbine, what was inferred and what limited the cleaning."""
         return {
-            name: turbine.reference.notes + conflict_note(turbine.conflicts)
+            name: turbine.reference.notes
+            + conflict_note(turbine.conflicts)
+            + log_note(disagreeing_hours(turbine.grid))
             for name, turbine in self._turbines.items()
         }
 

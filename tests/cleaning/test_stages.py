@@ -48,8 +48,8 @@ def test_a_row_is_the_same_in_any_span_that_covers_the_reach(method, step_minute
     )
 
 
-def test_each_half_reaches_at_most_three_days():
-    assert max(stages.SCREENING_REACH_S, stages.FINISHING_REACH_S) <= 72 * 3600
+def test_each_half_reaches_at_most_four_days():
+    assert max(stages.SCREENING_REACH_S, stages.FINISHING_REACH_S) <= 96 * 3600
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from windsieve import engine
 from windsieve.arrays import Seconds
+from windsieve.cleaning.flags import column, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.status_log import mark_logged
 from windsieve.days import Span, epoch_seconds
 from windsieve.errors import InputError
-from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
+from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS, SENTINELS
 from windsieve.schema.columns import NOTES
 from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
 from windsieve.schema.text import TEXT
@@ -26,11 +27,12 @@ _REASONS = list(REASON_TYPE.categories)
 
 def apply_checks(readings: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Put the readings on the time grid, and add what the status log says of each step."""
-    return mark_logged(check(readings, inputs.reference.clock, inputs.span), inputs.log)
+    rows = check(readings, inputs.reference.clock, inputs.span)
+    return mark_logged(rows, inputs.log, inputs.reference)
 
 
 def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None) -> pd.DataFrame:
-    """Collapse duplicates, and flag gaps and missing values.
+    """Collapse duplicates, flag gaps and missing values, and blank impossible channel values.
 
     With a `clock`, every reading has a time, and there is a row for each step from the first to
     the last, or in the wider `span`. Without one, there is a row for each reading. The column
@@ -56,6 +58,7 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
     reason[slot[stands & missing]] = _REASONS.index("missing")
     stage = np.where(reason < 0, -1, list(STAGE_TYPE.categories).index("checks"))
     carried = [name for name in (*MEASURED, *CHANNELS, "other_channels") if name in readings]
+    readings = without_impossible(readings)
     stamps = pd.DatetimeIndex(starts.view("datetime64[s]").astype("datetime64[us]"), tz="UTC")
     columns: dict[str, Any] = {
         **dict.fromkeys(NUMERIC_CHANNELS, np.broadcast_to(np.nan, len(starts))),
@@ -71,6 +74,17 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         **dict.fromkeys(NOTES, pd.array(pa.nulls(len(starts), pa.large_string()), TEXT)),
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def without_impossible(readings: pd.DataFrame) -> pd.DataFrame:
+    """Blank what an optional channel cannot have measured. The rules judge wind and power."""
+    blanked = {}
+    for name in readings.columns.intersection(list(NUMERIC_CHANNELS)):
+        values, (least, most) = column(readings, name), CHANNELS[name].possible
+        impossible = (values < least) | (values > most) | np.isin(values, SENTINELS)
+        if impossible.any():
+            blanked[name] = np.where(impossible, np.nan, values)
+    return with_columns(readings, **blanked)
 
 
 def _run_checks(readings: pd.DataFrame, slot: NDArray[np.intp]) -> tuple[NDArray[np.bool_], ...]:

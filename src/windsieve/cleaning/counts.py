@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from windsieve.days import HOUR_S
+
 
 @dataclass(frozen=True)
 class FlagCounts:
@@ -48,6 +50,20 @@ def count_flags(rows: pd.DataFrame) -> FlagCounts:
 def conflict_note(conflicts: int) -> tuple[str, ...]:
     note = f"{conflicts:,} time steps have readings that differ; the last with values stands."
     return (note,) if conflicts else ()
+
+
+def disagreeing_hours(rows: pd.DataFrame) -> float:
+    """For how long the turbine produced during logged stops."""
+    return float(rows.loc[rows["log_disagrees"], "step_s"].sum()) / HOUR_S
+
+
+def log_note(hours: float) -> tuple[str, ...]:
+    note = (
+        f"The status log disagrees with the meter: the turbine produced for {hours:,.1f} hours "
+        "of logged stops. The meter is believed, and those rows have log_disagrees. Look in the "
+        "log for a missed reset or a wrong time zone."
+    )
+    return (note,) if hours else ()
 
 
 def _lost(energy_kwh: float) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionArray
 
+from windsieve.cleaning.checks import without_impossible
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.schema.channels import CHANNELS, NUMERIC_CHANNELS
@@ -46,7 +47,7 @@ def _readings_of(turbine: CleanedTurbine) -> pd.DataFrame:
 
 def _set_aside(readings: pd.DataFrame, reason: str, like: pd.DataFrame) -> pd.DataFrame:
     """Readings that are not on the grid: flagged, and with no clean values to add to a sum."""
-    rows = readings.filter(items=like.columns).assign(
+    rows = without_impossible(readings.filter(items=like.columns)).assign(
         flagged=True,
         stage="checks",
         reason=reason,

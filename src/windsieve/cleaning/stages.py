@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from windsieve import time_grid
-from windsieve.cleaning import checks, correction, fences, morphology, overrides, rules
+from windsieve.cleaning import checks, correction, fences, morphology, overrides, rules, status_log
 from windsieve.cleaning.evidence import loss_shape, off_curve
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours import stage as neighbours
@@ -52,7 +52,9 @@ STAGES = (
 SCREENING, FINISHING = STAGES[: STAGES.index(NEIGHBOURS)], STAGES[STAGES.index(NEIGHBOURS) :]
 
 #: A screened row depends on no reading further from it than this.
-SCREENING_REACH_S = time_grid.REACH_S + rules.REACH_S + off_curve.REACH_S + loss_shape.REACH_S
+SCREENING_REACH_S = (
+    time_grid.REACH_S + status_log.REACH_S + rules.REACH_S + off_curve.REACH_S + loss_shape.REACH_S
+)
 #: A finished row depends on no screened row, of any turbine, further from it than this.
 FINISHING_REACH_S = neighbours.REACH_S + correction.REACH_S
 

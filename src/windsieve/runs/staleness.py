@@ -140,7 +140,8 @@ def _daily_inputs(
     marks += [(override.span, (override.good, override.reason)) for override in overrides]
     spans = map(Span, epoch_seconds(log["start"]).tolist(), epoch_seconds(log["end"]).tolist())
     words = log[["is_stop", "message", "iec_category"]].astype(TEXT).to_numpy().tolist()
-    marks += zip(spans, words, strict=True)
+    # An entry's whole span decides how it ranks among others, on each of its days.
+    marks += [(span, (span, said)) for span, said in zip(spans, words, strict=True)]
     parts = defaultdict(list)
     for span, mark in marks:
         for day in span.within(extent).days():

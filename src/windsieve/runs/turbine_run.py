@@ -7,7 +7,13 @@ from functools import partial
 
 import pandas as pd
 
-from windsieve.cleaning.counts import FlagCounts, conflict_note, count_flags
+from windsieve.cleaning.counts import (
+    FlagCounts,
+    conflict_note,
+    count_flags,
+    disagreeing_hours,
+    log_note,
+)
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.stages import FINISHING_REACH_S, SCREENING_REACH_S
 from windsieve.days import ALWAYS, Span, with_days
@@ -66,6 +72,7 @@ class TurbineRun:
         self._cleaned = cleaned_table(workspace, self.turbine_id)
         self._previous = latest_run(workspace, self.turbine_id)
         self._has_readings = False
+        self._disagreeing_hours = 0.0
 
     def load_readings(self, *, refit: bool = False, allow_changes: bool = False) -> int:
         """See to the reference, and load the days that must be screened. Returns how many."""
@@ -153,13 +160,14 @@ class TurbineRun:
             "settings_id": record.settings_id,
             "report_timezone": zone,
         }
-        self.counts, record.conflicts = FlagCounts(), 0
+        self.counts, record.conflicts, self._disagreeing_hours = FlagCounts(), 0, 0.0
         for chunk in self.chunks:
             rows = with_days(chunk.own_rows(), zone)
             marks = {day: self._publishing.stale[day] for day in chunk.days}
             self._cleaned.replace(conform(rows, "cleaned", **labels), marks)
             self.counts += count_flags(rows)
             record.conflicts += int(rows["conflict"].sum())
+            self._disagreeing_hours += disagreeing_hours(rows)
         record.published(list(self._publishing.stale))
         record.rows, record.flagged_rows = self.counts.rows, sum(self.counts.flagged.values())
         record.lost_energy_kwh = sum(self.counts.lost_energy_kwh.values())
@@ -172,9 +180,8 @@ class TurbineRun:
         if not record.days:
             done = "days withdrawn" if record.status == "published" else "nothing to do"
             lines = [f"{self.turbine_id}: {done}"]
-        return "\n".join(
-            lines + [f"  {note}" for note in (*notes, *conflict_note(record.conflicts))]
-        )
+        notes += [*conflict_note(record.conflicts), *log_note(self._disagreeing_hours)]
+        return "\n".join(lines + [f"  {note}" for note in notes])
 
     def _use(self, stored: StoredReference) -> None:
         record, previous, self.stored = self.record, self._previous, stored
