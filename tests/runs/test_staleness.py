@@ -220,7 +220,7 @@ def test_overrides_survive_a_refit_and_can_be_taken_back(right, tmp_path):
     assert marked.get_group("logger test")["reason"].tolist() == ["manual"] * 6
     assert marked.get_group("planned")["flagged"].tolist() == [False] * stop["rows"]
     (workspace.root / "overrides.csv").unlink()
-    catch_up(workspace)
+    catch_up(workspace, refit=True)
     assert_same_rows(workspace, right)
 
 

@@ -1,16 +1,24 @@
 """Fitting a reference: which readings it sees, and which method learns from them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
+from windsieve.arrays import Mask
 from windsieve.cleaning.checks import check
 from windsieve.cleaning.fitted import robust
+from windsieve.cleaning.fitted.ratings import possible_readings, wild_power
+from windsieve.cleaning.flags import column, flag, with_columns
 from windsieve.cleaning.paper import stages as paper
+from windsieve.cleaning.power_curve.ransac import peak_power_kw
 from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.status_log import logged_abnormal
 from windsieve.config.cleaning import CleanSettings
+from windsieve.config.overrides import Override
 from windsieve.days import DAY_S, Span, epoch_seconds
+from windsieve.schema.channels import NUMERIC_CHANNELS
 from windsieve.time_grid import Clock, fit_clock
 
 #: Without `fit_start`, a reference sees the latest two years: every season twice, and a turbine
@@ -58,16 +66,27 @@ def _silences(span: Span, days: Iterable[int]) -> list[Span]:
 
 
 def fit_reference(
-    readings: pd.DataFrame, window: Span | None, settings: CleanSettings
+    readings: pd.DataFrame,
+    window: Span | None,
+    settings: CleanSettings,
+    log: pd.DataFrame | None = None,
+    overrides: Sequence[Override] = (),
 ) -> Reference:
-    """Fit on the readings in `window`. Without a window they have no times, and all count."""
+    """Fit on the readings in `window`. Without a window they have no times, and all count.
+
+    The spans that `overrides` mark as bad are left out, and so are logged stops and curtailments.
+    """
     clock = None
     if window is not None:
         inside = window.holds(readings["timestamp"])
         times = epoch_seconds(readings["timestamp"])
         clock = fit_clock(times[inside] if inside.any() else times)
         readings = readings if inside.all() else readings[inside]
-    reference = fit_on_grid(check(readings, clock if len(readings) else None), clock, settings)
+    rows = check(readings, clock if len(readings) else None)
+    bad = _marked_bad(rows, overrides)
+    reference = fit_on_grid(_without(rows, bad), clock, settings, log)
+    if bad.any() and not (reference.has_curve or reference.rating_in_doubt):
+        reference = reference.noting(_marked_bad_note(bad[rows["reading"] >= 0]))
     if readings.empty:
         return reference.noting("No reading lies between fit_start and fit_end.")
     if window is None and (settings.fit_start or settings.fit_end):
@@ -75,10 +94,18 @@ def fit_reference(
     return reference
 
 
-def fit_on_grid(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings) -> Reference:
+def fit_on_grid(
+    rows: pd.DataFrame,
+    clock: Clock | None,
+    settings: CleanSettings,
+    log: pd.DataFrame | None = None,
+) -> Reference:
     """Learn what is normal from checked rows. Too few give a reference with only the rules."""
-    fit = paper.fit if settings.method == "paper" else robust.fit
-    reference = fit(rows, clock, settings)
+    rows = _without(rows, wild_power(rows, clock, settings.rated_power_kw))
+    if settings.method == "paper":
+        reference = paper.fit(rows, clock, settings)
+    else:
+        reference = _fit_without_logged(rows, clock, settings, log)
     if reference.has_curve:
         return reference
     cause = (
@@ -87,3 +114,42 @@ def fit_on_grid(rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings
         else "Too little data for a"
     )
     return reference.noting(f"{cause} power curve, so only the rules were applied.")
+
+
+def _fit_without_logged(
+    rows: pd.DataFrame, clock: Clock | None, settings: CleanSettings, log: pd.DataFrame | None
+) -> Reference:
+    """The robust fit, without logged stops and curtailments unless it needs them for a curve."""
+    if log is None or log.empty:
+        return robust.fit(rows, clock, settings)
+    logged = logged_abnormal(rows, log, peak_power_kw(*possible_readings(rows)) or 0)
+    reference = robust.fit(_without(rows, logged), clock, settings)
+    if reference.has_curve or not logged.any():
+        return reference
+    on_all = robust.fit(rows, clock, settings)
+    note = "Logged stops and curtailments leave too few rows for a curve, so it was fitted on all."
+    return on_all.noting(note) if on_all.has_curve else on_all
+
+
+def _without(rows: pd.DataFrame, left_out: Mask) -> pd.DataFrame:
+    """The rows with these as if missing, so that the others keep their places in time."""
+    if not left_out.any():
+        return rows
+    channels = {name: np.where(left_out, np.nan, column(rows, name)) for name in NUMERIC_CHANNELS}
+    return flag(with_columns(rows, **channels), "checks", {"missing": left_out})
+
+
+def _marked_bad(rows: pd.DataFrame, overrides: Sequence[Override]) -> Mask:
+    """The rows whose last override marks them as bad."""
+    bad = np.zeros(len(rows), bool)
+    for override in overrides:
+        bad[override.span.holds(rows["timestamp"])] = not override.good
+    return bad
+
+
+def _marked_bad_note(bad: Mask) -> str:
+    share = "all" if bad.all() else f"{bad.sum():,}"
+    return (
+        f"overrides.csv marks {share} of the {len(bad):,} readings of the fit as bad. Narrow its "
+        "spans, or move fit_start and fit_end, and run `windsieve backfill --refit`."
+    )

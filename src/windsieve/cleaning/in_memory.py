@@ -105,7 +105,7 @@ def _screen(
             readings, notes = _believed(turbine_id, readings)
         window = fit_window(extent(readings), days_of(readings), settings, fleet.report_timezone)
     inputs = Inputs(
-        reduce(Reference.noting, notes, fit_reference(readings, window, settings)), log=log
+        reduce(Reference.noting, notes, fit_reference(readings, window, settings, log)), log=log
     )
     return _Screened(readings, window, inputs, apply_stages(SCREENING, readings, inputs))
 

@@ -26,6 +26,7 @@ from windsieve.runs.refit_causes import (
 from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table, screened_table
 from windsieve.store.readings import EVERY_FILE, ReadingsIndex, hull, load_readings
+from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 
 
@@ -117,7 +118,12 @@ def _fit(
     if readings.empty:  # the step can still be learned
         latest = Span(available.end - 30 * DAY_S, available.end)
         readings = load_readings(workspace, turbine_id, latest, max(files))
-    fitted = fitting.fit_reference(readings.drop(columns="other_channels"), window, settings)
+    log, overrides = (
+        read_table(workspace, "status_log", turbine_id),
+        workspace.overrides_of(turbine_id),
+    )
+    readings = readings.drop(columns="other_channels")
+    fitted = fitting.fit_reference(readings, window, settings, log, overrides)
     vacated = []
     if previous:
         held = index.files.keys() | successors(workspace, previous, index).keys()

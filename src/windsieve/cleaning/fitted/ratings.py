@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from windsieve.arrays import Floats
+from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, unflagged
+from windsieve.cleaning.power_curve.ceiling import ceiling_kw
 from windsieve.cleaning.power_curve.fitting import CurveFit, fit_curve
 from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import CleanSettings
 from windsieve.days import HOUR_S
-from windsieve.time_grid import Clock
+from windsieve.time_grid import USUAL_STEP_S, Clock
 
 USUAL_CUT_IN_MS, USUAL_CUT_OUT_MS = 3.0, 25.0
 #: No mean wind at a turbine has been stronger.
@@ -20,6 +21,10 @@ POWER_LIMITS = (-0.1, 1.3)
 _MOST_POWER_KW = 1e8
 #: A plateau under this share of the rating comes from a wrong unit, not from a cap.
 _LEAST_CAP = 0.02
+#: A plateau under this share of the nameplate is a cap, not the turbine's own.
+LEAST_PLATEAU = 0.85
+#: A healthy turbine's plateau is within this share of its nameplate.
+_PLATEAU_TOLERANCE = 0.05
 #: The curve is this share of its peak at cut-in.
 _CUT_IN_SHARE = 0.007
 #: Fewer rows than this, or less time, show the weather more than the turbine.
@@ -34,11 +39,17 @@ def ordered_step_s(clock: Clock | None) -> int | None:
 def possible_readings(rows: pd.DataFrame) -> tuple[Floats, Floats]:
     """Wind and power, with NaN in the rows that no fit should see."""
     wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
-    possible = (
-        unflagged(rows) & ~rows["logged_stop"].to_numpy(bool) & (np.abs(power) < _MOST_POWER_KW)
-    )
+    possible = unflagged(rows) & (np.abs(power) < _MOST_POWER_KW)
     possible &= (wind >= WIND_LIMITS_MS[0]) & (wind <= WIND_LIMITS_MS[1])
     return np.where(possible, wind, np.nan), np.where(possible, power, np.nan)
+
+
+def wild_power(rows: pd.DataFrame, clock: Clock | None, rated_kw: float | None) -> Mask:
+    """The rows whose power neither the other rows nor the rating make possible."""
+    wind, power = possible_readings(rows)
+    step_s = clock.step_s if clock else USUAL_STEP_S
+    most_kw = max(ceiling_kw(wind, power, step_s), POWER_LIMITS[1] * (rated_kw or 0))
+    return np.abs(power) > most_kw
 
 
 def fit_readings(
@@ -84,11 +95,26 @@ def _rated_power_kw(found: CurveFit, settings: CleanSettings) -> tuple[float | N
             "rated_power_kw and power_unit."
         ]
     if given:
-        return given, []
+        return given, _plateau_notes(found.plateau_kw if found.band else None, given, settings)
     if found.plateau_kw is None:
         return None, ["Rated power is unknown, as the power never levels off. Give --rated-power."]
     rated = _figures(found.plateau_kw)
     return rated, [f"Rated power inferred: {rated:,.10g} kW."]
+
+
+def _plateau_notes(plateau_kw: float | None, rated_kw: float, settings: CleanSettings) -> list[str]:
+    """What follows from a given rating at which the power does not level off."""
+    if plateau_kw is None or abs(plateau_kw / rated_kw - 1) <= _PLATEAU_TOLERANCE:
+        return []
+    if plateau_kw < LEAST_PLATEAU * rated_kw and settings.method == "robust":
+        effect = "That is taken for a cap, so lost energy is counted up to the rating."
+    else:
+        effect = "Lost energy is counted up to that level, but the rating sets the limits of power."
+    return [
+        f"The power levels off at {_figures(plateau_kw):,.10g} kW, not at the rated "
+        f"{rated_kw:,.10g} kW. {effect} If the rating is wrong, correct --rated-power, or in a "
+        "workspace rated_power_kw."
+    ]
 
 
 def _cut_in_ms(found: CurveFit, settings: CleanSettings) -> tuple[float, list[str]]:
