@@ -173,6 +173,18 @@ def test_a_source_can_say_that_a_file_replaces_the_one_of_its_name(tmp_path, how
     assert_same_rows(farm, filled(tmp_path / "fresh", corrected(how)))
 
 
+def test_a_damaged_original_is_not_read_back_in(tmp_path):
+    farm = add_settings(new_workspace(tmp_path), REPLACING)
+    ingest(farm, save(FIRST, farm.inbox / "archive.csv"))
+    [original] = originals(farm)
+    ingest(farm, save(corrected("blanked"), farm.inbox / "archive.csv"))
+    original.chmod(0o644)
+    save(FIRST.assign(power_kw=FIRST["power_kw"] / 2), original)
+    assert "is lost or damaged" in cli("forget", "2", "-w", farm.root).output
+    assert statuses(farm) == ["withdrawn", "withdrawn"]
+    assert one(farm, "SELECT count(*) FROM readings") == 0
+
+
 def test_the_first_version_can_come_back_by_itself_or_by_forget(tmp_path):
     farm = add_settings(new_workspace(tmp_path), REPLACING)
     for rows in (FIRST, corrected("blanked"), FIRST):

@@ -34,10 +34,11 @@ def withdraw(workspace: Workspace, name: str, *, all_versions: bool = False) -> 
 def _reinstate(workspace: Workspace, register: Register, earlier: Entry, later: Entry) -> None:
     back = replace(earlier, status="ingested", replaced_by=None, amended_at=datetime.now(UTC))
     copies = [later.original(workspace), workspace.root / later.path, workspace.root / back.path]
-    originals.keep(workspace, back, copies)
     # The beginning of a file is read as the whole was, with whatever a person had corrected.
     model = later if earlier.status == "superseded" else earlier
     try:
+        if not originals.keep(workspace, back, copies):
+            raise InputError(f"{back.original(workspace)} is lost or damaged.")
         given = options_for_rereading(workspace.settings, model, ReadOptions())
         owner = json.loads(model.description).get("owner")
         register.put(stage(workspace, back, back.original(workspace), given, owner)[0])
