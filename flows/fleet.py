@@ -12,7 +12,7 @@ from windsieve.errors import InputError, TurbinesFailedError
 from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import screen, turbine
 from windsieve.ingest.intake import Receipt
-from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.notices import unsent_notices
 from windsieve.progress import listener
 from windsieve.runs.backlog import first_wave, second_wave

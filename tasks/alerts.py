@@ -13,7 +13,7 @@ from prefect.logging import get_logger
 from windsieve.config.fleet import Alerts
 from windsieve.errors import TurbinesFailedError, describe
 from windsieve.monitoring import outbox
-from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.status import day_without_readings, turbine_statuses
 from windsieve.progress import listener
 from windsieve.store.workspace import SETTINGS_FILE, Workspace, slug

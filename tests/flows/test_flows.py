@@ -44,7 +44,7 @@ from windsieve.cleaning import correction
 from windsieve.cleaning.counts import count_flags
 from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
-from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.outbox import NotSentError
 from windsieve.runs.turbine_run import TurbineRun
 from windsieve.store.daily import DailyTable

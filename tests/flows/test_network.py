@@ -10,7 +10,7 @@ from prefect.settings import PREFECT_API_SSL_CERT_FILE, PREFECT_API_URL, tempora
 from tests.operations.endpoints import endpoint, private_certificate
 from tests.operations.processes import free_port
 from tests.workspaces import cli, new_workspace
-from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.outbox import NotSentError
 from windsieve.offline import set_prefect_defaults
 from windsieve.tasks.channels import deliver

@@ -7,7 +7,7 @@ import pytest
 from tests.monitoring.asking import alerts
 from tests.workspaces import cli, edit_settings, new_workspace
 from windsieve.monitoring import outbox
-from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.alert import Alert
 from windsieve.store import atomic
 
 SETTING = 'webhook_url = "http://127.0.0.1/never-asked"\n'

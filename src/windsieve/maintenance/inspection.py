@@ -196,12 +196,15 @@ def _lost_published_years(
     in_service = workspace.service_span(turbine_id).days()
     days = (day for day in admitted_index(workspace, turbine_id).days if day in in_service)
     readings = [entry for entry in entries if entry.active and entry.kind == "readings"]
-    for year in sorted(set(map(year_of, days)).difference(cleaned.years())):
+    absent = sorted(set(map(year_of, days)).difference(cleaned.years()))
+    if not absent:
+        return
+    runs = read_table(workspace, "runs", turbine_id).dropna(subset="settings_id")
+    if runs.empty or runs["settings_id"].iloc[-1] != settings_id(workspace, turbine_id):
+        return  # as when a retirement is undone: the year is stale, and not lost
+    runs = runs.dropna(subset="first_day")
+    for year in absent:
         came = [entry.changed_at for entry in readings if entry.rows_in(turbine_id, year)]
-        runs = read_table(workspace, "runs", turbine_id).dropna(subset="settings_id")
-        if runs.empty or runs["settings_id"].iloc[-1] != settings_id(workspace, turbine_id):
-            return  # as when a retirement is undone: the year is stale, and not lost
-        runs = runs.dropna(subset="first_day")
         if came and any(
             first.year <= year <= last.year and started > min(came)
             for started, first, last in runs[["started_at", "first_day", "last_day"]].to_numpy()

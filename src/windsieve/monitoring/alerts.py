@@ -7,8 +7,6 @@ from windsieve.monitoring.outbox import unsent_alerts
 from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
-__all__ = ["Alert", "workspace_alerts"]
-
 
 def workspace_alerts(workspace: Workspace) -> list[Alert]:
     """What is wrong with the files, rather than with a turbine."""

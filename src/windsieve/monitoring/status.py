@@ -9,7 +9,7 @@ from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span, moment
 from windsieve.errors import WindsieveError
-from windsieve.monitoring.alerts import Alert
+from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.notices import held_aside_notices, is_news, notices
 from windsieve.runs.admission import admitted_index
 from windsieve.runs.backlog import Backlog, backlog

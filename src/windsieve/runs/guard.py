@@ -74,7 +74,9 @@ def _vanishing(days: Collection[int], why: str) -> BlockedError:
 def _last_changed_by_a_person(workspace: Workspace, turbine_id: str) -> bool:
     """Whether a file of the turbine was withdrawn or reread after its latest one came."""
     entries = entries_of(workspace, turbine_id)
-    return any(one.changed_at > max(each.ingested_at for each in entries) for one in entries)
+    if not entries:
+        return False
+    return max(one.changed_at for one in entries) > max(one.ingested_at for one in entries)
 
 
 def _replacements(
