@@ -34,5 +34,5 @@ def write_log(path, frame, *entries):
     for span, message, category in entries:
         start, end = (f"{frame['timestamp'][at]:%F %T}" for at in (span[0], span[-1] + 1))
         lines.append(f"{start},{end},Stop,1,{message},{category}")
-    path.write_text("\n".join(lines))
+    path.write_text("\n".join(lines) + "\n")
     return path

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from windsieve import time_grid
-from windsieve.cleaning import checks, correction, events, fences, morphology, overrides, rules, status_log
+from windsieve.cleaning import (
+    checks,
+    correction,
+    events,
+    fences,
+    morphology,
+    overrides,
+    rules,
+    status_log,
+)
 from windsieve.cleaning.evidence import loss_shape, off_curve
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours import stage as neighbours

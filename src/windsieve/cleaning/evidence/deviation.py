@@ -9,7 +9,7 @@ from windsieve.cleaning.timeline import shift
 
 #: A row that misses the threshold by less than this many standard deviations scores nothing either
 #: way, so an episode runs on to its true edge.
-_NEUTRAL_Z = 0.4
+_NEUTRAL_Z = 0.3
 #: A fault shows in full where it could move the power by this many standard deviations.
 _VISIBLE_Z = 3.0
 #: A fault begins and ends with a jump. An edge costs the first of these at a jump that is the first

@@ -19,7 +19,7 @@ _KNEE_SHARES, _KNEE_DEPTH = (0.6, 0.85), 1.2
 #: A loss is confirmed once it has stayed this many standard deviations under the curve this long.
 _CONFIRMED_Z, _CONFIRMED_S = 2.5, HOUR_S
 #: Within this time of a confirmed loss, an episode needs only this share of the usual depth.
-_HYSTERESIS_S, _HYSTERESIS_DEPTH = 6 * HOUR_S, 0.6
+_HYSTERESIS_S, _HYSTERESIS_DEPTH = 6 * HOUR_S, 0.55
 #: A steady cap explains the loss around it. So within this time of one, a row that is not at its
 #: level is healthy unless it lies this many standard deviations under the curve.
 _NEAR_CAP_S, _NEAR_CAP_Z = 2 * HOUR_S, 2.5
