@@ -9,7 +9,7 @@ from tests.workspaces import cli, save, scada
 @pytest.fixture
 def source(tmp_path):
     rows = scada(3)
-    return save(pd.concat([rows.drop(index=[10, 11]), rows[:1]]), tmp_path / "in.csv")
+    return save(pd.concat([rows.drop(index=[100, 101]), rows[:1]]), tmp_path / "in.csv")
 
 
 @pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx"])
@@ -30,7 +30,7 @@ def test_the_regular_grid_has_a_row_for_each_step(source, tmp_path):
     cli("clean", source, "--out", tmp_path / "out.csv", "--regular-grid")
     rows = pd.read_csv(tmp_path / "out.csv")
     assert len(rows) == 3 * 144
-    assert rows["reason"][10:12].tolist() == ["gap", "gap"]
+    assert rows["reason"][100:102].tolist() == ["gap", "gap"]
 
 
 def test_one_bad_file_does_not_stop_the_others(source, tmp_path):

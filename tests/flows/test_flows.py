@@ -209,6 +209,7 @@ def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
         "Neighbourhood and days to publish",
         "Neighbours",
         "Spline correction",
+        "States and causes",
         "Expectations",
         "Publish",
     ]

@@ -37,7 +37,7 @@ FAULTS = {
         "time steps have a reading": lambda rows: rows[::2],
     },
     "cleaned": {
-        "Clean wind speed": spoil("flagged", wind_speed_clean_ms=-1),
+        "Clean wind speed": spoil("flagged", wind_speed_clean_ms=-1, expected_power_kw=0),
         "Clean power": spoil("flagged", power_clean_kw=9999),
         "keep their measured values": lambda rows: rows.assign(power_clean_kw=np.nan),
         "and only they": spoil("flagged", correction=None),

@@ -99,8 +99,8 @@ def test_a_reference_loads_and_dumps_to_the_same_json_and_id(released, turbine_i
     written, stored = json.loads(path.read_text()), current_reference(workspace, turbine_id)
     assert stored.reference.has_curve
     assert stored.model_dump(mode="json", exclude_unset=True) == written
-    assert stored.reference.model_dump(mode="json") == written["fitted"]
-    assert digest(stored.reference.model_dump(mode="json")) == written["id"]
+    fitted = stored.reference.model_dump(mode="json", exclude_unset=True)
+    assert (fitted, digest(fitted)) == (written["fitted"], written["id"])
 
 
 def test_the_stored_columns_are_those_of_the_latest_fixture():

@@ -33,7 +33,8 @@ def test_the_steps_run_in_part_belong_to_the_stop_beside_them():
 
 def test_a_lone_row_at_the_knee_with_a_little_pitch_is_turbulence():
     frame = healthy()
-    span = blow(frame, 3000, 1, 11.4, 0.1)
+    gusty = blow(frame, 3000, 30, 11.4)
+    span = [(frame.loc[gusty, "wind_speed_ms"] - 11.4).abs().idxmin()]
     frame = _with_pitch(frame)
     frame.loc[span, "power_kw"] *= 0.97
     frame.loc[span, "pitch_deg"] = 6
