@@ -52,7 +52,8 @@ def curve_wind_ms(
     """
     wind = column(rows, "wind_speed_ms") if wind_ms is None else wind_ms
     wind = wind.clip(*reference.wind_limits_ms) * relative_density(rows, reference.usual_air)
-    return wind - reference.seasons.shift_ms(time_s(rows), wind) if reference.seasons else wind
+    shift_ms = reference.seasons.shift_ms(time_s(rows), wind) if reference.seasons else 0.0
+    return np.asarray(wind - shift_ms)
 
 
 def may_be_waiting(rows: pd.DataFrame, reference: Reference) -> Mask:

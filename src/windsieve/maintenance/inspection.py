@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from windsieve import engine
+from windsieve import derived, engine
 from windsieve.days import year_of
 from windsieve.errors import DamagedFileError
 from windsieve.maintenance.ledger_recovery import recover_ledger
@@ -114,7 +114,7 @@ def _inspect_catalogue(workspace: Workspace, found: Findings) -> None:
                 with parquet.opened(path):
                     continue
             if not engine.catalogue_views(path).issuperset(
-                catalogue.PARTITIONED + catalogue.DERIVED
+                [*catalogue.PARTITIONED, *derived.VIEWS]
             ):
                 raise DamagedFileError.that(path, "lacks some of its views")
 

@@ -41,7 +41,8 @@ class StormRamp(Model):
         wind, share = wind_ms[chosen], share[chosen]
         if min(len(np.unique(wind)), len(np.unique(share))) < _FEWEST_ROWS:
             return None
-        slope, at_zero, *_ = scipy.stats.theilslopes(share, wind, method="joint")
+        slope = scipy.stats.theilslopes(share, wind).slope
+        at_zero = np.median(share - slope * wind)
         if slope > -_LEAST_SLOPE or scipy.stats.spearmanr(wind, share)[0] > -_LEAST_CORRELATION:
             return None
         start_ms = float((1 - at_zero) / slope)
