@@ -22,6 +22,7 @@ WITH repeats AS (
         wind_speed_ms = wind_before_ms AND wind_speed_ms <= $calm_ms AS same_calm,
         power_kw > $idle_kw AND power_kw < $full_load_kw AS partial_load,
         power_kw >= $full_load_kw AS full_load,
+        power_kw = 0 AS no_power,
         power_kw > $standstill_kw AND power_kw <= $idle_kw AS starting,
         -- A stuck sensor repeats its last true value, so a run's first row is right. But if that
         -- row's wind is too weak for its power, the sensor dropped out, and that row is wrong too.
@@ -38,7 +39,8 @@ kinds AS (
         far_too_little_wind,
         wrong_before,
         unnest([
-            CASE WHEN same_wind AND same_power THEN 'both' END,
+            CASE WHEN same_wind AND same_power AND NOT no_power THEN 'both' END,
+            CASE WHEN same_wind AND same_power AND no_power THEN 'both still' END,
             CASE WHEN same_wind THEN 'wind' END,
             CASE WHEN same_power AND partial_load THEN 'power' END,
             CASE WHEN same_power AND full_load THEN 'full power' END,
@@ -89,6 +91,8 @@ long_runs AS (
     HAVING
         count(*) >= CASE kind
             WHEN 'both' THEN $joint_repeats
+            -- A standing turbine repeats its zero, so the wind alone must be beyond chance.
+            WHEN 'both still' THEN $wind_repeats
             WHEN 'wind' THEN $wind_repeats
             WHEN 'power' THEN $power_repeats
             WHEN 'full power' THEN $full_load_repeats

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tests.cleaning.turbine import apply, blow, clean, fit, grid, healthy
 from windsieve import time_grid
-from windsieve.cleaning import correction, events, stages
+from windsieve.cleaning import correction, stages
 from windsieve.cleaning.conditions import curve_wind_ms
 from windsieve.cleaning.fitting import fit_on_grid
 from windsieve.cleaning.inputs import Inputs
@@ -19,7 +19,7 @@ from windsieve.config.cleaning import CleanSettings
 from windsieve.evaluation.simulator import simulate
 from windsieve.schema.text import TEXT
 
-REACH_S = stages.SCREENING_REACH_S - time_grid.REACH_S + correction.REACH_S + events.REACH_S
+REACH_S = stages.SCREENING_REACH_S - time_grid.REACH_S + stages.LONE_FINISHING_REACH_S
 METHODS = ["robust", "paper"]
 QUICK = {"paper": {"ransac_trials": 20}}
 

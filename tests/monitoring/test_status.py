@@ -1,5 +1,5 @@
 from tests.monitoring.asking import alerts
-from tests.workspaces import between, catch_up, filled, new_workspace, save, scada
+from tests.workspaces import between, catch_up, filled, new_workspace, one, save, scada
 
 
 def test_a_healthy_archive_needs_no_attention(tmp_path):
@@ -21,6 +21,12 @@ def test_a_turbine_that_drifts_from_its_reference_is_reported(tmp_path):
     save(rows[60 * 144 :].assign(power_kw=rows["power_kw"] * 0.8), workspace.inbox / "b.csv")
     catch_up(workspace)
     assert alerts(workspace) == [("drift", "T1")]
+
+
+def test_thin_air_is_no_drift(tmp_path):
+    workspace = filled(tmp_path, scada(60).assign(temperature_c=15.0, pressure_hpa=900.0))
+    assert abs(one(workspace, "SELECT drift_share FROM runs")) < 0.02
+    assert alerts(workspace) == []
 
 
 def test_a_file_that_contradicts_a_published_day_is_reported(tmp_path):

@@ -65,8 +65,10 @@ SCREENING, FINISHING = STAGES[: STAGES.index(NEIGHBOURS)], STAGES[STAGES.index(N
 SCREENING_REACH_S = (
     time_grid.REACH_S + status_log.REACH_S + rules.REACH_S + off_curve.REACH_S + loss_shape.REACH_S
 )
-#: A finished row depends on no screened row, of any turbine, further from it than this.
-FINISHING_REACH_S = neighbours.REACH_S + correction.REACH_S + events.REACH_S
+#: A finished row depends on no screened row further from it than the first, or with neighbours
+#: than the second.
+LONE_FINISHING_REACH_S = correction.REACH_S + events.REACH_S
+FINISHING_REACH_S = neighbours.REACH_S + LONE_FINISHING_REACH_S
 
 
 def apply_stages(stages: Iterable[Stage], rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:

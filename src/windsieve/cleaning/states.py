@@ -10,7 +10,7 @@ from pandas.api.extensions import ExtensionArray
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, has_reason, time_s, unflagged
 from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, STANDSTILL_SHARE
-from windsieve.cleaning.timeline import around, between
+from windsieve.cleaning.timeline import around, between, joined, lasts
 from windsieve.days import HOUR_S
 from windsieve.schema.reasons import OPERATION_REASONS, REDUCED_REASONS, STOP_REASONS
 from windsieve.schema.text import TEXT
@@ -24,10 +24,12 @@ _LULL_S = 6 * HOUR_S
 _BREAK_S = HOUR_S
 #: A turbine that stops again within this time has not been mended.
 _RESTART_S = HOUR_S // 2
+#: Reduced power that is over sooner than this, beside a stop, is the turbine stopping or starting.
+_RAMP_S = HOUR_S
 #: A limit is passed by this share of peak.
 _LEVEL_SHARE = 0.02
 #: A row's state depends on no row further from it than this.
-REACH_S = _LULL_S + _RESTART_S
+REACH_S = _LULL_S + _RESTART_S + 2 * _RAMP_S
 
 
 def states(rows: pd.DataFrame, peak_kw: float) -> ExtensionArray:
@@ -47,6 +49,10 @@ def states(rows: pd.DataFrame, peak_kw: float) -> ExtensionArray:
     brief = between(reduced, open_ & (unlogged | ~operation), times, _BREAK_S)
     lull = open_ & ~stop & (~unflagged(rows) | _within_limit(power, reduced, times, peak_kw))
     reduced |= between(reduced, brief | lull, times, _LULL_S)
+    unstated = unlogged & rows["override_note"].isna().to_numpy()
+    brief_beside = reduced & unstated & ~lasts(reduced, column(rows, "step_s"), _RAMP_S)
+    ramp = joined(stop & ~reduced, brief_beside, times, _RAMP_S)
+    standstill, reduced = standstill | ramp, reduced & ~ramp
 
     found = [reduced, standstill, has_reason(rows, "start_stop"), ~power_sound & ~operation]
     codes = np.select(found, list(range(len(STATES))), -1)

@@ -10,9 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from windsieve.cleaning import correction
 from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood
-from windsieve.cleaning.stages import FINISHING_REACH_S, METHOD_ID, SCREENING_REACH_S
+from windsieve.cleaning.stages import (
+    FINISHING_REACH_S,
+    LONE_FINISHING_REACH_S,
+    METHOD_ID,
+    SCREENING_REACH_S,
+)
 from windsieve.cleaning.status_log import stops_and_curtailments
 from windsieve.config.overrides import Override
 from windsieve.days import ALWAYS, DAY_S, Span, epoch_seconds
@@ -97,7 +101,7 @@ def plan_publishing(
     rows = _row_digests(screened_table(workspace, turbine_id).fingerprints())
     zone = workspace.settings.report_timezone
     fixed = digest(METHOD_ID, stored.id, stored.settings_id, zone)
-    own = _within_reach(days, correction.REACH_S, fixed, [rows])
+    own = _within_reach(days, LONE_FINISHING_REACH_S, fixed, [rows])
     shared = dict.fromkeys(days, "")
     if neighbourhood.links:
         theirs = [_row_digests(candidates.fingerprints[name]) for name in neighbourhood.turbine_ids]

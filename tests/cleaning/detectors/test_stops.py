@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.cleaning.stories import cap, stop, story, told
-from tests.cleaning.turbine import RATED_KW, blow, drift, fit, healthy
+from tests.cleaning.turbine import RATED_KW, blow, drift, fit, healthy, true_power_kw
 
 START_STOP = ["start_stop", "start_stop", "data"]
 
@@ -31,12 +31,39 @@ def test_the_steps_run_in_part_belong_to_the_stop_beside_them():
     assert set(told(frame).rows.loc[span, "reason"]) == {"stopped"}
 
 
+def test_a_slow_ramp_out_of_a_stop_is_a_part_of_its_event():
+    frame = healthy()
+    span = blow(frame, 3000, 35, 9, 0.3)
+    stop(frame, span[:-5])
+    frame.loc[span[-5:], "power_kw"] = [100, 200, 300, 400, 500]
+    assert story(told(frame), span) == [["stopped", "unknown", "data"]]
+
+
+def test_a_start_that_lags_a_sudden_wind_is_no_fault_of_the_anemometer():
+    frame = healthy()
+    blow(frame, 3024, 24, 7)
+    frame.loc[2980:2999, "wind_speed_ms"] = np.linspace(1, 2, 20)
+    stop(frame, np.arange(2980, 3000))
+    frame.loc[3000, ["wind_speed_ms", "power_kw"]] = 6.8, 60
+    frame.loc[3001, ["wind_speed_ms", "power_kw"]] = 7.0, true_power_kw(7.0)
+    assert story(told(frame), [3000]) == [START_STOP]
+
+
+def test_a_coarse_wind_that_repeats_while_the_turbine_waits_is_not_frozen():
+    frame = healthy(mean_wind_ms=4.5)
+    frame = frame.assign(
+        wind_speed_ms=frame["wind_speed_ms"].round(1), power_kw=frame["power_kw"].clip(0).round()
+    )
+    frame.loc[3000:3004, ["wind_speed_ms", "power_kw"]] = 2.6, 0
+    assert not (told(frame).rows["reason"] == "frozen").any()
+
+
 def test_a_lone_row_at_the_knee_with_a_little_pitch_is_turbulence():
     frame = healthy()
     gusty = blow(frame, 3000, 30, 11.4)
-    span = [(frame.loc[gusty, "wind_speed_ms"] - 11.4).abs().idxmin()]
+    span = [gusty[15]]
     frame = _with_pitch(frame)
-    frame.loc[span, "power_kw"] *= 0.97
+    frame.loc[span, ["wind_speed_ms", "power_kw"]] = 11.5, 0.93 * true_power_kw(11.5)
     frame.loc[span, "pitch_deg"] = 6
     assert story(told(frame), span) == []
 

@@ -184,6 +184,18 @@ def test_a_standstill_with_no_wind_reading_is_a_stop():
     ].mean() > 0.95
 
 
+def test_a_stop_with_an_idling_anemometer_is_costed_from_the_neighbours():
+    truth = simulated("T01")
+    daily = truth.groupby(truth.index // 144)["power_kw"].sum()
+    day = daily.idxmax()
+    stop, own = during(truth, day, day + 1), truth.copy()
+    own.loc[stop, "power_kw"] = -2 - np.random.default_rng(0).random(144)
+    own.loc[stop, "wind_speed_ms"] = np.random.default_rng(1).normal(0.8, 0.15, 144).round(2)
+    rows = among(alone(own))[stop]
+    assert (rows["reason"] == "stopped").mean() > 0.95
+    assert rows["lost_energy_kwh"].sum() == pytest.approx(daily[day] / 6, 0.1)
+
+
 def test_curtailment_is_farm_wide_only_if_the_neighbours_share_it():
     turbine = alone(capped(simulated("T01"), 40, 50, 500))
     curtailed = turbine.grid["reason"] == "curtailed"

@@ -45,7 +45,7 @@ def _run_in_part(evidence: Evidence) -> Mask:
     Any other lone low row may be a wrong reading. At the knee, gusts pitch the blades and lower
     the power, so there only a row beyond the fence counts.
     """
-    z, under_knee = evidence.z, evidence.power_kw < KNEE_SHARE * evidence.peak_kw
+    z, under_knee = evidence.z, evidence.expected_share < KNEE_SHARE
     deep = (evidence.beyond_fences & (z < 0)) | (under_knee & (z < -_PARTIAL_Z))
     shown = brief_loss(evidence) & (deep | (caps.pitched(evidence) & under_knee))
     hinted = deep & (beside(still(evidence)) | _logged(evidence)) & ~still(evidence)
