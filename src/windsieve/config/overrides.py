@@ -11,7 +11,8 @@ TEMPLATE = f"""\
 # start, end  inclusive days (2024-03-01), or times (2024-03-01 06:00) with the end left out.
 #             Both are in report_timezone unless they carry an offset.
 # mark        good or bad
-# reason      your words. For a bad span, begin with a reason code to have it counted as that:
+# reason      your words. For a bad span, begin with a reason code to have it counted as that,
+#             and follow it with a cause, such as fault, maintenance or grid:
 #             WT07,2024-03-01,2024-03-02,bad,curtailed: grid order 118
 {",".join(COLUMNS)}
 """
