@@ -14,7 +14,7 @@ from windsieve.schema.causes import CAUSES
 from windsieve.schema.channels import CHANNELS
 from windsieve.schema.reasons import CORRECTIONS, REASONS
 
-PAGES = [Path(__file__).with_name(name) for name in ("settings.md", "tables.md")]
+PAGES = [Path(__file__).with_name(name) for name in ("events.md", "settings.md", "tables.md")]
 _GROUPS: list[tuple[str, type[Model], str]] = [
     ("At the top", FleetSettings, ""),
     ("`[defaults]`", CleanSettings, ""),

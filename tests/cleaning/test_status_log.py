@@ -85,7 +85,7 @@ def test_a_missed_reset_makes_no_stop_of_idling_and_lends_no_message():
     frame = healthy(days=20)
     blow(frame, 480, 1, 8)
     idle = np.arange(500, 600)
-    frame.loc[idle, "wind_speed_ms"] = reference().cut_in_ms + 0.1 + idle % 3 / 10
+    frame.loc[idle, "wind_speed_ms"] = reference().cut_in_ms + 0.02 + idle % 3 / 50
     frame.loc[idle, "power_kw"] = -2.0
     unlogged = stop(frame, 1000, 60)
     rows = cleaned(frame, (1000, UNTIL_2099, "Stop", "pitch fault"))

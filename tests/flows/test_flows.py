@@ -194,7 +194,7 @@ def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
             flow_runs={"id": {"any_": [run_id]}},
             sort="EXPECTED_START_TIME_ASC",
         )
-        return len(found) == 13 and [task["name"] for task in found]
+        return len(found) == 14 and [task["name"] for task in found]
 
     assert httpx.get(f"{prefect_url}/flow_runs/{run_id}").json()["name"] == f"{name} 2023-11-10"
     assert eventually(tasks) == [

@@ -52,9 +52,9 @@ def test_the_fleet_tiles_sum_monthly(published):
     assert tile(index, "availability") == f"{available:.1%}"
 
 
-def test_losses_by_cause_sum_events(published):
-    events = read_table(published, "events").query("category == 'operation'")
-    lost = events.groupby(["turbine_id", "reason"])["lost_energy_kwh"].sum()
+def test_losses_by_reason_sum_the_rows(published):
+    cleaned = read_table(published, "cleaned").query("category == 'operation'")
+    lost = cleaned.groupby(["turbine_id", "reason"], observed=True)["lost_energy_kwh"].sum()
     rows = {row["name"]: row for row in table(article(published.reports / "index.html"), "losses")}
     assert len(lost) >= 6
     for (name, reason), energy_kwh in lost.items():

@@ -78,6 +78,15 @@ def mark_logged(rows: pd.DataFrame, log: pd.DataFrame | None, reference: Referen
     )
 
 
+def stopped_as_logged(rows: pd.DataFrame, log: pd.DataFrame | None) -> Mask:
+    """The rows of which logged stops cover half, whatever the meter says."""
+    if log is None or _is_silent(log, rows):
+        return np.zeros(len(rows), bool)
+    steps = _Steps(rows)
+    entries = _entries(stops_and_curtailments(log), steps)
+    return steps.half_covered(entry for entry in entries if entry.is_stop)
+
+
 def logged_abnormal(rows: pd.DataFrame, log: pd.DataFrame | None, peak_kw: float) -> Mask:
     """The rows that a fit leaves out: those that a logged stop or curtailment touches.
 

@@ -14,7 +14,7 @@ from windsieve.cleaning.flags import column, unflagged
 from windsieve.cleaning.in_memory import CleanedTurbine, clean_turbines
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.status_log import logs_by_turbine
+from windsieve.cleaning.status_log import logs_by_turbine, stopped_as_logged
 from windsieve.config.fleet import FleetSettings
 from windsieve.errors import InputError
 from windsieve.evaluation.labels import read_labels
@@ -144,9 +144,10 @@ def prepare(
 
 
 def _logged(turbine: CleanedTurbine, log: pd.DataFrame | None) -> Mask:
-    rows = stages.CHECKS.apply(turbine.readings, Inputs(turbine.reference, log=log))
+    """The log as it was written, since no method may judge the truth that it is scored on."""
+    rows = turbine.grid
     windy = column(rows, "wind_speed_ms") > turbine.reference.cut_in_ms
-    logged: Mask = (rows["logged_stop"].to_numpy(bool) & windy)[turbine.slot]
+    logged: Mask = (stopped_as_logged(rows, log) & windy)[turbine.slot]
     return logged & turbine.stands
 
 
