@@ -1,4 +1,4 @@
--- Each of `event_spans` with its reason and cause, which are taken from the whole of it.
+-- Each of `event_spans` with its reason, cause and log entry, which are taken from the whole of it.
 WITH steps AS (
     SELECT
         event_spans.event_id,
@@ -10,7 +10,9 @@ WITH steps AS (
         history.category,
         history.step_s,
         history._cause AS cause,
-        history._cause_source AS cause_source
+        history._cause_source AS cause_source,
+        history.log_message,
+        history.log_category
     FROM history
     ASOF INNER JOIN event_spans
         ON
@@ -19,8 +21,8 @@ WITH steps AS (
     WHERE history.flagged AND history."timestamp" < event_spans."end"
 ),
 
--- What a stated cause or a reason counts for: its time, and in a tie how early it came.
-weights AS (
+-- An event takes the reason that holds for longest, and one of operation if it has any.
+named AS (
     SELECT
         turbine_id,
         event_id,
@@ -28,59 +30,109 @@ weights AS (
         "end",
         category,
         reason,
-        cause,
-        cause_source,
-        grouping(reason) = 1 AS stated,
-        sum(step_s) AS seconds,
-        epoch(min("timestamp")) - epoch("start") AS after_s,
-        sum(sum(step_s)) OVER (PARTITION BY event_id, category, grouping(reason)) AS flagged_s
+        epoch(min("timestamp")) AS reason_from_s,
+        sum(sum(step_s)) OVER (PARTITION BY event_id, category) AS flagged_s
     FROM steps
-    GROUP BY GROUPING SETS (
-        (turbine_id, event_id, "start", "end", category, reason),
-        (turbine_id, event_id, "start", "end", category, cause, cause_source)
-    )
+    GROUP BY turbine_id, event_id, "start", "end", category, reason
+    QUALIFY row_number() OVER (
+        PARTITION BY event_id ORDER BY category DESC, sum(step_s) DESC, min("timestamp") ASC
+    ) = 1
 ),
 
--- An override always has a say. A log or the data must speak of the event's first half hour, or
--- of half of its flagged time: a reset at the end of a long stop is not its cause.
+contradicted AS (
+    SELECT
+        turbine_id,
+        "timestamp"
+    FROM history
+    WHERE log_disagrees
+),
+
+-- What is stated of an event. Entries of one cause count together.
+statements AS (
+    SELECT
+        steps.event_id,
+        steps.cause,
+        steps.cause_source,
+        steps.log_message,
+        steps.log_category,
+        sum(steps.step_s) AS own_s,
+        epoch(min(steps."timestamp")) AS from_s,
+        sum(sum(steps.step_s)) OVER (
+            PARTITION BY
+                steps.event_id, steps.cause_source, coalesce(steps.cause, steps.log_message)
+        ) AS seconds
+    FROM steps
+    INNER JOIN named ON steps.event_id = named.event_id AND steps.category = named.category
+    WHERE steps.cause IS NOT NULL OR steps.log_message IS NOT NULL
+    GROUP BY steps.event_id, steps.cause, steps.cause_source, steps.log_message, steps.log_category
+),
+
+-- An override always has a say. Anything else must speak of the first half hour of the event's
+-- reason, or of half of its time: a reset at the end of a long stop is not its cause. A routine
+-- needs the second, and a log that the meter contradicted in the two days before needs the first.
 says AS (
     SELECT
+        statements.*,
+        list_position(['data', 'log', 'override'], statements.cause_source) AS authority
+    FROM named
+    ASOF LEFT JOIN contradicted
+        ON named.turbine_id = contradicted.turbine_id AND named."start" > contradicted."timestamp"
+    INNER JOIN statements ON named.event_id = statements.event_id
+    WHERE
+        statements.cause_source = 'override'
+        OR CASE
+            WHEN
+                statements.from_s < named.reason_from_s + 1800
+                AND statements.cause IS DISTINCT FROM 'standby'
+                THEN TRUE
+            WHEN
+                statements.from_s >= named.reason_from_s + 1800
+                AND epoch(named."start") - epoch(contradicted."timestamp") < 2 * 86400
+                THEN FALSE
+            ELSE 2 * statements.seconds >= named.flagged_s
+        END
+),
+
+ranked AS (
+    SELECT
         *,
-        list_position(['data', 'log', 'override'], cause_source) AS authority,
-        stated AND category = 'operation' AND cause IS NOT NULL
-        AND (cause_source = 'override' OR after_s < 1800 OR 2 * seconds >= flagged_s) AS has_say
-    FROM weights
+        row_number() OVER (
+            PARTITION BY event_id
+            ORDER BY authority DESC NULLS LAST, seconds DESC, own_s DESC, from_s ASC
+        ) AS place
+    FROM says
 ),
 
 chosen AS (
     SELECT
-        turbine_id,
         event_id,
-        "start",
-        "end",
-        max(category) AS category,
-        first(reason ORDER BY category DESC, seconds DESC, after_s ASC)
-        FILTER (WHERE NOT stated) AS reason,
-        first(cause ORDER BY authority DESC, seconds DESC, after_s ASC)
-        FILTER (WHERE has_say) AS cause,
-        arg_max(cause_source, authority) FILTER (WHERE has_say) AS cause_source
-    FROM says
-    GROUP BY turbine_id, event_id, "start", "end"
+        arg_min(cause, place) AS cause,
+        arg_min(cause_source, place) AS cause_source,
+        arg_min(log_message, place) AS log_message,
+        first(log_category ORDER BY place) FILTER (WHERE log_message IS NOT NULL) AS log_category
+    FROM ranked
+    GROUP BY event_id
 )
 
 SELECT
-    turbine_id,
-    event_id,
-    "start",
-    "end",
-    reason,
-    category,
-    coalesce(cause, CASE
-        WHEN category = 'measurement' THEN NULL
-        WHEN reason IN ('icing', 'start_stop') THEN reason
-        WHEN reason = 'storm_shutdown' THEN 'storm'
-        WHEN reason = 'derated' THEN 'underperformance'
+    named.turbine_id,
+    named.event_id,
+    named."start",
+    named."end",
+    named.reason,
+    named.category,
+    chosen.log_message,
+    chosen.log_category,
+    CASE
+        WHEN named.category = 'measurement' THEN NULL
+        WHEN chosen.cause IS NOT NULL THEN chosen.cause
+        WHEN named.reason IN ('icing', 'start_stop') THEN named.reason
+        WHEN named.reason = 'storm_shutdown' THEN 'storm'
+        WHEN named.reason = 'derated' THEN 'underperformance'
         ELSE 'unknown'
-    END) AS cause,
-    coalesce(cause_source, CASE WHEN category = 'operation' THEN 'data' END) AS cause_source
-FROM chosen
+    END AS cause,
+    CASE
+        WHEN named.category = 'operation' THEN coalesce(chosen.cause_source, 'data')
+    END AS cause_source
+FROM named
+LEFT JOIN chosen ON named.event_id = chosen.event_id

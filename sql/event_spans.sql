@@ -30,7 +30,8 @@ runs AS (
         min(start_s) AS start_s,
         max(end_s) AS end_s,
         min(start_s) FILTER (WHERE operation) AS first_loss_s,
-        max(end_s) FILTER (WHERE operation) AS last_loss_s
+        max(end_s) FILTER (WHERE operation) AS last_loss_s,
+        bool_or(operation AND reason <> 'start_stop') AS lasting
     FROM numbered
     GROUP BY turbine_id, state, run
 ),
@@ -62,7 +63,7 @@ counted AS (
     WHERE state <> 'unseen'
 ),
 
--- An event of operation reaches from its first flagged step to its last, over all between them.
+-- A stop, or reduced power, reaches from its first flagged step to its last, over all between them.
 losses AS (
     SELECT
         turbine_id,
@@ -71,10 +72,11 @@ losses AS (
     FROM counted
     WHERE first_loss_s IS NOT NULL
     GROUP BY turbine_id, happening
+    HAVING bool_or(lasting)
 ),
 
 -- Any other flagged steps make an event for each unbroken run of one reason.
-bad_readings AS (
+other_steps AS (
     SELECT
         steps.turbine_id,
         steps.reason,
@@ -101,7 +103,7 @@ spans AS (
         turbine_id,
         min(start_s) AS start_s,
         max(end_s) AS end_s
-    FROM bad_readings
+    FROM other_steps
     GROUP BY turbine_id, reason, run
 )
 

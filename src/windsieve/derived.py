@@ -21,5 +21,5 @@ VIEWS = {
 def derive(name: str, rows: engine.Relation, history: engine.Relation | None = None) -> pa.Table:
     """One of `VIEWS`, of `rows`. If those are a part of a `history`, its events are cut to them."""
     views = {view: engine.View(view) for view in VIEWS[name]}
-    whole = rows if history is None else history
+    whole = history if history is not None and "event_spans" in views else rows
     return engine.query_arrow(name, history=whole, cleaned_rows=rows, **views)

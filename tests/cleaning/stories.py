@@ -28,11 +28,11 @@ def cap(frame, span, limit_kw):
     frame.loc[span, "power_kw"] = np.minimum(frame.loc[span, "power_kw"], held)
 
 
-def write_log(path, frame, *entries):
+def write_log(path, frame, *entries, status="Stop"):
     """Each entry is its rows, its message and its IEC category."""
     lines = ["Timestamp start,Timestamp end,Status,Code,Message,IEC category"]
     for span, message, category in entries:
         start, end = (f"{frame['timestamp'][at]:%F %T}" for at in (span[0], span[-1] + 1))
-        lines.append(f"{start},{end},Stop,1,{message},{category}")
+        lines.append(f"{start},{end},{status},1,{message},{category}")
     path.write_text("\n".join(lines) + "\n")
     return path

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.cleaning.stories import events_in, stop, story, told, write_log
+from tests.cleaning.stories import cap, events_in, stop, story, told, write_log
 from tests.cleaning.turbine import blow, drift, healthy
 from windsieve.cleaning.causes import cause_in_log, cause_in_note
 from windsieve.schema.causes import CAUSES
@@ -16,7 +16,7 @@ def _in_frost(wind_ms):
 
 
 @pytest.mark.parametrize("wind_ms", [7, 10, 15])
-@pytest.mark.parametrize(("fade_rows", "down_to"), [(9, 0.1), (24, 0.05), (36, 0.5)])
+@pytest.mark.parametrize(("fade_rows", "down_to"), [(5, 0.1), (9, 0.1), (24, 0.05), (36, 0.5)])
 def test_a_standstill_that_began_with_power_fading_in_frost_is_ice(wind_ms, fade_rows, down_to):
     frame, span = _in_frost(wind_ms)
     frame.loc[span[:fade_rows], "power_kw"] *= np.linspace(0.95, down_to, fade_rows)
@@ -66,6 +66,45 @@ def test_a_log_has_a_say_if_it_tells_of_the_start_or_of_most(tmp_path, logged, c
     assert story(told(frame, status_log=log), span) == [["stopped", cause, source]]
 
 
+@pytest.mark.parametrize("ramp_rows", [2, 3, 5, 6])
+def test_a_ramp_into_a_stop_does_not_hide_its_cause(tmp_path, ramp_rows):
+    frame = healthy()
+    span = blow(frame, 3000, 200, 9)
+    cap(frame, span[:ramp_rows], 300)
+    stood = span[ramp_rows:]
+    stop(frame, stood)
+    log = write_log(tmp_path / "log.csv", frame, (stood[:30], "Gearbox fault", "Forced outage"))
+    assert story(told(frame, status_log=log), stood) == [["stopped", "fault", "log"]]
+
+
+@pytest.mark.parametrize("logged", [slice(0, 2), slice(-3, -1)])
+def test_a_routine_does_not_explain_a_long_stop(tmp_path, logged):
+    frame = healthy()
+    span = blow(frame, 3000, 600, 9)
+    stop(frame, span)
+    entry = span[logged], "Battery test", "Technical Standby"
+    events = events_in(told(frame, status_log=write_log(tmp_path / "log.csv", frame, entry)), span)
+    assert events["cause"].tolist() == ["unknown"]
+    assert events[["log_message", "log_category"]].isna().all(axis=None)
+
+
+def test_a_missed_reset_does_not_explain_a_later_stop(tmp_path):
+    frame = healthy()
+    span = blow(frame, 3000, 600, 9)
+    stop(frame, span)
+    log = write_log(tmp_path / "log.csv", frame, (range(500, 8000), "Grid loss", ""))
+    assert story(told(frame, status_log=log), span) == [["stopped", "unknown", "data"]]
+
+
+def test_an_entry_that_names_no_cause_still_lends_its_words(tmp_path):
+    frame = healthy()
+    span = blow(frame, 3000, 60, 9)
+    stop(frame, span)
+    log = write_log(tmp_path / "log.csv", frame, (span, "Getriebeöl", ""))
+    [event] = events_in(told(frame, status_log=log), span).itertuples()
+    assert (event.cause, event.log_message) == ("unknown", "Getriebeöl")
+
+
 def test_the_log_goes_before_the_data_and_its_longest_cause_before_others(tmp_path):
     frame, span = _in_frost(9)
     frame.loc[span[:24], "power_kw"] *= np.linspace(0.95, 0.05, 24)
@@ -88,6 +127,12 @@ def test_the_log_goes_before_the_data_and_its_longest_cause_before_others(tmp_pa
         ("GRID_FAULT", "", "grid"),
         ("Battery test", "", "standby"),
         ("High wind speed", "", "storm"),
+        ("Grid side converter fault", "", "fault"),
+        ("Mainshaft bearing temperature high", "", None),
+        ("Out of service", "", None),
+        ("Service brake worn", "", None),
+        ("Noise in gearbox", "", None),
+        ("No fault", "", None),
         ("Device default", "", None),
         ("Getriebeöl", "", None),
     ],

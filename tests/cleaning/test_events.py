@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.cleaning.stories import cap, events_in, stop, story, told
+from tests.cleaning.stories import cap, events_in, stop, story, told, write_log
 from tests.cleaning.turbine import blow, healthy, true_power_kw
 from windsieve.evaluation.simulator import simulate
 
@@ -88,6 +88,14 @@ def test_a_cap_goes_on_through_a_lull_but_not_once_it_is_passed(between_ms, lift
     assert found["reason"].tolist() == ["curtailed"] * events
     assert found["cap_kw"].to_numpy() == pytest.approx(900, abs=5)
     assert found["rows"].sum() == 100
+
+
+def test_a_logged_curtailment_goes_on_while_its_limit_is_raised(tmp_path):
+    frame = healthy()
+    span = blow(frame, 3000, 120, 12)
+    cap(frame, np.delete(span, range(50, 70)), 900)
+    log = write_log(tmp_path / "log.csv", frame, (span, "Noise mode", ""), status="Curtailment")
+    assert story(told(frame, status_log=log), span) == [["curtailed", "noise", "log"]]
 
 
 @settings(max_examples=12)

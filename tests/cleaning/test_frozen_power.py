@@ -57,5 +57,5 @@ def test_weak_wind_proves_a_freeze_only_within_the_reach_of_the_rules():
     frame, span = in_wind(np.r_[np.full(20, 6), np.full(400, 13)])
     frame.loc[span, "power_kw"] = 1080.3
     rows = clean(frame)
-    assert share(rows, span[1:70], "frozen") == 1
-    assert share(rows, span[80:], "frozen") == 0
+    assert share(rows, span[1:230], "frozen") == 1
+    assert share(rows, span[240:], "frozen") == 0

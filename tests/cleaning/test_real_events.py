@@ -1,5 +1,6 @@
 """The history that windsieve tells of public turbines."""
 
+import tomllib
 from functools import cache
 
 import pytest
@@ -79,3 +80,17 @@ def test_a_farms_curtailment_in_winter_is_no_ice(shared):
     events = _cleaned(shared / "data/longyuan/11.csv", **columns).events
     lost = events.groupby("cause")["lost_energy_kwh"].sum()
     assert lost["icing"] < 0.025 * lost.sum()
+
+
+@pytest.mark.parametrize(
+    "name", ["burst", "burst_rated", "burst_code", "frozen_power", "frozen_at_rated"]
+)
+def test_a_meter_that_fails_in_a_real_export(shared, name):
+    cases = tomllib.loads((shared / "exports/cases.toml").read_text(encoding="utf-8"))["case"]
+    [case] = (one for one in cases if one["name"] == name)
+    rated_kw = float(case["options"][-1]) if case["options"] else None
+    rows = _cleaned(shared / "exports" / case["file"], rated_kw).grid
+    assert rows["flagged"].mean() <= case["max_flagged"]
+    for span in case["expect"]:
+        inside = rows["timestamp"].between(span["start"], span["end"], inclusive="left")
+        assert rows.loc[inside, "reason"].isin(span["reason"]).mean() >= span["at_least"]

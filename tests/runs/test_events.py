@@ -1,11 +1,15 @@
 """A workspace's events, which reach across days, years and runs."""
 
+from datetime import date
+
 import pandas as pd
 import pytest
 
 from tests.cleaning.stories import stop, told
 from tests.cleaning.turbine import blow, healthy
 from tests.workspaces import between, catch_up, cli, copy_of, dated, filled, one, save, sql
+from windsieve.days import Span
+from windsieve.store.tables import read_table
 
 STOP = "WHERE reason = 'stopped'"
 
@@ -54,6 +58,20 @@ def test_a_good_override_ends_an_event_and_is_not_down(workspace, tmp_path):
     day = sql(workspace, "FROM cleaned WHERE day = '2023-12-30'")
     assert len(day) == 144
     assert not (day["down"] | day["flagged"] | day["event_id"].notna()).any()
+
+
+def test_a_calm_day_of_a_stop_has_its_event(workspace):
+    calm = Span.of_dates(date(2024, 1, 1), date(2024, 1, 1), "UTC")
+    [event] = read_table(workspace, "events", "T1", calm).itertuples()
+    assert (event.event_id, event.rows, event.lost_energy_kwh) == ("T1@20231229T000000Z", 0, 0)
+
+
+def test_a_damaged_year_does_not_keep_the_accounts_of_another_from_export(workspace, tmp_path):
+    workspace = copy_of(workspace, tmp_path / "copy")
+    (workspace.turbine_folder("T1") / "cleaned/2023.parquet").write_bytes(b"damaged")
+    out = tmp_path / "daily.csv"
+    cli("export", "daily", "-w", workspace.root, "--start", "2024-01-05", "--out", out)
+    assert len(pd.read_csv(out)) == 9
 
 
 def test_a_cause_given_for_one_day_is_the_whole_events_in_any_export(workspace, tmp_path):

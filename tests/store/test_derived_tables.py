@@ -31,6 +31,7 @@ def derive(table, start="2024-02-10", zone="UTC"):
         flagged=lambda rows: rows["reason"].notna(),
         category="operation",
         farm_wide=False,
+        log_disagrees=None,
         log_message=pd.Series([None, None, "grid"], dtype=TEXT),
         log_category="Requested",
         **dict.fromkeys(EVENT_EVIDENCE, pd.Series(dtype=TEXT)),

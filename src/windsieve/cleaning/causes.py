@@ -1,6 +1,6 @@
 """What the overrides, the status log and the data say of the cause of each row.
 
-`sql/events.sql` weighs these for a whole event.
+`sql/event_causes.sql` weighs these for a whole event.
 """
 
 import re
@@ -29,14 +29,14 @@ _CATEGORIES = {
 }
 #: Words in a log's message. The first that matches counts, so "ice sensor fault" is a fault.
 _MESSAGES = {
-    "maintenance": r"maintenance|service\b|repair|inspection",
-    "grid": "grid|mains",
-    "fault": "fault|error|failure|defect",
+    "maintenance": r"maintenance|(?<!out of )service\b(?! brake)|repair|inspection",
+    "grid": r"grid(?!.side)|mains\b",
+    "fault": "(?<!no )(fault|error|failure|defect)",
     "icing": r"ice\b|iced|icing",
     "storm": r"storm|high wind|cut.?out|max(imum|\.)? wind",
     "wildlife": r"bats?\b|birds?\b|wildlife",
     "shadow": "shadow|flicker",
-    "noise": "noise|sound",
+    "noise": r"(noise|sound)(?! (in|from)\b)",
     "sector": "sector",
     "temperature": "(ambient|outdoor|outside) temp",
     "standby": "untwist|(auto)?unwind|battery test|lubricat",

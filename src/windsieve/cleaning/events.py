@@ -10,7 +10,7 @@ from windsieve.cleaning.power_curve.load import WORKING_SHARE
 REACH_S = max(states.REACH_S, causes.REACH_S)
 
 
-def add_evidence(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+def add_states_and_causes(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Add each corrected row's state, and what is said of its cause."""
     peak_kw = inputs.reference.scale_kw
     healthy_load = unflagged(rows) & (column(rows, "power_kw") > WORKING_SHARE * peak_kw)

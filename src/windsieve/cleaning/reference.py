@@ -112,8 +112,11 @@ class Reference(Model):
 
     def storm_limit_kw(self, wind_ms: Floats) -> Floats:
         """The most that storm control allows in each measured wind: nothing above cut-out."""
-        ramp_kw = self.scale_kw * self.storm_ramp.share(wind_ms) if self.storm_ramp else np.inf
-        return np.where(wind_ms > self.cut_out_ms, 0.0, ramp_kw)
+        ramp = self.storm_ramp
+        if ramp is None:
+            return np.where(wind_ms > self.cut_out_ms, 0.0, np.inf)
+        last_ms = self.settings.cut_out_ms or max(self.cut_out_ms, ramp.seen_ms)
+        return np.where(wind_ms > last_ms, 0.0, self.scale_kw * ramp.share(wind_ms))
 
     def expected_power_kw(self, wind_ms: ArrayLike) -> Floats:
         """The power of normal operation. NaN without a curve."""

@@ -22,8 +22,10 @@ from windsieve.days import HOUR_S
 _LONGEST_RUN_S = 4 * HOUR_S
 #: An anemometer may rest in a calm, but not for this long: that is an outage logged as zeros.
 _LONGEST_CALM_S = 9 * HOUR_S
-#: The rules look no further than a calm, and one step of an hour on either side of it.
-REACH_S = _LONGEST_CALM_S + 2 * HOUR_S
+#: Power that repeats is frozen within this time of wind that was far too weak to give it.
+_LONGEST_PROOF_S = 36 * HOUR_S
+#: The rules look no further than that, and the three steps of up to an hour that prove it.
+REACH_S = _LONGEST_PROOF_S + 3 * HOUR_S
 
 #: Gusts shut a turbine down while the mean wind is still only this share of cut-out.
 _STORM_SHARE = 0.88
@@ -112,5 +114,5 @@ def _thresholds(reference: Reference) -> dict[str, float]:
         "rests_in_calms": sensors.rests_in_calms if sensors else True,
         "longest_run_s": _LONGEST_RUN_S,
         "longest_calm_s": _LONGEST_CALM_S,
-        "longest_proof_s": REACH_S - 2 * HOUR_S,  # a proof is a row and the two steps before it
+        "longest_proof_s": _LONGEST_PROOF_S,
     }

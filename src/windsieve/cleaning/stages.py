@@ -16,6 +16,7 @@ from windsieve.cleaning import (
     rules,
     status_log,
 )
+from windsieve.cleaning.detectors import icing, stops
 from windsieve.cleaning.evidence import loss_shape, off_curve
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours import stage as neighbours
@@ -56,15 +57,17 @@ STAGES = (
     OVERRIDES := Stage("Overrides", overrides.apply_overrides),
     NEIGHBOURS := Stage("Neighbours", neighbours.apply_neighbours),
     CORRECTION := Stage("Spline correction", correction.correct),
-    Stage("States and causes", events.add_evidence),
+    Stage("States and causes", events.add_states_and_causes),
 )
 #: Screening needs no other turbine. Finishing waits until the neighbours are screened too.
 SCREENING, FINISHING = STAGES[: STAGES.index(NEIGHBOURS)], STAGES[STAGES.index(NEIGHBOURS) :]
 
+#: The rules read the log's word only for the row itself, so the two do not add up.
+_RULES_REACH_S = max(status_log.REACH_S, rules.REACH_S)
+#: How far the detectors look beyond the masks of `off_curve`.
+_DETECTORS_REACH_S = max(loss_shape.REACH_S, stops.REACH_S, icing.REACH_S)
 #: A screened row depends on no reading further from it than this.
-SCREENING_REACH_S = (
-    time_grid.REACH_S + status_log.REACH_S + rules.REACH_S + off_curve.REACH_S + loss_shape.REACH_S
-)
+SCREENING_REACH_S = time_grid.REACH_S + _RULES_REACH_S + off_curve.REACH_S + _DETECTORS_REACH_S
 #: A finished row depends on no screened row further from it than the first, or with neighbours
 #: than the second.
 LONE_FINISHING_REACH_S = correction.REACH_S + events.REACH_S

@@ -1,4 +1,4 @@
-"""The state that each row was in, by which `sql/events.sql` joins flagged rows into events.
+"""The state that each row was in, by which `sql/event_spans.sql` joins rows into events.
 
 A row need not be flagged to be in a state: a lull ends neither a stop nor a limit.
 """
@@ -18,7 +18,7 @@ from windsieve.schema.text import TEXT
 #: In `unseen` the power is not known.
 STATES = ("reduced", "standstill", "start_stop", "unseen")
 
-#: Reduced power goes on through a lull, or through bad readings, of up to this long.
+#: Reduced power goes on through a lull, bad readings or a logged curtailment for up to this long.
 _LULL_S = 6 * HOUR_S
 #: It goes on through anything but a logged stop for up to this long, from row to reduced row.
 _BREAK_S = HOUR_S
@@ -47,7 +47,8 @@ def states(rows: pd.DataFrame, peak_kw: float) -> ExtensionArray:
 
     unlogged = rows["log_message"].isna().to_numpy()
     brief = between(reduced, open_ & (unlogged | ~operation), times, _BREAK_S)
-    lull = open_ & ~stop & (~unflagged(rows) | _within_limit(power, reduced, times, peak_kw))
+    lull = ~unflagged(rows) | ~unlogged | _within_limit(power, reduced, times, peak_kw)
+    lull &= open_ & ~stop
     reduced |= between(reduced, brief | lull, times, _LULL_S)
     unstated = unlogged & rows["override_note"].isna().to_numpy()
     brief_beside = reduced & unstated & ~lasts(reduced, column(rows, "step_s"), _RAMP_S)

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 
 from windsieve.config.base import Model
 
+USUAL_CUT_OUT_MS = 25.0
+
 
 class PaperSettings(Model):
     """The published method's parameters. The defaults are the paper's."""

@@ -59,7 +59,7 @@ _ACCOUNTING = [
     Column("wind_speed_normalised_ms", _NUMBER),
     Column("farm_wide", _TRUTH),
 ]
-#: These follow the released columns, so that none of those moves.
+#: In a workspace these follow the released columns, so that none of those moves.
 _ADDED = [Column("expected_power_kw", _NUMBER, since_format=4), _LOG_DISAGREES]
 _EVENT_EVIDENCE = [
     Column(name, _TEXT, since_format=4) for name in ("_state", "_cause", "_cause_source")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.cleaning.stories import cap, stop, story, told
+from tests.cleaning.stories import cap, events_in, stop, story, told
 from tests.cleaning.turbine import RATED_KW, blow, drift, fit, healthy, true_power_kw
 
 START_STOP = ["start_stop", "start_stop", "data"]
@@ -128,6 +128,35 @@ def test_a_turbine_that_ramps_down_in_storms_is_owed_no_more_than_its_ramp(start
     assert rows.loc[1000:1200, "flagged"].mean() < 0.02
     assert rows.loc[span, "lost_energy_kwh"].sum() == pytest.approx(ramp[span].sum() / 6, 0.03)
     assert rows.loc[span, "expected_power_kw"].to_numpy() == pytest.approx(ramp[span], 0.05)
+
+
+@pytest.mark.parametrize("cut_out_ms", [None, 32])
+def test_a_ramp_is_learnt_over_caps_and_beyond_the_usual_cut_out(cut_out_ms):
+    frame = healthy()
+    storm, capped = blow(frame, 1000, 200, 24, 4), blow(frame, 2000, 200, 19, 2)
+    ramp = np.interp(frame["wind_speed_ms"], [20, 34], [RATED_KW, 400])
+    frame["power_kw"] = np.minimum(frame["power_kw"], ramp + 15 * np.sin(frame.index))
+    cap(frame, capped, 1500)
+    rows = told(frame, cut_out_ms=cut_out_ms).rows.loc[storm]
+    assert not rows["flagged"].any()
+    assert rows["expected_power_kw"].to_numpy() == pytest.approx(ramp[storm], 0.03)
+
+
+def test_the_restart_in_a_storm_belongs_to_the_shutdown():
+    frame = healthy()
+    span = blow(frame, 3000, 12, 23, 0.3)
+    stop(frame, span[:-2])
+    frame.loc[span[-2:], "power_kw"] = [100, 600]
+    assert set(told(frame).rows.loc[span, "reason"]) == {"storm_shutdown"}
+
+
+def test_two_gusts_that_do_not_start_a_waiting_turbine_do_not_span_the_calm():
+    frame = healthy()
+    calm = np.arange(3000, 3060)
+    frame.loc[calm, "wind_speed_ms"] = 2.5 + 0.3 * np.sin(calm)
+    frame.loc[[3010, 3050], "wind_speed_ms"] = 4.8
+    stop(frame, calm)
+    assert events_in(told(frame), calm)["hours"].tolist() == pytest.approx([1 / 6] * 2)
 
 
 def test_a_cap_in_the_only_storm_is_no_ramp():

@@ -17,6 +17,7 @@ from windsieve.cleaning.timeline import joined
 _MOST_ICED_SHARE, _FULL_WIND_SHARE = 0.8, 0.95
 #: Power fades if, in half an hour, it falls by this share of what the curve gives.
 _FADE_SHARE = 0.02
+REACH_S = STOP_MEMORY_S + 2 * LASTING_S
 
 
 def icing(evidence: Evidence) -> Mask:

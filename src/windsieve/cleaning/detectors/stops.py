@@ -1,5 +1,7 @@
 """A turbine that stands still in wind that should turn it, or runs for only a part of a step."""
 
+import numpy as np
+
 from windsieve.arrays import Mask
 from windsieve.cleaning.evidence import caps
 from windsieve.cleaning.evidence.duration import brief_loss
@@ -16,6 +18,10 @@ from windsieve.cleaning.timeline import beside, earlier, joined, lasts
 _RESTART_SHARE = 0.7
 #: A step that was run in part lies this many standard deviations under the curve.
 _PARTIAL_Z = 3.0
+#: In a storm, it has less than this share of the usual power.
+_LOW_IN_STORM_SHARE = 0.5
+#: A storm is followed through a stop, which is followed through a slow start.
+REACH_S = 2 * (STOP_MEMORY_S + LASTING_S)
 
 
 def storm_shutdown(evidence: Evidence) -> Mask:
@@ -29,7 +35,8 @@ def storm_shutdown(evidence: Evidence) -> Mask:
 def stopped(evidence: Evidence) -> Mask:
     """Standstills, with the steps on either side that the turbine ran for only a part of."""
     stop, lost = standstill(evidence) & ~_slow_start(evidence), lost_power(evidence)
-    edges = joined(stop, brief_loss(evidence) | _run_in_part(evidence), evidence.time_s, LASTING_S)
+    partial = brief_loss(evidence) | _run_in_part(evidence) | _low_in_storm(evidence)
+    edges = joined(stop, partial, evidence.time_s, LASTING_S)
     return stop | edges | (lost & beside(stop) & ~beside(lost))
 
 
@@ -61,6 +68,13 @@ def _slow_start(evidence: Evidence) -> Mask:
     lasting = lasts(stop, evidence.step_s, LASTING_S)
     in_longer_stop = joined(lasting, still(evidence), evidence.time_s, STOP_MEMORY_S)
     return joined(after_waiting, brief, evidence.time_s, LASTING_S) & ~in_longer_stop
+
+
+def _low_in_storm(evidence: Evidence) -> Mask:
+    """The rows with less power than any ramp-down explains. The fences do not see them."""
+    limit_kw = evidence.reference.storm_limit_kw(evidence.channel("wind_speed_ms"))
+    usual_kw = np.minimum(limit_kw, evidence.peak_kw)
+    return evidence.in_storm & (evidence.power_kw < _LOW_IN_STORM_SHARE * usual_kw)
 
 
 def _logged(evidence: Evidence) -> Mask:

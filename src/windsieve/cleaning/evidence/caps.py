@@ -7,7 +7,7 @@ import numpy as np
 from windsieve.arrays import Mask
 from windsieve.cleaning.conditions import controller_channels
 from windsieve.cleaning.evidence.ceiling import at_ceiling
-from windsieve.cleaning.evidence.episodes import CERTAIN, MOST_SCORE, density, or_zero
+from windsieve.cleaning.evidence.episodes import CERTAIN, MOST_SCORE, likelihood, or_zero
 from windsieve.cleaning.evidence.rows import RESPONSE, Evidence, once
 from windsieve.cleaning.fitted.controller import Signs
 from windsieve.cleaning.power_curve.load import KNEE_SHARE
@@ -146,8 +146,8 @@ def _cap_episodes(evidence: Evidence, kind: _Kind) -> Mask:
     """Episodes in which the power stays level while the wind would raise or lower it."""
     noise_kw, change = kind.noise_share * evidence.peak_kw, evidence.power_change_kw
     healthy_noise_kw = np.maximum(evidence.usual_jump_z * evidence.scatter_kw, noise_kw)
-    if_healthy = density(change - RESPONSE * evidence.expected_change_kw, healthy_noise_kw)
-    odds = or_zero(np.log(density(change, noise_kw) / if_healthy))
+    if_healthy = likelihood(change - RESPONSE * evidence.expected_change_kw, healthy_noise_kw)
+    odds = or_zero(np.log(likelihood(change, noise_kw) / if_healthy))
     level = odds.clip(-MOST_SCORE, MOST_SCORE) * np.sqrt(evidence.weight)
     depth = (-evidence.z - kind.depth_z).clip(-MOST_SCORE, MOST_SCORE / 2)
     score = np.where(evidence.partial_load, depth * evidence.weight, -CERTAIN)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from windsieve.arrays import Floats, Indices, Mask
-from windsieve.cleaning.evidence.episodes import MOST_SCORE, density
+from windsieve.cleaning.evidence.episodes import MOST_SCORE, likelihood
 from windsieve.cleaning.evidence.rows import RESPONSE, Evidence, once
 from windsieve.days import HOUR_S
 
@@ -42,6 +42,8 @@ def _odds(evidence: Evidence, rows: Indices, others: Indices) -> Floats:
     """The log odds that a cap, and not the wind, gave each pair of rows the same power."""
     change_kw = evidence.power_kw[others] - evidence.power_kw[rows]
     by_wind_kw = RESPONSE * (evidence.expected_kw[others] - evidence.expected_kw[rows])
-    if_healthy = density(change_kw - by_wind_kw, evidence.usual_jump_z * evidence.scatter_kw[rows])
-    if_capped = density(change_kw, _NOISE_SHARE * evidence.peak_kw)
+    if_healthy = likelihood(
+        change_kw - by_wind_kw, evidence.usual_jump_z * evidence.scatter_kw[rows]
+    )
+    if_capped = likelihood(change_kw, _NOISE_SHARE * evidence.peak_kw)
     return np.log(if_capped / if_healthy).clip(0, MOST_SCORE)

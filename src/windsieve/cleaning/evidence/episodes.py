@@ -88,6 +88,6 @@ def or_zero(scores: Floats) -> Floats:
     return np.where(np.isnan(scores), 0, scores)
 
 
-def density(error: Floats, scale: Floats | float) -> Floats:
+def likelihood(error: Floats, scale: Floats | float) -> Floats:
     """The density of Student's t with three degrees of freedom, up to a constant."""
     return 1 / (scale * np.square(1 + np.square(error / scale) / 3))

@@ -5,7 +5,7 @@ import numpy as np
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.evidence import caps, episodes
 from windsieve.cleaning.evidence.duration import lasting_loss
-from windsieve.cleaning.evidence.episodes import density
+from windsieve.cleaning.evidence.episodes import likelihood
 from windsieve.cleaning.evidence.off_curve import lost_power
 from windsieve.cleaning.evidence.rows import RESPONSE, Evidence, once
 from windsieve.cleaning.power_curve.load import IDLING_SHARE
@@ -45,12 +45,12 @@ def _follows_wind(evidence: Evidence) -> Floats:
 
     share = power_before / np.maximum(shift(evidence.expected_kw, 1), IDLING_SHARE * peak_kw)
     noise_kw = np.maximum(jump_z * evidence.scatter_kw * share, least_kw)
-    derated = density(change - RESPONSE * share * evidence.expected_change_kw, noise_kw)
+    derated = likelihood(change - RESPONSE * share * evidence.expected_change_kw, noise_kw)
 
     used_ms = band.middle.least_wind_for(power_before)
     gust = evidence.wind_ms / np.maximum(shift(evidence.wind_ms, 1), 1)
     rise_kw = band.middle.at(used_ms * gust) - power_before
-    iced = density(change - RESPONSE * rise_kw, jump_z * band.below.at(used_ms))
+    iced = likelihood(change - RESPONSE * rise_kw, jump_z * band.below.at(used_ms))
 
-    limited = density(change, least_kw) + density(change, _MOVED_CHANGE * peak_kw)
+    limited = likelihood(change, least_kw) + likelihood(change, _MOVED_CHANGE * peak_kw)
     return np.log((derated + iced) / limited).clip(-episodes.MOST_SCORE, episodes.MOST_SCORE)

@@ -5,14 +5,14 @@ import pandas as pd
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, unflagged
-from windsieve.cleaning.power_curve.ceiling import ceiling_kw
 from windsieve.cleaning.power_curve.fitting import CurveFit, fit_curve
+from windsieve.cleaning.power_curve.wild_power import ceiling_kw
 from windsieve.cleaning.reference import Reference
-from windsieve.config.cleaning import CleanSettings
+from windsieve.config.cleaning import USUAL_CUT_OUT_MS, CleanSettings
 from windsieve.days import HOUR_S
 from windsieve.time_grid import USUAL_STEP_S, Clock
 
-USUAL_CUT_IN_MS, USUAL_CUT_OUT_MS = 3.0, 25.0
+USUAL_CUT_IN_MS = 3.0
 #: No mean wind at a turbine has been stronger.
 WIND_LIMITS_MS = (0.0, 75.0)
 #: As shares of rated power: a parked turbine's heating, and a small turbine's overshoot.

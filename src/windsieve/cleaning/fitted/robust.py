@@ -12,6 +12,7 @@ from windsieve.cleaning.conditions import (
 )
 from windsieve.cleaning.fitted.controller import Controller
 from windsieve.cleaning.fitted.ratings import (
+    LEAST_PLATEAU,
     fit_readings,
     ordered_step_s,
     possible_readings,
@@ -32,8 +33,6 @@ from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import CleanSettings
 from windsieve.time_grid import Clock
 
-#: A plateau under this share of the nameplate is a cap, not the turbine's own.
-_LEAST_PLATEAU = 0.85
 #: Cold rows are left out of the fit unless they are more than this share of the windiest.
 _MOST_COLD = 0.5
 
@@ -95,7 +94,7 @@ def _extended_to_rated(band: Band, found: CurveFit, rated_kw: float | None) -> B
     """The band, with room for the power that the fit did not see but the turbine may give."""
     if (
         rated_kw
-        and band.peak_kw < (_LEAST_PLATEAU if found.plateau_kw else FULL_LOAD_SHARE) * rated_kw
+        and band.peak_kw < (LEAST_PLATEAU if found.plateau_kw else FULL_LOAD_SHARE) * rated_kw
     ):
         return band.extended(rated_kw)
     return band.with_headroom(rated_kw or found.most_kw or 0, band.wind_at(0.85))
