@@ -4,11 +4,14 @@ WITH members AS (
     SELECT
         steps.turbine_id,
         steps."timestamp",
-        min(event_spans.event_id) AS event_id
+        min(event_hours.event_id) AS event_id
     FROM cleaned_rows AS steps
-    ASOF INNER JOIN event_spans
-        ON steps.turbine_id = event_spans.turbine_id AND steps."timestamp" >= event_spans."start"
-    WHERE steps."timestamp" < event_spans."end"
+    INNER JOIN event_hours
+        ON
+            steps.turbine_id = event_hours.turbine_id
+            AND floor(epoch(steps."timestamp") / 3600)::BIGINT = event_hours.hour_number
+            AND steps."timestamp" >= event_hours."start"
+            AND steps."timestamp" < event_hours."end"
     GROUP BY steps.turbine_id, steps."timestamp"
 ),
 

@@ -1,9 +1,9 @@
 -- Each of `event_spans` with its reason, cause and log entry, which are taken from the whole of it.
 WITH steps AS (
     SELECT
-        event_spans.event_id,
-        event_spans."start",
-        event_spans."end",
+        event_hours.event_id,
+        event_hours."start",
+        event_hours."end",
         history.turbine_id,
         history."timestamp",
         history.reason::VARCHAR AS reason,
@@ -14,11 +14,13 @@ WITH steps AS (
         history.log_message,
         history.log_category
     FROM history
-    ASOF INNER JOIN event_spans
+    INNER JOIN event_hours
         ON
-            history.turbine_id = event_spans.turbine_id
-            AND history."timestamp" >= event_spans."start"
-    WHERE history.flagged AND history."timestamp" < event_spans."end"
+            history.turbine_id = event_hours.turbine_id
+            AND floor(epoch(history."timestamp") / 3600)::BIGINT = event_hours.hour_number
+            AND history."timestamp" >= event_hours."start"
+            AND history."timestamp" < event_hours."end"
+    WHERE history.flagged
 ),
 
 -- An event takes the reason that holds for longest, and one of operation if it has any.
@@ -39,12 +41,21 @@ named AS (
     ) = 1
 ),
 
-contradicted AS (
-    SELECT
+contradictions AS (
+    SELECT DISTINCT
         turbine_id,
-        "timestamp"
+        floor(epoch("timestamp") / 3600)::BIGINT AS hour_number
     FROM history
     WHERE log_disagrees
+),
+
+-- The two days after the meter contradicted the log.
+doubted AS (
+    SELECT DISTINCT
+        contradictions.turbine_id,
+        contradictions.hour_number + later."range" AS hour_number
+    FROM contradictions
+    CROSS JOIN range(1, 49) AS later
 ),
 
 -- What is stated of an event. Entries of one cause count together.
@@ -69,14 +80,16 @@ statements AS (
 
 -- An override always has a say. Anything else must speak of the first half hour of the event's
 -- reason, or of half of its time: a reset at the end of a long stop is not its cause. A routine
--- needs the second, and a log that the meter contradicted in the two days before needs the first.
+-- needs the second, and a doubted log needs the first.
 says AS (
     SELECT
         statements.*,
         list_position(['data', 'log', 'override'], statements.cause_source) AS authority
     FROM named
-    ASOF LEFT JOIN contradicted
-        ON named.turbine_id = contradicted.turbine_id AND named."start" > contradicted."timestamp"
+    LEFT JOIN doubted
+        ON
+            named.turbine_id = doubted.turbine_id
+            AND floor(epoch(named."start") / 3600)::BIGINT = doubted.hour_number
     INNER JOIN statements ON named.event_id = statements.event_id
     WHERE
         statements.cause_source = 'override'
@@ -87,7 +100,7 @@ says AS (
                 THEN TRUE
             WHEN
                 statements.from_s >= named.reason_from_s + 1800
-                AND epoch(named."start") - epoch(contradicted."timestamp") < 2 * 86400
+                AND doubted.hour_number IS NOT NULL
                 THEN FALSE
             ELSE 2 * statements.seconds >= named.flagged_s
         END

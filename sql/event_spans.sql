@@ -75,21 +75,41 @@ losses AS (
     HAVING bool_or(lasting)
 ),
 
+flagged_and_losses AS (
+    SELECT
+        turbine_id,
+        reason,
+        start_s,
+        end_s
+    FROM steps
+    WHERE reason IS NOT NULL
+    UNION ALL
+    SELECT
+        turbine_id,
+        NULL AS reason,
+        start_s,
+        end_s
+    FROM losses
+),
+
+outside_losses AS (
+    SELECT *
+    FROM flagged_and_losses
+    QUALIFY coalesce(
+        start_s >= max(end_s) FILTER (WHERE reason IS NULL)
+            OVER (PARTITION BY turbine_id ORDER BY start_s),
+        TRUE
+    )
+),
+
 -- Any other flagged steps make an event for each unbroken run of one reason.
 other_steps AS (
     SELECT
-        steps.turbine_id,
-        steps.reason,
-        steps.start_s,
-        steps.end_s,
-        steps.end_s - sum(steps.step_s) OVER (
-            PARTITION BY steps.turbine_id, steps.reason
-            ORDER BY steps.start_s ROWS UNBOUNDED PRECEDING
+        *,
+        end_s - sum(end_s - start_s) OVER (
+            PARTITION BY turbine_id, reason ORDER BY start_s ROWS UNBOUNDED PRECEDING
         ) AS run
-    FROM steps
-    ASOF LEFT JOIN losses
-        ON steps.turbine_id = losses.turbine_id AND steps.start_s >= losses.start_s
-    WHERE steps.reason IS NOT NULL AND coalesce(steps.start_s >= losses.end_s, TRUE)
+    FROM outside_losses
 ),
 
 spans AS (

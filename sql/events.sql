@@ -24,8 +24,12 @@ SELECT
     whole.cause,
     whole.cause_source
 FROM cleaned_rows AS steps
-ASOF INNER JOIN event_causes AS whole
-    ON steps.turbine_id = whole.turbine_id AND steps."timestamp" >= whole."start"
-WHERE steps."timestamp" < whole."end"
+INNER JOIN event_hours
+    ON
+        steps.turbine_id = event_hours.turbine_id
+        AND floor(epoch(steps."timestamp") / 3600)::BIGINT = event_hours.hour_number
+        AND steps."timestamp" >= event_hours."start"
+        AND steps."timestamp" < event_hours."end"
+INNER JOIN event_causes AS whole ON event_hours.event_id = whole.event_id
 GROUP BY ALL
 ORDER BY whole.turbine_id, min(steps."timestamp")

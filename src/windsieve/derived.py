@@ -8,10 +8,11 @@ from windsieve import engine
 #: `cleaned_rows`, the rows asked for, and `history`, all of the rows of the same turbines.
 VIEWS = {
     "event_spans": (),
-    "event_causes": ("event_spans",),
-    "events": ("event_spans", "event_causes"),
-    "cleaned": ("event_spans",),
-    "power_curves": ("event_spans", "cleaned"),
+    "event_hours": ("event_spans",),
+    "event_causes": ("event_spans", "event_hours"),
+    "events": ("event_spans", "event_hours", "event_causes"),
+    "cleaned": ("event_spans", "event_hours"),
+    "power_curves": ("event_spans", "event_hours", "cleaned"),
     "accounts": (),
     "daily": ("accounts",),
     "monthly": ("accounts",),

@@ -51,7 +51,7 @@ class StormRamp(Model):
         wind, share = wind_ms[chosen], share[chosen]
         # Caps and stops only lower the power, so the upper edge shows where to look.
         edge = pd.Series(share).groupby(np.round(2 * wind) / 2).quantile(_EDGE_QUANTILE)
-        line = _falling_line(edge.index.to_numpy(float), edge.to_numpy(float), _FEWEST_BINS)
+        line = _falling_line(np.asarray(edge.index), np.asarray(edge), _FEWEST_BINS)
         for _ in range(_REFITS):
             if line is None:
                 return None
