@@ -1,5 +1,5 @@
 -- The published rows without their working columns, each with the event that it lies in.
--- The join is on equal keys, so that DuckDB can leave it out of a query that needs no event.
+-- The join would shuffle the rows, which programs expect in order of time.
 WITH members AS (
     SELECT
         steps.turbine_id,

@@ -1,5 +1,6 @@
 """A workspace's events, which reach across days, years and runs."""
 
+import re
 from datetime import date
 
 import pandas as pd
@@ -41,6 +42,13 @@ def test_rows_and_events_have_the_ids_that_clean_gives(workspace, rows):
     ids = sql(workspace, "SELECT event_id FROM cleaned")["event_id"]
     assert ids.fillna("").tolist() == told(rows).grid["event_id"].fillna("").tolist()
     assert (ids == "T1@20231229T000000Z").sum() == 6 * 144
+
+
+@pytest.mark.parametrize("table", ["cleaned", "events", "power_curves"])
+def test_no_view_compares_every_row_with_every_event(workspace, table):
+    plan = sql(workspace, f"EXPLAIN (FORMAT json) FROM {table}").iloc[0, 1]
+    assert "HASH_JOIN" in plan
+    assert not re.search("NESTED_LOOP|BLOCKWISE_NL|ASOF", plan)
 
 
 def test_a_stop_that_arrives_day_by_day_stays_one_event(tmp_path, rows):
