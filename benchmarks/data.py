@@ -11,6 +11,8 @@ from windsieve.evaluation.simulator import simulate
 from windsieve.export.writers import write_table
 
 RATED_KW = 2000
+#: The longest archive must end in the past, since a workspace holds future readings aside.
+_FLEET_START = "2012-01-01"
 _CHANNELS = ["timestamp", "wind_speed_ms", "power_kw"]
 
 
@@ -39,7 +41,8 @@ def simulated_fleet(
 
     Returns the number of rows in the archive, and the nights' files.
     """
-    rows = simulate(days + nights, turbines, rated_power_kw=RATED_KW)[["turbine_id", *_CHANNELS]]
+    rows = simulate(days + nights, turbines, start=_FLEET_START, rated_power_kw=RATED_KW)
+    rows = rows[["turbine_id", *_CHANNELS]]
     night = (rows["timestamp"] - rows["timestamp"].min()).dt.days - days
     for turbine_id, own in rows[night < 0].groupby("turbine_id"):
         write_table([own], folder / "archive" / f"{turbine_id}.csv")
