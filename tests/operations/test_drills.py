@@ -1,11 +1,13 @@
 """What an operator would try before trusting a fleet to it, with real processes on loopback."""
 
+import os
 import shutil
 import signal
 import time
 
 import duckdb
 import httpx
+import numpy as np
 import psutil
 import pytest
 
@@ -46,21 +48,21 @@ def test_eight_nightly_runs_at_once_beside_an_analyst(tmp_path):
 
 
 def test_kill_9_at_twenty_moments(tmp_path, expected, prefect_url):
-    def at_work(name):
-        workspace = prepared(tmp_path / name)
-        process = start("windsieve", "nightly", "-w", workspace.root)
-        while not (workspace.store / "locks" / "ingest.lock").exists():
-            assert process.poll() is None
-            time.sleep(0.005)
-        return workspace, process, time.time()
+    """The moments go by the files written, so the machine's pace cannot move them."""
 
-    workspace, process, begun = at_work("timing")
-    finish(process)
-    working_s = (workspace.reports / "index.html").stat().st_mtime - begun
+    def files_in(workspace):
+        return sum(len(files) for _, _, files in os.walk(workspace.store))
+
+    whole = prepared(tmp_path / "whole")
+    first = files_in(whole) + 1
+    finish(start("windsieve", "nightly", "-w", whole.root))
     seen = set()
-    for moment in range(20):
-        workspace, process, _ = at_work(str(moment))
-        time.sleep(working_s * moment / 21)
+    for moment, files in enumerate(np.linspace(first, files_in(whole), 20)):
+        workspace = prepared(tmp_path / str(moment))
+        process = start("windsieve", "nightly", "-w", workspace.root)
+        while files_in(workspace) < files:
+            assert process.poll() is None
+            time.sleep(0.001)
         process.kill()
         process.communicate()
         assert_tables_open(workspace)
