@@ -51,7 +51,7 @@ def test_kill_9_at_twenty_moments(tmp_path, expected, prefect_url):
     """The moments go by the files written, so the machine's pace cannot move them."""
 
     def files_in(workspace):
-        return sum(len(files) for _, _, files in os.walk(workspace.store))
+        return sum(len(files) for _, _, files in os.walk(workspace.root))
 
     whole = prepared(tmp_path / "whole")
     first = files_in(whole) + 1
