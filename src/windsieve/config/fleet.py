@@ -12,6 +12,7 @@ from pydantic import Field, field_validator, model_validator
 
 from windsieve.config.base import Model, TimeZone
 from windsieve.config.cleaning import CleanSettings
+from windsieve.config.declarations import Change, Declared, Mode
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 
@@ -107,6 +108,8 @@ class FleetSettings(Model):
     turbines: dict[str, Turbine] = Field(default_factory=dict)
     schedule: Schedule = Schedule()
     alerts: Alerts = Alerts()
+    modes: tuple[Mode, ...] = ()
+    changes: tuple[Change, ...] = ()
 
     @classmethod
     def load(cls, path: Path) -> Self:
@@ -131,6 +134,31 @@ class FleetSettings(Model):
         for name in self.turbines:
             self.cleaning(name)
         return self
+
+    @model_validator(mode="after")
+    def _declarations_agree(self) -> Self:
+        for name in {"", *self.declared_names()}:
+            for words in self.declared(self.aliases().get(name, name)).contradictions():
+                raise ValueError(words)
+        return self
+
+    def declared_names(self) -> set[str]:
+        """The names of turbines that modes and changes use."""
+        in_modes = {name for mode in self.modes for name in mode.turbines or ()}
+        return in_modes | {change.turbine for change in self.changes}
+
+    def has_mode(self, turbine_id: str, mode: Mode) -> bool:
+        turbine = self.turbine(turbine_id)
+        if mode.turbines:
+            return not {turbine_id, *turbine.aliases}.isdisjoint(mode.turbines)
+        return mode.farm in (None, turbine.farm)
+
+    def declared(self, turbine_id: str) -> Declared:
+        """The modes and changes of one turbine. One that is written twice counts once."""
+        names, zone = {turbine_id, *self.turbine(turbine_id).aliases}, self.report_timezone
+        modes = [one.resolved(zone) for one in self.modes if self.has_mode(turbine_id, one)]
+        changes = [one.resolved(zone) for one in self.changes if one.turbine in names]
+        return Declared(modes=tuple(dict.fromkeys(modes)), changes=tuple(dict.fromkeys(changes)))
 
     def turbine(self, turbine_id: str) -> Turbine:
         return self.turbines.get(turbine_id, _PLAIN_TURBINE)
