@@ -44,6 +44,19 @@ def test_a_fleet_shares_its_weather_but_not_its_faults():
     assert abs((first["label"] == "normal").corr(second["label"] == "normal")) < 0.3
 
 
+def test_the_wind_turns_slowly_for_the_whole_farm_and_has_a_prevailing_sector():
+    def apart(first, second):
+        return ((first - second + 180) % 360 - 180).abs()
+
+    fleet = simulate(365, 2, fault_share=0)
+    vanes = fleet.pivot(index="timestamp", columns="turbine_id", values="wind_direction_deg")
+    first = vanes["T01"]
+    assert set(first // 30) == set(range(12))
+    assert 0.4 < (apart(first, weather.PREVAILING_DEG) < 45).mean() < 0.65
+    assert apart(first, first.shift()).median() < 5
+    assert 1 < apart(first, vanes["T02"]).median() < 5
+
+
 def test_a_healthy_turbine_idles_levels_off_and_drifts_about_its_curve(year):
     wind, power = year["true_wind_speed_ms"], year["true_power_kw"]
     assert power[wind < 2].between(-10, 0).mean() > 0.99

@@ -27,7 +27,8 @@ def add_faults(cases: Sequence[Case], fault_share: float, seed: int) -> pd.DataF
     randoms = np.random.default_rng(seed).spawn(len(cases))
     turbines = [_with_faults(c, fault_share, r) for c, r in zip(cases, randoms, strict=True)]
     rows = pd.concat(turbines, ignore_index=True)
-    return rows.drop(columns=[n for n in ("timestamp", "temperature_c") if rows[n].isna().all()])
+    optional = ("timestamp", "temperature_c", "wind_direction_deg")
+    return rows.drop(columns=[name for name in optional if rows[name].isna().all()])
 
 
 def _with_faults(case: Case, fault_share: float, random: np.random.Generator) -> pd.DataFrame:
@@ -42,6 +43,7 @@ def _with_faults(case: Case, fault_share: float, random: np.random.Generator) ->
     rows = pd.DataFrame(
         {"turbine_id": case.turbine_id, "timestamp": case.rows["timestamp"]}
         | faulty.columns(temperature_c)
+        | {"wind_direction_deg": column(case.rows, "wind_direction_deg")}
     )
     return rows[~has_reason(case.rows, "gap")]
 

@@ -14,10 +14,12 @@ from windsieve.evaluation.weather import (
     Weather,
     healthy_turbine,
     site_weather,
+    vane,
 )
 
 #: The paper's data sets are said to hold over 30% outliers.
 FAULT_SHARE = 0.35
+RATED_POWER_KW = 2000
 #: The fleet is built in memory, and this many rows take over 10 GB.
 MAX_ROWS = 100_000_000
 
@@ -30,7 +32,7 @@ def simulate(
     start: date | str = "2024-01-01",
     step_minutes: float = 10,
     fault_share: float = FAULT_SHARE,
-    rated_power_kw: float = 2000,
+    rated_power_kw: float = RATED_POWER_KW,
 ) -> pd.DataFrame:
     """A fleet under one sky, turbine by turbine, with `fault_share` of its rows faulty.
 
@@ -68,4 +70,5 @@ def _turbine(
     if fault_share:
         faulty.power_kw[healthy.in_storm] = round(IDLE_SHARE * rated_power_kw, POWER_DECIMALS)
         faulty.label[healthy.in_storm] = "storm_shutdown"
-    return faulty.columns(weather.temperature_c)
+    direction_deg = vane(weather, random.spawn(1)[0])
+    return faulty.columns(weather.temperature_c) | {"wind_direction_deg": direction_deg}

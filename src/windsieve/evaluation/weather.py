@@ -11,13 +11,15 @@ from windsieve.cleaning.power_curve.air_density import UsualAir
 
 #: An ordinary onshore site, with a mean wind of 7.3 m/s.
 WEIBULL_SHAPE, WEIBULL_SCALE_MS = 2.1, 8.2
+#: The wind comes most often from the west-south-west.
+PREVAILING_DEG = 240.0
 CUT_IN_MS, RATED_WIND_MS, CUT_OUT_MS = 3.0, 11.0, 25.0
 #: After a storm the turbine waits for the wind to fall this far.
 RESTART_MS = 22.0
 #: What a parked turbine draws for yaw, heating and control, as a share of rated power.
 IDLE_SHARE = -0.002
 #: The logger's resolution.
-WIND_DECIMALS, POWER_DECIMALS = 2, 1
+WIND_DECIMALS, POWER_DECIMALS, DIRECTION_DECIMALS = 2, 1, 1
 
 #: The shares of the wind's variance. They add up to one.
 _FRONTS, _SQUALLS, _SEASON, _DAY, _LOCAL = 0.825, 0.09, 0.05, 0.02, 0.015
@@ -34,6 +36,7 @@ class Weather(NamedTuple):
     turbulence: Floats
     """The wind's standard deviation within a period, over its mean."""
     temperature_c: Floats
+    direction_deg: Floats
 
 
 class Healthy(NamedTuple):
@@ -69,7 +72,25 @@ def site_weather(times: pd.DatetimeIndex, step_h: float, random: np.random.Gener
     )
     turbulence = 0.12 * np.exp(0.2 * wander(4) + 0.15 * afternoon)
     temperature_c = 9 - 8 * winter + 3 * afternoon + 3.5 * wander(72)
-    return Weather(step_h, score, turbulence, temperature_c.round(1))
+    direction_deg = _direction(len(times), step_h, random.spawn(1)[0])
+    return Weather(step_h, score, turbulence, temperature_c.round(1), direction_deg)
+
+
+def _direction(count: int, step_h: float, random: np.random.Generator) -> Floats:
+    """The bearing of a steady flow plus passing weather, which at times turns it right round."""
+    along, across = (drift(count, 48 / step_h, random) for _ in range(2))
+    return np.asarray(PREVAILING_DEG + np.degrees(np.arctan2(across, 0.8 + along)))
+
+
+def vane(weather: Weather, random: np.random.Generator) -> Floats:
+    """The site's wind direction as one turbine records it, from 0° up to 360°."""
+    error_deg = 3 * drift(len(weather.direction_deg), 0.3 / weather.step_h, random)
+    return as_bearing(weather.direction_deg + error_deg)
+
+
+def as_bearing(degrees: Floats) -> Floats:
+    """From 0° up to 360°, at the logger's resolution."""
+    return (degrees % 360).round(DIRECTION_DECIMALS) % 360
 
 
 def healthy_turbine(
