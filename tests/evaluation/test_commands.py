@@ -78,6 +78,23 @@ def test_simulate_adds_faults_to_a_file_that_clean_then_reads(run):
     assert 0.15 < (faulty["power_kw"] != healthy["power_kw"]).mean() < 0.2
 
 
+def test_simulate_adds_situations_and_prints_their_truth(run):
+    output = run(
+        "simulate --out s.csv --days 10 --turbines 2 --rated-power 1000 "
+        "--situation wrong_clock --situation export_limit --situation bat_stops"
+    )
+    assert "wrong_clock: clock_shift of T01 from 2024-01-06 00:00 UTC, size +60 minutes" in output
+    assert "export_limit: farm_limit of the farm, size 1,400 kW" in output
+    assert "Warning: bat_stops changes no row" in output
+    assert pd.read_csv("s.csv")["timestamp"].max().startswith("2024-01-11")
+
+
+def test_simulate_adds_a_situation_to_a_file(run):
+    assert "direction_step" in run("simulate sim.csv --out s.csv --situation turned_vane")
+    before, after = (pd.read_csv(name)["wind_direction_deg"] for name in ("sim.csv", "s.csv"))
+    assert set((after - before).round() % 360) == {0, 30}
+
+
 @pytest.mark.parametrize(
     ("line", "words"),
     [
@@ -90,6 +107,7 @@ def test_simulate_adds_faults_to_a_file_that_clean_then_reads(run):
         ("simulate sim.csv --out sim.csv", "would be overwritten"),
         ("simulate sim.csv --out x.csv --days 3", "Leave out --days"),
         ("simulate --out x.csv --fault-share 35", "--fault-share"),
+        ("simulate --out x.csv --situation bats", "bat_stops, below_peers"),
         ("simulate --out x.csv --seed -1", "seed"),
         ("simulate --out x.csv --days 36500 --turbines 1000", "fewer --days"),
     ],

@@ -107,24 +107,36 @@ def forecast(seeds: int, steps: int, **given: Any) -> None:
 @click.option("--fault-share", type=float, metavar="SHARE", help="Of the rows. Default 0.35.")
 @options.day("--start", help="The first day. Default 2024-01-01.")
 @click.option("--step-minutes", type=click.IntRange(1, 1440), metavar="N", help="Default 10.")
+@click.option(
+    "--situation",
+    "names",
+    multiple=True,
+    metavar="NAME",
+    help="Add a lasting situation, such as noise_mode or export_limit. May be repeated.",
+)
 @options.rated_power
 @options.reading
-def simulate(path: Path | None, out: Path, fault_share: float | None, **given: Any) -> None:
+def simulate(
+    path: Path | None, out: Path, fault_share: float | None, names: tuple[str, ...], **given: Any
+) -> None:
     """Simulate a fleet with labelled faults.
 
     With FILE, add such faults to its readings instead.
     """
-    from windsieve.evaluation import simulator
+    from windsieve.evaluation import simulator, situations
     from windsieve.export import writers
 
+    chosen = situations.named(names)
     shape = {name: value for name in _FLEET_SHAPE if (value := given.pop(name))}
     settings = options.fleet_settings(given)
     refuse_overwriting([path], [out])
     writers.check_target(out)
     share = simulator.FAULT_SHARE if fault_share is None else fault_share
     if path is None:
-        rating = {"rated_power_kw": given["rated_power_kw"]} if given["rated_power_kw"] else {}
-        rows = simulator.simulate(seed=settings.defaults.seed, fault_share=share, **shape, **rating)
+        rated_kw = given["rated_power_kw"] or simulator.RATED_POWER_KW
+        rows = simulator.simulate(
+            seed=settings.defaults.seed, fault_share=share, rated_power_kw=rated_kw, **shape
+        )
     elif shape:
         option = "--" + next(iter(shape)).replace("_", "-")
         raise InputError(f"{path} has its own days and turbines. Leave out {option}, or the file.")
@@ -134,7 +146,13 @@ def simulate(path: Path | None, out: Path, fault_share: float | None, **given: A
 
         cases = prepare(read_files([path], settings)[0], settings)
         rows = add_faults(cases, share, settings.defaults.seed)
+        rated_kw = {case.turbine_id: case.rated_kw for case in cases}
+    rows, truths = situations.apply_all(rows, chosen.values(), rated_kw)
     writers.write_table([rows], out)
+    for name, truth in zip(chosen, truths, strict=True):
+        click.echo(f"{name}: {truth.summary()}")
+        if not truth.changed_rows:
+            click.echo(f"Warning: {name} changes no row. Give a longer period.", err=True)
     for label, count in rows["label"].value_counts().items():
         click.echo(f"  {label:<16}{count:>12,}{count / len(rows):>8.1%}")
     click.echo(f"Wrote {len(rows):,} rows to {out}")
