@@ -84,6 +84,8 @@ reading = _together(
     click.option("--time-col", metavar="NAME", help="The time column, Date+Time, or none."),
     click.option("--wind-col", metavar="NAME", help="The wind speed column."),
     click.option("--power-col", metavar="NAME", help="The active power column."),
+    click.option("--direction-col", metavar="NAME", help="The direction or vane column, or none."),
+    click.option("--nacelle-col", metavar="NAME", help="The nacelle direction column, or none."),
     click.option("--turbine-col", metavar="NAME", help="The turbine column."),
     click.option("--turbine-id", metavar="ID", help="The turbine of a file that names none."),
     click.option("--turbine-pattern", metavar="REGEX", help="Finds the turbine in a file's name."),

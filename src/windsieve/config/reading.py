@@ -18,6 +18,10 @@ class ReadOptions(Model):
     """The column that holds the measured wind speed."""
     power_col: str | None = None
     """The column that holds the measured active power."""
+    direction_col: str | None = None
+    """The column that holds the wind's direction or the vane's angle to the nacelle, or `none`."""
+    nacelle_col: str | None = None
+    """The column that holds the nacelle's direction, or `none`."""
     turbine_col: str | None = None
     """The column that names the turbine."""
     turbine_id: str | None = None

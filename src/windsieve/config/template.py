@@ -20,6 +20,8 @@ _EXAMPLES: dict[str, Any] = {
     "time_col": "Timestamp",
     "wind_col": "Wind speed",
     "power_col": "Active power",
+    "direction_col": "Wind direction",
+    "nacelle_col": "Nacelle position",
     "turbine_col": "Turbine",
     "turbine_id": "WT07",
     "turbine_pattern": "^(WT[0-9]+)_",

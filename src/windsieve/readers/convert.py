@@ -21,6 +21,7 @@ from windsieve.readers.cells import (
     mask,
     nan_as_null,
 )
+from windsieve.readers.columns.direction import DIRECTION
 from windsieve.readers.columns.layout import TurbineColumns
 from windsieve.readers.columns.numeric_columns import SENTINELS, is_among
 from windsieve.readers.columns.turbines import turbine_codes
@@ -211,6 +212,8 @@ def _values(
         if role in MEASURED:
             cells = block.cells[column.index]
             problems.add(unreadable, ProblemKind.NOT_A_NUMBER, f'"{name}" is not a number', cells)
+    if group.direction.sources:
+        values[DIRECTION] = group.direction.read(block)
     if group.status is not None:
         values["status"] = _text(block.cells[group.status])
     for name, index in group.extras.items():

@@ -7,6 +7,7 @@ import numpy as np
 
 from windsieve.errors import InputError
 from windsieve.readers.cells import ProblemKind, spread
+from windsieve.readers.columns.direction import DIRECTION
 from windsieve.readers.columns.layout import POWER, WIND
 from windsieve.readers.columns.plausibility import ColumnUnit, SampledReadings, check_sizes
 from windsieve.readers.convert import Batch
@@ -102,6 +103,7 @@ class RowCounter:
             columns=_chosen(plan),
             wind_unit=wind.unit,
             power_unit=power.unit,
+            direction=group.direction.describe(header),
             date_order=time_reader.date_order if time_reader else None,
             zone=time_reader.zone if time_reader else None,
             stamped_at=time_reader.stamped_at if time_reader else "start",
@@ -116,6 +118,8 @@ def _chosen(plan: ReadingPlan) -> dict[str, str]:
     if plan.time_reader:
         chosen["timestamp"] = plan.time_reader.name
     chosen |= {role: names[column.index] for role, column in group.numeric.items()}
+    if sources := group.direction.sources:
+        chosen[DIRECTION] = " + ".join(names[column.index] for column in sources)
     return chosen if group.status is None else chosen | {"status": names[group.status]}
 
 

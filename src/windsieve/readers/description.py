@@ -23,6 +23,8 @@ class Description:
     """The file's column for each standard one."""
     wind_unit: str = "m/s"
     power_unit: str = "kW"
+    direction: str = ""
+    """What the wind's direction was made from, or why there is none."""
     date_order: str | None = None
     zone: str | None = None
     stamped_at: str = "start"
@@ -52,6 +54,7 @@ class Description:
             "header line": self.header_line,
             "layout": self.layout,
             **{role: f'"{name}"{units.get(role, "")}' for role, name in self.columns.items()},
+            **({"wind_direction_deg": self.direction} if self.direction else {}),
             "dates": self.date_order if self.has_time else "none: the file has no time",
             "time zone": self.zone,
             "stamped at": self.stamped_at if self.has_time else None,
@@ -80,6 +83,7 @@ class Description:
         chosen = [
             f'wind "{self.columns.get("wind_speed_ms")}" in {self.wind_unit}',
             f'power "{self.columns.get("power_kw")}" in {self.power_unit}',
+            self.direction and f"direction {self.direction}",
             self.has_time
             and f'time "{self.columns["timestamp"]}" ({self.date_order}, {self.zone})',
             self.stamped_at == "end" and "stamped at the end",

@@ -31,6 +31,7 @@ from windsieve.readers.errors import NeedsOptionError, NotReadingsError
 from windsieve.readers.formats.table import FirstPass, RawTable, first_pass
 from windsieve.readers.logs.status_log import is_log
 from windsieve.readers.time.repeats import check_one_farm, distinguishing_column, restarting_column
+from windsieve.readers.time.stamps import DAY
 from windsieve.readers.time.time_columns import choose_time
 from windsieve.readers.time.time_reader import TimeReader, check_clock
 
@@ -118,8 +119,9 @@ def make_plan(table: RawTable, options: ReadOptions, turbine: str | None) -> Rea
 
     winds = [index for _, index in ranked(names, WIND)[:1]]
     winds = [header.find(options.wind_col, "--wind-col")] if options.wind_col else winds
-    formats = ColumnFormats(seen.sample.spread(_FORMAT_ROWS), options, winds)
-    chooser = ColumnChooser(header, formats, options)
+    few = seen.sample.spread(_FORMAT_ROWS)
+    formats = ColumnFormats(few, options, winds)
+    chooser = ColumnChooser(header, few, formats, options, _days(time_reader, few))
     groups = chooser.groups(names, may_be_wide=turbine_col is None)
     if time_reader:
         turbine_col = _check_times(time_reader, header, seen, turbine_col, groups, options)
@@ -144,6 +146,14 @@ def _check_shape(head: Block, separator: str | None) -> None:
         raise InputError(
             f"most lines do not fit the header (line {line}: {problem.text}). {remedy}"
         )
+
+
+def _days(time_reader: TimeReader | None, sample: Block) -> float:
+    """On how many days the rows fall. Without times, a full sample is taken for an archive's."""
+    if not time_reader:
+        return np.inf if len(sample) >= _FORMAT_ROWS else 0
+    local, _ = time_reader.written(sample)
+    return len(np.unique(local[np.isfinite(local)] // DAY))
 
 
 def _is_empty_time(name: ColumnName, sample: Block, index: int) -> bool:

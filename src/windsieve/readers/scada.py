@@ -12,6 +12,7 @@ from windsieve import memory
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.budget import Allowance, HeldFrames
+from windsieve.readers.columns.direction import is_none
 from windsieve.readers.columns.plausibility import ColumnUnit
 from windsieve.readers.convert import Batch, Rating, batches, ratings
 from windsieve.readers.counts import RowCounter
@@ -34,6 +35,7 @@ Items = Iterator[pd.DataFrame | Description]
 
 _KEYS = ("turbine_id", "timestamp")
 _STANDARD = (*_KEYS, *MEASURED, *CHANNELS, *columns.PROVENANCE)
+_COLUMN_OPTIONS = ("wind_col", "power_col", "direction_col", "nacelle_col")
 _TYPES = {"timestamp": "datetime64[us, UTC]", "line": "int64"} | dict.fromkeys(
     (*MEASURED, *NUMERIC_CHANNELS), "float64"
 )
@@ -93,7 +95,8 @@ def standardise(
             done = dict.fromkeys(
                 ["power_unit", "wind_unit", "stamped_at", "time_col", "turbine_col"]
             )
-            gone = {n: None for n in ("wind_col", "power_col") if getattr(options, n) not in frame}
+            named = {name: getattr(options, name) for name in _COLUMN_OPTIONS}
+            gone = {n: None for n, col in named.items() if col not in frame and not is_none(col)}
             options = options.model_copy(update=done | gone)
         table = frame_table(frame)
         check_readings(table.header, options)
@@ -173,6 +176,8 @@ def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
         return False
     others = {options.time_col, options.wind_col, options.power_col, options.turbine_col}
     if any(name in frame and name not in needed for name in others):
+        return False
+    if options.direction_col or options.nacelle_col:
         return False
     for name, dtype in frame.dtypes.items():
         allowed = [_TYPES.get(str(name), TEXT)] if name in _STANDARD else ["float64", TEXT]

@@ -41,6 +41,11 @@ class Header:
         pairs = enumerate(zip(self.names, self.labels, strict=True))
         return [index for index, pair in pairs if bare(name) in map(bare, pair)]
 
+    def untagged(self, index: int, turbine: str | None) -> str:
+        """A column's name, without the turbine's name that a wide table has in it."""
+        name = self.names[index]
+        return (turbine and name.replace(turbine, "", 1).strip(" _-.:/|")) or name
+
     def listing(self, most: int = 20) -> str:
         names = [f'"{name[:60]}"' for name in self.names if name]
         rest = f" and {len(names) - most:,} more" if len(names) > most else ""

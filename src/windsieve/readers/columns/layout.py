@@ -8,6 +8,8 @@ import numpy as np
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.readers.cells import Block
+from windsieve.readers.columns.direction import DIRECTION, Direction, DirectionChooser
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ColumnName, Word, parse, ranked
 from windsieve.readers.columns.numeric_columns import ColumnFormats, NumericColumn
@@ -36,6 +38,7 @@ class TurbineColumns:
 
     turbine: str | None
     numeric: dict[str, NumericColumn] = field(default_factory=dict)
+    direction: Direction = field(default_factory=Direction)
     status: int | None = None
     extras: dict[str, int] = field(default_factory=dict)
 
@@ -43,8 +46,17 @@ class TurbineColumns:
 class ColumnChooser:
     """Chooses columns by their names. Values only break ties, so every night is read alike."""
 
-    def __init__(self, header: Header, formats: ColumnFormats, options: ReadOptions) -> None:
+    def __init__(
+        self,
+        header: Header,
+        sample: Block,
+        formats: ColumnFormats,
+        options: ReadOptions,
+        days: float,
+    ) -> None:
+        """`sample` holds the rows of `formats`, and `days` is on how many days they fall."""
         self._header, self._formats, self._options = header, formats, options
+        self._directions = DirectionChooser(header, sample, formats, options, days)
         self.warnings: list[str] = []
 
     def groups(self, names: dict[int, ColumnName], may_be_wide: bool) -> list[TurbineColumns]:
@@ -78,9 +90,16 @@ class ColumnChooser:
         self._add(group, WIND, wind, own[wind], options.wind_unit)
         self._add(group, POWER, power, own[power], options.power_unit)
         rest = {index: name for index, name in (own | shared).items() if index not in (wind, power)}
-        for role in CHANNELS:
-            fits = sorted(ranked(rest, role, familiar), key=lambda fit: fit[1] in shared)
-            for _, index in fits:
+        group.direction = self._directions.choose(
+            rest, set(shared), tag, familiar, group.numeric[POWER]
+        )
+        self.warnings += group.direction.warnings
+        if group.direction.compass:
+            del rest[group.direction.compass.index]
+        summed = {column.index for column in group.direction.sources}
+        for role in (role for role in CHANNELS if role != DIRECTION):
+            fits = [fit for fit in ranked(rest, role, familiar) if fit[1] not in summed]
+            for _, index in sorted(fits, key=lambda fit: fit[1] in shared):
                 if index in shared and (rest[index].unknown or not RULES[role].farm_wide):
                     continue  # it may be another turbine's, or the farm's
                 if self._add_channel(group, role, index, rest[index]):
@@ -88,9 +107,7 @@ class ColumnChooser:
                     break
         taken: set[str] = set()
         for index in sorted(rest):
-            name = self._header.names[index]
-            if tag and index in own:
-                name = name.replace(tag, "", 1).strip(" _-.:/|") or name
+            name = self._header.untagged(index, tag if index in own else None)
             if not re.fullmatch(r"(unnamed: ?\d+(\.\d+)?)?", name, re.I):
                 group.extras[_unique_name(name, taken)] = index
         return group

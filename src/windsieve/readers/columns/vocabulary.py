@@ -6,7 +6,7 @@ and FLASC. Words are in lower case and without accents. A key with spaces gives 
 A new channel needs one entry in `RULES`. Words that only it uses go in that entry, even if they are
 decoys or mean something else below:
 
-    "yaw_error_deg": NameRule({"yaw error": 0}, words={"yaw": "yaw", "error": "error offset"}),
+    "oil_temperature_c": NameRule({"oil temperature": 0}, words={"oil": "oil lubricant"}),
 """
 
 from windsieve.readers.columns.rule import NameRule, meanings_by_word
@@ -61,7 +61,7 @@ _WORDS = {
     "place": "station plant tag",
     "system": "system unit",
     "wtur": "wtur",
-    "nacelle": "nacelle nac wnac gondel gondola hub 机舱",
+    "nacelle": "nacelle nacel nac wnac gondel gondola hub 机舱",
     "mast": "mast lidar sodar tower metmast 测风塔",
     "grid": "grid grd wgdc netz reseau red net export electrical electric lv 电网 上网",
     "total": "total tot",
@@ -73,7 +73,7 @@ _WORDS = {
         medio ø promedio 平均 均值 平均值""",
     "plain": """the of de du del la le der at in a b c ac value val wert valeur valor measured
         actual ist mesuree medida hor horizontal abs absolute wmet met wrot wtc scada round
-        point format pc data 实际 实测 实发 值""",
+        point format pc data circular 实际 实测 实发 值 环形""",
     # Time.
     "time": "time zeit uhrzeit heure hora ora tid tijd temps tiempo clock 时间 时刻",
     "date": "date datum fecha 日期",
@@ -166,6 +166,35 @@ RULES = {
         farm_wide=True,
     ),
     "status": NameRule({"status": 0}, {"operating": 0, "code": 1, "message": 2, "id": 2}),
+    # The two angles whose sum is the wind's direction. They are not stored.
+    "nacelle_direction": NameRule(
+        {"nacelle direction": 0, "nacelle angle": 0, "yaw direction": 1, "yaw angle": 1, "yaw": 3},
+        {"nacelle": 0, "yaw": 0, "direction": 0, "angle": 0, "bearing": 1, "adjusted": 1},
+        words={
+            "nacelle direction": "ndir",
+            "direction": "heading orientation orientacion 方向 方位",
+            "angle": "posicion 位置",
+            "yaw": "yaw wyaw azimuth azimut 偏航",
+            "yaw angle": "ywang",
+            "bearing": "bearing",
+            "rotor": "hub",  # a hub's position is the angle through which the rotor has turned
+        },
+        other_units="deg rad",
+    ),
+    "vane_angle": NameRule(
+        {"relative direction": 0, "relative wind angle": 0, "vane": 1}
+        | {"yaw error": 2, "misalignment": 2},
+        {"wind": 0, "direction": 0, "angle": 0, "relative": 0, "ambient": 0, "nacelle": 0}
+        | {"yaw": 0, "sensor": 1, "adjusted": 1},
+        words={
+            "relative": "relative relativ relativa rel 相对",
+            "vane": "vane windfahne girouette veleta 风向标 对风",
+            "yaw": "yaw wyaw 偏航",
+            "error": "error err 误差 偏差",
+            "misalignment": "misalignment",
+        },
+        other_units="deg rad",
+    ),
     # Columns that may name the turbine, from the surest to the least sure.
     "turbine_id": NameRule({"turbine": 0}, {"id": -1, "serial": 0, "wind": 0, "code": 0}),
     "machine_id": NameRule({"system id": 0, "serial": 1}, {"id": 0}),
@@ -254,6 +283,9 @@ UNIT_SIGNS = {
     r"(?<=[(\[])(?:â°|¡[ãæ]|[^\0-\x7f秒时分])c?(?=[)\]])": "value",
     # In Time (EST), EST is a zone and not an estimate.
     r"(?:(?<=time.|tamp.|date.)|(?<=time..|tamp..|date..))est(?![a-z])": "value",
+    # ENGIE's Ya_avg and Va_avg. Elsewhere, these letters may be part of a turbine's name.
+    r"(?<![a-z])ya(?=_avg)": "yaw",
+    r"(?<![a-z])va(?=_avg)": "vane",
     # In ROUND(WS,1), the 1 is not a sensor's number.
     r", ?\d\)": "value",
     # In an averaging period such as "10 min", "min" is not a minimum.
