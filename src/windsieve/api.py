@@ -1,6 +1,7 @@
 """`windsieve.clean` and `windsieve.read`."""
 
 import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -33,7 +34,7 @@ def read(
         frame, description = readers.read_file(
             file, ReadOptions.parse(options, "read"), lambda _: rated_power_kw
         )
-        _warn(description)
+        _warn(description.warnings)
         frames.append(frame)
     return pd.concat(frames, ignore_index=True)
 
@@ -44,12 +45,16 @@ def clean(
     rated_power_kw: float | None = None,
     cut_in_ms: float | None = None,
     cut_out_ms: float | None = None,
-    method: Literal["robust", "paper"] = "robust",
-    seed: int = 0,
+    method: Literal["robust", "paper"] | None = None,
+    seed: int | None = None,
     fit_start: date | str | None = None,
     fit_end: date | str | None = None,
     status_log: str | PathLike[str] | None = None,
-    report_timezone: str = "UTC",
+    report_timezone: str | None = None,
+    settings_file: str | PathLike[str] | None = None,
+    assets: str | PathLike[str] | None = None,
+    modes: Sequence[Mapping[str, Any]] | None = None,
+    changes: Sequence[Mapping[str, Any]] | None = None,
     **settings: Any,
 ) -> Result:
     """Flag, explain and correct the outliers in `frame`, which is not modified.
@@ -57,13 +62,17 @@ def clean(
     `frame` has wind speed and power, and optionally a time, a turbine and other channels, under
     any names that `read` knows. Ratings that are left out are inferred: see `Result.notes`.
     `settings` are the reading settings, and the methods' own, as in `paper={"iqr_k": 2}`.
+
+    `settings_file` is like a workspace's `windsieve.toml`, and `assets` is a table of turbines.
+    An argument that is given goes over both, but `modes` and `changes` are added to the file's.
+    Where nothing says otherwise, the method is `robust`, the seed 0 and the zone UTC.
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
             f"clean takes a DataFrame, not {type(frame).__name__}. See windsieve.read."
         )
     reading = {name: settings.pop(name) for name in ReadOptions.model_fields if name in settings}
-    options = ReadOptions.parse(reading, "clean")
+    options = ReadOptions.parse(_given(reading), "clean")
     named = {
         "rated_power_kw": rated_power_kw,
         "cut_in_ms": cut_in_ms,
@@ -73,15 +82,37 @@ def clean(
         "fit_start": fit_start,
         "fit_end": fit_end,
     }
-    defaults = CleanSettings.parse(named | settings, "clean")
-    groups = {"defaults": defaults, "reading": options}
-    fleet = FleetSettings.parse({**groups, "report_timezone": report_timezone}, "clean")
-    readings, description = readers.standardise(frame, options, fleet.rated_power_kw)
-    _warn(description)
-    log = None if status_log is None else readers.read_status_log(Path(status_log), options)
-    return Result(readings, clean_turbines(readings, fleet, log), report_timezone)
+    groups = {
+        "defaults": CleanSettings.parse(_given(named) | settings, "clean"),
+        "reading": options,
+        "report_timezone": report_timezone,
+        "modes": modes,
+        "changes": changes,
+    }
+    given = FleetSettings.parse(_given(groups), "clean")
+    fleet = readers.load_settings(
+        _path(settings_file, "settings_file"), given, _path(assets, "assets")
+    )
+    readings, description = readers.standardise(frame, fleet.reading, fleet.rated_power_kw)
+    readings = readers.without_aliases(readings, fleet)
+    _warn([*description.warnings, *readers.unlisted_warnings(readings, fleet)])
+    log = None
+    if log_file := _path(status_log, "status_log"):
+        log = readers.read_status_log(log_file, fleet.read_options(log_file.absolute()))
+        log = readers.without_aliases(log, fleet)
+    return Result(readings, clean_turbines(readings, fleet, log), fleet.report_timezone)
 
 
-def _warn(description: readers.Description) -> None:
-    for warning in description.warnings:
+def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def _path(given: object, argument: str) -> Path | None:
+    if not isinstance(given, str | PathLike | None):
+        raise InputError(f"clean: {argument} takes the path of a file, not {type(given).__name__}.")
+    return None if given is None else Path(given)
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for warning in messages:
         warnings.warn(warning, stacklevel=3)

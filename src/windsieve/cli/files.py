@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 @click.option("--report", type=options.FILE, help="Also write a report, as one .html file.")
 @click.option("--events", type=options.FILE, help="Also write the table of events.")
 @click.option("--regular-grid", is_flag=True, help="One row for each time step, not each line.")
+@options.settings_file
+@options.assets
 @options.cleaning
 @options.reading
 @options.status_log
@@ -31,6 +33,8 @@ def clean(
     report: Path | None,
     events: Path | None,
     regular_grid: bool,
+    settings_file: Path | None,
+    assets: Path | None,
     status_log: Path | None,
     **given: Any,
 ) -> None:
@@ -40,13 +44,20 @@ def clean(
     from windsieve.export import writers
     from windsieve.result import Result
 
-    settings = options.fleet_settings(given)
-    files = readers.expand(paths)
-    refuse_overwriting([*files, status_log], [out, report, events])
+    settings = readers.load_settings(settings_file, options.fleet_settings(given), assets)
+    described_in = [settings_file, assets, settings_file and readers.asset_table_of(settings_file)]
+    no_readings = {path.resolve() for path in described_in if path}
+    files = [path for path in readers.expand(paths) if path.resolve() not in no_readings]
+    refuse_overwriting([*files, status_log, *described_in], [out, report, events])
     for target in filter(None, [out, events]):
         writers.check_target(target)
-    log = readers.read_status_log(status_log, settings.reading) if status_log else None
+    log = None
+    if status_log:
+        log = readers.read_status_log(status_log, settings.read_options(status_log.absolute()))
+        log = readers.without_aliases(log, settings)
     readings, refused = read_files(files, settings)
+    for warning in readers.unlisted_warnings(readings, settings):
+        click.echo(f"Warning: {warning}", err=True)
     turbines = clean_turbines(readings, settings, log)
     result = Result(readings, turbines, settings.report_timezone)
     click.echo(repr(result))
@@ -87,11 +98,12 @@ def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.Da
     frames, errors = readers.HeldFrames(), []
     for path in files:
         try:
-            frame, description = readers.read_file(path, settings.reading, settings.rated_power_kw)
+            reading = settings.read_options(path.absolute())
+            frame, description = readers.read_file(path, reading, settings.rated_power_kw)
         except InputError as error:
             errors.append(str(error))
             continue
-        frames.append(frame)
+        frames.append(readers.without_aliases(frame, settings))
         click.echo(description.summary())
         for warning in description.warnings:
             click.echo(f"Warning: {warning}", err=True)

@@ -62,6 +62,15 @@ turbine = click.option("--turbine", metavar="ID", help="Only this turbine.")
 span = _together(day("--start", help="The first day."), day("--end", help="The last day."))
 out = click.option("--out", required=True, type=FILE, help="A .csv, .parquet or .xlsx file.")
 status_log = click.option("--status-log", type=EXISTING_FILE, help="The turbine's status log.")
+settings_file = click.option(
+    "--settings",
+    "settings_file",
+    type=EXISTING_FILE,
+    help="A file like windsieve.toml. An option goes over it.",
+)
+assets = click.option(
+    "--assets", type=EXISTING_FILE, help="A table of the turbines' farms, ratings and positions."
+)
 allow_changes = click.option(
     "--allow-changes", is_flag=True, help="Publish what the guard held back."
 )

@@ -2,19 +2,24 @@
 
 import re
 import tomllib
+from collections.abc import Iterator, Mapping
 from datetime import UTC, date, datetime
 from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any, Self
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from windsieve.config.base import Model, TimeZone
 from windsieve.config.cleaning import CleanSettings
 from windsieve.config.declarations import Change, Declared, Mode
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+
+#: The two ways to give a position.
+_POSITIONS = (("latitude", "longitude"), ("easting_m", "northing_m"))
 
 
 class Source(ReadOptions):
@@ -41,7 +46,35 @@ class Turbine(CleanSettings):
     farm: str = ""
     """Neighbours are looked for among the turbines of the same farm."""
     neighbours: tuple[str, ...] | None = None
-    """The turbines to compare it with. By default those nearest by name; `[]` for none."""
+    """The turbines to compare it with. By default the nearest of its farm; `[]` for none."""
+    latitude: float | None = Field(None, ge=-90, le=90)
+    """Its position, in degrees north."""
+    longitude: float | None = Field(None, ge=-180, le=360)
+    """Its position, in degrees east."""
+    easting_m: float | None = Field(None, ge=-1e9, le=1e9)
+    """Its position on a grid that the whole farm shares, such as UTM."""
+    northing_m: float | None = Field(None, ge=-1e9, le=1e9)
+    """Its position on that grid."""
+    hub_height_m: float | None = Field(None, gt=0)
+    """The height of its hub above the ground."""
+    manufacturer: str | None = None
+    """Who made it."""
+    model: str | None = None
+    """Its type, such as `MM82`."""
+
+    @model_validator(mode="after")
+    def _has_whole_positions(self) -> Self:
+        for first, second in _POSITIONS:
+            if (getattr(self, first) is None) != (getattr(self, second) is None):
+                raise ValueError(f"give both {first} and {second}, or neither")
+        return self
+
+    def over(self, asset: "Turbine") -> Self:
+        """With what it leaves out taken from its row of the asset table."""
+        own, position = self.model_fields_set, {name for pair in _POSITIONS for name in pair}
+        kept = own | position if own & position else own
+        taken = {name: getattr(asset, name) for name in asset.model_fields_set - kept}
+        return self.model_copy(update=taken)
 
 
 class Schedule(Model):
@@ -102,6 +135,8 @@ class FleetSettings(Model):
 
     report_timezone: TimeZone = "UTC"
     """The zone in which days and months begin."""
+    assets: str | None = None
+    """A table of the turbines' farms, ratings and positions. The path is relative to this file."""
     defaults: CleanSettings = CleanSettings()
     reading: ReadOptions = ReadOptions()
     sources: tuple[Source, ...] = ()
@@ -111,13 +146,44 @@ class FleetSettings(Model):
     modes: tuple[Mode, ...] = ()
     changes: tuple[Change, ...] = ()
 
+    _asset_rows: dict[str, Turbine] = PrivateAttr(default_factory=dict)
+
     @classmethod
     def load(cls, path: Path) -> Self:
-        try:
-            values = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-            raise InputError(f"{path} is not valid TOML in UTF-8: {error}") from None
-        return cls.parse(values, str(path))
+        """The file alone. `readers.load_settings` reads its asset table too."""
+        return cls.parse(read_toml(path), str(path))
+
+    def with_assets(self, rows: Mapping[str, Turbine], where: str = "settings") -> Self:
+        """With the rows of the asset table, each under a turbine's id or alias."""
+        by_id: dict[str, Turbine] = {}
+        for name, row in rows.items():
+            if by_id.setdefault(turbine_id := self.turbine_id(name), row) != row:
+                raise InputError(
+                    f"{where}: the asset table has rows that differ for {turbine_id!r} under two "
+                    "of its names. Keep one."
+                )
+        settings = self.model_copy()
+        settings._asset_rows = by_id
+        for words in settings._contradictions():
+            raise InputError(f"{where}: {words}")
+        return settings
+
+    def under(self, given: "FleetSettings") -> Self:
+        """With what `given` sets over every turbine and source, and its declarations added."""
+        cleaning, reading = given.defaults.given(), given.reading.given()
+        merged = {
+            "defaults": _overlay(self.defaults.given(), cleaning),
+            "turbines": {
+                name: _overlay(turbine.given(), cleaning) for name, turbine in self.turbines.items()
+            },
+            "reading": self.reading.given() | reading,
+            "sources": [source.model_copy(update=_set(given.reading)) for source in self.sources],
+            "modes": self.modes + given.modes,
+            "changes": self.changes + given.changes,
+        }
+        rating = {name: value for name, value in cleaning.items() if name == "rated_power_kw"}
+        rows = {name: row.model_copy(update=rating) for name, row in self._asset_rows.items()}
+        return self.parse(_set(self) | _set(given) | merged).with_assets(rows)
 
     @field_validator("turbines")
     @classmethod
@@ -136,11 +202,24 @@ class FleetSettings(Model):
         return self
 
     @model_validator(mode="after")
-    def _declarations_agree(self) -> Self:
-        for name in {"", *self.declared_names()}:
-            for words in self.declared(self.aliases().get(name, name)).contradictions():
+    def _holds_together(self) -> Self:
+        if not self.assets:  # otherwise the farms are not known before `with_assets`
+            for words in self._contradictions():
                 raise ValueError(words)
         return self
+
+    def _contradictions(self) -> Iterator[str]:
+        one_of_each_farm = {self.turbine(name).farm: name for name in self.described()}
+        for name in sorted({"", *self.declared_names(), *one_of_each_farm.values()}):
+            yield from self.declared(name).contradictions()
+        for name, turbine in self.turbines.items():
+            for other in turbine.neighbours or ():
+                farm, other_farm = self.turbine(name).farm, self.turbine(other).farm
+                if farm and other_farm and farm != other_farm:
+                    yield (
+                        f"turbines.{name}.neighbours: {other!r} is in the farm {other_farm!r}, "
+                        f"and {name!r} in {farm!r}. Turbines of different farms are never compared"
+                    )
 
     def declared_names(self) -> set[str]:
         """The names of turbines that modes and changes use."""
@@ -148,20 +227,33 @@ class FleetSettings(Model):
         return in_modes | {change.turbine for change in self.changes}
 
     def has_mode(self, turbine_id: str, mode: Mode) -> bool:
-        turbine = self.turbine(turbine_id)
         if mode.turbines:
-            return not {turbine_id, *turbine.aliases}.isdisjoint(mode.turbines)
-        return mode.farm in (None, turbine.farm)
+            return not self._names(turbine_id).isdisjoint(mode.turbines)
+        return mode.farm in (None, self.turbine(turbine_id).farm)
 
     def declared(self, turbine_id: str) -> Declared:
         """The modes and changes of one turbine. One that is written twice counts once."""
-        names, zone = {turbine_id, *self.turbine(turbine_id).aliases}, self.report_timezone
+        names, zone = self._names(turbine_id), self.report_timezone
         modes = [one.resolved(zone) for one in self.modes if self.has_mode(turbine_id, one)]
         changes = [one.resolved(zone) for one in self.changes if one.turbine in names]
         return Declared(modes=tuple(dict.fromkeys(modes)), changes=tuple(dict.fromkeys(changes)))
 
     def turbine(self, turbine_id: str) -> Turbine:
-        return self.turbines.get(turbine_id, _PLAIN_TURBINE)
+        """The turbine with this id or alias: its own table, over its row of the asset table."""
+        turbine_id = self.turbine_id(turbine_id)
+        own, row = self.turbines.get(turbine_id), self._asset_rows.get(turbine_id)
+        return own.over(row) if own and row else own or row or _PLAIN_TURBINE
+
+    def turbine_id(self, name: str) -> str:
+        """The id of the turbine that a file calls `name`."""
+        return self._aliases.get(name, name)
+
+    def described(self) -> list[str]:
+        """The turbines that have a table of their own or a row of the asset table."""
+        return list(self.turbines | self._asset_rows)
+
+    def _names(self, name: str) -> set[str]:
+        return {self.turbine_id(name), *self.turbine(name).aliases}
 
     def cleaning(self, turbine_id: str) -> CleanSettings:
         """The defaults, with the turbine's own settings over them."""
@@ -169,12 +261,12 @@ class FleetSettings(Model):
         own = {name: value for name, value in own.items() if name in CleanSettings.model_fields}
         return CleanSettings.parse(_overlay(self.defaults.given(), own), f"turbines.{turbine_id}")
 
-    def read_options(self, path: PurePath, given: ReadOptions) -> ReadOptions:
+    def read_options(self, path: PurePath, given: ReadOptions | None = None) -> ReadOptions:
         """`[reading]`, then the first source that matches, then the command's own options."""
         source = self.source(path)
         own = source.given() if source else {}
         own = {name: value for name, value in own.items() if name in ReadOptions.model_fields}
-        return ReadOptions.parse(self.reading.given() | own | given.given())
+        return ReadOptions.parse(self.reading.given() | own | (given.given() if given else {}))
 
     def source(self, path: PurePath) -> Source | None:
         """The first that matches."""
@@ -182,15 +274,31 @@ class FleetSettings(Model):
 
     def aliases(self) -> dict[str, str]:
         """The turbine that each alias stands for."""
+        return dict(self._aliases)
+
+    @cached_property
+    def _aliases(self) -> dict[str, str]:
         return {alias: name for name, one in self.turbines.items() for alias in one.aliases}
 
     def rated_power_kw(self, name: str) -> float | None:
         """The rating of the turbine that a file calls `name`."""
-        own = self.turbine(self.aliases().get(name, name)).rated_power_kw
-        return own or self.defaults.rated_power_kw
+        return self.turbine(name).rated_power_kw or self.defaults.rated_power_kw
 
 
 _PLAIN_TURBINE = Turbine()
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is not valid TOML in UTF-8: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: the settings cannot be read: {error.strerror}.") from None
+
+
+def _set(group: Model) -> dict[str, Any]:
+    return {name: getattr(group, name) for name in group.model_fields_set}
 
 
 def _overlay(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from windsieve.config.fleet import FleetSettings
 
 #: Shown, commented out, for the settings that have no default.
 _EXAMPLES: dict[str, Any] = {
+    "assets": "turbines.csv",
     "rated_power_kw": 2050.0,
     "cut_in_ms": 3.5,
     "cut_out_ms": 25.0,
@@ -55,6 +56,23 @@ _EXCEPTIONS = """
 # aliases = ["Turbine 7"]
 # retired = 2030-06-30
 # farm = "North"
+# latitude = 48.4569
+# longitude = 5.5847
+
+# A mode: turbines make less on purpose wherever all of its conditions hold.
+# [[modes]]
+# name = "Night noise"
+# cause = "noise"
+# turbines = ["WT07"]
+# hours = "21:00-05:00"
+# timezone = "Europe/Paris"
+
+# A lasting change: from this time on, the anemometer reads 8% low.
+# [[changes]]
+# turbine = "WT07"
+# kind = "anemometer"
+# start = 2024-03-10T00:00:00Z
+# size = -0.08
 """
 
 

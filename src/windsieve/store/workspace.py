@@ -19,6 +19,7 @@ from windsieve.days import Span
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.readers.overrides import load_overrides
+from windsieve.readers.settings import load_settings
 from windsieve.store import atomic, catalogue, ledger, migration
 
 SETTINGS_FILE = "windsieve.toml"
@@ -94,7 +95,7 @@ class Workspace:
 
     @cached_property
     def settings(self) -> FleetSettings:
-        return FleetSettings.load(self.root / SETTINGS_FILE)
+        return load_settings(self.root / SETTINGS_FILE)
 
     @cached_property
     def overrides(self) -> list[Override]:
