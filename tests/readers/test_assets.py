@@ -28,6 +28,7 @@ def read(tmp_path, text, encoding="utf-8", **options):
         ("name,X,Y\n07,5.5847,48.4569\n", {"longitude": 5.5847, "latitude": 48.4569}),
         ("id,x (km),y (km)\n07,0.5,1.5\n", {"easting_m": 500, "northing_m": 1500}),
         ("id;lat;lon\n07;48°30'S;5,25 W\n", {"latitude": -48.5, "longitude": -5.25}),
+        ("id,lat,lon\n07,53,4e-05\n", {"latitude": 53, "longitude": 0.00004}),
         ("id,lat,lon,farm\n07,0,0,n/a\n", {}),
         ("Our fleet\n\nid,farm\n07,North\n07,North\n# the end\n", {"farm": "North"}),
         ("WTG\tRating\n\tMW\n07\t25\nTotal\t25\n", {"rated_power_kw": 25_000}),

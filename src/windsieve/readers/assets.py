@@ -1,11 +1,13 @@
 """Reads an asset table: a row for each turbine, with its farm, rating and position."""
 
 import csv
+import hashlib
 import io
 import re
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
@@ -39,19 +41,26 @@ def read_assets(path: Path, encoding: str | None = None) -> dict[str, Turbine]:
     if not path.exists():
         raise InputError(f"{path}: there is no such asset table. Correct `assets` or --assets.")
     with errors_named(path):
-        tables = [_Table.of(rows) for rows in _ways_to_read(path, encoding) if rows]
-        if not tables:
-            raise InputError("it holds no table. It needs a header, such as turbine,rated_power_kw")
-        best = max(table.fit for table in tables)
-        turbines: dict[str, Turbine] = {}
-        lines: dict[str, int] = {}
-        for table in (table for table in tables if table.fit == best):
-            for line, name, turbine in table.turbines():
-                first = lines.setdefault(name, line)
-                _check_alike(name, turbines.setdefault(name, turbine), turbine, first, line)
-        if not turbines:
-            raise InputError("it has a header and no turbines.")
-        return turbines
+        content = path.read_bytes() if path.is_file() else b""
+        return dict(_turbines(path, encoding, hashlib.sha256(content).digest()))
+
+
+@lru_cache(maxsize=1)
+def _turbines(path: Path, encoding: str | None, _version: bytes) -> dict[str, Turbine]:
+    """Each turbine's run reads the settings anew, so an unchanged table is parsed only once."""
+    tables = [_Table.of(rows) for rows in _ways_to_read(path, encoding) if rows]
+    if not tables:
+        raise InputError("it holds no table. It needs a header, such as turbine,rated_power_kw.")
+    best = max(table.fit for table in tables)
+    turbines: dict[str, Turbine] = {}
+    lines: dict[str, int] = {}
+    for table in (table for table in tables if table.fit == best):
+        for line, name, turbine in table.turbines():
+            first = lines.setdefault(name, line)
+            _check_alike(name, turbines.setdefault(name, turbine), turbine, first, line)
+    if not turbines:
+        raise InputError("it has a header and no turbines.")
+    return turbines
 
 
 def _check_alike(name: str, first: Turbine, second: Turbine, *lines: int) -> None:
@@ -114,7 +123,7 @@ class _Table:
     def of(cls, rows: _Rows) -> "_Table":
         """The rows under the one that names the most, which a row of units may follow."""
         head = islice(rows, limits.HEADER_LINES)
-        at = max(head, key=lambda line: len(asset_columns(rows[line])))
+        at = max(head, key=lambda line: (len(asset_columns(rows[line])), len(rows[line]) > 1))
         names, under = rows[at], {line: row for line, row in rows.items() if line > at}
         if under and all(map(is_unit, under[min(under)])):
             pairs = zip_longest(names, under.pop(min(under)), fillvalue="")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 import pyarrow as pa
 
@@ -19,7 +20,8 @@ _MOST_MW, _LEAST_W = 20, 100_000
 #: A column that claims more than this has the wrong unit.
 _MOST_KW = 1_000_000
 _ANGLE = re.compile(
-    r"([NSEW]?)\s*([-+\u2212]?[\d.,]+)\s*(?:[°º]\s*(?:([\d.,]+)\s*['\u2032\u2019]\s*"
+    r"([NSEW]?)\s*([-+\u2212]?[\d.,]+(?:e-\d+)?)\s*"
+    r"(?:[°º]\s*(?:([\d.,]+)\s*['\u2032\u2019]\s*"
     r"(?:([\d.,]+)\s*(?:[\"\u2033\u201d]|'')?)?)?)?\s*([NSEW]?)",
     re.I,
 )
@@ -30,6 +32,11 @@ def decimal_mark(*columns: Cells) -> str | None:
     return shown_decimal(pa.array([one for cells in columns for one in cells.values()], "string"))
 
 
+@lru_cache(maxsize=256)
+def _own_mark(number: str) -> str | None:
+    return decimal_mark({0: number})
+
+
 def ratings_kw(column: Column, cells: Cells, decimal: str | None) -> Values:
     """Ratings by the unit in the cell, or in the column's name, or else by their size."""
     values, guessed = {}, {}
@@ -37,7 +44,7 @@ def ratings_kw(column: Column, cells: Cells, decimal: str | None) -> Values:
         number, unit = _with_unit(text, column, POWER_UNITS)
         # 2,050 kW and 2,050 MW are both meant as 2050 kW.
         is_comma_decimal = ("," in number) == (unit == "mw")
-        mark = decimal_mark({line: number}) or (decimal if unit != "mw" else None)
+        mark = _own_mark(number) or (decimal if unit != "mw" else None)
         value = _number(number, mark or ("," if is_comma_decimal else "."), column, line, text)
         if not unit:
             unit = "mw" if value <= _MOST_MW else "kw" if value < _LEAST_W else "w"
