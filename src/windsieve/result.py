@@ -9,8 +9,10 @@ import pyarrow as pa
 
 from windsieve import derived, engine
 from windsieve.cleaning import output
-from windsieve.cleaning.counts import conflict_note, count_flags, disagreeing_hours, log_note
+from windsieve.cleaning.counts import conflict_note, disagreeing_hours, log_note
 from windsieve.cleaning.in_memory import CleanedTurbine
+from windsieve.ordering import natural_key
+from windsieve.summary import summary_lines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,7 +62,7 @@ class Result:
             name: turbine.reference.notes
             + conflict_note(turbine.conflicts)
             + log_note(disagreeing_hours(turbine.grid))
-            for name, turbine in self._turbines.items()
+            for name, turbine in sorted(self._turbines.items(), key=lambda one: natural_key(one[0]))
         }
 
     def plot(self, turbine_id: str | None = None) -> "Figure":
@@ -70,11 +72,7 @@ class Result:
         return plot_scatter(self._turbines, turbine_id)
 
     def __repr__(self) -> str:
-        lines = []
-        for name, notes in self.notes.items():
-            lines += count_flags(self.rows[self.rows["turbine_id"] == name]).lines(name)
-            lines += [f"  {note}" for note in notes]
-        return "\n".join(lines)
+        return "\n".join(summary_lines(self.rows, self.notes))
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"

@@ -24,13 +24,20 @@ class FlagCounts:
         }
         return FlagCounts(self.rows + other.rows, dict(flagged.most_common()), lost)
 
-    def lines(self, turbine_id: str) -> list[str]:
-        """A headline, then a line for each reason."""
-        flagged, lost = sum(self.flagged.values()), sum(self.lost_energy_kwh.values())
+    @property
+    def lost_kwh(self) -> float:
+        return sum(self.lost_energy_kwh.values())
+
+    def headline(self, name: str) -> str:
+        flagged = sum(self.flagged.values())
         share = flagged / max(self.rows, 1)
-        lines = [
-            f"{turbine_id}: {self.rows:,} rows, {flagged:,} flagged ({share:.1%}){_lost(lost)}"
-        ]
+        return (
+            f"{name}: {self.rows:,} rows, {flagged:,} flagged ({share:.1%}){_lost(self.lost_kwh)}"
+        )
+
+    def lines(self, name: str) -> list[str]:
+        """A headline, then a line for each reason."""
+        lines = [self.headline(name)]
         for reason, count in self.flagged.items():
             lines.append(f"  {reason:<22}{count:>9,}{_lost(self.lost_energy_kwh[reason])}")
         return lines
@@ -45,6 +52,18 @@ def count_flags(rows: pd.DataFrame) -> FlagCounts:
         {str(reason): int(count) for reason, count in counts.items()},
         {str(reason): float(lost) for reason, lost in groups.sum().items()},
     )
+
+
+def count_by_turbine(rows: pd.DataFrame) -> dict[str, FlagCounts]:
+    """Count the cleaned rows of many turbines, in one pass."""
+    sizes = rows["turbine_id"].value_counts()
+    counts = {str(name): FlagCounts(int(size)) for name, size in sizes.items()}
+    groups = rows.groupby(["turbine_id", "reason"], observed=True)["lost_energy_kwh"]
+    table = groups.agg(["size", "sum"]).sort_values("size", ascending=False, kind="stable")
+    for (name, reason), count, lost in table.itertuples():
+        counts[name].flagged[reason] = int(count)
+        counts[name].lost_energy_kwh[reason] = float(lost)
+    return counts
 
 
 def conflict_note(conflicts: int) -> tuple[str, ...]:

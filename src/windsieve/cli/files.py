@@ -1,7 +1,7 @@
 """The commands that need no workspace: `clean` and `inspect`."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from windsieve.config.fleet import FleetSettings
+    from windsieve.readers import Description
 
 
 @click.command()
@@ -95,7 +96,7 @@ def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.Da
 
     from windsieve import readers
 
-    frames, errors = readers.HeldFrames(), []
+    frames, errors, descriptions = readers.HeldFrames(), [], {}
     for path in files:
         try:
             reading = settings.read_options(path.absolute())
@@ -104,14 +105,35 @@ def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.Da
             errors.append(str(error))
             continue
         frames.append(readers.without_aliases(frame, settings))
-        click.echo(description.summary())
-        for warning in description.warnings:
-            click.echo(f"Warning: {warning}", err=True)
+        descriptions[str(path)] = description
+    _say_how_read(descriptions)
     if not frames:
         raise InputError("\n".join(errors) or "there are no files to read")
     for message in errors:
         click.echo(f"Error: {message}", err=True)
     return pd.concat(frames, ignore_index=True), len(errors)
+
+
+def _say_how_read(files: Mapping[str, "Description"]) -> None:
+    """Each file's summary and warnings. Of a farm's many files, each kind once."""
+    from windsieve.summary import MOST_IN_FULL, grouped
+
+    turbines = {name for one in files.values() for name in one.turbines}
+    if min(len(files), len(turbines)) <= MOST_IN_FULL:
+        for description in files.values():
+            click.echo(description.summary())
+            for warning in description.warnings:
+                click.echo(f"Warning: {warning}", err=True)
+        return
+    rows, bad = (
+        sum(getattr(one, name) for one in files.values()) for name in ("rows", "bad_lines")
+    )
+    bad_words = f" ({bad:,} bad)" if bad else ""
+    click.echo(f"{rows:,} rows{bad_words}, {len(turbines):,} turbines, {len(files):,} files")
+    choices = {path: one.summary().splitlines()[1:] for path, one in files.items()}
+    click.echo("\n".join(grouped(choices, "files")))
+    for warning in grouped({path: one.warnings for path, one in files.items()}, "files"):
+        click.echo(f"Warning: {warning}", err=True)
 
 
 def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
