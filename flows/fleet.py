@@ -58,6 +58,8 @@ def clean_fleet(
     """Screen, then publish. One turbine's failure stops no other: the run fails at its end."""
     if receipt.kept:  # at once, since no later run would know of it
         raise_alerts(workspace, [], [Alert("kept", None, words) for words in receipt.kept], None)
+    if any(mode.farm_limit_kw for mode in workspace.settings.modes):
+        finish_ingest(workspace)  # each turbine's screening reads the others' readings
     nearby = candidates(choose_turbines(workspace, None), workspace.settings)
     shared: dict[str, Any] = {"workspace": str(workspace.root), "caller": flow_run.flow_name}
 

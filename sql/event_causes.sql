@@ -80,11 +80,11 @@ statements AS (
 
 -- An override always has a say. Anything else must speak of the first half hour of the event's
 -- reason, or of half of its time: a reset at the end of a long stop is not its cause. A routine
--- needs the second, and a doubted log needs the first.
+-- or a mode needs the second, and a doubted log needs the first.
 says AS (
     SELECT
         statements.*,
-        list_position(['data', 'log', 'override'], statements.cause_source) AS authority
+        list_position(['data', 'mode', 'log', 'override'], statements.cause_source) AS authority
     FROM named
     LEFT JOIN doubted
         ON
@@ -97,6 +97,7 @@ says AS (
             WHEN
                 statements.from_s < named.reason_from_s + 1800
                 AND statements.cause IS DISTINCT FROM 'standby'
+                AND statements.cause_source IS DISTINCT FROM 'mode'
                 THEN TRUE
             WHEN
                 statements.from_s >= named.reason_from_s + 1800

@@ -4,7 +4,7 @@ WITH healthy AS (
     SELECT
         turbine_id,
         power_kw,
-        coalesce(wind_speed_normalised_ms, wind_speed_ms) AS wind_ms
+        coalesce(wind_speed_normalised_ms, wind_speed_clean_ms) AS wind_ms
     FROM cleaned
     WHERE NOT flagged AND event_id IS NULL
 )

@@ -1,4 +1,4 @@
-"""What the overrides, the status log and the data say of the cause of each row.
+"""What the overrides, the status log, the modes and the data say of the cause of each row.
 
 `sql/event_causes.sql` weighs these for a whole event.
 """
@@ -12,6 +12,7 @@ from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.flags import has_reason, time_s
+from windsieve.cleaning.modes.stage import mode_causes
 from windsieve.cleaning.timeline import around
 from windsieve.days import HOUR_S
 from windsieve.schema.causes import CAUSE_SOURCES, CAUSES
@@ -54,6 +55,7 @@ def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, Extension
     says = [
         _codes(cause_in_note, overridden),
         _codes(cause_in_log, rows["log_message"], rows["log_category"]),
+        _codes(str, mode_causes(rows)),
         np.where(_stopped_by_ice(rows, healthy_load), list(CAUSES).index("icing"), -1),
     ]
     given = [say >= 0 for say in says]

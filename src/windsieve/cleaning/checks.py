@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from windsieve import engine
 from windsieve.arrays import Seconds
+from windsieve.cleaning.changes import with_true_sensors
 from windsieve.cleaning.flags import column, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.status_log import mark_logged
@@ -26,8 +27,9 @@ _REASONS = list(REASON_TYPE.categories)
 
 
 def apply_checks(readings: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
-    """Put the readings on the time grid, and add what the status log says of each step."""
+    """Put the readings on the time grid, with the declared changes and what the status log says."""
     rows = check(readings, inputs.reference.clock, inputs.span)
+    rows = with_true_sensors(rows, inputs.reference.declared)
     return mark_logged(rows, inputs.log, inputs.reference)
 
 
@@ -61,7 +63,9 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
     readings = without_impossible(readings)
     stamps = pd.DatetimeIndex(starts.view("datetime64[s]").astype("datetime64[us]"), tz="UTC")
     columns: dict[str, Any] = {
-        **dict.fromkeys(NUMERIC_CHANNELS, np.broadcast_to(np.nan, len(starts))),
+        **dict.fromkeys(
+            (*NUMERIC_CHANNELS, "wind_direction_clean_deg"), np.broadcast_to(np.nan, len(starts))
+        ),
         **{name: readings[name].array.take(position, allow_fill=True) for name in carried},
         "timestamp": stamps,
         "step_s": lengths,
@@ -71,7 +75,9 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         "conflict": np.append(conflict, False)[position],
         "logged_stop": np.zeros(len(starts), bool),
         "log_disagrees": np.zeros(len(starts), bool),
-        **dict.fromkeys(NOTES, pd.array(pa.nulls(len(starts), pa.large_string()), TEXT)),
+        **dict.fromkeys(
+            (*NOTES, "mode"), pd.array(pa.nulls(len(starts), pa.large_string()), TEXT)
+        ),
     }
     return pd.DataFrame(columns, copy=False)
 

@@ -9,10 +9,12 @@ from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning import estimates
+from windsieve.cleaning.changes import as_measured
 from windsieve.cleaning.conditions import curve_wind_ms, density_factor, expected_power_kw
 from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from_power
 from windsieve.cleaning.flags import column, flag, has_reason, time_s, unflagged, with_columns
 from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.modes.stage import taken_by_mode
 from windsieve.cleaning.neighbours.hints import Hints
 from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
@@ -59,6 +61,14 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     # A turbine that was held back would have made no less than it did.
     held_back = operation & within(measured_power, reference.power_limits_kw)
     clean_power = np.where(held_back, np.maximum(clean_power, measured_power), clean_power)
+    # A mode's rows may gain as well as lose, so that their sum is unbiased.
+    if (in_mode := taken_by_mode(rows)).any():
+        controlled = ~np.isnan(hints.potential_kw)
+        by_curve = expected_power_kw(rows, reference, clean_wind)
+        potential = np.where(controlled, hints.potential_kw, by_curve)
+        potential = np.minimum(potential, reference.storm_limit_kw(clean_wind))
+        clean_power = np.where(in_mode, potential.clip(0, reference.scale_kw), clean_power)
+        used["neighbours"] = np.where(in_mode, controlled, used["neighbours"])
     # Above cut-out a turbine owes no more than it made, and what it would make is not known.
     in_storm = (clean_wind > reference.cut_out_ms) & ~normal_power
     clean_power = np.where(in_storm, np.where(held_back, measured_power, np.nan), clean_power)
@@ -72,7 +82,7 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     lost_kwh = (clean_power - measured_power) * column(rows, "step_s") / HOUR_S
     categories = pd.array(["measurement", "operation"], TEXT)
     return with_columns(
-        rows.drop(columns=list(Hints._fields), errors="ignore"),
+        as_measured(rows, reference.declared).drop(columns=list(Hints._fields), errors="ignore"),
         flagged=~healthy,
         category=categories.take(np.where(healthy, -1, operation), allow_fill=True),
         wind_speed_clean_ms=clean_wind,

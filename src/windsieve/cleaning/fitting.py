@@ -7,15 +7,20 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Mask
+from windsieve.cleaning.changes import with_true_sensors
 from windsieve.cleaning.checks import check
 from windsieve.cleaning.fitted import robust
 from windsieve.cleaning.fitted.ratings import possible_readings, wild_power
 from windsieve.cleaning.flags import column, flag, with_columns
+from windsieve.cleaning.modes.conditions import holds
+from windsieve.cleaning.modes.farm_limit import Limited
+from windsieve.cleaning.modes.fitting import with_modes
 from windsieve.cleaning.paper import stages as paper
 from windsieve.cleaning.power_curve.ransac import peak_power_kw
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.status_log import logged_abnormal
 from windsieve.config.cleaning import CleanSettings
+from windsieve.config.declarations import Declared
 from windsieve.config.overrides import Override
 from windsieve.days import DAY_S, Span, epoch_seconds
 from windsieve.schema.channels import NUMERIC_CHANNELS
@@ -26,6 +31,7 @@ from windsieve.time_grid import Clock, fit_clock
 FIT_DAYS = 731
 #: A silence of over this many days does not count as time that a reference has seen.
 _LONG_SILENCE_DAYS = 30
+_NOTHING_DECLARED = Declared()
 
 
 def extent(readings: pd.DataFrame) -> Span:
@@ -71,10 +77,13 @@ def fit_reference(
     settings: CleanSettings,
     log: pd.DataFrame | None = None,
     overrides: Sequence[Override] = (),
+    declared: Declared = _NOTHING_DECLARED,
+    limited: Limited | None = None,
 ) -> Reference:
     """Fit on the readings in `window`. Without a window they have no times, and all count.
 
-    The spans that `overrides` mark as bad are left out, and so are logged stops and curtailments.
+    The spans that `overrides` mark as bad are left out, and so are logged stops and curtailments,
+    and the rows in which a mode holds. The readings are in true time.
     """
     clock = None
     if window is not None:
@@ -82,9 +91,11 @@ def fit_reference(
         times = epoch_seconds(readings["timestamp"])
         clock = fit_clock(times[inside] if inside.any() else times)
         readings = readings if inside.all() else readings[inside]
-    rows = check(readings, clock if len(readings) else None)
+    rows = with_true_sensors(check(readings, clock if len(readings) else None), declared)
     bad = _marked_bad(rows, overrides)
-    reference = fit_on_grid(_without(rows, bad), clock, settings, log)
+    held = [holds(mode, rows, limited or {}) & ~bad for mode in declared.modes]
+    reference = _fit_without_modes(_without(rows, bad), held, clock, settings, log)
+    reference = with_modes(reference, declared, rows, held)
     if bad.any() and not (reference.has_curve or reference.rating_in_doubt):
         reference = reference.noting(_marked_bad_note(bad[rows["reading"] >= 0]))
     if readings.empty:
@@ -114,6 +125,25 @@ def fit_on_grid(
         else "Too little data for a"
     )
     return reference.noting(f"{cause} power curve, so only the rules were applied.")
+
+
+def _fit_without_modes(
+    rows: pd.DataFrame,
+    held: Sequence[Mask],
+    clock: Clock | None,
+    settings: CleanSettings,
+    log: pd.DataFrame | None,
+) -> Reference:
+    in_mode = np.logical_or.reduce([np.zeros(len(rows), bool), *held])
+    reference = fit_on_grid(_without(rows, in_mode), clock, settings, log)
+    if reference.has_curve or not in_mode.any():
+        return reference
+    on_all = fit_on_grid(rows, clock, settings, log)
+    note = (
+        "The modes leave too few rows for a curve, so it was fitted on all, and their loss is "
+        "understated. Narrow them, or add readings from a time without them."
+    )
+    return on_all.noting(note) if on_all.has_curve else on_all
 
 
 def _fit_without_logged(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +13,21 @@ from numpy.typing import NDArray
 
 from windsieve import derived, engine, memory
 from windsieve.arrays import Indices, Mask
+from windsieve.cleaning.changes import in_true_time
+from windsieve.cleaning.eras import fit_eras, plan_fits
 from windsieve.cleaning.far_times import far_or_future, held_aside_words
-from windsieve.cleaning.fitting import days_of, extent, fit_reference, fit_window
+from windsieve.cleaning.fitting import days_of, extent, fit_reference
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.modes.farm_limit import Limited, periods_at_limit, sharing_limits
 from windsieve.cleaning.neighbours.candidates import candidates, settled
 from windsieve.cleaning.neighbours.comparison import SHARED
-from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhood
+from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhoods
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import FINISHING, SCREENING, apply_stages
 from windsieve.cleaning.status_log import logs_by_turbine
+from windsieve.config.cleaning import CleanSettings
+from windsieve.config.declarations import Mode
 from windsieve.config.fleet import FleetSettings
 from windsieve.days import Span, epoch_seconds, with_days
 from windsieve.errors import InputError
@@ -89,10 +94,23 @@ def clean_turbines(
     if not groups:
         raise InputError("no row names a turbine. Give --turbine-col or --turbine-id.")
     logs = {} if log is None else logs_by_turbine(log, list(groups))
+    own = {
+        name: in_true_time(
+            readings if len(positions) == len(readings) else readings.take(positions),
+            settings.declared(name),
+        )
+        for name, positions in groups.items()
+    }
+
+    @cache
+    def at_limit(mode: Mode, names: tuple[str, ...]) -> Indices:
+        return periods_at_limit(mode, [own[name] for name in names])
+
     screened = {}
-    for name, positions in groups.items():
-        own = readings if len(positions) == len(readings) else readings.take(positions)
-        screened[name] = _screen(name, own, settings, logs.get(name))
+    for name in own:
+        limits = sharing_limits(settings, name, own.keys)
+        limited = {mode: at_limit(mode, names) for mode, names in limits.items()}
+        screened[name] = _screen(name, own[name], settings, logs.get(name), limited)
     nearby = candidates(screened, settings)
     return {
         name: _finish(name, turbine, {other: screened[other].rows for other in nearby[name]})
@@ -101,18 +119,29 @@ def clean_turbines(
 
 
 def _screen(
-    turbine_id: str, readings: pd.DataFrame, fleet: FleetSettings, log: pd.DataFrame | None
+    turbine_id: str,
+    readings: pd.DataFrame,
+    fleet: FleetSettings,
+    log: pd.DataFrame | None,
+    limited: Limited,
 ) -> _Screened:
-    settings, timed, window = fleet.cleaning(turbine_id), readings["timestamp"].notna(), None
+    settings, declared = fleet.cleaning(turbine_id), fleet.declared(turbine_id)
+    timed = readings["timestamp"].notna()
     notes: list[str] = []
+
+    def fit(window: Span | None, settings: CleanSettings) -> Reference:
+        return fit_reference(readings, window, settings, log, (), declared, limited)
+
     if timed.any():
         readings = readings if timed.all() else readings[timed]
         if not fleet.reading.admit_far_times:
             readings, notes = _believed(turbine_id, readings)
-        window = fit_window(extent(readings), days_of(readings), settings, fleet.report_timezone)
-    inputs = Inputs(
-        reduce(Reference.noting, notes, fit_reference(readings, window, settings, log)), log=log
-    )
+        zone = fleet.report_timezone
+        planned = plan_fits(extent(readings), days_of(readings), settings, zone, declared)
+        reference, window = fit_eras(planned, fit), planned[-1].window
+    else:
+        reference, window = fit(None, settings), None
+    inputs = Inputs(reduce(Reference.noting, notes, reference), log=log, limited=limited)
     return _Screened(readings, window, inputs, apply_stages(SCREENING, readings, inputs))
 
 
@@ -132,7 +161,7 @@ def _believed(turbine_id: str, readings: pd.DataFrame) -> tuple[pd.DataFrame, li
 def _finish(
     turbine_id: str, turbine: _Screened, others: Mapping[str, pd.DataFrame]
 ) -> CleanedTurbine:
-    neighbourhood = _neighbourhood(turbine, others)
+    neighbourhood = _neighbourhood(turbine_id, turbine, others)
     inputs = replace(turbine.inputs, neighbourhood=neighbourhood, screened_rows=others.__getitem__)
     rows = apply_stages(FINISHING, turbine.rows, inputs)
     names = pd.array([turbine_id], TEXT).take(np.zeros(len(rows), np.intp))
@@ -157,16 +186,18 @@ def _event_ids(rows: pd.DataFrame) -> "pd.Series[str]":
     return engine.to_frame(ids)["event_id"].set_axis(rows.index)
 
 
-def _neighbourhood(turbine: _Screened, others: Mapping[str, pd.DataFrame]) -> Neighbourhood:
+def _neighbourhood(
+    turbine_id: str, turbine: _Screened, others: Mapping[str, pd.DataFrame]
+) -> Neighbourhood:
     if not others or turbine.window is None:
         return Neighbourhood()
-    window = settled(turbine.window)
 
-    def in_window(rows: pd.DataFrame) -> pd.DataFrame:
+    def in_window(name: str, window: Span) -> pd.DataFrame:
+        rows = others.get(name, turbine.rows)
         return rows.loc[window.holds(rows["timestamp"]), list(SHARED)].reset_index(drop=True)
 
-    theirs = {name: in_window(rows) for name, rows in others.items()}
-    return fit_neighbourhood(in_window(turbine.rows), turbine.inputs.reference, theirs)
+    reference, window = turbine.inputs.reference, settled(turbine.window)
+    return fit_neighbourhoods(turbine_id, reference, window, list(others), in_window)
 
 
 def _positions_by_turbine(turbine_ids: "pd.Series[str]") -> dict[str, NDArray[np.intp]]:

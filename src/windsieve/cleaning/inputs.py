@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from windsieve.cleaning.modes.farm_limit import Limited
 from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood
 from windsieve.cleaning.reference import Reference
 from windsieve.config.overrides import Override
@@ -20,6 +21,7 @@ class Inputs:
     """What the time grid is to cover. By default, from the first reading to the last."""
     log: pd.DataFrame | None = None
     overrides: Sequence[Override] = ()
+    limited: Limited = field(default_factory=dict)
     neighbourhood: Neighbourhood = field(default_factory=Neighbourhood)
     screened_rows: Callable[[str], pd.DataFrame] | None = None
     """Gives a neighbour's rows, as the screening stages left them."""

@@ -12,6 +12,7 @@ from windsieve.cleaning.fitted.sensors import SensorBehaviour
 from windsieve.cleaning.fitted.stacks import Stacks
 from windsieve.cleaning.fitted.start_up import StartUp
 from windsieve.cleaning.fitted.storm import StormRamp
+from windsieve.cleaning.modes.effect import ModeEffect
 from windsieve.cleaning.paper.model import PaperFit
 from windsieve.cleaning.power_curve.air_density import UsualAir
 from windsieve.cleaning.power_curve.band import Band
@@ -20,6 +21,8 @@ from windsieve.cleaning.power_curve.load import WORKING_SHARE
 from windsieve.cleaning.power_curve.seasons import Seasons
 from windsieve.config.base import Model
 from windsieve.config.cleaning import CleanSettings
+from windsieve.config.declarations import Declared
+from windsieve.days import ALWAYS, Span
 from windsieve.time_grid import Clock
 
 #: Without a curve, a standstill is a stop only in wind this far above cut-in.
@@ -76,6 +79,18 @@ class Reference(Model):
     """Only in references of older releases, which are fitted again before they are applied."""
     usual_air: UsualAir = UsualAir()
     """The air that the curve holds for. It stands in for a missing temperature or pressure."""
+    declared: Declared = Declared()
+    """The turbine's modes and changes."""
+    mode_effects: tuple[ModeEffect, ...] = ()
+    """What each of those modes does."""
+    earlier: tuple["Era", ...] = ()
+    """What was normal before each declared change of the turbine itself, the oldest first."""
+
+    def eras(self) -> list[tuple[Span, "Reference"]]:
+        """All of time, in order, and the reference for each part. The last is this one."""
+        edges = [ALWAYS.start, *(era.end for era in self.earlier), ALWAYS.end]
+        references = [*(era.reference for era in self.earlier), self]
+        return list(zip(map(Span, edges, edges[1:]), references, strict=True))
 
     def noting(self, note: str) -> Self:
         """This reference with one more note."""
@@ -142,3 +157,13 @@ class Reference(Model):
         lower, upper = self.paper.regression.fences_kw
         predicted = self.paper.regression.predict_kw(wind)
         return predicted - upper, predicted - lower
+
+
+class Era(Model):
+    """A time in which the turbine was another than it is now."""
+
+    end: int
+    """When it was over, in seconds since 1970."""
+    window: Span
+    """What its reference was fitted on."""
+    reference: Reference

@@ -1,7 +1,7 @@
 """The order of the stages, for `windsieve.clean`, the flows and the evaluation alike."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -19,13 +19,14 @@ from windsieve.cleaning import (
 from windsieve.cleaning.detectors import icing, stops
 from windsieve.cleaning.evidence import loss_shape, off_curve
 from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.modes import stage as modes
 from windsieve.cleaning.neighbours import stage as neighbours
 from windsieve.cleaning.paper import stages as paper
 from windsieve.digest import digest
 from windsieve.schema.reasons import REASONS
 
 #: Raise this whenever the same inputs would give another result. Workspaces then redo themselves.
-METHOD_VERSION = 6
+METHOD_VERSION = 7
 #: What goes into each day's fingerprint. A new reason changes it without a new version.
 METHOD_ID = digest(METHOD_VERSION, list(REASONS))
 
@@ -43,7 +44,22 @@ class Stage:
     """Takes the place of `function` in the published method."""
 
     def apply(self, rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
-        """Run it, by the method of the turbine's reference."""
+        """Run it, by the method of the turbine's reference, and on each of its eras apart."""
+        if self is CHECKS or not inputs.reference.earlier or rows.empty:
+            return self._apply(rows, inputs)
+        parts = [
+            self._apply(
+                rows[inside].reset_index(drop=True),
+                replace(
+                    inputs, reference=reference, neighbourhood=inputs.neighbourhood.of_era(era)
+                ),
+            )
+            for era, (span, reference) in enumerate(inputs.reference.eras())
+            if (inside := span.holds(rows["timestamp"])).any()
+        ]
+        return pd.concat(parts, ignore_index=True)
+
+    def _apply(self, rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         if self.paper_function and inputs.reference.settings.method == "paper":
             return self.paper_function(rows, inputs)
         return self.function(rows, inputs)
@@ -52,6 +68,7 @@ class Stage:
 STAGES = (
     CHECKS := Stage("Missing values and duplicates", checks.apply_checks),
     RULES := Stage("Physical rules", rules.apply_rules, paper.apply_rules),
+    Stage("Modes", modes.apply_modes),
     REGRESSION := Stage("RANSAC and IQR", fences.apply_fences, paper.apply_regression),
     MORPHOLOGY := Stage("Morphology", morphology.apply_detectors, paper.apply_morphology),
     OVERRIDES := Stage("Overrides", overrides.apply_overrides),

@@ -157,8 +157,7 @@ class Mode(_Declaration):
             raise ValueError("give turbines or a farm, not both")
         if self.direction_deg and not 0 < self.sector_width_deg < 360:
             raise ValueError("direction_deg must be two different directions, such as [190, 240]")
-        about = {"name", "cause", "turbines", "farm", "timezone"}
-        if not self.model_dump(exclude=about, exclude_none=True):
+        if not self.conditions:
             raise ValueError(f"{self.title} has no condition, such as hours or start")
         return self
 
@@ -166,6 +165,12 @@ class Mode(_Declaration):
     def title(self) -> str:
         """What messages call it."""
         return f'mode "{self.name}"'
+
+    @property
+    def conditions(self) -> set[str]:
+        """The names of those that it has."""
+        about = {"name", "cause", "turbines", "farm", "timezone"}
+        return set(self.model_dump(exclude=about, exclude_none=True))
 
     @property
     def minutes(self) -> tuple[int, int] | None:

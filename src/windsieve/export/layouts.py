@@ -6,6 +6,7 @@ columns that they read. No estimate is ever put there.
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from windsieve.errors import InputError
@@ -76,7 +77,14 @@ def _flasc(rows: pd.DataFrame, turbine_ids: Sequence[str]) -> pd.DataFrame:
 
 
 def _healthy(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-    """These channels, empty where a row is flagged or the channel is absent."""
+    """These channels after declared changes, empty where a row is flagged or one is absent."""
+    rows = rows.assign(
+        wind_speed_ms=rows["wind_speed_clean_ms"],
+        # Rows that an older release published have no clean direction until they are redone.
+        wind_direction_deg=rows["wind_direction_clean_deg"].fillna(
+            rows.get("wind_direction_deg", np.nan)
+        ),
+    )
     return rows.reindex(columns=names).astype(float).mask(rows["flagged"], axis=0)
 
 

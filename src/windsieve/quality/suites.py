@@ -6,12 +6,13 @@ import great_expectations.expectations as gxe
 import numpy as np
 import pandas as pd
 
+from windsieve.cleaning.changes import true_wind_ms
 from windsieve.cleaning.reference import Reference
 from windsieve.schema.reasons import REASONS
 
 SuiteName = Literal["raw", "cleaned"]
 
-#: Healthy loggers drop a reading now and then. More than one in twenty is a finding.
+#: Healthy loggers drop a reading now and then. More than one in twenty is worth a word.
 COMPLETE_SHARE = 0.95
 
 
@@ -53,13 +54,16 @@ def _raw(rows: pd.DataFrame, reference: Reference) -> Suite:
 
 def _cleaned(rows: pd.DataFrame, reference: Reference) -> Suite:
     flagged, times = rows["flagged"], _plain_times(rows)
-    as_measured = (rows["wind_speed_clean_ms"] == rows["wind_speed_ms"]) & (
+    as_measured = (rows["wind_speed_clean_ms"] == true_wind_ms(rows, reference.declared)) & (
         rows["power_clean_kw"] == rows["power_kw"]
     )
     explained = [rows[name].notna() for name in ("stage", "reason", "category", "correction")]
     # A range passes a column with no values, so what must have one is put as true or false.
     rules = {
-        "healthy_as_measured": ("Healthy rows keep their measured values", flagged | as_measured),
+        "healthy_as_measured": (
+            "Healthy rows keep their measured values, after declared changes",
+            flagged | as_measured,
+        ),
         "flags_explained": (
             "Flagged rows, and only they, have a stage, a reason, a category and a correction",
             (np.array(explained) == flagged.to_numpy()).all(axis=0),
@@ -77,7 +81,7 @@ def _cleaned(rows: pd.DataFrame, reference: Reference) -> Suite:
             (rows["category"] == "operation") | ~rows["down"],
         ),
     }
-    if reference.has_curve:
+    if all(one.has_curve for _, one in reference.eras()):
         rules["power_expected"] = (
             "Every row with a clean wind speed has an expected power",
             rows["wind_speed_clean_ms"].isna() | rows["expected_power_kw"].notna(),
@@ -98,9 +102,10 @@ def _cleaned(rows: pd.DataFrame, reference: Reference) -> Suite:
 
 
 def _limits(kind: str, wind: str, power: str, reference: Reference) -> dict[str, gxe.Expectation]:
+    lows, highs = zip(*(one.power_limits_kw for _, one in reference.eras()), strict=True)
     ranges = (
         ("wind speed", wind, reference.wind_limits_ms, "m/s"),
-        ("power", power, reference.power_limits_kw, "kW"),
+        ("power", power, (min(lows), max(highs)), "kW"),
     )
     return {
         f"{kind} {quantity} is between {low:,.6g} and {high:,.6g} {unit}": (

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from windsieve.cleaning.changes import true_wind_ms
 from windsieve.cleaning.conditions import relative_density
 from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span
@@ -24,13 +25,22 @@ def recent_drift(workspace: Workspace, turbine_id: str, reference: Reference) ->
     if not (days and reference.has_curve and reference.rated_power_kw):
         return None
     span = Span.of_days(max(days) - DRIFT_DAYS + 1, max(days))
-    columns = ["wind_speed_ms", "power_kw", "reason", "step_s", "temperature_c", "pressure_hpa"]
+    columns = [
+        "wind_speed_ms",
+        "mode",
+        "power_kw",
+        "reason",
+        "step_s",
+        "temperature_c",
+        "pressure_hpa",
+    ]
     rows = cleaned.load(span, columns)
-    wind_ms = rows["wind_speed_ms"] * relative_density(rows, reference.usual_air)
+    wind_ms = true_wind_ms(rows, reference.declared) * relative_density(rows, reference.usual_air)
     expected = reference.expected_power_kw(wind_ms)
     low, high = (share * reference.rated_power_kw for share in _MID_CURVE)
     telling = (expected > low) & (expected < high) & (rows["power_kw"] > 0.05 * expected)
     telling &= rows["reason"].isna() | rows["reason"].isin(_LIKE_DRIFT)
+    telling &= rows["mode"].isna() & reference.eras()[-1][0].holds(rows["timestamp"])
     if rows["step_s"][telling].sum() < _ENOUGH_S:
         return None
     return float(np.median(rows["power_kw"][telling] / expected[telling]) - 1)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Gate:
-    """Gathers one run's validations. A raw failure is a finding; a cleaned one stops the run."""
+    """Gathers one run's validations. A raw failure is noted; a cleaned one stops the run."""
 
     def __init__(self, workspace: Workspace, record: Run) -> None:
         self._workspace, self._record = workspace, record
@@ -30,7 +30,7 @@ class Gate:
 
         self._validations.append(quality.validate(suite, rows, reference))
 
-    def findings(self) -> list[str]:
+    def unmet(self) -> list[str]:
         """The expectations that were not met, each once."""
         failures = (words for one in self._validations for words in one.failures)
         return [f"Not met in the raw data: {words}." for words in dict.fromkeys(failures)]

@@ -9,7 +9,6 @@ import numpy as np
 from windsieve.cleaning.correction import REACH_S
 from windsieve.cleaning.fitting import days_of
 from windsieve.cleaning.flags import column
-from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import SCREENING_REACH_S, STAGES, apply_stages
 from windsieve.days import ALWAYS, DAY_S, HOUR_S, Span, epoch_seconds, moment
@@ -165,9 +164,7 @@ def _accounts(
 ) -> Iterator[_Account]:
     for group in split_days(days, reference):
         span = Span.of_days(group[0], group[-1]).widened(SCREENING_REACH_S + REACH_S)
-        inputs = Inputs(reference, span.within(plan.extent), plan.log, plan.overrides)
-        readings = load_readings(workspace, turbine_id, span.within(plan.extent))
-        rows = apply_stages(STAGES, readings, inputs)
+        rows = apply_stages(STAGES, *plan.load(workspace, turbine_id, span, reference))
         rows = rows[np.isin(epoch_seconds(rows["timestamp"]) // DAY_S, group)]
         made_kwh = column(rows, "power_kw") * column(rows, "step_s") / HOUR_S
         sound = rows["power_sound"].to_numpy(bool)

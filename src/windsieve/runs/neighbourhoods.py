@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from windsieve.cleaning.neighbours.candidates import settled
 from windsieve.cleaning.neighbours.comparison import SHARED
-from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhood
+from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhoods
 from windsieve.cleaning.stages import METHOD_ID
 from windsieve.days import Span
 from windsieve.digest import digest
@@ -65,10 +65,9 @@ class Candidates:
         """The neighbourhood, fitted first if that is due. The caller holds the turbine's lock."""
         if (current := self.current_neighbourhood()) is not None:
             return current
-        window = settled(self._stored.window)
-        others = {name: self.rows(name, window) for name in self.fingerprints}
-        own = self.rows(self._turbine_id, window)
-        fitted = fit_neighbourhood(own, self._stored.reference, others)
+        reference, window = self._stored.reference, settled(self._stored.window)
+        names = list(self.fingerprints)
+        fitted = fit_neighbourhoods(self._turbine_id, reference, window, names, self.rows)
         held = _StoredNeighbourhood(inputs=self._inputs(), neighbourhood=fitted)
         atomic.write_json(self._path, held.model_dump(mode="json"))
         return fitted

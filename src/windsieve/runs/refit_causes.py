@@ -8,9 +8,11 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from windsieve.cleaning import stages
+from windsieve.cleaning.eras import PlannedFit, plan_fits
 from windsieve.cleaning.fitting import covered_s
 from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
+from windsieve.runs.declared_readings import limits_on
 from windsieve.runs.references import StoredReference
 from windsieve.store import atomic
 from windsieve.store.ledger import Entry, read_entries, standing_for
@@ -61,11 +63,25 @@ def asked_window(workspace: Workspace, turbine_id: str) -> Span:
     return asked.within(workspace.service_span(turbine_id))
 
 
+def planned_fits(
+    workspace: Workspace, turbine_id: str, available: Span, index: ReadingsIndex
+) -> list[PlannedFit]:
+    """What a new reference would be fitted on, of the `available` readings."""
+    fleet, in_service = workspace.settings, available.within(workspace.service_span(turbine_id))
+    settings, declared = fleet.cleaning(turbine_id), fleet.declared(turbine_id)
+    return plan_fits(in_service, index.days, settings, fleet.report_timezone, declared)
+
+
 def settings_id(workspace: Workspace, turbine_id: str) -> str:
     """A digest of the settings that a reference depends on."""
     settings = workspace.settings.cleaning(turbine_id)
     asked = asked_window(workspace, turbine_id)
-    return digest(settings.model_dump(mode="json", exclude_defaults=True), asked)
+    declared = workspace.settings.declared(turbine_id).model_dump(
+        mode="json", exclude_defaults=True
+    )
+    # What is not there adds nothing, so that older references keep their ids.
+    more = filter(None, [declared, *limits_on(workspace, turbine_id).values()])
+    return digest(settings.model_dump(mode="json", exclude_defaults=True), asked, *more)
 
 
 def readings_id(index: ReadingsIndex, window: Span) -> str:
@@ -126,7 +142,9 @@ def _outgrown(
         return "it had too little data for a curve"
     if workspace.settings.cleaning(turbine_id).fit_end:
         return "readings arrived for the days that it is to be fitted on"
-    available = now.within(stored.asked_window)
+    era, available, _ = planned_fits(workspace, turbine_id, now, index)[-1]
+    if not era.overlaps(stored.window):
+        return "readings arrived from after a declared change of the turbine"
     seen_s = stored.seen_s or stored.window.end - stored.window.start
     enough_s = min(2 * seen_s, (MATURE_DAYS + 30) * DAY_S)
     if seen_s < MATURE_DAYS * DAY_S and covered_s(available, index.days) >= enough_s:

@@ -3,10 +3,14 @@
 from datetime import UTC, datetime
 
 from windsieve.cleaning import fitting, stages
+from windsieve.cleaning.eras import fit_eras
+from windsieve.cleaning.reference import Reference
+from windsieve.config.cleaning import CleanSettings
 from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError
 from windsieve.runs import guard
+from windsieve.runs.declared_readings import load_limited, load_true_readings, true_extent
 from windsieve.runs.references import (
     StoredReference,
     current_reference,
@@ -18,6 +22,7 @@ from windsieve.runs.refit_causes import (
     HeldRefit,
     asked_window,
     held_refit_file,
+    planned_fits,
     readings_id,
     refit_cause,
     settings_id,
@@ -25,7 +30,7 @@ from windsieve.runs.refit_causes import (
 )
 from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table, screened_table
-from windsieve.store.readings import EVERY_FILE, ReadingsIndex, hull, load_readings
+from windsieve.store.readings import EVERY_FILE, ReadingsIndex, hull
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 
@@ -108,22 +113,28 @@ def _fit(
     cause: str,
     last_file_id: int,
 ) -> StoredReference:
-    settings, zone = workspace.settings.cleaning(turbine_id), workspace.settings.report_timezone
+    declared = workspace.settings.declared(turbine_id)
     files = {key: file for key, file in index.files.items() if key <= last_file_id} or index.files
-    available, asked = hull(f.span for f in files.values()), asked_window(workspace, turbine_id)
-    in_service = available.within(workspace.service_span(turbine_id))
-    window = fitting.fit_window(in_service, index.days, settings, zone)
-    readings = load_readings(workspace, turbine_id, window, max(files))
-    days_seen = fitting.days_of(readings)
-    if readings.empty:  # the step can still be learned
-        latest = Span(available.end - 30 * DAY_S, available.end)
-        readings = load_readings(workspace, turbine_id, latest, max(files))
+    available = true_extent(hull(file.span for file in files.values()), declared)
+    planned = planned_fits(workspace, turbine_id, available, index)
     log, overrides = (
         read_table(workspace, "status_log", turbine_id),
         workspace.overrides_of(turbine_id),
     )
-    readings = readings.drop(columns="other_channels")
-    fitted = fitting.fit_reference(readings, window, settings, log, overrides)
+    seen_s = {}
+
+    def fit(window: Span, settings: CleanSettings) -> Reference:
+        readings = load_true_readings(workspace, turbine_id, window, max(files))
+        seen_s[window] = fitting.covered_s(window, fitting.days_of(readings))
+        if readings.empty:  # the step can still be learned
+            latest = Span(available.end - 30 * DAY_S, available.end)
+            readings = load_true_readings(workspace, turbine_id, latest, max(files))
+        limited = load_limited(workspace, turbine_id, window)
+        readings = readings.drop(columns="other_channels")
+        return fitting.fit_reference(readings, window, settings, log, overrides, declared, limited)
+
+    fitted, window = fit_eras(planned, fit), planned[-1].window
+    asked = asked_window(workspace, turbine_id)
     vacated = []
     if previous:
         held = index.files.keys() | successors(workspace, previous, index).keys()
@@ -139,9 +150,9 @@ def _fit(
         window=window,
         asked_window=asked,
         last_file_id=max(files),
-        files={key: file for key, file in files.items() if file.span.overlaps(window)},
+        files={key: file for key, file in files.items() if any(map(file.span.overlaps, seen_s))},
         vacated=vacated,
         fitted=content,
-        seen_s=fitting.covered_s(window, days_seen),
+        seen_s=seen_s[window],
         readings_id=readings_id(index, asked) if files == index.files else None,
     )

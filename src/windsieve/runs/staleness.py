@@ -10,7 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood
+from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import (
     FINISHING_REACH_S,
     LONE_FINISHING_REACH_S,
@@ -21,6 +23,12 @@ from windsieve.cleaning.status_log import stops_and_curtailments
 from windsieve.config.overrides import Override
 from windsieve.days import ALWAYS, DAY_S, Span, epoch_seconds
 from windsieve.digest import digest
+from windsieve.runs.declared_readings import (
+    further_inputs,
+    load_limited,
+    load_true_readings,
+    true_extent,
+)
 from windsieve.runs.neighbourhoods import Candidates
 from windsieve.runs.references import StoredReference
 from windsieve.schema.text import TEXT
@@ -48,6 +56,15 @@ class ScreeningPlan:
     log: pd.DataFrame
     overrides: list[Override]
 
+    def load(
+        self, workspace: Workspace, turbine_id: str, span: Span, reference: Reference
+    ) -> tuple[pd.DataFrame, Inputs]:
+        """What the screening stages need to make the rows of `span`."""
+        span = span.within(self.extent)
+        limited = load_limited(workspace, turbine_id, span)
+        inputs = Inputs(reference, span, self.log, self.overrides, limited)
+        return load_true_readings(workspace, turbine_id, span), inputs
+
 
 @dataclass(frozen=True)
 class PublishingPlan:
@@ -66,7 +83,8 @@ def plan_screening(
 ) -> ScreeningPlan:
     """Compare each screened day with the readings, log entries and overrides within its reach."""
     step_s, offset_s = stored.reference.clock or (USUAL_STEP_S, 0)
-    extent = hull(file.span for file in index.files.values())
+    logged = hull(file.span for file in index.files.values())
+    extent = true_extent(logged, workspace.settings.declared(turbine_id))
     extent = extent.within(Span(end=workspace.service_span(turbine_id).end - step_s + 1))
     log = stops_and_curtailments(read_table(workspace, "status_log", turbine_id))
     overrides = workspace.overrides_of(turbine_id)
@@ -75,8 +93,11 @@ def plan_screening(
     edges = [extent.start, extent.end - 1]
     edges += [(edge - offset_s + step_s // 2) // step_s * step_s + offset_s for edge in edges]
     days = Span(min(edges), max(edges) + 1).days() if extent.start < extent.end else range(0)
-    inputs = _daily_inputs(index, extent, log, overrides)
-    wanted = _within_reach(days, SCREENING_REACH_S, digest(METHOD_ID, stored.id), [inputs])
+    inputs = [
+        _daily_inputs(index, extent, log, overrides),
+        *further_inputs(workspace, turbine_id, index),
+    ]
+    wanted = _within_reach(days, SCREENING_REACH_S, digest(METHOD_ID, stored.id), inputs)
     held = screened_table(workspace, turbine_id).fingerprints()
     stale = {
         day: mark for day, mark in wanted.items() if day not in held or held[day].inputs != mark
@@ -103,7 +124,7 @@ def plan_publishing(
     fixed = digest(METHOD_ID, stored.id, stored.settings_id, zone)
     own = _within_reach(days, LONE_FINISHING_REACH_S, fixed, [rows])
     shared = dict.fromkeys(days, "")
-    if neighbourhood.links:
+    if neighbourhood.turbine_ids:
         theirs = [_row_digests(candidates.fingerprints[name]) for name in neighbourhood.turbine_ids]
         links = digest(neighbourhood.model_dump(mode="json"))
         shared = _within_reach(days, FINISHING_REACH_S, links, [rows, *theirs])

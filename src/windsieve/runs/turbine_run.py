@@ -93,9 +93,8 @@ class TurbineRun:
         self._screened.remove(plan.obsolete)
 
         def load(days: Span) -> tuple[pd.DataFrame, Inputs]:
-            span = days.widened(SCREENING_REACH_S).within(plan.extent)
-            inputs = Inputs(self.stored.reference, span, plan.log, plan.overrides)
-            return load_readings(workspace, turbine_id, span), inputs
+            span = days.widened(SCREENING_REACH_S)
+            return plan.load(workspace, turbine_id, span, self.stored.reference)
 
         self._load_chunks(plan.stale, load)
         return len(plan.stale)
@@ -175,7 +174,7 @@ class TurbineRun:
 
     def summary(self) -> str:
         """What the run published, in a few lines."""
-        record, notes = self.record, self.notes + self.gate.findings()
+        record, notes = self.record, self.notes + self.gate.unmet()
         lines = self.counts.lines(self.turbine_id)
         if not record.days:
             done = "days withdrawn" if record.status == "published" else "nothing to do"

@@ -20,4 +20,4 @@ CAUSES = {
 }
 
 #: The first that has a say wins.
-CAUSE_SOURCES = ("override", "log", "data")
+CAUSE_SOURCES = ("override", "log", "mode", "data")

@@ -59,8 +59,12 @@ _ACCOUNTING = [
     Column("wind_speed_normalised_ms", _NUMBER),
     Column("farm_wide", _TRUTH),
 ]
+_DECLARED = [
+    Column("wind_direction_clean_deg", _NUMBER, since_format=5),
+    Column("mode", _TEXT, since_format=5),
+]
 #: In a workspace these follow the released columns, so that none of those moves.
-_ADDED = [Column("expected_power_kw", _NUMBER, since_format=4), _LOG_DISAGREES]
+_ADDED = [Column("expected_power_kw", _NUMBER, since_format=4), _LOG_DISAGREES, *_DECLARED]
 _EVENT_EVIDENCE = [
     Column(name, _TEXT, since_format=4) for name in ("_state", "_cause", "_cause_source")
 ]
@@ -127,6 +131,9 @@ TABLES = {
             *_NOTES,
             *_CHANNELS,
             _LOG_DISAGREES,
+            *_DECLARED,
+            Column("mode_cause", _TEXT, since_format=5),
+            Column("measured_wind_ms", _NUMBER, since_format=5),
         ],
         time_column="timestamp",
         since_format=2,

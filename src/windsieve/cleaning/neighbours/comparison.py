@@ -11,6 +11,7 @@ from windsieve.cleaning.conditions import relative_density
 from windsieve.cleaning.estimates import time_spline
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.neighbours.alignment import Alignment, Slots, aligned
+from windsieve.cleaning.neighbours.control import potential_kw
 from windsieve.cleaning.neighbours.diagnosis import (
     REACH_HOURS,
     Diagnosis,
@@ -23,9 +24,10 @@ from windsieve.cleaning.neighbours.links import Conditions, Estimate, Link, comb
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.soundness import sound_wind
 from windsieve.days import HOUR_S, epoch_seconds
+from windsieve.schema.channels import MEASURED
 
-#: The columns that are read of a neighbour. The direction may be absent.
-SHARED = ("timestamp", "step_s", "wind_speed_ms", "power_kw", "reason", "wind_direction_deg")
+#: The columns that are read of a neighbour.
+SHARED = ("timestamp", "step_s", *MEASURED, "reason", "wind_direction_clean_deg", "mode")
 #: Reasons under which a turbine makes less than the wind allows, but still runs.
 HELD_BACK = ("curtailed", "derated")
 #: The reasons that a normally running turbine may get if its anemometer is wrong.
@@ -65,12 +67,11 @@ class TurbineSeries(NamedTuple):
     @classmethod
     def of(cls, rows: pd.DataFrame, reference: Reference) -> Self:
         """From the `SHARED` columns. Only the wind limits of `reference` are used."""
-        has_vane = "wind_direction_deg" in rows
         return cls(
             slots_of(rows),
             column(rows, "wind_speed_ms"),
             column(rows, "power_kw"),
-            column(rows, "wind_direction_deg") if has_vane else np.full(len(rows), np.nan),
+            column(rows, "wind_direction_clean_deg"),
             unflagged(rows),
             has_reason(rows, *HELD_BACK),
             sound_wind(rows, reference),
@@ -108,6 +109,15 @@ class Comparison(NamedTuple):
             wind[rest] = self._replace(neighbours=winds)._smoothed(slots.take(rest)).wind_ms
             power[rest] = self.reference.expected_power_kw(wind[rest])
         return wind, power
+
+    def potential_kw(self, slots: Slots, wind_ms: Floats) -> Floats:
+        """What the turbine would make in each slot, at its own wind, if it were in no mode."""
+        seen = [
+            (link.control, alignment.means(series.healthy, series.wind_ms, series.power_kw))
+            for (link, series), alignment in zip(self.neighbours, self._aligned(slots), strict=True)
+            if link.control
+        ]
+        return potential_kw(wind_ms, seen)
 
     def diagnose(self, rows: pd.DataFrame) -> Diagnosis:
         """The diagnosis on the turbine's anemometer and on its performance, for each row."""
@@ -174,6 +184,7 @@ def _running(
 ) -> tuple[HourlyMeans, Mask]:
     """The turbine's own hourly means, and the hours in which it is mostly curtailed."""
     running = (unflagged(rows) | has_reason(rows, *_MAYBE_THE_WIND)) & usable
+    running &= rows["mode"].isna().to_numpy() | unflagged(rows)
     wind, power = column(rows, "wind_speed_ms"), column(rows, "power_kw")
     excess = wind_ratio(wind, reference.wind_for_power_ms(power))
     density = relative_density(rows, reference.usual_air)

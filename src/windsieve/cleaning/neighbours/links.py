@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Indices, Mask, Seconds
+from windsieve.cleaning.neighbours.control import Control
 from windsieve.config.base import Model
 from windsieve.days import HOUR_S
 
@@ -90,6 +91,8 @@ class Link(Model):
     """The same, as the rotor feels it."""
     error_ms: tuple[float, ...]
     """For each sector of direction, the usual error of the hourly wind."""
+    control: Control | None = None
+    """Only for a turbine that has modes."""
 
     def estimate(self, seen: Conditions, curve: PowerCurve) -> Estimate:
         """This turbine's wind and power, given the neighbour's and this turbine's `curve`."""

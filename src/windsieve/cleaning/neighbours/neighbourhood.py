@@ -1,25 +1,53 @@
 """Which turbines share one turbine's wind, and how their readings translate to its own."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.neighbours.alignment import aligned
+from windsieve.arrays import Mask
+from windsieve.cleaning.neighbours.alignment import Alignment, aligned
 from windsieve.cleaning.neighbours.comparison import TurbineSeries, has_times
+from windsieve.cleaning.neighbours.control import Control
 from windsieve.cleaning.neighbours.links import Link, fit_link
 from windsieve.cleaning.reference import Reference
 from windsieve.config.base import Model
+from windsieve.days import Span
 
 
 class Neighbourhood(Model):
     """The turbines that share one turbine's wind. It round-trips through JSON exactly."""
 
     links: tuple[Link, ...] = ()
+    earlier: tuple["Neighbourhood", ...] = ()
+    """That of each earlier era of the turbine's reference."""
 
     @property
     def turbine_ids(self) -> tuple[str, ...]:
-        """The neighbours, by name."""
-        return tuple(link.turbine_id for link in self.links)
+        """The neighbours of any era, by name."""
+        return tuple(
+            sorted({link.turbine_id for era in (self, *self.earlier) for link in era.links})
+        )
+
+    def of_era(self, number: int) -> "Neighbourhood":
+        return self.earlier[number] if number < len(self.earlier) else self
+
+
+def fit_neighbourhoods(
+    turbine_id: str,
+    reference: Reference,
+    window: Span,
+    candidates: Sequence[str],
+    screened_rows: Callable[[str, Span], pd.DataFrame],
+) -> Neighbourhood:
+    """That of the reference in this window, with those of its earlier eras in theirs."""
+
+    def fit(reference: Reference, window: Span) -> Neighbourhood:
+        others = {name: screened_rows(name, window) for name in candidates}
+        return fit_neighbourhood(screened_rows(turbine_id, window), reference, others)
+
+    earlier = tuple(fit(era.reference, era.window) for era in reference.earlier)
+    return Neighbourhood(links=fit(reference, window).links, earlier=earlier)
 
 
 def fit_neighbourhood(
@@ -34,8 +62,18 @@ def fit_neighbourhood(
     ]
     hourly = aligned((series.slots for series in all_series), all_series[0].slots.hours())
     own, *theirs = map(TurbineSeries.conditions, all_series, hourly)
-    links = (
-        fit_link(name, own, other, reference.expected_power_kw)
-        for name, other in zip(names, theirs, strict=True)
+    links = []
+    for name, other, series in zip(names, theirs, all_series[1:], strict=True):
+        if link := fit_link(name, own, other, reference.expected_power_kw):
+            if reference.declared.modes:
+                control = _control(all_series[0], rows["mode"].isna().to_numpy(), series)
+                link = link.model_copy(update={"control": control})
+            links.append(link)
+    return Neighbourhood(links=tuple(links))
+
+
+def _control(own: TurbineSeries, in_no_mode: Mask, other: TurbineSeries) -> Control | None:
+    theirs = Alignment(other.slots, own.slots).means(other.healthy, other.wind_ms, other.power_kw)
+    return Control.fit(
+        (np.where(own.healthy & in_no_mode, own.wind_ms, np.nan), own.power_kw), theirs
     )
-    return Neighbourhood(links=tuple(link for link in links if link))

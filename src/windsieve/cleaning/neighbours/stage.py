@@ -10,6 +10,7 @@ from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.detectors.priority import by_priority
 from windsieve.cleaning.flags import column, flag, has_reason, with_columns
 from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.modes.stage import taken_by_mode
 from windsieve.cleaning.neighbours import detectors
 from windsieve.cleaning.neighbours.comparison import (
     HELD_BACK,
@@ -35,18 +36,21 @@ def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         for link in inputs.neighbourhood.links
         if inputs.screened_rows and has_times(theirs := inputs.screened_rows(link.turbine_id))
     ]
+    hints = Hints.none(len(rows))
     if not (neighbours and has_times(rows) and reference.has_curve):
-        return rows
+        return with_columns(rows, **hints._asdict())
     comparison, wind_sound = Comparison(reference, neighbours), sound_wind(rows, reference)
     farm_wind, farm_power = _estimates(
         rows, comparison, ~wind_sound | detectors.waiting(rows, reference)
     )
+    in_mode = taken_by_mode(rows)
+    potential = _potential_kw(rows, comparison, in_mode)
+    hints = hints._replace(farm_wind_ms=farm_wind, farm_power_kw=farm_power, potential_kw=potential)
     if reference.settings.method == "paper":
-        hints = Hints.none(len(rows))._replace(farm_wind_ms=farm_wind, farm_power_kw=farm_power)
         return with_columns(rows, **hints._asdict())
 
     diagnosis, not_overridden = comparison.diagnose(rows), rows["override_note"].isna().to_numpy()
-    biased = detectors.biased_anemometer(rows, reference, diagnosis) & not_overridden
+    biased = detectors.biased_anemometer(rows, reference, diagnosis) & not_overridden & ~in_mode
     stopped = detectors.stopped_unseen(rows, reference, farm_wind) & not_overridden
     derated = detectors.underperforming(rows, reference, diagnosis) & not_overridden
     found = {"wind_sensor": biased, "stopped": stopped, "derated": derated}
@@ -56,8 +60,12 @@ def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     adjusted = np.where(
         wind_sound & ~stopped, column(rows, "wind_speed_ms") / diagnosis.gain, np.nan
     )
-    farm_wide = _farm_wide(rows, comparison)
-    hints = Hints(adjusted, stopped, diagnosis.air_factor, farm_wind, farm_power, farm_wide)
+    hints = hints._replace(
+        adjusted_wind_ms=adjusted,
+        wind_is_wrong=stopped,
+        air_factor=diagnosis.air_factor,
+        farm_wide=_farm_wide(rows, comparison),
+    )
     return with_columns(rows, **hints._asdict())
 
 
@@ -67,6 +75,14 @@ def _estimates(rows: pd.DataFrame, comparison: Comparison, wanted: Mask) -> tupl
     if wanted.any():
         wind[wanted], power[wanted] = comparison.estimate(slots_of(rows).take(wanted))
     return wind, power
+
+
+def _potential_kw(rows: pd.DataFrame, comparison: Comparison, in_mode: Mask) -> Floats:
+    potential = np.full(len(rows), np.nan)
+    if in_mode.any():
+        wind = column(rows, "wind_speed_ms")[in_mode]
+        potential[in_mode] = comparison.potential_kw(slots_of(rows).take(in_mode), wind)
+    return potential
 
 
 def _farm_wide(rows: pd.DataFrame, comparison: Comparison) -> Mask:

@@ -1,0 +1,84 @@
+"""A reference for each era of a turbine. A declared change of the turbine itself begins one."""
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from windsieve.cleaning.fitting import fit_window
+from windsieve.cleaning.reference import Era, Reference
+from windsieve.config.cleaning import CleanSettings
+from windsieve.config.declarations import Declared
+from windsieve.days import Span, moment
+
+#: A mode that never ends leaves enough to fit on if this many days come before it.
+_ENOUGH_DAYS = 30
+
+
+class PlannedFit(NamedTuple):
+    """What one era's reference is fitted on, and with."""
+
+    era: Span
+    window: Span
+    settings: CleanSettings
+
+
+def plan_fits(
+    available: Span, days: Collection[int], settings: CleanSettings, zone: str, declared: Declared
+) -> list[PlannedFit]:
+    """One for each era that has readings, the oldest first.
+
+    `fit_start` and `fit_end` hold for the eras that they touch.
+    """
+    pieces = declared.pieces("turbine")
+    pieces = [one for one in pieces if _count(days, one[0].within(available))] or pieces[-1:]
+    asked, planned = Span.of_dates(settings.fit_start, settings.fit_end, zone), []
+    for era, change in pieces:
+        own: dict[str, float | None] = {}
+        if len(pieces) > 1 and not era.overlaps(asked):
+            own |= {"fit_start": None, "fit_end": None}
+        if change and (rating := change.rated_power_kw or _rating_before(era, declared)):
+            own["rated_power_kw"] = rating
+        of_era = settings.model_copy(update=own)
+        usable = _before_lasting_modes(available.within(era), days, declared)
+        planned.append(PlannedFit(era, fit_window(usable, days, of_era, zone), of_era))
+    return planned
+
+
+def fit_eras(
+    planned: list[PlannedFit], fit: Callable[[Span, CleanSettings], Reference]
+) -> Reference:
+    """The latest era's reference, which holds those of the others."""
+    *past, present = planned
+    reference = fit(present.window, present.settings)
+    earlier = [
+        Era(end=one.era.end, window=one.window, reference=fit(one.window, one.settings))
+        for one in past
+    ]
+    for era in earlier:
+        for note in era.reference.notes:
+            if note not in reference.notes:
+                reference = reference.noting(f"Until {moment(era.end):%Y-%m-%d}: {note}")
+    return reference.model_copy(update={"earlier": tuple(earlier)})
+
+
+def _rating_before(era: Span, declared: Declared) -> float | None:
+    """The latest rating that was declared for good."""
+    ratings = [
+        one.rated_power_kw
+        for one in declared.changes_of("turbine")
+        if one.rated_power_kw and one.span().overlaps(era)
+    ]
+    return ratings[-1] if ratings else None
+
+
+def _before_lasting_modes(available: Span, days: Collection[int], declared: Declared) -> Span:
+    """Without the end, if a mode holds all through it. Else that would in time fill the window."""
+    for mode in declared.modes:
+        before = available.within(Span(end=mode.span().start))
+        lasts = mode.conditions <= {"start", "end"} and mode.span().end >= available.end
+        if lasts and _count(days, before) >= _ENOUGH_DAYS:
+            available = before
+    return available
+
+
+def _count(days: Collection[int], span: Span) -> int:
+    return sum(map(span.days().__contains__, map(int, days))) if span.start < span.end else 0

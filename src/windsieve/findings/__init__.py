@@ -1,0 +1,1 @@
+"""What lasts or comes back, found in a farm's whole history. A finding never changes a row."""
