@@ -1,22 +1,22 @@
 """Declared changes of clock, anemometer and vane, taken out of the readings."""
 
+from collections.abc import Iterable
 from itertools import pairwise
+from math import prod
 
 import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats
 from windsieve.cleaning.flags import column, with_columns
-from windsieve.config.declarations import Declared
+from windsieve.config.declarations import Change, Declared
 from windsieve.days import epoch_seconds
 from windsieve.schema.channels import MEASURED
 
 
 def clock_reach_s(declared: Declared) -> int:
     """No reading's time is moved by more than this."""
-    return max(
-        (abs(round(60 * (one.size or 0))) for one in declared.changes_of("clock")), default=0
-    )
+    return max(abs(_ahead_s(changes)) for _, changes in declared.pieces("clock"))
 
 
 def in_true_time(readings: pd.DataFrame, declared: Declared) -> pd.DataFrame:
@@ -30,10 +30,7 @@ def in_true_time(readings: pd.DataFrame, declared: Declared) -> pd.DataFrame:
     logged_s = epoch_seconds(readings["timestamp"])
     values = pd.util.hash_pandas_object(readings[list(MEASURED)], index=False)
     repeats = (values != values.groupby(logged_s).transform("first")).to_numpy()
-    pieces = [
-        (span.start, round(60 * (change.size or 0)) if change else 0)
-        for span, change in declared.pieces("clock")
-    ]
+    pieces = [(span.start, _ahead_s(changes)) for span, changes in declared.pieces("clock")]
     ahead_s = np.full(len(readings), pieces[0][1])
     for (_, before_s), (edge_s, after_s) in pairwise(pieces):
         later = (logged_s >= edge_s + after_s) & (repeats | (logged_s >= edge_s + before_s))
@@ -43,7 +40,7 @@ def in_true_time(readings: pd.DataFrame, declared: Declared) -> pd.DataFrame:
 
 def with_true_sensors(rows: pd.DataFrame, declared: Declared) -> pd.DataFrame:
     """Checked rows as the later stages are to see them. `as_measured` undoes the wind's part."""
-    direction = column(rows, "wind_direction_deg") - _sizes(rows, declared, "vane")
+    direction = column(rows, "wind_direction_deg") - sum(_sizes(rows, declared, "vane"))
     rows = with_columns(rows, wind_direction_clean_deg=direction % 360)
     if not declared.changes_of("anemometer"):
         return rows
@@ -63,12 +60,16 @@ def as_measured(rows: pd.DataFrame, declared: Declared) -> pd.DataFrame:
 
 def true_wind_ms(rows: pd.DataFrame, declared: Declared) -> Floats:
     """The measured wind without the anemometer's declared error."""
-    return column(rows, "wind_speed_ms") / (1 + _sizes(rows, declared, "anemometer"))
+    gain = prod(1 + size for size in _sizes(rows, declared, "anemometer"))
+    return column(rows, "wind_speed_ms") / gain
 
 
-def _sizes(rows: pd.DataFrame, declared: Declared, kind: str) -> Floats:
-    sizes = np.zeros(len(rows))
-    for span, change in declared.pieces(kind):
-        if change:
-            sizes[span.holds(rows["timestamp"])] = change.size
-    return sizes
+def _ahead_s(changes: Iterable[Change]) -> int:
+    return round(60 * sum(one.size or 0 for one in changes))
+
+
+def _sizes(rows: pd.DataFrame, declared: Declared, kind: str) -> list[Floats]:
+    """For each change of this kind, its size in the rows that it applies to, and else zero."""
+    return [
+        one.span().holds(rows["timestamp"]) * (one.size or 0.0) for one in declared.changes_of(kind)
+    ]

@@ -75,9 +75,7 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         "conflict": np.append(conflict, False)[position],
         "logged_stop": np.zeros(len(starts), bool),
         "log_disagrees": np.zeros(len(starts), bool),
-        **dict.fromkeys(
-            (*NOTES, "mode"), pd.array(pa.nulls(len(starts), pa.large_string()), TEXT)
-        ),
+        **dict.fromkeys((*NOTES, "mode"), pd.array(pa.nulls(len(starts), pa.large_string()), TEXT)),
     }
     return pd.DataFrame(columns, copy=False)
 

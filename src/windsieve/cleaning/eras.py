@@ -31,12 +31,12 @@ def plan_fits(
     pieces = declared.pieces("turbine")
     pieces = [one for one in pieces if _count(days, one[0].within(available))] or pieces[-1:]
     asked, planned = Span.of_dates(settings.fit_start, settings.fit_end, zone), []
-    for era, change in pieces:
+    for era, changes in pieces:
         own: dict[str, float | None] = {}
         if len(pieces) > 1 and not era.overlaps(asked):
             own |= {"fit_start": None, "fit_end": None}
-        if change and (rating := change.rated_power_kw or _rating_before(era, declared)):
-            own["rated_power_kw"] = rating
+        if ratings := [one.rated_power_kw for one in changes if one.rated_power_kw]:
+            own["rated_power_kw"] = ratings[-1]
         of_era = settings.model_copy(update=own)
         usable = _before_lasting_modes(available.within(era), days, declared)
         planned.append(PlannedFit(era, fit_window(usable, days, of_era, zone), of_era))
@@ -58,16 +58,6 @@ def fit_eras(
             if note not in reference.notes:
                 reference = reference.noting(f"Until {moment(era.end):%Y-%m-%d}: {note}")
     return reference.model_copy(update={"earlier": tuple(earlier)})
-
-
-def _rating_before(era: Span, declared: Declared) -> float | None:
-    """The latest rating that was declared for good."""
-    ratings = [
-        one.rated_power_kw
-        for one in declared.changes_of("turbine")
-        if one.rated_power_kw and one.span().overlaps(era)
-    ]
-    return ratings[-1] if ratings else None
 
 
 def _before_lasting_modes(available: Span, days: Collection[int], declared: Declared) -> Span:

@@ -227,9 +227,9 @@ class Change(_Declaration):
         when = f"from {self.start:%Y-%m-%d}" if self.start else f"until {self.end:%Y-%m-%d}"
         return f"the {self.kind} change of {self.turbine} {when}"
 
-    def resolved(self, zone: str) -> Self:
-        """With its times in UTC."""
-        return self.model_copy(update=self._moments(zone))
+    def resolved(self, zone: str, turbine_id: str) -> Self:
+        """With its times in UTC, and the turbine's id in place of any alias."""
+        return self.model_copy(update={"turbine": turbine_id, **self._moments(zone)})
 
     def as_toml(self) -> str:
         return self._as_toml("changes", ("turbine", "kind"))
@@ -245,26 +245,20 @@ class Declared(Model):
         """Those of one kind, in order of time."""
         return sorted((one for one in self.changes if one.kind == kind), key=Change.span)
 
-    def pieces(self, kind: str) -> list[tuple[Span, Change | None]]:
-        """All of time, cut wherever a change of this kind starts or ends, with the one in force.
+    def pieces(self, kind: str) -> list[tuple[Span, list[Change]]]:
+        """All of time, cut wherever a change of this kind starts or ends, with those in force.
 
-        Sizes are from the truth and do not add up, so a later change takes an earlier one's place.
+        Each size is from what the turbine was just before, so the sizes in force add up.
         """
         changes = self.changes_of(kind)
         edges = sorted({*ALWAYS, *(edge for one in changes for edge in one.span())})
         spans = map(Span, edges, edges[1:])
-        return [
-            (span, next((one for one in reversed(changes) if one.span().overlaps(span)), None))
-            for span in spans
-        ]
+        return [(span, [one for one in changes if one.span().overlaps(span)]) for span in spans]
 
     def contradictions(self) -> Iterator[str]:
         """A sentence for each pair that cannot both be so."""
         for one, other in combinations(self.changes, 2):
-            same_start = one.kind == other.kind and one.start == other.start
-            if same_start and one.model_dump(exclude={"turbine"}) != other.model_dump(
-                exclude={"turbine"}
-            ):
+            if (one.kind, one.start) == (other.kind, other.start):
                 yield f"{one.title} is declared twice, and the two differ. Keep one"
         for first, second in combinations(self.modes, 2):
             words = {"name", "cause"}

@@ -235,7 +235,7 @@ class FleetSettings(Model):
         """The modes and changes of one turbine. One that is written twice counts once."""
         names, zone = self._names(turbine_id), self.report_timezone
         modes = [one.resolved(zone) for one in self.modes if self.has_mode(turbine_id, one)]
-        changes = [one.resolved(zone) for one in self.changes if one.turbine in names]
+        changes = [one.resolved(zone, turbine_id) for one in self.changes if one.turbine in names]
         return Declared(modes=tuple(dict.fromkeys(modes)), changes=tuple(dict.fromkeys(changes)))
 
     def turbine(self, turbine_id: str) -> Turbine:

@@ -154,6 +154,20 @@ TABLES = {
         ],
         time_column="timestamp",
     ),
+    # One row for each finding. Those of a whole farm lie with the lines of no turbine.
+    "findings": Table(
+        [
+            *_of(_TEXT, "finding_id", "turbine_id", "farm", "kind"),
+            *_of(_TIME, "start", "end"),
+            Column("size", _NUMBER),
+            Column("message", _TEXT),
+            Column("energy_kwh", _NUMBER),
+            *_of(_TEXT, "declaration", "status", "_topic", "_plot"),
+            Column("_alerted", _TRUTH),
+        ],
+        time_column="start",
+        since_format=5,
+    ),
     # One row for each run and expectation.
     "quality": Table(
         [

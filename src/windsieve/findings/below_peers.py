@@ -1,0 +1,70 @@
+"""A turbine that is always well under the others of its model. Its own curve cannot show that."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from windsieve.arrays import Floats
+from windsieve.cleaning.neighbours.control import MeanCurve
+from windsieve.days import DAY_S, moment
+from windsieve.findings import words
+from windsieve.findings.finding import Finding, Plot
+from windsieve.findings.history import History, Neighbour, Subject
+from windsieve.findings.steps import median
+
+#: It is this far under its peers by its own wind, which leaves out wakes and shelter, and by
+#: their power, which leaves out its anemometer.
+_LEAST = 0.10
+#: It is so in this share of its weeks, and has this many.
+_ALWAYS, _LEAST_WEEKS = 0.8, 4
+_LEAST_HOURS = 24
+
+
+def find(subject: Subject) -> Iterator[Finding]:
+    own = subject.own
+    peers = [one for one in subject.neighbours if one.history.model == own.model]
+    if len(peers) < 2:
+        return
+    week = own.day // 7
+    by_power, by_curve = np.transpose([_weekly(own, one, week) for one in peers], (1, 0, 2))
+    by_power, by_curve = median(by_power), median(by_curve)
+    shares = np.fmin(by_power, by_curve)[~np.isnan(by_power + by_curve)]
+    if len(shares) < _LEAST_WEEKS or np.mean(shares > _LEAST / 2) < _ALWAYS:
+        return
+    if min(np.nanmedian(by_power), size := float(np.nanmedian(by_curve))) < _LEAST:
+        return
+    made_kwh = float((own.power_kw * own.hours)[own.running].sum())
+    lost_kwh = made_kwh * size / (1 - size)
+    booked_kwh = float(np.nansum(own.rows["lost_energy_kwh"].to_numpy(float)[own.running]))
+    unrated = own.reference.settings.rated_power_kw is None
+    middle_s = own.time_s[0] + (7 * np.arange(len(by_curve)) + 3.5) * DAY_S
+    label = "Power against its peers' in the same wind (%)"
+    yield Finding(
+        turbine_id=own.turbine_id,
+        farm=own.farm,
+        kind="below_peers",
+        topic="always",
+        start=moment(int(own.time_s[0])),
+        size=round(size, 3),
+        message=words.sentence(
+            f"it makes {size:.0%} less than the {len(peers)} nearest of its model in the same wind,",
+            f"week after week, which has cost {words.mwh(lost_kwh)}"
+            + "; if it is a smaller model, give its rating" * unrated,
+        ),
+        energy_kwh=max(lost_kwh - booked_kwh, 0),
+        plot=Plot.of(middle_s, -100 * by_curve, x_label="", y_label=label, marked=[], style="bars"),
+    )
+
+
+def _weekly(own: History, peer: Neighbour, week: Floats) -> Floats:
+    """Each week's shortfall against the peer's power, and against its curve."""
+    other = peer.history
+    curve = MeanCurve.fit(other.wind_ms[other.healthy], other.power_kw[other.healthy])
+    theirs = peer.of(other.power_kw, other.running)
+    by_curve = np.interp(own.wind_ms, curve.wind_ms, curve.kw) if curve else theirs * np.nan
+    both = own.running & ~np.isnan(theirs + by_curve)
+    made, *others, hours = (
+        np.bincount(week[both], values[both], week[-1] + 1)
+        for values in (own.power_kw, theirs, by_curve, own.hours)
+    )
+    return np.asarray(1 - made / np.where(hours >= _LEAST_HOURS, others, np.nan))

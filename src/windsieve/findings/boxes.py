@@ -1,0 +1,103 @@
+"""The search for conditions under which a figure is high: a range on each of a few axes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from windsieve.arrays import Floats, Indices, Mask
+
+#: A further condition must raise the score by this factor. Noise alone raises it a little.
+_WORTH = 1.04
+
+
+class Axis(NamedTuple):
+    """One thing that a condition can be about."""
+
+    bins: Indices
+    """Each row's bin, or -1 if it is not known."""
+    count: int
+    circular: bool = False
+    longest: int | None = None
+    """The most bins that a range may have."""
+
+
+class Range(NamedTuple):
+    """Adjacent bins. On a circular axis they may go on past the last."""
+
+    first: int
+    length: int
+
+    def holds(self, axis: Axis) -> Mask:
+        inside = (np.arange(axis.count) - self.first) % axis.count < self.length
+        return np.append(inside, False)[axis.bins]
+
+
+Box = dict[str, Range]
+
+
+@dataclass(frozen=True)
+class Search:
+    """A figure and a weight for each row, and the axes by name."""
+
+    figures: Floats
+    weights: Floats
+    axes: Mapping[str, Axis]
+
+    def inside(self, box: Box, but: str | None = None) -> Mask:
+        inside = np.ones(len(self.figures), bool)
+        for name in box.keys() - {but}:
+            inside &= box[name].holds(self.axes[name])
+        return inside
+
+    def mean(self, rows: Mask) -> float:
+        """NaN of no rows."""
+        return float(self.figures[rows] @ self.weights[rows] / (self.weights[rows].sum() or np.nan))
+
+    def means(self, bins: Indices, count: int, rows: Mask) -> Floats:
+        """The mean of `rows` in each bin. NaN in an empty one."""
+        sums, weights = self._sums(bins, count, rows, self.figures)
+        return sums / np.where(weights > 0, weights, np.nan)
+
+    def best_range(self, box: Box, name: str) -> tuple[float, Range]:
+        """The range on one axis that, with the box's others, parts the rows best, and its score.
+
+        The score is the contrast with all other rows, in standard errors but for a constant.
+        """
+        axis, total = self.axes[name], self.weights.sum()
+        centred = self.figures - self.figures @ self.weights / total
+        sums, weights = self._sums(axis.bins, axis.count, self.inside(box, but=name), centred)
+        firsts = np.arange(axis.count)
+        ends = firsts + np.arange(1, (axis.longest or axis.count) + 1)[:, None]
+        ends = ends if axis.circular else np.minimum(ends, axis.count)
+        sums, weights = (np.r_[0, np.tile(one, 2).cumsum()] for one in (sums, weights))
+        inside = weights[ends] - weights[firsts]
+        scores = (sums[ends] - sums[firsts]) / np.sqrt(np.maximum(inside * (1 - inside / total), 1))
+        # Of ranges that differ only by empty bins, the shortest comes first.
+        shortest, first = np.unravel_index(np.argmax(scores.round(9)), scores.shape)
+        return float(scores[shortest, first]), Range(int(first), int(shortest) + 1)
+
+    def best_box(self, lead: str, others: Sequence[str]) -> tuple[float, Box]:
+        """A range on `lead`, narrowed by any of `others` that is worth it. Earlier ones win ties."""
+        score, found = self.best_range({}, lead)
+        box = {lead: found}
+        while left := [name for name in others if name not in box]:
+            tried = {name: self.best_range(box, name) for name in left}
+            most = max(one[0] for one in tried.values())
+            if most <= _WORTH * score:
+                break
+            name = next(name for name in left if tried[name][0] * _WORTH**0.5 >= most)
+            box[name] = tried[name][1]
+            for each in box:
+                score, box[each] = self.best_range(box, each)
+        return score, box
+
+    def _sums(
+        self, bins: Indices, count: int, rows: Mask, figures: Floats
+    ) -> tuple[Floats, Floats]:
+        chosen = np.flatnonzero(rows & (bins >= 0))
+        bins, weights = bins[chosen], self.weights[chosen]
+        return np.bincount(bins, figures[chosen] * weights, count), np.bincount(
+            bins, weights, count
+        )

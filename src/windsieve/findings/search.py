@@ -1,0 +1,108 @@
+"""Every kind of finding, looked for in a fleet's histories."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from windsieve.cleaning.neighbours.candidates import MOST_CANDIDATES, candidates
+from windsieve.cleaning.neighbours.links import MIN_COMMON_HOURS, MIN_CORRELATION
+from windsieve.cleaning.reference import Reference
+from windsieve.config.fleet import FleetSettings
+from windsieve.findings import (
+    below_peers,
+    clock_shift,
+    direction_step,
+    farm_limit,
+    performance_step,
+    recurring_loss,
+)
+from windsieve.findings.finding import Finding, in_order
+from windsieve.findings.history import History, Neighbour, Subject
+from windsieve.ordering import natural_key
+
+#: The kinds that are looked for in one turbine's rows, once limits and recurring losses are out.
+KINDS = (clock_shift.find, direction_step.find, performance_step.find, below_peers.find)
+#: With fewer days nothing can be said to last.
+LEAST_DAYS = 7
+
+#: Gives a turbine's reference and its cleaned rows, or nothing if it has none.
+Load = Callable[[str], tuple[Reference, pd.DataFrame] | None]
+
+
+def farms_of(turbine_ids: Collection[str], settings: FleetSettings) -> dict[str, list[str]]:
+    """Each farm's turbines."""
+    farms = defaultdict(list)
+    for name in sorted(turbine_ids, key=natural_key):
+        farms[settings.turbine(name).farm].append(name)
+    return dict(farms)
+
+
+def search_fleet(
+    turbine_ids: Collection[str], load: Load, settings: FleetSettings
+) -> list[Finding]:
+    """The findings of every farm, the dearest first."""
+    farms = farms_of(turbine_ids, settings)
+    return in_order(
+        finding
+        for farm, names in farms.items()
+        for finding in search_farm(farm, names, load, settings, is_only_farm=len(farms) == 1)
+    )
+
+
+def search_farm(
+    farm: str, names: Sequence[str], load: Load, settings: FleetSettings, *, is_only_farm: bool
+) -> Iterator[Finding]:
+    """Only a few turbines' rows are in memory at a time, however large the farm."""
+
+    @lru_cache(4 * MOST_CANDIDATES)
+    def history(name: str) -> History | None:
+        reference, rows = load(name) or (None, pd.DataFrame())
+        if (
+            reference is None
+            or reference.clock is None
+            or rows["step_s"].sum() < LEAST_DAYS * 86400
+        ):
+            return None
+        turbine = settings.turbine(name)
+        model = (turbine.model, reference.settings.rated_power_kw)
+        return History.of(name, farm, model, reference, rows)
+
+    limit = None
+    if len(names) > 1:
+        named = None if farm or is_only_farm else tuple(names)
+        limit = farm_limit.find(farm, lambda: filter(None, map(history, names)), named)
+    if limit:
+        yield limit.finding.named()
+
+    @lru_cache(4 * MOST_CANDIDATES)
+    def unlimited(name: str) -> History | None:
+        found = history(name)
+        return found.without(limit.holds(found)) if found and limit else found
+
+    zones = tuple(filter(None, [settings.report_timezone, settings.reading.timezone]))
+    for name, nearby in candidates(names, settings).items():
+        if own := unlimited(name):
+            others = [Neighbour(own, other) for other in filter(None, map(unlimited, nearby))]
+            subject = Subject(own, [one for one in others if _shares_wind(own, one)], zones)
+            yield from (finding.named() for finding in _search_turbine(subject))
+
+
+def _search_turbine(subject: Subject) -> Iterator[Finding]:
+    for finding, explained in recurring_loss.find(subject):
+        yield finding
+        subject = subject.without(explained)
+    for find in KINDS:
+        yield from find(subject)
+
+
+def _shares_wind(own: History, neighbour: Neighbour) -> bool:
+    """By daily means, which a wrong clock hardly moves."""
+    theirs = neighbour.of(neighbour.history.wind_ms)
+    both = ~np.isnan(own.wind_ms + theirs)
+    if own.hours[both].sum() < MIN_COMMON_HOURS:
+        return False
+    daily = pd.DataFrame({0: own.wind_ms[both], 1: theirs[both]}).groupby(own.day[both]).mean()
+    return bool(daily.corr().to_numpy()[0, 1] >= MIN_CORRELATION)

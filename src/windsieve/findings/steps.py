@@ -1,0 +1,175 @@
+"""Steps in what a turbine shows from day to day, against each of its neighbours."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from windsieve.arrays import Floats, Indices
+from windsieve.days import DAY_S, HOUR_S, Span
+from windsieve.findings.finding import Plot
+from windsieve.findings.history import History
+
+#: A day's median needs this many hours of rows, and counts in full from the second number.
+_LEAST_HOURS, _FULL_HOURS = 2, 10
+#: A step is this many standard errors of the daily medians, at least.
+_LEAST_Z = 5.0
+
+
+def wrapped(degrees: Floats) -> Floats:
+    return (degrees + 180) % 360 - 180
+
+
+def median(values: Floats, *, angles: bool = False) -> Floats:
+    """Along the first axis, without NaN. That of angles is taken around their mean."""
+    centre = 0.0
+    if angles:
+        centre = np.degrees(np.angle(np.nansum(np.exp(1j * np.radians(values)), axis=0)))
+        values = wrapped(values - centre)
+    counts, ordered = (~np.isnan(values)).sum(axis=0, keepdims=True), np.sort(values, axis=0)
+    lower, upper = (
+        np.take_along_axis(ordered, at.clip(0), 0) for at in ((counts - 1) // 2, counts // 2)
+    )
+    return np.asarray((lower[0] + upper[0]) / 2 + centre)
+
+
+class Step(NamedTuple):
+    """A step, between days that are counted from a history's first."""
+
+    day: int
+    """The first day after it."""
+    size: float
+    before: slice
+    after: slice
+    """The days on either side by which it is measured."""
+    until: int | None = None
+    """The day on which it was undone."""
+
+
+@dataclass(frozen=True)
+class Track:
+    """A daily figure, with a row for each day and a column for each neighbour."""
+
+    values: Floats
+    weights: Floats
+    angles: bool = False
+
+    @classmethod
+    def of(cls, own: History, series: Sequence[Floats], *, angles: bool = False) -> Self:
+        """The daily medians of each series, which has a value or NaN for each row."""
+        days, slot = own.day[-1] + 1, np.arange(len(own.day)) - np.searchsorted(own.day, own.day)
+        values, hours = np.full((2, days, len(series)), np.nan)
+        for number, one in enumerate(series):
+            table = np.full((slot.max() + 1, days), np.nan)
+            table[slot, own.day] = one
+            values[:, number] = median(table, angles=angles)
+            hours[:, number] = np.bincount(own.day, own.hours * ~np.isnan(one), days)
+        values[hours < _LEAST_HOURS] = np.nan
+        return cls(values, np.minimum(hours.max(axis=1) / _FULL_HOURS, 1), angles)
+
+    def combined(self, baseline: slice = slice(None)) -> Floats:
+        """The middle one of the columns, each from its own level in the `baseline` days."""
+        levels = median(self.values[baseline], angles=self.angles)
+        combined = median((self.values - levels).T, angles=self.angles)
+        return wrapped(combined) if self.angles else combined
+
+    def change(self, before: slice, after: slice) -> float:
+        """The step that most columns show. It is zero if they do not agree."""
+        changes = median(self.values[after], angles=self.angles)
+        changes = changes - median(self.values[before], angles=self.angles)
+        changes = changes[~np.isnan(changes)]
+        if len(changes) < min(2, self.values.shape[1]):
+            return 0.0
+        size = float(self._nearest(median(changes, angles=self.angles)))
+        agreeing = np.abs(self._nearest(changes - size)) < abs(size) / 2
+        return size if 2 * agreeing.sum() > len(changes) else 0.0
+
+    def steps(self, least: float, least_days: int, window_days: int) -> list[Step]:
+        """Those of at least this size, with `least_days` of figures on either side.
+
+        Each is measured over up to `window_days` of figures, so a slow drift is no step.
+        """
+        combined = self.combined()
+        days = np.flatnonzero(~np.isnan(combined))
+        if len(days) < 2 * least_days:
+            return []
+        scatter = 1.05 * float(np.median(np.abs(self._nearest(np.diff(combined[days])))))
+        cuts = [0, *self._cuts(combined[days], days, least, least_days), len(days)]
+        while True:
+            steps, strengths = [], []
+            for first, cut, last in zip(cuts, cuts[1:], cuts[2:], strict=False):
+                first, last = max(first, cut - window_days), min(last, cut + window_days)
+                before, after = slice(days[first], days[cut]), slice(days[cut], days[last - 1] + 1)
+                steps.append(Step(int(days[cut]), self.change(before, after), before, after))
+                error = 1.25 * scatter * np.sqrt(1 / (cut - first) + 1 / (last - cut))
+                strengths.append(abs(steps[-1].size) / max(least, _LEAST_Z * error))
+            if min(strengths, default=1) >= 1:
+                return steps
+            del cuts[1 + int(np.argmin(strengths))]
+
+    def lasting(self, steps: Sequence[Step], least: float) -> Iterator[Step]:
+        """A step that the next mostly takes back ends there, and what is left is a new one."""
+        held = None
+        for step in steps:
+            if (
+                held
+                and abs(left := float(self._nearest(np.array(held.size + step.size))))
+                < abs(held.size) / 2
+            ):
+                yield held._replace(until=step.day)
+                held = step._replace(size=left, before=held.before) if abs(left) >= least else None
+            else:
+                yield from [held] if held else []
+                held = step
+        yield from [held] if held else []
+
+    def plot(
+        self, own: History, step: Step, label: str, shown: Callable[[Floats], Floats] = np.asarray
+    ) -> Plot:
+        """Each day's figure, from the level before `step`."""
+        span = days_span(own, step)
+        noon_s = (own.time_s[0] // DAY_S + np.arange(len(self.values))) * DAY_S + 12 * HOUR_S
+        marked = [(span.start, min(span.end, int(own.time_s[-1])))]
+        figures = self.combined(step.before)
+        if self.angles:  # so that a turn of about 180 degrees is not split between top and bottom
+            figures = wrapped(figures - step.size / 2) + step.size / 2
+        return Plot.of(noon_s, shown(figures), x_label="", y_label=label, marked=marked)
+
+    def _nearest(self, differences: Floats) -> Floats:
+        return wrapped(differences) if self.angles else differences
+
+    def _cuts(self, figures: Floats, days: Indices, least: float, least_days: int) -> list[int]:
+        """Where a pruned regression tree on time parts the figures: binary segmentation."""
+        from sklearn.tree import DecisionTreeRegressor
+
+        points = figures[:, None]
+        if self.angles:
+            points = np.degrees(np.c_[np.cos(np.radians(figures)), np.sin(np.radians(figures))])
+        # A running median takes out lone days, and keeps the edges sharp.
+        points = pd.DataFrame(points).rolling(5, min_periods=1, center=True).median().to_numpy()
+        if np.ptp(points, axis=0).max() < least / 2:
+            return []
+        gain = least_days * least**2 / (8 * points.shape[1] * self.weights[days].sum())
+        tree = DecisionTreeRegressor(min_samples_leaf=least_days, ccp_alpha=gain, random_state=0)
+        leaves = tree.fit(days[:, None], points, self.weights[days]).apply(days[:, None])
+        return [int(cut) + 1 for cut in np.flatnonzero(np.diff(leaves))]
+
+
+def days_span(own: History, step: Step) -> Span:
+    """From the midnight of a step to that at which it was undone, if it was."""
+    first = int(own.time_s[0]) // DAY_S
+    start = Span((first + step.day) * DAY_S)
+    return start if step.until is None else start._replace(end=(first + step.until) * DAY_S)
+
+
+def exact_time_s(own: History, day: int, speaks_for_after: Floats) -> int:
+    """The row, within three days of figures of `day`, that best parts before from after."""
+    days = np.unique(own.day[~np.isnan(speaks_for_after)])
+    place = np.searchsorted(days, day)
+    near = np.isin(own.day, days[max(place - 3, 0) : place + 3]) & ~np.isnan(speaks_for_after)
+    if not near.any():
+        return (int(own.time_s[0]) // DAY_S + day) * DAY_S
+    votes = speaks_for_after[near]
+    return int(own.time_s[near][np.argmin(np.cumsum(votes) - votes)])
