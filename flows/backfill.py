@@ -79,5 +79,6 @@ def backfill(
             end=end,
             refit=refit,
             allow_changes=allow_changes,
+            always_search=True,
         )
     return outcome(receipt)

@@ -1,4 +1,4 @@
-"""What the nightly and backfill flows share: the two waves, then pages and alerts."""
+"""What the nightly and backfill flows share: the two waves, then findings, pages and alerts."""
 
 from datetime import date
 from typing import Any
@@ -16,9 +16,12 @@ from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.notices import unsent_notices
 from windsieve.progress import listener
 from windsieve.runs.backlog import first_wave, second_wave
+from windsieve.runs.searches import unalerted_findings
 from windsieve.store.ledger import unmerged_entries
 from windsieve.store.workspace import Workspace
+from windsieve.summary import MOST_FINDINGS, finding_lines
 from windsieve.tasks.alerts import raise_alerts
+from windsieve.tasks.findings import finding_alert, look_for_findings
 from windsieve.tasks.ingest import finish_ingest
 from windsieve.tasks.publish import write_page, write_reports
 
@@ -54,8 +57,11 @@ def clean_fleet(
     refit: bool = False,
     day: date | None = None,
     allow_changes: bool = False,
+    always_search: bool = False,
 ) -> None:
-    """Screen, then publish. One turbine's failure stops no other: the run fails at its end."""
+    """Screen, publish, and look for findings if that is due.
+
+    One turbine's failure stops no other: the run fails at its end."""
     if receipt.kept:  # at once, since no later run would know of it
         raise_alerts(workspace, [], [Alert("kept", None, words) for words in receipt.kept], None)
     if any(mode.farm_limit_kw for mode in workspace.settings.modes):
@@ -87,6 +93,7 @@ def clean_fleet(
     failures |= executor.run("Publishing turbines", turbine, jobs)
     failures = finish_ingest(workspace) | failures
 
+    notices = look_for_findings(workspace, turbine_ids, only_if_due=not always_search)
     remaining = set(workspace.turbines())
     with_pages = remaining.intersection(published).difference(failures, unscreened)
     jobs = [Job(name, {"workspace": str(workspace.root)}) for name in sorted(with_pages)]
@@ -95,10 +102,13 @@ def clean_fleet(
     alerts = [Alert("failed", name, why) for name, why in failures.items()]
     alerts += [Alert("refused", None, why) for why in receipt.newly_refused]
     watched = [name for name in turbine_ids if name in remaining]
-    with unsent_notices(workspace, turbine_ids) as notices:
-        for notice in notices:
+    with unsent_notices(workspace, turbine_ids) as unsent, unalerted_findings(workspace) as found:
+        for notice in (notices := notices + unsent):
             listener().warn(f"Warning: {notice}")
-        raise_alerts(workspace, watched, alerts + notices, day)
+        if found:
+            heading = "New findings, which `windsieve findings` shows in full:"
+            listener().say("\n  ".join([heading, *finding_lines(found, MOST_FINDINGS)]))
+        raise_alerts(workspace, watched, [*alerts, *notices, *map(finding_alert, found)], day)
     write_reports(workspace)
     if not turbine_ids:
         listener().say(f"There are no readings yet. Put files in {workspace.inbox}.")

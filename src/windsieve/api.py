@@ -15,6 +15,7 @@ from windsieve.config.cleaning import CleanSettings
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.findings.unmatched import unmatched
 from windsieve.result import Result
 
 
@@ -100,7 +101,9 @@ def clean(
     if log_file := _path(status_log, "status_log"):
         log = readers.read_status_log(log_file, fleet.read_options(log_file.absolute()))
         log = readers.without_aliases(log, fleet)
-    return Result(readings, clean_turbines(readings, fleet, log), fleet.report_timezone)
+    turbines = clean_turbines(readings, fleet, log)
+    _warn(unmatched(turbines, fleet))
+    return Result(readings, turbines, fleet)
 
 
 def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:

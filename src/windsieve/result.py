@@ -11,6 +11,9 @@ from windsieve import derived, engine
 from windsieve.cleaning import output
 from windsieve.cleaning.counts import conflict_note, disagreeing_hours, log_note
 from windsieve.cleaning.in_memory import CleanedTurbine
+from windsieve.config.fleet import FleetSettings
+from windsieve.findings.finding import as_frame
+from windsieve.findings.search import search_turbines
 from windsieve.ordering import natural_key
 from windsieve.summary import summary_lines
 
@@ -22,11 +25,11 @@ class Result:
     """Cleaned rows, and the tables derived from them. Those are worked out when first asked for."""
 
     def __init__(
-        self, readings: pd.DataFrame, turbines: dict[str, CleanedTurbine], zone: str
+        self, readings: pd.DataFrame, turbines: dict[str, CleanedTurbine], settings: FleetSettings
     ) -> None:
         self._readings = readings
         self._turbines = turbines
-        self._zone = zone
+        self._settings = settings
         #: One row for each row of the input, in its order.
         self.rows: pd.DataFrame = output.input_rows(readings, turbines)
 
@@ -55,6 +58,11 @@ class Result:
         """Energy, availability and coverage for each turbine and month."""
         return self._derive("monthly")
 
+    @cached_property
+    def findings(self) -> pd.DataFrame:
+        """What lasts or comes back, each with the declaration that would put the accounts right."""
+        return as_frame(search_turbines(self._turbines, self._settings))
+
     @property
     def notes(self) -> dict[str, tuple[str, ...]]:
         """For each turbine, what was inferred and what limited the cleaning."""
@@ -78,5 +86,6 @@ class Result:
         return f"<pre>{escape(repr(self))}</pre>"
 
     def _derive(self, table: str) -> pd.DataFrame:
-        rows = pa.concat_tables(one.as_stored(self._zone) for one in self._turbines.values())
+        zone = self._settings.report_timezone
+        rows = pa.concat_tables(one.as_stored(zone) for one in self._turbines.values())
         return engine.to_frame(derived.derive(table, rows))

@@ -7,11 +7,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import pandas as pd
 
 from windsieve.cleaning.counts import FlagCounts, count_by_turbine
+from windsieve.findings.finding import Finding
 from windsieve.ordering import natural_key
 from windsieve.readers.description import listed
 
 #: Up to this many turbines are each shown in full.
 MOST_IN_FULL = 6
+#: A run prints up to this many findings.
+MOST_FINDINGS = 10
 _WORST = 5
 _NAMED = 3
 #: A number or a day that stands alone. Digits in a word or a quoted name are part of the wording.
@@ -42,6 +45,18 @@ def summary_lines(rows: pd.DataFrame, notes: Mapping[str, Sequence[str]]) -> lis
         "Each turbine's figures are in the rows, the events and the report; in Python, see also "
         "`monthly` and `notes`.",
     ]
+
+
+def finding_lines(
+    findings: Sequence[Finding], most: int | None = None, *, with_declarations: bool = False
+) -> Iterator[str]:
+    """The first `most` findings, each under its id."""
+    for one in findings[:most]:
+        yield f"{one.finding_id}  {one.subject}: {one}"
+        if with_declarations:
+            yield from (f"    {line}".rstrip() for line in [*one.declaration.splitlines(), ""])
+    if most is not None and len(findings) > most:
+        yield f"and {len(findings) - most:,} more"
 
 
 def grouped(notes: Mapping[str, Sequence[str]], plural: str) -> Iterator[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from windsieve.cli import check, evaluate, files, runs, status, workspace
+from windsieve.cli import check, evaluate, files, findings, runs, status, workspace
 from windsieve.errors import WindsieveError, describe
 
 #: As a shell reports a program that Ctrl-C ended.
@@ -56,6 +56,9 @@ for _command in (
     runs.backfill,
     runs.serve,
     status.status,
+    findings.findings,
+    findings.accept,
+    findings.dismiss,
     check.check,
     workspace.export,
     workspace.report,

@@ -11,7 +11,7 @@ from windsieve.cli.runs import run_flow
 from windsieve.errors import WindsieveError
 
 if TYPE_CHECKING:
-    from windsieve.maintenance.inspection import Findings
+    from windsieve.maintenance.inspection import Inspection
 
 
 @click.command()
@@ -55,7 +55,7 @@ def _publish_again(folder: Path) -> None:
         click.echo(f"Warning: {error}", err=True)
 
 
-def _list(heading: str, found: "Findings", root: Path) -> None:
+def _list(heading: str, found: "Inspection", root: Path) -> None:
     if found.faults:
         click.echo(heading)
     for path, fault in found.faults.items():

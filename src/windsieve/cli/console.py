@@ -53,7 +53,7 @@ class _Printer(Listener):
 
 @contextmanager
 def printing_progress() -> Iterator[None]:
-    """Bars and warnings go to standard error, findings to standard output."""
+    """Bars and warnings go to standard error, the rest to standard output."""
     console = Console(stderr=True)
     columns = (
         TextColumn("{task.description}"),

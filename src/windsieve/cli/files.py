@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from windsieve.config.fleet import FleetSettings
+    from windsieve.findings.finding import Finding
     from windsieve.readers import Description
 
 
@@ -22,6 +23,10 @@ if TYPE_CHECKING:
 @options.out
 @click.option("--report", type=options.FILE, help="Also write a report, as one .html file.")
 @click.option("--events", type=options.FILE, help="Also write the table of events.")
+@click.option("--findings", type=options.FILE, help="Also write the table of findings.")
+@click.option(
+    "--accept-findings", is_flag=True, help="Clean again, with what the findings declare."
+)
 @click.option("--regular-grid", is_flag=True, help="One row for each time step, not each line.")
 @options.settings_file
 @options.assets
@@ -33,6 +38,8 @@ def clean(
     out: Path,
     report: Path | None,
     events: Path | None,
+    findings: Path | None,
+    accept_findings: bool,
     regular_grid: bool,
     settings_file: Path | None,
     assets: Path | None,
@@ -43,14 +50,18 @@ def clean(
     from windsieve import readers
     from windsieve.cleaning.in_memory import clean_turbines
     from windsieve.export import writers
+    from windsieve.findings.finding import as_frame
+    from windsieve.findings.search import search_turbines
+    from windsieve.findings.succession import declarations_of
+    from windsieve.findings.unmatched import unmatched
     from windsieve.result import Result
 
     settings = readers.load_settings(settings_file, options.fleet_settings(given), assets)
     described_in = [settings_file, assets, settings_file and readers.asset_table_of(settings_file)]
     no_readings = {path.resolve() for path in described_in if path}
     files = [path for path in readers.expand(paths) if path.resolve() not in no_readings]
-    refuse_overwriting([*files, status_log, *described_in], [out, report, events])
-    for target in filter(None, [out, events]):
+    refuse_overwriting([*files, status_log, *described_in], [out, report, events, findings])
+    for target in filter(None, [out, events, findings]):
         writers.check_target(target)
     log = None
     if status_log:
@@ -60,17 +71,30 @@ def clean(
     for warning in readers.unlisted_warnings(readings, settings):
         click.echo(f"Warning: {warning}", err=True)
     turbines = clean_turbines(readings, settings, log)
-    result = Result(readings, turbines, settings.report_timezone)
+    for warning in unmatched(turbines, settings):
+        click.echo(f"Warning: {warning}", err=True)
+    found = search_turbines(turbines, settings)
+    if accept_findings and any(one.declaration for one in found):
+        settings = settings.under(declarations_of(found))
+        turbines = clean_turbines(readings, settings, log)
+        found = [
+            one.model_copy(update={"status": "accepted"}) if one.declaration else one
+            for one in found
+        ]
+    result = Result(readings, turbines, settings)
     click.echo(repr(result))
+    _say_found(found)
 
     writers.write_table([result.grid if regular_grid else result.rows], out)
     if events:
         writers.write_table([result.events], events)
+    if findings:
+        writers.write_table([as_frame(found)], findings)
     if report:
         from windsieve.reports import write_report
 
         write_report(turbines, settings.report_timezone, report)
-    click.echo("Wrote " + ", ".join(str(path) for path in (out, events, report) if path))
+    click.echo("Wrote " + ", ".join(str(path) for path in (out, events, findings, report) if path))
     if refused:
         sys.exit(InputError.exit_status)
 
@@ -88,6 +112,16 @@ def inspect(path: Path, **given: Any) -> None:
         path, settings.reading, settings.rated_power_kw, lambda _: None
     )
     click.echo("\n".join(description.lines()))
+
+
+def _say_found(found: Sequence["Finding"]) -> None:
+    from windsieve.summary import MOST_FINDINGS, finding_lines
+
+    for status, heading in (("accepted", "Findings that were applied:"), ("open", "Findings:")):
+        if own := [one for one in found if one.status == status]:
+            click.echo("\n  ".join([heading, *finding_lines(own, MOST_FINDINGS)]))
+    if any(one.declaration and one.status == "open" for one in found):
+        click.echo("--accept-findings applies them. --findings and --report show them in full.")
 
 
 def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.DataFrame", int]:

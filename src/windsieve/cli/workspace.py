@@ -11,11 +11,12 @@ from typing import Any
 import click
 
 from windsieve.cli import options
+from windsieve.cli.files import refuse_overwriting
 from windsieve.errors import InputError, TurbinesFailedError, WindsieveError
 
 _TABLES = (
     *("files", "readings", "cleaned", "events", "power_curves"),
-    *("daily", "monthly", "quality", "runs", "status_log"),
+    *("daily", "monthly", "quality", "runs", "status_log", "findings"),
 )
 
 
@@ -110,8 +111,8 @@ def export(
 ) -> None:
     """Write a table to a file.
 
-    TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, quality, runs
-    and status_log.
+    TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, quality, runs,
+    status_log and findings.
     """
     from windsieve.days import Span
     from windsieve.export import layouts, writers
@@ -123,6 +124,8 @@ def export(
         raise click.UsageError("--format is for the table cleaned.")
     workspace = Workspace.open(folder)
     writers.check_target(out)
+    assets = workspace.settings.assets
+    refuse_overwriting([workspace.root / "overrides.csv", Path(assets) if assets else None], [out])
     if table == "monthly":  # a month's row is of all its days
         start = start and start.replace(day=1)
         end = end and end.replace(day=monthrange(end.year, end.month)[1])

@@ -73,7 +73,7 @@ def find(
         turbine_id=None,
         farm=farm,
         kind="farm_limit",
-        topic=f"{limit_kw:.2g}",
+        topic="total",
         start=moment(int(periods[0]) * PERIOD_S),
         end=words.edges(span).get("end"),
         size=limit_kw,

@@ -46,6 +46,16 @@ class Plot(Model):
         points = {"x": np.asarray(x)[known].tolist(), "y": values[known].round(2).tolist()}
         return cls.model_validate(points | fields)
 
+    def overlaps(self, other: "Plot") -> bool:
+        """Whether the two mark some of the same, or nothing."""
+        return self.marked == other.marked or any(
+            one == two
+            if isinstance(one, str) or isinstance(two, str)
+            else one[0] < two[1] and two[0] < one[1]
+            for one in self.marked
+            for two in other.marked
+        )
+
 
 class Finding(Model):
     """A row of the table `findings`."""
@@ -66,13 +76,14 @@ class Finding(Model):
     """The lines of settings that would say so, if any can."""
     status: Status = "open"
     topic: str = ""
-    """What tells it from others of its kind, if its start does not."""
+    """Set where the marks of its plot, and not its start, tell it from others of its kind."""
     plot: Plot
     alerted: bool = False
 
     def named(self) -> Self:
         """With an id, which is the same whenever the same thing is found."""
-        about = (self.turbine_id, self.farm, self.kind, self.topic or self.start.date().isoformat())
+        place = self.plot.marked if self.topic else self.start.date().isoformat()
+        about = (self.turbine_id, self.farm, self.kind, self.topic, place)
         return self.model_copy(update={"finding_id": digest(about)[:8]})
 
     @property
@@ -80,7 +91,7 @@ class Finding(Model):
         return self.turbine_id or (f"Farm {self.farm}" if self.farm else "The farm")
 
     def __str__(self) -> str:
-        if abs(self.energy_kwh) < 50:
+        if abs(self.energy_kwh) < 50 or self.status == "accepted":
             return self.message
         verb = "lack" if self.energy_kwh > 0 else "book a false loss of"
         return f"{self.message} The accounts {verb} {abs(self.energy_kwh) / 1000:,.1f} MWh."

@@ -215,7 +215,7 @@ def _finding(evidence: _Evidence, box: Box, lead: str) -> tuple[Finding, Mask] |
         turbine_id=own.turbine_id,
         farm=own.farm,
         kind="recurring_loss",
-        topic=f"{'stops' if evidence.stops else 'less'} by {lead} {box[lead].first}",
+        topic=f"{'stops' if evidence.stops else 'less'} by {lead}",
         start=moment(int(own.time_s[taken][0])),
         end=conditions.get("end"),
         size=round(size, 3),

@@ -1,16 +1,18 @@
 """Every kind of finding, looked for in a fleet's histories."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
+from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.cleaning.neighbours.candidates import MOST_CANDIDATES, candidates
 from windsieve.cleaning.neighbours.links import MIN_COMMON_HOURS, MIN_CORRELATION
 from windsieve.cleaning.reference import Reference
 from windsieve.config.fleet import FleetSettings
+from windsieve.days import DAY_S
 from windsieve.findings import (
     below_peers,
     clock_shift,
@@ -40,11 +42,15 @@ def farms_of(turbine_ids: Collection[str], settings: FleetSettings) -> dict[str,
     return dict(farms)
 
 
-def search_fleet(
-    turbine_ids: Collection[str], load: Load, settings: FleetSettings
+def search_turbines(
+    turbines: Mapping[str, CleanedTurbine], settings: FleetSettings
 ) -> list[Finding]:
-    """The findings of every farm, the dearest first."""
-    farms = farms_of(turbine_ids, settings)
+    """The findings of turbines that were cleaned in memory, the dearest first."""
+
+    def load(name: str) -> tuple[Reference, pd.DataFrame]:
+        return turbines[name].reference, turbines[name].grid
+
+    farms = farms_of(turbines, settings)
     return in_order(
         finding
         for farm, names in farms.items()
@@ -63,7 +69,7 @@ def search_farm(
         if (
             reference is None
             or reference.clock is None
-            or rows["step_s"].sum() < LEAST_DAYS * 86400
+            or rows["step_s"].sum() < LEAST_DAYS * DAY_S
         ):
             return None
         turbine = settings.turbine(name)

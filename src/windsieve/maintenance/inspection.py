@@ -25,7 +25,7 @@ from windsieve.store.workspace import LABEL_FILE, Workspace, slug
 
 
 @dataclass
-class Findings:
+class Inspection:
     """What is wrong, and what a repair must do about it."""
 
     faults: dict[Path, str] = field(default_factory=dict)
@@ -54,9 +54,9 @@ class Findings:
             self.unreadable.add(error.path)
 
 
-def inspect_store(workspace: Workspace) -> Findings:
+def inspect_store(workspace: Workspace) -> Inspection:
     """The caller holds the `ingest` lock, unless the workspace is read-only."""
-    found, is_current = Findings(), False
+    found, is_current = Inspection(), False
     with found.reading():
         is_current = migration.is_current(workspace)
     _inspect_catalogue(workspace, found)
@@ -103,7 +103,7 @@ def locked(workspace: Workspace, name: str) -> AbstractContextManager[None]:
     return nullcontext() if workspace.is_read_only else workspace.lock(name)
 
 
-def _inspect_catalogue(workspace: Workspace, found: Findings) -> None:
+def _inspect_catalogue(workspace: Workspace, found: Inspection) -> None:
     if not catalogue.stamp_file(workspace.store).exists():
         return  # the next command builds it
     for path in catalogue.own_files(workspace.store, workspace.warehouse).values():
@@ -119,7 +119,7 @@ def _inspect_catalogue(workspace: Workspace, found: Findings) -> None:
                 raise DamagedFileError.that(path, "lacks some of its views")
 
 
-def _inspect_file(workspace: Workspace, entry: Entry, found: Findings) -> None:
+def _inspect_file(workspace: Workspace, entry: Entry, found: Inspection) -> None:
     if not entry.active:
         return
     if entry.unmerged and not _is_readable(entry.staged(workspace), entry, found):
@@ -135,7 +135,7 @@ def _inspect_file(workspace: Workspace, entry: Entry, found: Findings) -> None:
     found.lost_originals.add(entry.file_id)
 
 
-def _is_readable(staged: Path, entry: Entry, found: Findings) -> bool:
+def _is_readable(staged: Path, entry: Entry, found: Inspection) -> bool:
     with found.reading():
         if not staged.exists():
             raise DamagedFileError.that(staged, "is missing")
@@ -145,7 +145,7 @@ def _is_readable(staged: Path, entry: Entry, found: Findings) -> bool:
 
 
 def _inspect_turbine(
-    workspace: Workspace, turbine_id: str, entries: Sequence[Entry], found: Findings
+    workspace: Workspace, turbine_id: str, entries: Sequence[Entry], found: Inspection
 ) -> None:
     folder = workspace.turbine_folder(turbine_id)
     if folder.exists() and not (folder / LABEL_FILE).exists():

@@ -11,7 +11,7 @@ from windsieve import readers
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.ingest.register import Register, registering
 from windsieve.ingest.staged_read import stage_again
-from windsieve.maintenance.inspection import Findings, inspect_store, locked
+from windsieve.maintenance.inspection import Inspection, inspect_store, locked
 from windsieve.progress import listener
 from windsieve.runs import references
 from windsieve.runs.admission import admitted_index
@@ -24,7 +24,7 @@ from windsieve.store.set_aside import set_aside
 from windsieve.store.workspace import Workspace
 
 
-def check(workspace: Workspace) -> Findings:
+def check(workspace: Workspace) -> Inspection:
     """Inspect the store, once it is of this release's format if it can be."""
     with suppress(DamagedFileError):  # the inspection finds it too
         if not (migration.is_current(workspace) or workspace.is_read_only):
@@ -33,7 +33,7 @@ def check(workspace: Workspace) -> Findings:
         return inspect_store(workspace)
 
 
-def repair(workspace: Workspace) -> Findings:
+def repair(workspace: Workspace) -> Inspection:
     """Rebuild all but the screened and published rows, which a run does. Returns what was wrong."""
     if workspace.is_read_only:
         raise InputError(f"{workspace.root} is read-only. Copy it, and repair the copy.")

@@ -4,6 +4,7 @@ from windsieve.ingest import inbox
 from windsieve.ingest.staged_read import is_outdated
 from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.outbox import unsent_alerts
+from windsieve.runs.searches import unmatched_declarations
 from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
@@ -27,6 +28,7 @@ def workspace_alerts(workspace: Workspace) -> list[Alert]:
             f"{named[name]} names {name!r}, which is no turbine here. Correct it, or add an alias."
         )
         alerts.append(Alert("unknown", None, message))
+    alerts += [Alert("unmatched", None, words) for words in unmatched_declarations(workspace)]
     return alerts + _unknown_neighbours(workspace) + unsent_alerts(workspace)
 
 

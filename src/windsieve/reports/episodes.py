@@ -25,7 +25,7 @@ class Listing(NamedTuple):
     lost_energy_kwh: float
 
 
-class LogFindings(NamedTuple):
+class LogComparison(NamedTuple):
     """The operation events, set against the status log."""
 
     unexplained: Listing
@@ -47,7 +47,7 @@ def listing(events: pd.DataFrame, zone: str) -> Listing:
     return Listing(listed.to_dict("records"), len(events), float(events["lost_energy_kwh"].sum()))
 
 
-def against_log(events: pd.DataFrame, logged: Span, zone: str) -> LogFindings:
+def against_log(events: pd.DataFrame, logged: Span, zone: str) -> LogComparison:
     """A log cannot be blamed for what happened before its first entry or after its last."""
     events = events[events["category"] == "operation"]
     silent = events["log_message"].isna()
@@ -63,4 +63,4 @@ def against_log(events: pd.DataFrame, logged: Span, zone: str) -> LogFindings:
         {"category": name, "events": count, "hours": hours, "lost_energy_kwh": lost}
         for name, count, hours, lost in sums.sort_values("lost", ascending=False).itertuples()
     ]
-    return LogFindings(listing(events[silent & covered], zone), categories)
+    return LogComparison(listing(events[silent & covered], zone), categories)

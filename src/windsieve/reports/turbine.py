@@ -57,7 +57,7 @@ class TurbinePage:
     months: dict[date, Totals] = field(default_factory=dict)
     curve: list[dict[Any, Any]] = field(default_factory=list)
     events: episodes.Listing | None = None
-    log: episodes.LogFindings | None = None
+    log: episodes.LogComparison | None = None
     fit: Fit | None = None
     drawn: Drawn | None = None
     charts: dict[str, Any] = field(default_factory=dict)

@@ -213,7 +213,7 @@ def test_only_turbines_that_share_the_wind_are_kept():
         "far": alone(simulated("T02", seed=1)).grid,
         "empty": near.iloc[:0],
         "new": near.iloc[:100],
-        "near": near.drop(columns="wind_direction_deg"),
+        "near": near,
     }
     assert fit_neighbourhood(turbine.grid, turbine.reference, others).turbine_ids == ("near",)
     assert fit_neighbourhood(turbine.grid.iloc[:0], turbine.reference, others).turbine_ids == ()
