@@ -12,8 +12,8 @@ from windsieve.findings.finding import Finding, Plot
 from windsieve.findings.history import History, Neighbour, Subject
 from windsieve.findings.steps import median
 
-#: It is this far under its peers by its own wind, which leaves out wakes and shelter, and by
-#: their power, which leaves out its anemometer.
+#: It is this far under its peers by its own wind, which leaves out wakes and shelter. It also makes
+#: less than they do, which a wrong anemometer would not bring about.
 _LEAST = 0.10
 #: It is so in this share of its weeks, and has this many.
 _ALWAYS, _LEAST_WEEKS = 0.8, 4
@@ -28,15 +28,22 @@ def find(subject: Subject) -> Iterator[Finding]:
     week = own.day // 7
     by_power, by_curve = np.transpose([_weekly(own, one, week) for one in peers], (1, 0, 2))
     by_power, by_curve = median(by_power), median(by_curve)
-    shares = np.fmin(by_power, by_curve)[~np.isnan(by_power + by_curve)]
+    shares = by_curve[~np.isnan(by_curve)]
     if len(shares) < _LEAST_WEEKS or np.mean(shares > _LEAST / 2) < _ALWAYS:
         return
-    if min(np.nanmedian(by_power), size := float(np.nanmedian(by_curve))) < _LEAST:
+    size, less_power = float(np.median(shares)), float(np.nanmedian(by_power))
+    if size < _LEAST or less_power <= 0:
         return
     made_kwh = float((own.power_kw * own.hours)[own.running].sum())
     lost_kwh = made_kwh * size / (1 - size)
     booked_kwh = float(np.nansum(own.rows["lost_energy_kwh"].to_numpy(float)[own.running]))
-    unrated = own.reference.settings.rated_power_kw is None
+    doubt = ""
+    if own.reference.settings.rated_power_kw is None:
+        doubt = ", unless it is a smaller model, whose rating should then be given"
+    elif less_power < size / 2:
+        doubt = (
+            f", unless its anemometer reads high: its output is only {less_power:.0%} under theirs"
+        )
     middle_s = own.time_s[0] + (7 * np.arange(len(by_curve)) + 3.5) * DAY_S
     label = "Power against its peers' in the same wind (%)"
     yield Finding(
@@ -47,9 +54,8 @@ def find(subject: Subject) -> Iterator[Finding]:
         start=moment(int(own.time_s[0])),
         size=round(size, 3),
         message=words.sentence(
-            f"it makes {size:.0%} less than the {len(peers)} nearest of its model in the same wind,",
-            f"week after week, which has cost {words.mwh(lost_kwh)}"
-            + "; if it is a smaller model, give its rating" * unrated,
+            f"it makes {size:.0%} less than the {len(peers)} nearest of its model in the same",
+            f"wind, week after week, which has cost {words.mwh(lost_kwh)}{doubt}",
         ),
         energy_kwh=max(lost_kwh - booked_kwh, 0),
         plot=Plot.of(middle_s, -100 * by_curve, x_label="", y_label=label, marked=[], style="bars"),

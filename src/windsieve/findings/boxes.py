@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from windsieve.arrays import Floats, Indices, Mask
 
 #: A further condition must raise the score by this factor. Noise alone raises it a little.
 _WORTH = 1.04
+#: A few days may agree by chance, so each is taken to be this far off at least.
+_LEAST_DAILY_ERROR = 0.03
 
 
 class Axis(NamedTuple):
@@ -53,21 +56,40 @@ class Search:
 
     def mean(self, rows: Mask) -> float:
         """NaN of no rows."""
-        return float(self.figures[rows] @ self.weights[rows] / (self.weights[rows].sum() or np.nan))
+        weights = self.weights * rows
+        return float((self.figures * weights).sum() / (weights.sum() or np.nan))
 
     def means(self, bins: Indices, count: int, rows: Mask) -> Floats:
         """The mean of `rows` in each bin. NaN in an empty one."""
         sums, weights = self._sums(bins, count, rows, self.figures)
         return sums / np.where(weights > 0, weights, np.nan)
 
+    def difference(self, rows: Mask, others: Mask, day: Indices) -> tuple[float, float]:
+        """The mean of `rows` less that of `others`, and its standard error.
+
+        The rows of one day share its weather, so they count as one draw.
+        """
+        means, errors, floors = [], [], []
+        for chosen in (rows, others):
+            means.append(self.mean(chosen))
+            sums, weights = self._sums(day, day[-1] + 1, chosen, self.figures - means[-1])
+            errors.append(sums / (weights.sum() or np.nan))
+            floors.append(_LEAST_DAILY_ERROR / np.sqrt(max(np.count_nonzero(weights), 1)))
+        return means[0] - means[1], float(np.linalg.norm(np.r_[errors[0] - errors[1], floors]))
+
     def best_range(self, box: Box, name: str) -> tuple[float, Range]:
         """The range on one axis that, with the box's others, parts the rows best, and its score.
 
         The score is the contrast with all other rows, in standard errors but for a constant.
         """
-        axis, total = self.axes[name], self.weights.sum()
-        centred = self.figures - self.figures @ self.weights / total
-        sums, weights = self._sums(axis.bins, axis.count, self.inside(box, but=name), centred)
+        return self._best_range(name, np.flatnonzero(self.inside(box, but=name)))
+
+    def _best_range(self, name: str, rows: Indices) -> tuple[float, Range]:
+        axis, (total, centred) = self.axes[name], self._centred
+        bins = axis.bins[rows] + 1
+        sums, weights = (
+            np.bincount(bins, one[rows], axis.count + 1)[1:] for one in (centred, self.weights)
+        )
         firsts = np.arange(axis.count)
         ends = firsts + np.arange(1, (axis.longest or axis.count) + 1)[:, None]
         ends = ends if axis.circular else np.minimum(ends, axis.count)
@@ -75,15 +97,16 @@ class Search:
         inside = weights[ends] - weights[firsts]
         scores = (sums[ends] - sums[firsts]) / np.sqrt(np.maximum(inside * (1 - inside / total), 1))
         # Of ranges that differ only by empty bins, the shortest comes first.
-        shortest, first = np.unravel_index(np.argmax(scores.round(9)), scores.shape)
+        shortest, first = np.unravel_index(np.argmax(scores >= scores.max() - 1e-9), scores.shape)
         return float(scores[shortest, first]), Range(int(first), int(shortest) + 1)
 
-    def best_box(self, lead: str, others: Sequence[str]) -> tuple[float, Box]:
-        """A range on `lead`, narrowed by any of `others` that is worth it. Earlier ones win ties."""
+    def best_box(self, lead: str, others: Sequence[str]) -> Box:
+        """A range on `lead`, narrowed by any of `others` that is worth it, the earlier first."""
         score, found = self.best_range({}, lead)
         box = {lead: found}
         while left := [name for name in others if name not in box]:
-            tried = {name: self.best_range(box, name) for name in left}
+            rows = np.flatnonzero(self.inside(box))
+            tried = {name: self._best_range(name, rows) for name in left}
             most = max(one[0] for one in tried.values())
             if most <= _WORTH * score:
                 break
@@ -91,7 +114,13 @@ class Search:
             box[name] = tried[name][1]
             for each in box:
                 score, box[each] = self.best_range(box, each)
-        return score, box
+        return box
+
+    @cached_property
+    def _centred(self) -> tuple[float, Floats]:
+        """The sum of the weights, and what each row adds to a sum beyond the mean."""
+        total = float(self.weights.sum())
+        return total, self.weights * (self.figures - (self.figures * self.weights).sum() / total)
 
     def _sums(
         self, bins: Indices, count: int, rows: Mask, figures: Floats

@@ -79,8 +79,8 @@ def find(
         size=limit_kw,
         message=words.sentence(
             "" if span == ALWAYS else words.when(span),
-            f"its total {words.tense(span, 'is', 'was')} held at {limit_kw:,.0f} kW whenever it could",
-            f"make more, which has cost {words.mwh(lost_kwh)}",
+            f"its total {words.tense(span, 'is', 'was')} held at {limit_kw:,.0f} kW whenever it",
+            f"could make more, which has cost {words.mwh(lost_kwh)}",
         ),
         energy_kwh=lacking_kwh,
         declaration=mode.as_toml(),
@@ -90,7 +90,7 @@ def find(
 
 
 def _totals(histories: Iterable[History]) -> pd.DataFrame:
-    """For each period: the power, the peaks of the turbines that run, and how many are in a mode."""
+    """For each period: the power, the running turbines' peaks, and how many are in a mode."""
     totals = pd.DataFrame(columns=["power", "peak", "explained"], dtype=float)
     for one in histories:
         seen_kw = np.quantile(one.power_kw[one.running], 0.999) if one.running.any() else 0

@@ -86,6 +86,9 @@ class Finding(Model):
         about = (self.turbine_id, self.farm, self.kind, self.topic, place)
         return self.model_copy(update={"finding_id": digest(about)[:8]})
 
+    def holds_at(self, time: datetime) -> bool:
+        return self.start <= time and (self.end is None or time <= self.end)
+
     @property
     def subject(self) -> str:
         return self.turbine_id or (f"Farm {self.farm}" if self.farm else "The farm")

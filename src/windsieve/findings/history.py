@@ -16,6 +16,7 @@ from windsieve.cleaning.modes.farm_limit import PERIOD_S
 from windsieve.cleaning.neighbours.control import Control, MeanCurve, potential_kw
 from windsieve.cleaning.power_curve.load import IDLING_SHARE, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.timeline import shift
 from windsieve.days import DAY_S, HOUR_S, epoch_seconds
 
 #: The columns of `cleaned` that are read.
@@ -30,6 +31,8 @@ _MAYBE_LASTING = ("curtailed", "derated", "scatter", "wind_sensor", "out_of_rang
 _OFF_CURVE = ("beyond_fences", "outside_envelope")
 #: No repowering multiplies the power by more than this.
 _MOST_GAIN = 4
+#: A shortfall under this share is too slight to tell whether the neighbours have it too.
+_SHARED = 0.03
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,8 @@ class History:
     @cached_property
     def wind_ms(self) -> Floats:
         wind = column(self.rows, "wind_speed_ms")
-        sound = (wind > 0) & (wind < self.reference.cut_out_ms) & ~has_reason(self.rows, "frozen")
+        stuck = has_reason(self.rows, "frozen", "wind_sensor") & (wind == shift(wind, 1))
+        sound = (wind > 0) & (wind < self.reference.cut_out_ms) & ~stuck
         return np.where(sound, wind, np.nan)
 
     @cached_property
@@ -187,18 +191,38 @@ class Subject:
     def potential_kw(self, usual: Mask) -> Floats:
         """What it would make in each row if it ran as in the `usual` ones, as a mode books it."""
         own = self.own
-        usual = usual & own.healthy
-        curve = MeanCurve.fit(own.usual_wind_ms[usual], own.power_kw[usual])
+        fitted = usual & own.healthy
+        curve = MeanCurve.fit(own.usual_wind_ms[fitted], own.power_kw[fitted])
         alone = np.interp(own.usual_wind_ms, curve.wind_ms, curve.kw) if curve else own.expected_kw
-        seen = []
+        shortfall, seen = (
+            _shortfall(own.power_kw, own.expected_kw, own.running & ~usual, own.running & usual),
+            [],
+        )
         for one in self.neighbours:
             other = one.history
+            made, expected = (
+                one.of(kw, other.running) for kw in (other.power_kw, other.expected_kw)
+            )
+            if shortfall > _SHARED and _shortfall(made, expected, ~usual, usual) > shortfall / 2:
+                continue  # it has the same trouble
             theirs = [one.of(values, other.healthy) for values in (other.wind_ms, other.power_kw)]
-            if control := Control.fit((np.where(usual, own.wind_ms, np.nan), own.power_kw), theirs):
+            if control := Control.fit(
+                (np.where(fitted, own.wind_ms, np.nan), own.power_kw), theirs
+            ):
                 seen.append((control, theirs))
         controlled = potential_kw(own.wind_ms, seen)
         most_kw = max(own.reference.scale_kw, *(curve.kw if curve else [0]))
         return np.where(np.isnan(controlled), alone, controlled).clip(0, most_kw)
+
+
+def _shortfall(made_kw: Floats, expected_kw: Floats, rows: Mask, others: Mask) -> float:
+    """The share by which `rows` do worse against what is expected than `others` do."""
+    known = ~np.isnan(made_kw + expected_kw)
+    here, there = (
+        made_kw[known & one].sum() / (expected_kw[known & one].sum() or np.nan)
+        for one in (rows, others)
+    )
+    return float(there - here)
 
 
 def _coarse(rows: pd.DataFrame) -> pd.DataFrame:

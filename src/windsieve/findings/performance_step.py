@@ -7,7 +7,6 @@ it is.
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from windsieve.arrays import Floats, Mask
 from windsieve.config.declarations import Change, Mode
@@ -21,33 +20,36 @@ from windsieve.findings.steps import Step, Track, days_span
 #: Healthy turbines at La Haute Borne move against each other by up to 4%, and a curve with no
 #: control moves by twice that with the weather.
 _LEAST, _LEAST_ALONE = 0.05, 0.10
-_LEAST_DAYS, _WINDOW_DAYS = 14, 90
+#: An anemometer's calibration is no better than this.
+_LEAST_WIND = 0.025
+_LEAST_DAYS, _WINDOW_DAYS = 20, 90
 #: The steep part of the curve, as shares of its peak.
 _STEEP = (0.1, 0.75)
 _SECTOR_DEG = 10
+#: A month of ten-minute rows, and the rows that a sector's effect is drawn towards none by.
+_BLOCK_ROWS, _PRIOR_ROWS = 4320, 30
 
 
 def find(subject: Subject) -> Iterator[Finding]:
     own = subject.own
-    alone = Track.of(own, [_performance(own)])
-    track, least = alone, _LEAST_ALONE
-    if subject.neighbours:
-        apart = [
-            _performance(own) - one.of(_performance(one.history)) for one in subject.neighbours
-        ]
-        track, least = Track.of(own, apart), _LEAST
-    # A step that its own curve does not show is a neighbour's.
-    steps = [
-        step
-        for step in track.steps(least, _LEAST_DAYS, _WINDOW_DAYS)
-        if alone.change(step.before, step.after) / step.size > 0.4
-    ]
+    performance = _performance(own)
+    apart = [performance - one.of(_performance(one.history)) for one in subject.neighbours]
+    track = Track.of(own, [_less_wakes(one, own.direction_deg) for one in apart or [performance]])
+
+    def confirms(step: Step) -> bool:
+        if len(apart) == 1:  # a step that its own curve does not show is the neighbour's
+            return Track.of(own, [performance]).change(step.before, step.after) / step.size > 0.5
+        return bool(apart) or track.is_sudden(step)
+
+    least = _LEAST if apart else _LEAST_ALONE
+    steps = track.steps(least, _LEAST_DAYS, _WINDOW_DAYS, confirms)
     if found := repowering(own, steps):
         steps = [step for step in steps if step != found.step]
         yield _repowered(subject, found, track)
     for step in track.lasting(steps, least):
         if subject.neighbours and _is_anemometer(subject, step):
-            yield _anemometer(subject, step, track)
+            if abs((finding := _anemometer(subject, step, track)).size) >= _LEAST_WIND:
+                yield finding
         elif subject.neighbours and step.size < 0:
             yield _loss(subject, step, track)
         else:
@@ -77,25 +79,37 @@ def _anemometer_share(subject: Subject, step: Step) -> float:
 
 def _is_anemometer(subject: Subject, step: Step) -> bool:
     """Whether the measured wind moved against the neighbours' by over half of what would do."""
-    track = Track.of(
-        subject.own, [_wind_ratio(subject.own, one, step) for one in subject.neighbours]
-    )
+    track = Track.of(subject.own, [_wind_ratio(subject.own, one) for one in subject.neighbours])
     moved = np.nanmedian(track.combined(step.before)[step.after])
     needed = np.log1p(_anemometer_share(subject, step))
     return bool(needed and moved / needed > 0.5)
 
 
-def _wind_ratio(own: History, neighbour: Neighbour, step: Step) -> Floats:
-    """The logarithm of its wind over the neighbour's, less what wakes made it before `step`."""
+def _wind_ratio(own: History, neighbour: Neighbour) -> Floats:
+    """The logarithm of its wind over the neighbour's."""
     other = neighbour.history
-    ratio = np.log(
-        np.where(own.running, own.wind_ms, np.nan) / neighbour.of(other.wind_ms, other.running)
-    )
-    sector = np.nan_to_num(neighbour.of(other.direction_deg) // _SECTOR_DEG, nan=-1)
-    wakes = (
-        pd.Series(np.where(own.day < step.day, ratio, np.nan)).groupby(sector).transform("median")
-    )
-    return np.asarray(ratio - wakes.to_numpy())
+    ratio = np.where(own.running, own.wind_ms, np.nan) / neighbour.of(other.wind_ms, other.running)
+    return _less_wakes(np.log(ratio), neighbour.of(other.direction_deg))
+
+
+def _less_wakes(figures: Floats, direction_deg: Floats) -> Floats:
+    """The figures without what their sector adds to them, as it shows within months.
+
+    A sector's plain mean would take up a part of any step, since the winds differ by season.
+    """
+    known = np.flatnonzero(~np.isnan(figures + direction_deg))
+    if not len(known):
+        return figures
+    sector = (direction_deg[known] % 360 // _SECTOR_DEG).astype(np.intp)
+    block, values = (known - known[0]) // _BLOCK_ROWS, figures[known]
+    values = (values - np.median(values)).clip(-0.5, 0.5)
+    added = np.zeros(360 // _SECTOR_DEG + 1)
+    for _ in range(3):
+        level = np.bincount(block, values - added[sector]) / np.bincount(block).clip(1)
+        added = np.bincount(sector, values - level[block]) / (np.bincount(sector) + _PRIOR_ROWS)
+    corrected = figures.copy()
+    corrected[known] -= added[sector]
+    return corrected
 
 
 def _finding(subject: Subject, step: Step, track: Track, kind: Kind, **fields: object) -> Finding:
@@ -146,7 +160,8 @@ def _loss(subject: Subject, step: Step, track: Track) -> Finding:
     )
     message = words.sentence(
         f"{words.when(span)} it {words.tense(span, 'makes', 'made')} {-share:.0%} less at partial",
-        f"load than before, by its own wind and by the neighbours', which has cost {words.mwh(lost_kwh)}",
+        "load than before, by its own wind and by the neighbours', which has cost",
+        words.mwh(lost_kwh),
     )
     fields = {"size": share, "message": message, "declaration": mode.as_toml()}
     return _finding(subject, step, track, "power_step", energy_kwh=lacking_kwh, **fields)

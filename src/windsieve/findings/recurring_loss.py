@@ -28,15 +28,22 @@ _LEADS = ("hours", "sector", "weekdays", "status", "months")
 _NARROWING = ("wind", "months", "weekdays", "hours", "sector", "temperature", "time")
 #: The least share of the power that is lost, and of the time that it stands.
 _LEAST_REDUCED, _LEAST_STANDING = 0.06, 0.5
-#: It is seen on this many days, in this many weeks, and on this share of the days that could show it.
+#: The weather moves whole months further than hours or sectors.
+_LEAST_BY_SEASON = 0.10
+#: It is seen on this many days, in this many weeks, and on this share of those that could show it.
 _LEAST_DAYS, _LEAST_WEEKS, _MOST_DAYS = 10, 4, 0.75
 #: This share of it sets in at each edge.
 _SHARP = 0.55
+#: It stands out by this many standard errors as a whole, and at each edge. The best of many ranges
+#: of La Haute Borne's healthy months reaches 5 at an edge.
+_LEAST_Z, _LEAST_EDGE_Z = 8.0, 5.5
 #: A standstill that lasts this long is an outage.
 _OUTAGE_S = 3 * DAY_S
 #: Hours that fit no zone of the settings may follow the summer time of one of these.
 _SUMMER_TIMES = ("Europe/Paris", "America/Chicago", "Australia/Sydney")
 _MOST_FINDINGS = 4
+#: An axis is followed up if it shows this much by itself.
+_FIRST_LOOK = 0.015
 
 
 @dataclass(frozen=True)
@@ -121,26 +128,45 @@ def _strongest(evidence: _Evidence) -> tuple[Finding, Mask] | None:
     leads = [
         one for one in _LEADS if one in evidence.scales and not (evidence.stops and one == "status")
     ]
-    first_looks = {lead: evidence.search.best_range({}, lead) for lead in leads}
-    for lead in sorted(leads, key=lambda lead: -first_looks[lead][0]):
-        if not _contrast(evidence.search, {lead: first_looks[lead][1]}, lead) > evidence.least / 10:
+    looks = {lead: evidence.search.best_range({}, lead) for lead in leads}
+    for first in sorted(leads, key=lambda lead: -looks[lead][0]):
+        if not _contrast(evidence.search, {first: looks[first][1]}, first) > _FIRST_LOOK:
             continue
         others = [one for one in _NARROWING if one in evidence.scales]
         if not evidence.stops:
             others = [one for one in others if one != "temperature"]
-        score, box = evidence.search.best_box(lead, others)
-        if not _is_large_and_steady(evidence, box, lead):
-            continue
-        best = evidence
-        for zone in dict.fromkeys([*evidence.subject.zones[1:], "UTC", *_SUMMER_TIMES]):
-            if "hours" in box and zone != evidence.zone:
-                zoned = replace(evidence, zone=zone)
-                gain, hours = zoned.search.best_range(box, "hours")
-                if gain > 1.01 * score:
-                    best, score, box = zoned, gain, box | {"hours": hours}
-        if _is_sharp(best, box, lead) and (found := _finding(best, box, lead)):
-            return found
+        box = evidence.search.best_box(first, others)
+        lead = next(one for one in leads if one in box)
+        if _is_large_and_steady(evidence, box, lead):
+            box = {name: box[name] for name in box if _is_needed(evidence, box, lead, name)}
+            zoned, box = _in_best_zone(evidence, box) if "hours" in box else (evidence, box)
+            if _is_sharp(zoned, box, lead) and (found := _finding(zoned, box, lead)):
+                return found
     return None
+
+
+def _is_needed(evidence: _Evidence, box: Box, lead: str, name: str) -> bool:
+    """Whether the loss is clearly absent from the rows that a condition leaves out."""
+    if name in (lead, "wind"):
+        return True
+    search, day = evidence.search, evidence.subject.own.day[evidence.rows]
+    left_out = search.inside({key: box[key] for key in box.keys() - {lead, name}})
+    left_out &= ~box[name].holds(search.axes[name])
+    led = box[lead].holds(search.axes[lead])
+    there, error = search.difference(left_out & led, left_out & ~led, day)
+    size = _contrast(search, box, lead)
+    return not (there > size / 2 or size - there < 3 * error)
+
+
+def _in_best_zone(evidence: _Evidence, box: Box) -> tuple[_Evidence, Box]:
+    """A mode's hours are mostly local, and so move with summer time."""
+    best, (score, _) = evidence, evidence.search.best_range(box, "hours")
+    for zone in dict.fromkeys([*evidence.subject.zones, "UTC", *_SUMMER_TIMES]):
+        zoned = replace(evidence, zone=zone)
+        gain, hours = zoned.search.best_range(box, "hours")
+        if gain > 1.01 * score:
+            best, score, box = zoned, gain, box | {"hours": hours}
+    return best, box
 
 
 def _contrast(search: Search, box: Box, lead: str) -> float:
@@ -151,8 +177,9 @@ def _contrast(search: Search, box: Box, lead: str) -> float:
 
 def _is_large_and_steady(evidence: _Evidence, box: Box, lead: str) -> bool:
     search, day = evidence.search, evidence.subject.own.day[evidence.rows]
-    size, inside = _contrast(search, box, lead), search.inside(box)
-    if not size >= evidence.least:
+    inside = search.inside(box)
+    size, error = search.difference(inside, search.inside(box, but=lead) & ~inside, day)
+    if not size >= max(evidence.least, _LEAST_Z * error, _LEAST_BY_SEASON * (lead == "months")):
         return False
     daily = search.means(day, day[-1] + 1, inside)
     showing = np.flatnonzero(daily > search.mean(inside) - size * 2 / 3)
@@ -167,18 +194,18 @@ def _is_large_and_steady(evidence: _Evidence, box: Box, lead: str) -> bool:
 
 
 def _is_sharp(evidence: _Evidence, box: Box, lead: str) -> bool:
-    """Whether the turbine's own power steps at both edges of the leading range."""
+    """Whether the turbine's own power steps at both edges of the leading range, day after day."""
     search, scale = replace(evidence.search, figures=evidence.own_share), evidence.scales[lead]
     size, (first, length) = _contrast(evidence.search, box, lead), box[lead]
-    if not (width := min(scale.edge_bins, length)):
-        return _contrast(search, box, lead) >= _SHARP * size
     rest, after = search.inside(box, but=lead), first + length
-
-    def mean(start: int) -> float:
-        return search.mean(rest & Range(start, width).holds(scale.axis))
-
-    steps = (mean(first) - mean(first - width), mean(after - width) - mean(after))
-    return all(step >= _SHARP * size for step in steps)
+    width = min(scale.edge_bins, length, scale.axis.count - length)
+    sides = [(first, first - width), (after - width, after)]
+    edges = [[rest & Range(start, width).holds(scale.axis) for start in one] for one in sides]
+    if not width:
+        edges = [[search.inside(box), rest & ~search.inside(box)]]
+    day = evidence.subject.own.day[evidence.rows]
+    steps = [search.difference(inside, outside, day) for inside, outside in edges]
+    return all(step >= max(_SHARP * size, _LEAST_EDGE_Z * error) for step, error in steps)
 
 
 def _finding(evidence: _Evidence, box: Box, lead: str) -> tuple[Finding, Mask] | None:
@@ -191,9 +218,10 @@ def _finding(evidence: _Evidence, box: Box, lead: str) -> tuple[Finding, Mask] |
     ):
         declared, phrase = evidence.scales[name].declare(box[name])
         # The winds in which a mode reduces the power are learnt when it is applied.
-        conditions |= declared if evidence.stops or name != "wind" else {}
-        phrases.append(phrase)
-    cause, title = _cause(evidence.stops, lead, conditions)
+        if evidence.stops or name != "wind":
+            conditions |= declared
+            phrases.append(phrase)
+    cause, title = _cause(evidence, box, lead)
     mode = Mode.model_validate(
         {"name": f"{title} {phrases[0]}", "cause": cause, "turbines": [own.turbine_id]} | conditions
     )
@@ -205,12 +233,8 @@ def _finding(evidence: _Evidence, box: Box, lead: str) -> tuple[Finding, Mask] |
     # The cleaning has read such a status well enough if it has booked the loss.
     if lost_kwh <= 0 or (lead == "status" and lacking_kwh < lost_kwh / 4):
         return None
-    size = lost_kwh / could_kwh
-    loss = (
-        "it stands still"
-        if evidence.stops
-        else f"it makes {_contrast(evidence.search, box, lead):.0%} less"
-    )
+    size = min(lost_kwh / could_kwh, 1)
+    loss = "it stands still" if evidence.stops else f"it makes {size:.0%} less"
     finding = Finding(
         turbine_id=own.turbine_id,
         farm=own.farm,
@@ -229,20 +253,16 @@ def _finding(evidence: _Evidence, box: Box, lead: str) -> tuple[Finding, Mask] |
     return finding, held
 
 
-def _cause(stops: bool, lead: str, conditions: dict[str, Any]) -> tuple[str, str]:
+def _cause(evidence: _Evidence, box: Box, lead: str) -> tuple[str, str]:
     """The usual cause of such a mode, which the operator may know better, and a name for it."""
     if lead == "sector":
         return "sector", "Sector management"
-    first, length = Mode(name="hours", hours=conditions.get("hours", "08:00-16:00")).minutes or (
-        0,
-        0,
-    )
-    if lead == "hours" and length >= 4 * 60:
-        if not stops:
+    if lead == "hours" and box[lead].length >= evidence.scales[lead].axis.count / 6:
+        if not evidence.stops:
             return "noise", "Noise mode"
-        if "wind_ms" in conditions:
+        if "wind" in box:
             return "wildlife", "Bat stops"
-    return "other", "Stops" if stops else "Less power"
+    return "other", "Stops" if evidence.stops else "Less power"
 
 
 def _plot(evidence: _Evidence, box: Box, lead: str) -> Plot:

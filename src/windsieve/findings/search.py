@@ -25,8 +25,8 @@ from windsieve.findings.finding import Finding, in_order
 from windsieve.findings.history import History, Neighbour, Subject
 from windsieve.ordering import natural_key
 
-#: The kinds that are looked for in one turbine's rows, once limits and recurring losses are out.
-KINDS = (clock_shift.find, direction_step.find, performance_step.find, below_peers.find)
+#: The kinds that are looked for in one turbine's rows, after limits, recurring losses and clocks.
+KINDS = (direction_step.find, performance_step.find, below_peers.find)
 #: With fewer days nothing can be said to last.
 LEAST_DAYS = 7
 
@@ -100,8 +100,14 @@ def _search_turbine(subject: Subject) -> Iterator[Finding]:
     for finding, explained in recurring_loss.find(subject):
         yield finding
         subject = subject.without(explained)
-    for find in KINDS:
-        yield from find(subject)
+    clock_shifts = list(clock_shift.find(subject))
+    yield from clock_shifts
+    for finding in (one for find in KINDS for one in find(subject)):
+        # Under a wrong clock, directions are set against those of another time.
+        if finding.kind != "direction_step" or not any(
+            one.holds_at(finding.start) for one in clock_shifts
+        ):
+            yield finding
 
 
 def _shares_wind(own: History, neighbour: Neighbour) -> bool:

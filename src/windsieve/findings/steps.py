@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -16,6 +17,9 @@ from windsieve.findings.history import History
 _LEAST_HOURS, _FULL_HOURS = 2, 10
 #: A step is this many standard errors of the daily medians, at least.
 _LEAST_Z = 5.0
+#: Days this far apart have other weather, so their difference shows the scatter.
+_WEATHER_DAYS = 3
+_SUDDEN_SHARE, _YEAR_DAYS = 0.7, 365
 
 
 def wrapped(degrees: Floats) -> Floats:
@@ -86,28 +90,69 @@ class Track:
         agreeing = np.abs(self._nearest(changes - size)) < abs(size) / 2
         return size if 2 * agreeing.sum() > len(changes) else 0.0
 
-    def steps(self, least: float, least_days: int, window_days: int) -> list[Step]:
+    def steps(
+        self,
+        least: float,
+        least_days: int,
+        window_days: int,
+        confirms: Callable[[Step], bool] | None = None,
+    ) -> list[Step]:
         """Those of at least this size, with `least_days` of figures on either side.
 
-        Each is measured over up to `window_days` of figures, so a slow drift is no step.
+        Each is measured over up to `window_days` of figures, so a slow drift is no step. The
+        weakest candidate is dropped, and its neighbours measured again, until all hold.
         """
         combined = self.combined()
         days = np.flatnonzero(~np.isnan(combined))
         if len(days) < 2 * least_days:
             return []
-        scatter = 1.05 * float(np.median(np.abs(self._nearest(np.diff(combined[days])))))
+        apart = combined[days[_WEATHER_DAYS:]] - combined[days[:-_WEATHER_DAYS]]
+        scatter = 1.05 * float(np.median(np.abs(self._nearest(apart))))
+
+        @cache
+        def measured(first: int, cut: int, last: int) -> tuple[float, Step]:
+            before, after = slice(days[first], days[cut]), slice(days[cut], days[last - 1] + 1)
+            step = Step(int(days[cut]), self.change(before, after), before, after)
+            error = 1.25 * scatter * np.sqrt(1 / (cut - first) + 1 / (last - cut))
+            strength = abs(step.size) / max(least, _LEAST_Z * error)
+            return min(strength, 0.99) if confirms and strength >= 1 and not confirms(
+                step
+            ) else strength, step
+
         cuts = [0, *self._cuts(combined[days], days, least, least_days), len(days)]
-        while True:
-            steps, strengths = [], []
-            for first, cut, last in zip(cuts, cuts[1:], cuts[2:], strict=False):
-                first, last = max(first, cut - window_days), min(last, cut + window_days)
-                before, after = slice(days[first], days[cut]), slice(days[cut], days[last - 1] + 1)
-                steps.append(Step(int(days[cut]), self.change(before, after), before, after))
-                error = 1.25 * scatter * np.sqrt(1 / (cut - first) + 1 / (last - cut))
-                strengths.append(abs(steps[-1].size) / max(least, _LEAST_Z * error))
-            if min(strengths, default=1) >= 1:
-                return steps
+        while len(cuts) > 2:
+            strengths, steps = zip(
+                *(
+                    measured(max(first, cut - window_days), cut, min(last, cut + window_days))
+                    for first, cut, last in zip(cuts, cuts[1:], cuts[2:], strict=False)
+                ),
+                strict=True,
+            )
+            if min(strengths) >= 1:
+                return list(steps)
             del cuts[1 + int(np.argmin(strengths))]
+        return []
+
+    def is_sudden(self, step: Step) -> bool:
+        """Whether most of the step is left after a steady drift, and after a yearly swing."""
+        figures = self.combined(step.before)
+        days = np.flatnonzero(~np.isnan(figures))
+        near = days[(days >= step.before.start) & (days < step.after.stop)]
+        year = days[np.abs(days - step.day) <= _YEAR_DAYS]
+        phase = 2 * np.pi * year / _YEAR_DAYS
+
+        def is_left(days: Indices, *drifts: Floats | Indices) -> bool:
+            terms = np.column_stack([days >= step.day, np.ones(len(days)), *drifts])
+            limited = (figures[days] - step.size / 2).clip(
+                -1.5 * abs(step.size), 1.5 * abs(step.size)
+            )
+            fitted = np.linalg.lstsq(terms, limited)[0]
+            variance = np.var(limited - terms @ fitted) * np.linalg.pinv(terms.T @ terms)[0, 0]
+            return bool(
+                fitted[0] / step.size > _SUDDEN_SHARE and fitted[0] ** 2 > _LEAST_Z**2 * variance
+            )
+
+        return is_left(near, near) and is_left(year, np.sin(phase), np.cos(phase))
 
     def lasting(self, steps: Sequence[Step], least: float) -> Iterator[Step]:
         """A step that the next mostly takes back ends there, and what is left is a new one."""
