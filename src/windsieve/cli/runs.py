@@ -18,7 +18,8 @@ import click
 from windsieve.cli import options
 from windsieve.errors import InputError, WindsieveError, describe
 
-_DEMO_FILE = Path(__file__).parent.parent / "demo" / "la_haute_borne.csv.gz"
+_DEMO = Path(__file__).parent.parent / "demo"
+_DEMO_FILES = ("la_haute_borne.csv.gz", "la_haute_borne_later.csv.gz")
 #: Prefect caps a run's parameters at 512 KiB, which this many of the longest paths stay under.
 _MOST_PATHS_AS_A_PARAMETER = 20
 
@@ -39,14 +40,15 @@ def demo(folder: Path) -> None:
 
     if not (folder / SETTINGS_FILE).exists():
         Workspace.create(folder, options.fleet_settings({"rated_power_kw": 2050, "cut_in_ms": 3.5}))
-    elif any(entry.name != _DEMO_FILE.name for entry in read_entries(Workspace.open(folder))):
+    elif any(entry.name not in _DEMO_FILES for entry in read_entries(Workspace.open(folder))):
         raise InputError(f"{folder} holds other data. Give the demo a folder of its own with -w.")
-    click.echo("La Haute Borne (ENGIE, Open Licence 2.0): four turbines, one winter.\n")
-    _run_or_exit("backfill", folder, paths=[str(_DEMO_FILE)])
+    click.echo("La Haute Borne (ENGIE, Open Licence 2.0): four turbines, thirteen months.\n")
+    _run_or_exit("backfill", folder, paths=[str(_DEMO / name) for name in _DEMO_FILES])
     program = "windsieve" if sys.argv[0].endswith(".py") else shlex.quote(_as_typed(sys.argv[0]))
     where = f"-w {shlex.quote(str(folder))}"
     click.echo(
         f"\nTry next:\n  open {folder / 'reports' / 'index.html'} in a browser\n"
+        f"  {program} findings {where}\n"
         f"  {program} export events {where} --out events.xlsx\n"
         f"  {program} serve {where}    (Prefect's UI shows this run)\n"
         f"  {program} clean YOUR_FILE.csv --out cleaned.csv --report report.html"
