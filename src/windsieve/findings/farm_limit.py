@@ -93,14 +93,22 @@ def _totals(histories: Iterable[History]) -> pd.DataFrame:
     """For each period: the power, the running turbines' peaks, and how many are in a mode."""
     totals = pd.DataFrame(columns=["power", "peak", "explained"], dtype=float)
     for one in histories:
-        seen_kw = np.quantile(one.power_kw[one.running], 0.999) if one.running.any() else 0
         columns = {
             "power": np.nan_to_num(one.power_kw),
-            "peak": (one.power_kw > 0) * max(one.reference.scale_kw, seen_kw),
+            "peak": (one.power_kw > 0) * _peak_kw(one),
             "explained": one.explained.astype(float),
         }
         totals = totals.add(pd.DataFrame(columns, one.time_s // PERIOD_S), fill_value=0)
     return totals
+
+
+def _peak_kw(history: History) -> Floats:
+    """The most that it makes both before each row and after, since its rating may change."""
+    power = np.where(history.running, history.power_kw, 0)
+    power = np.minimum(power, np.roll(power, 1))  # a lone spike is no peak
+    return np.asarray(
+        np.minimum(np.maximum.accumulate(power), np.maximum.accumulate(power[::-1])[::-1])
+    )
 
 
 def _pile(total_kw: Floats, near_kw: float | None = None) -> float | None:

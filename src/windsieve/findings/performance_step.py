@@ -69,7 +69,9 @@ def _anemometer_share(subject: Subject, step: Step) -> float:
     """How much higher the anemometer reads, if the whole step is its doing."""
 
     def excess(history: History) -> Floats:
-        steep = _on_steep_part(history)
+        """In rows that are chosen by their power, so that the anemometer has no say in which."""
+        load = history.power_kw / history.reference.scale_kw
+        steep = history.running & (load > _STEEP[0]) & (load < _STEEP[1])
         return np.log(np.where(steep, history.usual_wind_ms / history.rotor_wind_ms, np.nan))
 
     own = excess(subject.own)
