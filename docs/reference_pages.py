@@ -8,6 +8,7 @@ import tomlkit
 
 from windsieve.config.base import Model
 from windsieve.config.cleaning import CleanSettings, PaperSettings, RobustSettings
+from windsieve.config.declarations import Change, Mode
 from windsieve.config.fleet import Alerts, FleetSettings, Schedule, Source, Turbine
 from windsieve.config.reading import ReadOptions
 from windsieve.schema.causes import CAUSES
@@ -23,6 +24,8 @@ _GROUPS: list[tuple[str, type[Model], str]] = [
     ('`[turbines."ID"]`', Turbine, "Any setting of `[defaults]`, and:"),
     ("`[reading]`", ReadOptions, ""),
     ("`[[sources]]`", Source, "Any setting of `[reading]`, and:"),
+    ("`[[modes]]`", Mode, "See [modes](findings.md#modes)."),
+    ("`[[changes]]`", Change, "See [changes](findings.md#changes)."),
     ("`[schedule]`", Schedule, ""),
     ("`[alerts]`", Alerts, ""),
 ]
@@ -45,7 +48,10 @@ def filled(page: str) -> str:
 
 def _settings() -> Iterator[str]:
     for title, model, preface in _GROUPS:
-        inherited = getattr(model.__base__, "model_fields", {})
+        # What a group shares with one that has a table of its own is not listed twice.
+        inherited = [
+            name for _, base, _ in _GROUPS if base is model.__base__ for name in base.model_fields
+        ]
         rows = [
             (f"`{name}`", _default(field.default), " ".join(field.description.split()))
             for name, field in model.model_fields.items()

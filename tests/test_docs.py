@@ -64,6 +64,8 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
 
 def test_the_example_settings_and_overrides_load(tmp_path):
     assert FleetSettings.parse(tomllib.loads(blocks("fleet.md", "toml")[0])).sources
+    declared = FleetSettings.parse(tomllib.loads("".join(blocks("findings.md", "toml"))))
+    assert (len(declared.modes), len(declared.changes)) == (2, 1)
     (tmp_path / "o.csv").write_text(blocks("fleet.md", "csv")[0])
     assert len(load_overrides(tmp_path / "o.csv", "UTC")) == 3
 
