@@ -71,5 +71,6 @@ def _ahead_s(changes: Iterable[Change]) -> int:
 def _sizes(rows: pd.DataFrame, declared: Declared, kind: str) -> list[Floats]:
     """For each change of this kind, its size in the rows that it applies to, and else zero."""
     return [
-        one.span().holds(rows["timestamp"]) * (one.size or 0.0) for one in declared.changes_of(kind)
+        np.where(one.span().holds(rows["timestamp"]), one.size or 0.0, 0.0)
+        for one in declared.changes_of(kind)
     ]

@@ -178,7 +178,7 @@ class Mode(_Declaration):
         if not (found := _HOURS.fullmatch(self.hours or "")):
             return None
         first, last = (60 * int(found[at]) + int(found[at + 1] or 0) for at in (1, 3))
-        if first == last or max(first, last) > DAY_MINUTES:
+        if last in (first, first - DAY_MINUTES) or max(first, last) > DAY_MINUTES:
             return None
         return first % DAY_MINUTES, (last - first) % DAY_MINUTES or DAY_MINUTES
 

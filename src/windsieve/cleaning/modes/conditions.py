@@ -52,5 +52,5 @@ def _in_time(mode: Mode, rows: pd.DataFrame) -> Mask:
         if mode.months:
             held &= local.month.isin(mode.months).to_numpy()
         if mode.weekdays:
-            held &= (local.weekday + 1).isin(mode.weekdays).to_numpy()
+            held &= (local.day_of_week + 1).isin(mode.weekdays).to_numpy()
     return held

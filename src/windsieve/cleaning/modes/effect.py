@@ -54,7 +54,7 @@ class ModeEffect(Model):
             return cls(stops=stops, to_ms=0 if stops else None)
         least = _LEAST_REDUCTION_IF_STOPPING if stops else _LEAST_REDUCTION
         first, after = best_run(
-            (bins["lost"].to_numpy() - least) * np.sqrt(counts[bins.index]).to_numpy()
+            (bins["lost"].to_numpy() - least) * np.sqrt(counts[bins.index].to_numpy())
         )
         if first == after:
             return cls(stops=stops, to_ms=0)
