@@ -28,12 +28,12 @@ def plan_fits(
 
     `fit_start` and `fit_end` hold for the eras that they touch.
     """
-    pieces = declared.pieces("turbine")
-    pieces = [one for one in pieces if _count(days, one[0].within(available))] or pieces[-1:]
+    every = declared.pieces("turbine")
+    pieces = [one for one in every if _count(days, one[0].within(available))] or every[-1:]
     asked, planned = Span.of_dates(settings.fit_start, settings.fit_end, zone), []
     for era, changes in pieces:
         own: dict[str, float | None] = {}
-        if len(pieces) > 1 and not era.overlaps(asked):
+        if len(every) > 1 and not era.overlaps(asked):
             own |= {"fit_start": None, "fit_end": None}
         if ratings := [one.rated_power_kw for one in changes if one.rated_power_kw]:
             own["rated_power_kw"] = ratings[-1]

@@ -12,7 +12,7 @@ from windsieve.cleaning.eras import PlannedFit, plan_fits
 from windsieve.cleaning.fitting import covered_s
 from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
-from windsieve.runs.declared_readings import limits_on
+from windsieve.runs.declared_readings import limits_on, true_extent
 from windsieve.runs.references import StoredReference
 from windsieve.store import atomic
 from windsieve.store.ledger import Entry, read_entries, standing_for
@@ -27,7 +27,7 @@ class RefitCause(NamedTuple):
     """Why a new reference is due."""
 
     words: str
-    kind: Literal["correction", "withdrawal", "replacement", "upgrade", "automatic"]
+    kind: Literal["correction", "withdrawal", "era", "replacement", "upgrade", "automatic"]
     """After a correction it is fitted on the same files again, and so ends as if the mistake had
     not been made. The last three must leave a curve, and the last must not move the loss."""
 
@@ -119,15 +119,32 @@ def refit_cause(
         return RefitCause("its files were read again", "correction")
     if stored.method_version != stages.METHOD_VERSION:
         return RefitCause("the method changed", "upgrade")
-    arrived = [
-        file.span
-        for key, file in index.files.items()
-        if key > stored.last_file_id and file.span.overlaps(stored.asked_window)
-    ]
+    return _cause_in_new_files(workspace, turbine_id, stored, index, even_if_held)
+
+
+def _cause_in_new_files(
+    workspace: Workspace,
+    turbine_id: str,
+    stored: StoredReference,
+    index: ReadingsIndex,
+    even_if_held: bool,
+) -> RefitCause | None:
+    new = [file.span for key, file in index.files.items() if key > stored.last_file_id]
+    watched = stored.asked_window
+    if new and (declared := workspace.settings.declared(turbine_id)).changes_of("turbine"):
+        available = true_extent(hull(file.span for file in index.files.values()), declared)
+        *past, present = planned_fits(workspace, turbine_id, available, index)
+        if [one.era.end for one in past] != [one.end for one in stored.reference.earlier]:
+            return RefitCause("its readings now cross a declared change of the turbine", "era")
+        if not present.era.overlaps(watched):  # fit_start and fit_end are of another era
+            watched = present.era.within(workspace.service_span(turbine_id))
+    arrived = [span for span in new if span.overlaps(watched)]
     if any(span.overlaps(gap) for span in arrived for gap in stored.vacated):
         return RefitCause("a withdrawn file was replaced", "replacement")
     held = None if even_if_held else held_refit(workspace, turbine_id, stored)
     if not arrived or (held and not held.is_worth_retrying(index)):
+        return None
+    if stored.readings_id == readings_id(index, watched):
         return None
     words = _outgrown(workspace, turbine_id, stored, index, hull([stored.window, *arrived]))
     return RefitCause(words, "automatic") if words else None
@@ -136,15 +153,11 @@ def refit_cause(
 def _outgrown(
     workspace: Workspace, turbine_id: str, stored: StoredReference, index: ReadingsIndex, now: Span
 ) -> str | None:
-    if stored.readings_id == readings_id(index, stored.asked_window):
-        return None
     if not (stored.reference.has_curve or stored.reference.rating_in_doubt):
         return "it had too little data for a curve"
-    if workspace.settings.cleaning(turbine_id).fit_end:
+    _, available, settings = planned_fits(workspace, turbine_id, now, index)[-1]
+    if settings.fit_end:
         return "readings arrived for the days that it is to be fitted on"
-    era, available, _ = planned_fits(workspace, turbine_id, now, index)[-1]
-    if not era.overlaps(stored.window):
-        return "readings arrived from after a declared change of the turbine"
     seen_s = stored.seen_s or stored.window.end - stored.window.start
     enough_s = min(2 * seen_s, (MATURE_DAYS + 30) * DAY_S)
     if seen_s < MATURE_DAYS * DAY_S and covered_s(available, index.days) >= enough_s:

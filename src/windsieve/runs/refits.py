@@ -93,7 +93,7 @@ def _renewed(
     if cause is None:
         return stored
     proposed = _fit(workspace, turbine_id, index, stored, cause.words, EVERY_FILE)
-    if allow_changes or cause.kind in ("correction", "withdrawal"):
+    if allow_changes or cause.kind in ("correction", "withdrawal", "era"):
         return proposed
     guard.keep_curve(stored, proposed)
     if cause.kind == "automatic" and (
