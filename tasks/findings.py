@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from prefect import get_run_logger
 
-from windsieve.errors import WindsieveError
+from windsieve.errors import WindsieveError, describe
 from windsieve.findings.finding import Finding
 from windsieve.monitoring.alert import Alert
 from windsieve.runs.searches import search
@@ -19,8 +19,10 @@ def look_for_findings(
     """Returns what is wrong. The rows are published, so a search that fails does not fail a run."""
     try:
         outcome = search(workspace, only_if_due, turbine_ids)
-    except WindsieveError as error:
-        return [Alert("failed", None, f"The search for findings failed: {error}")]
+    except Exception as error:  # the pages and the turbines' alerts are still to come
+        if not isinstance(error, WindsieveError):
+            get_run_logger().exception("The search for findings failed.")
+        return [Alert("failed", None, f"The search for findings failed: {describe(error)}")]
     get_run_logger().info("Farms searched: %d", len(outcome.farms))
     return [Alert("unmatched", None, words) for words in outcome.unmatched]
 

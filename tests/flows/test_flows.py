@@ -19,12 +19,14 @@ from prefect.states import Crashed
 
 import windsieve
 from tests.columns import VERDICT
+from tests.findings.made import night_loss
 from tests.monitoring.asking import alerts
 from tests.operations.asking import ask
 from tests.operations.endpoints import endpoint, private_certificate
 from tests.operations.processes import start
 from tests.reports import reading
 from tests.workspaces import (
+    add_settings,
     assert_same_rows,
     between,
     catch_up,
@@ -46,6 +48,7 @@ from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
 from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.outbox import NotSentError
+from windsieve.runs import searches
 from windsieve.runs.turbine_run import TurbineRun
 from windsieve.store.daily import DailyTable
 from windsieve.store.workspace import Workspace, slug
@@ -91,16 +94,25 @@ def test_the_flow_and_the_library_give_the_same_rows(tmp_path, method):
     )
 
 
-def test_fourteen_nights_end_as_one_backfill(tmp_path):
-    rows = scada()
+def test_fourteen_nights_end_as_one_backfill_and_tell_of_a_finding_once(
+    tmp_path, monkeypatch, webhook
+):
+    (url, received), finding, searched = webhook, night_loss(), []
+    monkeypatch.setattr(searches, "search_farm", lambda *_, **__: searched.append(day) or [finding])
+    rows, day = scada(), None
     archive = save(between(rows, end="2023-12-26"), tmp_path / "archive.csv")
     by_night, at_once = new_workspace(tmp_path / "nightly"), new_workspace(tmp_path / "at once")
+    edit_settings(by_night, "[alerts]\n", f'[alerts]\nwebhook_url = "{url}"\n')
     for workspace in (by_night, at_once):
-        run("backfill", workspace, archive)
+        assert f"{finding.finding_id}  T1: {finding}" in run("backfill", workspace, archive).stdout
     for day, night in between(rows, "2023-12-26").groupby(rows["timestamp"].dt.date):
         save(night, by_night.inbox / f"{day}.csv")
         run("nightly", by_night, "--date", day)
-    run("backfill", at_once, by_night.inbox)
+    assert [str(one) for one in searched if one] == ["2024-01-01", "2024-01-08"]
+    [alert] = [one for body in received for one in body["alerts"] if one["kind"] == "finding"]
+    assert alert["message"] == f"{finding} Answer with `windsieve accept {finding.finding_id}`."
+    (at_once.turbine_folder("T1") / "findings" / "2023.parquet").write_text("half")
+    assert "The search for findings failed" in run("backfill", at_once, by_night.inbox).output
     assert one(by_night, "SELECT count(*) FROM runs WHERE flow = 'nightly'") == 14
     assert_same_rows(by_night, at_once)
 
@@ -194,7 +206,7 @@ def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
             flow_runs={"id": {"any_": [run_id]}},
             sort="EXPECTED_START_TIME_ASC",
         )
-        return len(found) == 14 and [task["name"] for task in found]
+        return len(found) == 15 and [task["name"] for task in found]
 
     assert httpx.get(f"{prefect_url}/flow_runs/{run_id}").json()["name"] == f"{name} 2023-11-10"
     assert eventually(tasks) == [
@@ -202,6 +214,7 @@ def test_an_operator_can_read_a_run_in_prefect(tmp_path, prefect_url):
         "Reference and stale days",
         "Missing values and duplicates",
         "Physical rules",
+        "Modes",
         "RANSAC and IQR",
         "Morphology",
         "Overrides",
@@ -256,10 +269,11 @@ def test_a_cleaned_failure_blocks_its_turbine_alone_and_alerts(tmp_path, monkeyp
     run("status", workspace)
 
 
-def test_a_raw_failure_is_only_a_finding(tmp_path):
+def test_a_raw_failure_or_a_search_that_breaks_fails_no_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(searches, "search_farm", lambda *_, **__: 1 / 0)
     workspace, rows = new_workspace(tmp_path), scada(1)
     save(pd.concat([rows, rows[:5]]), workspace.inbox / "a.csv")
-    run("nightly", workspace)
+    assert "search for findings failed: ZeroDivisionError" in run("nightly", workspace).output
     findings = sql(workspace, "FROM quality WHERE NOT success")["expectation"]
     assert "No time has two readings" in set(findings)
     assert len(published(workspace)) == 144
@@ -272,9 +286,12 @@ def test_a_silent_night_and_a_refused_file_reach_a_notification_block(tmp_path, 
     block.save("operations", overwrite=True)
     setting = '[alerts]\nnotification_block = "custom-webhook/operations"\n'
     workspace = edit_settings(new_workspace(tmp_path), "[alerts]\n", setting)
+    add_settings(workspace, '[[modes]]\nname = "Bats"\nturbines = "T9"\nmonths = "June"')
     save(scada(1), workspace.inbox / "a.csv")
     (workspace.inbox / "bad.csv").write_text("a,b\n1,2\n")
-    run("nightly", workspace, "--date", "2023-11-11", exit_code=2)
+    said = run("nightly", workspace, "--date", "2023-11-11", exit_code=2).output
+    assert "names 'T9', which is no turbine here" in said
+    assert "which is no turbine here" in received[0]["body"]
     assert "bad.csv" in received[0]["body"]
     assert "T1: Silent" in received[0]["body"]
     run("nightly", workspace, exit_code=2)

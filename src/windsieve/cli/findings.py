@@ -43,7 +43,8 @@ def findings(folder: Path, refresh: bool, as_json: bool) -> None:
     if open_:
         where = shlex.quote(str(folder))
         click.echo(
-            f"Their plots are in {folder / 'reports'}. Answer with `windsieve accept ID -w {where}`, or `dismiss`."
+            f"Their plots are in {folder / 'reports'}. "
+            f"Answer with `windsieve accept ID -w {where}`, or `dismiss`."
         )
 
 

@@ -18,11 +18,14 @@ def succeed(
     held: Sequence[Finding], found: Iterable[Finding], settings: FleetSettings
 ) -> list[Finding]:
     """What is to be held now. An open finding that is no longer found goes."""
-    left, now = list(held), []
+    found, now = list(found), []
+    # One that is found again under its id is no other's predecessor, or the two would share the id.
+    ids = {one.finding_id for one in found}
+    again = {one.finding_id: one for one in held if one.finding_id in ids}
+    left = [one for one in held if one.finding_id not in ids]
     for new in found:
-        old = next((one for one in left if one.finding_id == new.finding_id), None)
-        old = old or next((one for one in left if _is_same(one, new)), None)
-        if old:
+        old = again.pop(new.finding_id, None)
+        if not old and (old := next((one for one in left if _is_same(one, new)), None)):
             left.remove(old)
         now.append(_successor(old, new, settings) if old else new)
     return now + [one for one in left if one.status != "open"]

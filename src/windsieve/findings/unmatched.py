@@ -28,7 +28,8 @@ def unknown_names(turbine_ids: Collection[str], settings: FleetSettings) -> Iter
     farms = {settings.turbine(name).farm for name in turbine_ids}
     for mode in settings.modes:
         if mode.farm is not None and mode.farm not in farms:
-            yield f"In the settings, {mode.title} names the farm {mode.farm!r}, which has no turbine."
+            farm = f"the farm {mode.farm!r}"
+            yield f"In the settings, {mode.title} names {farm}, which has no turbine."
 
 
 def matching_no_row(

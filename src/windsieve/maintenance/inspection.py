@@ -16,7 +16,7 @@ from windsieve.runs.admission import admitted_index
 from windsieve.runs.refit_causes import settings_id
 from windsieve.runs.refits import reference_in_force
 from windsieve.schema.columns import TABLES
-from windsieve.store import atomic, catalogue, census, migration, originals, parquet
+from windsieve.store import atomic, catalogue, census, findings, migration, originals, parquet
 from windsieve.store.ledger import Entry, entries_of
 from windsieve.store.partitions import Partitions
 from windsieve.store.staging import staged_schema
@@ -161,6 +161,8 @@ def _inspect_turbine(
         for year in partitions.years():
             with found.reading():
                 _inspect_partition(partitions, turbine_id, year, entries)
+                if table == "findings":
+                    findings.read_year(partitions, year)
     for file_id, error in census.mismatches(workspace, turbine_id, entries, found.unreadable):
         found.add(error)
         found.to_merge[file_id].add(turbine_id)

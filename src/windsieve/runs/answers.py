@@ -9,7 +9,7 @@ from windsieve.errors import InputError
 from windsieve.findings.finding import Finding, Status
 from windsieve.findings.succession import declarations_of, is_declared
 from windsieve.store import atomic
-from windsieve.store.findings import read_findings, replace_findings
+from windsieve.store.findings import findings_lock, read_findings, replace_findings
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
 
@@ -18,7 +18,7 @@ def accept(workspace: Workspace, ids: Sequence[str] | None) -> list[Finding]:
 
     The file is added to, so all that is in it stays as it was written.
     """
-    with workspace.lock("findings"):
+    with findings_lock(workspace):
         held = read_findings(workspace)
         chosen = [one for one in held if one.status == "open" and one.declaration]
         if ids is not None:
@@ -38,7 +38,7 @@ def accept(workspace: Workspace, ids: Sequence[str] | None) -> list[Finding]:
 
 def dismiss(workspace: Workspace, ids: Sequence[str]) -> list[Finding]:
     """Keep these findings from coming back, unless they grow."""
-    with workspace.lock("findings"):
+    with findings_lock(workspace):
         held = read_findings(workspace)
         chosen = _named(held, ids)
         for one in chosen:

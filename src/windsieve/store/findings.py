@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 
 import pyarrow as pa
+from pydantic import ValidationError
 
-from windsieve.days import ALWAYS
+from windsieve.errors import DamagedFileError, InputError
 from windsieve.findings.finding import Finding, Plot, in_order
 from windsieve.store import catalogue
 from windsieve.store.partitions import Partitions
@@ -21,18 +23,20 @@ def read_findings(workspace: Workspace, turbine_ids: Iterable[str] | None = None
             one for one in workspace.labels() if workspace.turbine_folder(one) in folders
         ]
     tables = (Partitions(workspace, "findings", name) for name in turbine_ids)
-    rows = (row for one in tables for row in one.read(ALWAYS, one.schema.names).to_pylist())
     return in_order(
-        Finding.model_validate(
-            {name.lstrip("_"): value for name, value in row.items()}
-            | {"plot": Plot.model_validate_json(row["_plot"])}
-        )
-        for row in rows
+        one for table in tables for year in table.years() for one in read_year(table, year)
     )
 
 
+def findings_lock(workspace: Workspace) -> AbstractContextManager[None]:
+    """Become the only writer of findings. It is taken before any turbine's lock."""
+    if workspace.is_read_only:
+        raise InputError(f"{workspace.root} is read-only, so its findings can only be listed.")
+    return workspace.lock("findings")
+
+
 def replace_findings(workspace: Workspace, held: Sequence[Finding], now: Sequence[Finding]) -> None:
-    """Store `now` in place of all that are `held`. The caller holds the lock `findings`."""
+    """Store `now` in place of all that are `held`. The caller holds `findings_lock`."""
     before, after = _by_file(held), _by_file(now)
     for name, year in sorted(before.keys() | after.keys()):
         if (findings := after.get((name, year), [])) == before.get((name, year)):
@@ -43,6 +47,20 @@ def replace_findings(workspace: Workspace, held: Sequence[Finding], now: Sequenc
                 table.write(year, pa.Table.from_pylist(list(map(_row, findings)), table.schema), {})
             else:
                 table.remove(year)
+
+
+def read_year(table: Partitions, year: int) -> list[Finding]:
+    """Those of one file."""
+    try:
+        return [
+            Finding.model_validate(
+                {name.lstrip("_"): value for name, value in row.items()}
+                | {"plot": Plot.model_validate_json(row["_plot"])}
+            )
+            for row in table.read_year(year).to_pylist()
+        ]
+    except ValidationError:
+        raise DamagedFileError.that(table.path(year), "has a row that is no finding") from None
 
 
 def _by_file(findings: Iterable[Finding]) -> dict[tuple[str, int], list[Finding]]:
