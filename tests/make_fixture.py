@@ -9,10 +9,13 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from tests.findings.made import farm_limit, night_loss, wind_step
 from tests.store.released import FIXTURES, facts_of, fixture_of
 from tests.workspaces import catch_up, ingest, new_workspace, scada
 from windsieve.ingest.withdrawal import withdraw
+from windsieve.runs.answers import accept
 from windsieve.schema.columns import FORMAT_VERSION
+from windsieve.store.findings import replace_findings
 from windsieve.store.workspace import Workspace
 
 #: Few days, but enough to give each turbine a curve and a neighbour.
@@ -45,7 +48,10 @@ def make_fixture(folder: Path = FIXTURES) -> Path:
 
 
 def _used_workspace(root: Path) -> Workspace:
-    """Two turbines across a new year, a log, an override, a withdrawn file and a bad line."""
+    """Two turbines across a new year, a log, an override, a withdrawn file and a bad line.
+
+    It has a finding of each status, and the accepted one declares a mode.
+    """
     workspace = new_workspace(root)
     rows = scada(_DAYS, turbines=2, start="2023-12-27").assign(**{"Oil level": "ok"})
     rows.to_csv(workspace.inbox / "archive.csv.gz", index=False)
@@ -55,6 +61,9 @@ def _used_workspace(root: Path) -> Workspace:
         overrides.write(_OVERRIDE)
     ingest(workspace)
     withdraw(workspace, "wrong.csv")
+    found = [night_loss(), wind_step("T2"), farm_limit(status="dismissed")]
+    replace_findings(workspace, [], found)
+    accept(workspace, [found[0].finding_id])
     catch_up(workspace, gate=True)
     return workspace
 

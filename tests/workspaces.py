@@ -33,6 +33,7 @@ TABLES = [
     "quality",
     "runs",
     "status_log",
+    "findings",
 ]
 
 

@@ -35,6 +35,7 @@ from windsieve.cleaning.stages import METHOD_VERSION
 from windsieve.digest import digest
 from windsieve.runs.references import current_reference
 from windsieve.schema import columns
+from windsieve.store.findings import read_findings
 from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
@@ -49,7 +50,20 @@ def released(request, tmp_path):
 @pytest.mark.parametrize("table", TABLES)
 def test_each_table_keeps_its_rows_and_columns(released, table):
     workspace, facts = released
-    assert_facts_hold(sql(workspace, f"FROM {table}"), facts[table])
+    rows = sql(workspace, f"FROM {table}")
+    if table in facts:
+        assert_facts_hold(rows, facts[table])
+    else:  # a later format added it
+        assert rows.empty
+
+
+def test_its_findings_load_with_their_answers(tmp_path):
+    found = read_findings(Workspace.open(unopened_copy(5, tmp_path / "released").root))
+    assert [(one.turbine_id, one.status, one.plot.marked) for one in found] == [
+        (None, "dismissed", ()),
+        ("T1", "accepted", ((0, 6),)),
+        ("T2", "open", ()),
+    ]
 
 
 def test_it_can_be_reported_on_and_worked_in(released):
