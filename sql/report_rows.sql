@@ -1,7 +1,7 @@
 -- One row for each of a turbine's time steps from $since on: what the charts draw.
 SELECT
     "timestamp",
-    CASE WHEN flagged THEN wind_speed_ms ELSE wind_speed_clean_ms END AS wind_speed_ms,
+    wind_speed_ms,
     power_kw,
     wind_speed_clean_ms,
     power_clean_kw,

@@ -93,7 +93,7 @@ def clean(
     if report:
         from windsieve.reports import write_report
 
-        write_report(turbines, settings.report_timezone, report)
+        write_report(turbines, settings.report_timezone, report, found)
     click.echo("Wrote " + ", ".join(str(path) for path in (out, events, findings, report) if path))
     if refused:
         sys.exit(InputError.exit_status)

@@ -1,5 +1,6 @@
 """The data behind a turbine's charts. `templates/turbine.js` and `series.js` draw it."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.flags import column
 from windsieve.days import epoch_seconds
-from windsieve.reports.cloud import Cloud, Frame
+from windsieve.reports.cloud import Cloud, Frame, Lines
 from windsieve.reports.packing import pack
 
 #: What a browser draws as SVG in about a second, with no graphics card.
@@ -26,13 +27,22 @@ class Chart(NamedTuple):
     points: int
 
 
-def scatter(cloud: Cloud) -> Chart:
+def scatter(cloud: Cloud, earlier: Mapping[str, Lines] | None = None) -> Chart:
+    """`earlier` has the lines of the eras before the cloud's own, each under its last day."""
     groups, counts = cloud.thinned(FLAGGED_POINTS), np.bincount(cloud.reason_numbers)
     (wind, power), (most_ms, most_kw) = cloud.measured, _largest(cloud.frame)
     data = {
         "frame": cloud.frame._asdict(),
         "lines": cloud.lines
         and {name: values.round(2).tolist() for name, values in cloud.lines._asdict().items()},
+        "earlier": [
+            {
+                "until": until,
+                "wind_ms": lines.wind_ms.round(2).tolist(),
+                "curve_kw": lines.curve_kw.round(2).tolist(),
+            }
+            for until, lines in (earlier or {}).items()
+        ],
         "groups": [
             {
                 "reason": number,

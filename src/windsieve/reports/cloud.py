@@ -43,7 +43,7 @@ class Cloud:
         self.wind_ms = wind.clip(*self.frame.wind_ms)
         self.power_kw = power.clip(*self.frame.power_kw)
         self.beyond_frame = int(((self.wind_ms != wind) | (self.power_kw != power)).sum())
-        self.lines = _lines(self.wind_ms[self.reason_numbers == 0], reference)
+        self.lines = lines(self.wind_ms[self.reason_numbers == 0], reference)
 
     def groups(self) -> list[tuple[int, Indices]]:
         """Each reason's number and points: the healthy first, then so that the rare lie on top."""
@@ -84,7 +84,8 @@ def _frame(wind: Floats, power: Floats, healthy: Mask, reference: Reference) -> 
     return Frame((-0.02 * top_ms, 1.03 * top_ms), (bottom_kw - 0.04 * top_kw, 1.06 * top_kw))
 
 
-def _lines(healthy_wind_ms: Floats, reference: Reference) -> Lines | None:
+def lines(healthy_wind_ms: Floats, reference: Reference) -> Lines | None:
+    """Over the wind that these rows span."""
     if not reference.has_curve:
         return None
     # Past the healthy rows the lines would claim what nothing here shows.

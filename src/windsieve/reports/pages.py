@@ -12,7 +12,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from windsieve.days import moment
 from windsieve.digest import digest
-from windsieve.reports import formats, palette
+from windsieve.reports import declarations, formats, palette
+from windsieve.reports.findings import LISTED, TITLES, Found
 from windsieve.reports.subject import Period
 from windsieve.reports.summary import HEAT_MAP_DAYS, Summary, add_up
 from windsieve.reports.turbine import TurbinePage
@@ -40,6 +41,7 @@ def turbine_article(
         fleet=fleet,
         docs=docs,
         settings=dict(_flatten(reference.settings.model_dump())) if reference else {},
+        declared=declarations.in_words(reference.declared, zone.key) if reference else [],
         day_at=lambda seconds: moment(seconds).astimezone(zone).date(),
     )
 
@@ -48,17 +50,24 @@ def fleet_article(
     summaries: Sequence[Summary],
     period: Period,
     links: Mapping[str, str],
+    found: Found,
     runs: Mapping[str, LastRun] | None = None,
 ) -> str:
-    """The fleet, worst turbine first. Without a workspace there are no `runs`."""
+    """The fleet, worst turbine first, with what was `found` of whole farms.
+
+    Without a workspace there are no `runs`.
+    """
     ranked = sorted(summaries, key=lambda summary: (summary.health, summary.turbine_id))
     lines = [
         {"name": summary.turbine_id, "link": links[summary.turbine_id]}
         | (summary.days.model_dump(mode="json") if summary.days else {})
         for summary in ranked
     ]
+    headlines = (one for summary in ranked for one in summary.findings)
     return _render(
         "fleet.html",
+        found=found,
+        headlines=sorted(headlines, key=lambda one: -abs(one.energy_kwh)),
         turbines=ranked,
         totals=add_up([summary.totals for summary in ranked]),
         period=period,
@@ -127,7 +136,7 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= formats.FILTERS | {"label": palette.label, "style": palette.style}
-    environment.globals["REASONS"] = REASONS
+    environment.globals |= {"REASONS": REASONS, "TITLES": TITLES, "LISTED": LISTED}
     return environment
 
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from windsieve.digest import digest
 from windsieve.errors import WindsieveError
 from windsieve.reports import pages, stored
+from windsieve.reports.findings import Found
 from windsieve.reports.subject import Period, Subject
 from windsieve.reports.summary import Summary
 from windsieve.reports.turbine import turbine_page
@@ -75,6 +76,7 @@ class _Site:
                 [entry.summary for entry in entries.values()],
                 self._period,
                 links={name: f"turbines/{slug(name)}.html" for name in entries},
+                found=self._findings(""),
                 runs={name: entry.run for name, entry in entries.items() if entry.run},
             )
             pages.write_page(self._folder / "index.html", "Fleet", [article], self._script)
@@ -99,8 +101,10 @@ class _Site:
 
     def _bring_up_to_date(self, turbine_id: str) -> _Entry:
         workspace, kept = self._workspace, self._kept(turbine_id)
+        found = self._findings(turbine_id)
         # Stamped before reading, so that what is published meanwhile is seen by the next refresh.
         page_stamp = digest(
+            found.stamp,
             stored.page_stamp(workspace, turbine_id),
             [str(part) for part in self._period],
             [pages.design_id(), self._script, self._docs(turbine_id)],
@@ -109,7 +113,7 @@ class _Site:
         entry = kept
         if entry is None or entry.page_stamp != page_stamp:
             chart_days = None if self._rebuild else _NIGHTLY_CHART_DAYS
-            subject = stored.subject(workspace, turbine_id, self._period, chart_days)
+            subject = stored.subject(workspace, turbine_id, self._period, chart_days, found)
             entry = _Entry(page_stamp=page_stamp, summary=self._write_page(subject))
         if entry.run_stamp != run_stamp:
             run = stored.last_run(workspace, turbine_id)
@@ -117,6 +121,13 @@ class _Site:
         if entry is not kept:
             atomic.write_text(self._entry_path(turbine_id), entry.model_dump_json())
         return entry
+
+    def _findings(self, turbine_id: str) -> Found:
+        found = stored.findings(self._workspace, turbine_id, self._period)
+        if found.problem:
+            whose = turbine_id or "whole farms"
+            self.failures.append(f"The findings of {whose} could not be read: {found.problem}")
+        return found
 
     def _kept(self, turbine_id: str) -> _Entry | None:
         if self._rebuild or not self._page_path(turbine_id).exists():

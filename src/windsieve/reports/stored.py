@@ -10,16 +10,19 @@ from windsieve import engine
 from windsieve.cleaning.reference import Reference
 from windsieve.days import moment
 from windsieve.digest import digest
+from windsieve.errors import WindsieveError
+from windsieve.reports.findings import Found
 from windsieve.reports.pages import LastRun
 from windsieve.reports.subject import Period, Subject, expectations, log_span
 from windsieve.runs.references import StoredReference, current_reference
+from windsieve.store.findings import read_findings
 from windsieve.store.journal import latest_run
 from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 
 
 def subject(
-    workspace: Workspace, turbine_id: str, period: Period, chart_days: int | None
+    workspace: Workspace, turbine_id: str, period: Period, chart_days: int | None, found: Found
 ) -> Subject:
     """The turbine's rows stay in their files, where SQL sums them."""
     span, stored = period.span, current_reference(workspace, turbine_id)
@@ -39,7 +42,16 @@ def subject(
         expectations=expectations(quality),
         logged=log_span(scan_table(workspace, "status_log", turbine_id)),
         chart_days=chart_days,
+        found=found,
     )
+
+
+def findings(workspace: Workspace, turbine_id: str, period: Period) -> Found:
+    """A turbine's, or those of whole farms for "". A page can do without them."""
+    try:
+        return Found.of(read_findings(workspace, [turbine_id]), period.span, answerable=True)
+    except (WindsieveError, ValidationError) as error:
+        return Found(problem=str(error).partition("\n")[0])
 
 
 def last_run(workspace: Workspace, turbine_id: str) -> LastRun | None:

@@ -1,6 +1,6 @@
 """What a turbine's page is made from, whether the rows are in memory or in a workspace."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple, Self
 
@@ -9,6 +9,7 @@ import pandas as pd
 from windsieve import engine
 from windsieve.cleaning.reference import Reference
 from windsieve.days import Span
+from windsieve.reports.findings import Found
 
 
 class Period(NamedTuple):
@@ -62,6 +63,7 @@ class Subject:
     """Draw single rows only for this many of the latest days. Tables always cover the period."""
     problem: str | None = None
     """Why its rows could not be read."""
+    found: Found = field(default_factory=Found)
 
 
 def expectations(results: pd.DataFrame) -> tuple[Expectation, ...]:

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from windsieve.days import HOUR_S, Span
+from windsieve.reports.findings import Headline, headlines, lacking_kwh
 from windsieve.reports.packing import Packed, pack
 from windsieve.reports.subject import Period, Subject
 from windsieve.schema.reasons import REASONS
@@ -81,6 +82,9 @@ class Summary(BaseModel):
     expectations: int = 0
     expectations_met: int = 0
     unreadable: bool = False
+    findings: list[Headline] = []
+    lacking_kwh: float = 0
+    """The loss that its open findings show and `totals` lacks. A false loss counts as negative."""
 
     @property
     def health(self) -> float:
@@ -90,7 +94,8 @@ class Summary(BaseModel):
             return -1
         if totals.coverage is None:
             return 1 - totals.flagged_rows / totals.rows
-        made = totals.energy_availability
+        lost_kwh = (totals.lost_energy_kwh or 0) + self.lacking_kwh
+        made = totals.model_copy(update={"lost_energy_kwh": lost_kwh}).energy_availability
         return totals.coverage * (1 if made is None else made)
 
 
@@ -110,6 +115,8 @@ def summarise(subject: Subject, daily: pd.DataFrame, whole: Totals) -> Summary:
         expectations=len(subject.expectations),
         expectations_met=sum(result.success for result in subject.expectations),
         unreadable=subject.problem is not None,
+        findings=headlines(subject.found),
+        lacking_kwh=lacking_kwh(subject.found, period.span, subject.history),
     )
 
 

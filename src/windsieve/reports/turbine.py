@@ -1,18 +1,21 @@
 """All that a turbine's page says, worked out with the same SQL as the published tables."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from windsieve import derived, engine
+from windsieve.cleaning.changes import true_wind_ms
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.power_curve.bins import e_rmse
 from windsieve.cleaning.reference import Reference
 from windsieve.days import Span, moment
-from windsieve.reports import charts, episodes
-from windsieve.reports.cloud import Cloud
+from windsieve.reports import charts, episodes, formats
+from windsieve.reports.cloud import Cloud, Lines, lines
 from windsieve.reports.palette import NUMBERED
 from windsieve.reports.subject import Subject
 from windsieve.reports.summary import Summary, Totals, add_up, months, summarise, untimed_totals
@@ -118,13 +121,30 @@ def _draw_rows(
     zone, since = page.subject.period.zone, _charts_begin(page)
     parameters = {"since": moment(Span.of_dates(since, None, zone).start), "reasons": NUMBERED}
     rows = engine.query("report_rows", parameters, cleaned=cleaned)
+    rows["wind_speed_ms"] = true_wind_ms(rows, reference.declared)
+    *earlier, (_, reference) = _eras(rows, reference)
     cloud = Cloud(rows, rows["reason_number"].to_numpy(), reference)
-    scatter = charts.scatter(cloud)
+    scatter = charts.scatter(cloud, dict(_earlier_lines(rows, earlier, zone)))
     page.drawn = Drawn(since, len(cloud.wind_ms), scatter.points, cloud.beyond_frame)
     page.fit = _fit(rows, reference)
     page.charts["scatter"] = scatter.data
     if page.summary.last_day and len(rows) > 1:
         page.charts["series"] = charts.series(rows, cloud.frame, zone, series_points).data
+
+
+def _eras(rows: pd.DataFrame, reference: Reference) -> list[tuple[Span, Reference]]:
+    """Those that have some of the rows, or else the latest."""
+    eras = reference.eras()
+    return [era for era in eras if era[0].holds(rows["timestamp"]).any()] or eras[-1:]
+
+
+def _earlier_lines(
+    rows: pd.DataFrame, eras: Iterable[tuple[Span, Reference]], zone: str
+) -> Iterator[tuple[str, Lines]]:
+    for span, reference in eras:
+        healthy = rows[span.holds(rows["timestamp"]) & (rows["reason_number"] == 0)]
+        if own := lines(column(healthy.dropna(subset="wind_speed_ms"), "wind_speed_ms"), reference):
+            yield formats.day(moment(span.end - 1).astimezone(ZoneInfo(zone))), own
 
 
 def _charts_begin(page: TurbinePage) -> date | None:

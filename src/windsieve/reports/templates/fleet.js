@@ -9,7 +9,6 @@ const MEASURES = {
 };
 // It darkens steadily, so it reads in grey too. Most bad days lose little, hence the early stops.
 const HEAT = [[0, "#fffaf0"], [0.05, "#fee3a8"], [0.25, "#fb9a29"], [0.6, "#cc4c02"], [1, "#5c2005"]];
-const LONGEST_LABEL = 28;
 
 function drawDays(element, turbines) {
   const dayOf = (turbine) => Date.parse(turbine.first) / DAY_MS;
@@ -17,8 +16,7 @@ function drawDays(element, turbines) {
   const first = Math.min(...timed.map(dayOf));
   const end = Math.max(...timed.map((turbine) => dayOf(turbine) + unpack(turbine.shares.coverage).length));
   const days = Array.from({ length: end - first }, (_, i) => timeText((first + i) * DAY_MS).slice(0, 10));
-  const short = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
-  const names = turbines.map(({ name }) => plain(short(name)));
+  const names = turbines.map(({ name }) => plain(shortened(name)));
   const buttons = [...element.closest("section").querySelectorAll("[data-measure]")];
   element.style.height = `${48 + turbines.length * Math.max(16, Math.min(36, 400 / turbines.length))}px`;
   const stops = HEAT.map(([share, colour]) => `${colour} ${100 * share}%`);

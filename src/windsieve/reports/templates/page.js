@@ -1,6 +1,8 @@
 // Sorts the tables, and shows the article that the address names.
 
-const CHARTS = { scatter: drawScatter, months: drawMonths, series: drawSeries, curve: drawCurve, days: drawDays };
+const CHARTS = {
+  scatter: drawScatter, months: drawMonths, series: drawSeries, curve: drawCurve, days: drawDays, finding: drawFinding,
+};
 
 function sortBy(heading) {
   const body = heading.closest("table").tBodies[0];
@@ -19,7 +21,7 @@ function sortBy(heading) {
 async function drawCharts(article) {
   article.dataset.state = "drawing";
   const data = JSON.parse(article.querySelector("script").textContent);
-  const elements = [...article.querySelectorAll("[data-chart]")];
+  const elements = [...article.querySelectorAll("[data-chart]:not(details *)")];
   await Promise.all(elements.map((element) => CHARTS[element.dataset.chart](element, data[element.dataset.chart])));
   article.dataset.state = "drawn";
 }
@@ -35,6 +37,11 @@ for (const heading of document.querySelectorAll(".sortable thead th")) {
   heading.tabIndex = 0;
   heading.addEventListener("click", () => sortBy(heading));
   heading.addEventListener("keydown", ({ key }) => key === "Enter" && sortBy(heading));
+}
+// A chart that is folded away has no width to be drawn in.
+for (const fold of document.querySelectorAll(".findings details")) {
+  const draw = () => fold.querySelectorAll("[data-chart]").forEach((element) => drawFinding(element));
+  fold.addEventListener("toggle", draw, { once: true });
 }
 addEventListener("hashchange", () => {
   showArticle();

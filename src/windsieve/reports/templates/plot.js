@@ -6,6 +6,9 @@ const SOFT = "#566270";
 // Plotly reads tags in its labels.
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+const LONGEST_LABEL = 28;
+const shortened = (name) => (name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name);
+
 function axis(title, more) {
   return {
     title: { text: title, standoff: 10, font: { color: SOFT, size: 13 } },

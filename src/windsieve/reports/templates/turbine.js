@@ -3,7 +3,7 @@
 // IEC 61400-12-1 asks for half an hour in a bin before its mean is trusted.
 const FULL_BIN_ROWS = 3;
 
-function drawScatter(element, { frame, groups, lines }) {
+function drawScatter(element, { frame, groups, lines, earlier }) {
   const framed = (values, [low, high]) => values.map((value) => Math.min(Math.max(value, low), high));
   const traces = groups.map(({ reason, rows, wind_ms, power_kw }) => {
     const [wind, power, style] = [unpack(wind_ms), unpack(power_kw), PALETTE[reason]];
@@ -29,6 +29,10 @@ function drawScatter(element, { frame, groups, lines }) {
         line: { color: INK, width: 1, dash: "5px,4px" },
       },
     );
+  }
+  for (const { until, wind_ms, curve_kw } of earlier) {
+    const line = { color: INK, width: 2, dash: "2px,3px" };
+    traces.push({ mode: "lines", hoverinfo: "skip", name: `Curve up to ${until}`, x: wind_ms, y: curve_kw, line });
   }
   const narrow = element.clientWidth < 700;
   return plot(element, traces, {
