@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.reports.building import cleaned
+from tests.reports.building import cleaned, finding
 from windsieve.reports import write_report
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import slug
@@ -129,7 +129,9 @@ def test_an_event_opens_in_the_series_with_the_published_values(page, published)
 
 
 def test_the_single_file_needs_no_other_and_prints(page, fleet, tmp_path):
-    write_report(cleaned(fleet[fleet["timestamp"] < "2024-01-15"]), "UTC", tmp_path / "one.html")
+    turbines = cleaned(fleet[fleet["timestamp"] < "2024-01-15"])
+    found = [finding(SCRIPT, "<b>open</b>"), finding(SCRIPT, "folded", status="dismissed")]
+    write_report(turbines, "UTC", tmp_path / "one.html", found)
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "one.html").as_uri())
@@ -139,6 +141,10 @@ def test_the_single_file_needs_no_other_and_prints(page, fleet, tmp_path):
     assert turbine.locator("[data-chart=scatter] .point").count() > 500
     titles = turbine.locator("[data-chart=scatter]").locator(".xtitle, .ytitle")
     assert titles.all_text_contents() == ["Wind speed (m/s)", "Power (kW)"]
+    turbine.get_by_text("Accepted or dismissed").click()
+    turbine.locator("details .xtick").first.wait_for()
+    ticks = turbine.locator("[data-chart=finding] .xtick")
+    assert ticks.all_text_contents() == ["ok", "<b>open</b>", "ok", "folded"]
     assert [url for url in requests if url.startswith("file:")] == [page.url.partition("#")[0]]
 
     page.emulate_media(media="print")
