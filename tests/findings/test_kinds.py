@@ -15,7 +15,7 @@ import windsieve
 from windsieve.arrays import best_run
 from windsieve.evaluation import situations as made
 from windsieve.evaluation.simulator import simulate
-from windsieve.findings.boxes import Axis, Range, Search
+from windsieve.findings.recurring.boxes import Axis, Range, Search
 from windsieve.findings.steps import Track
 
 RATED_KW = 2000

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windsieve.arrays import Floats
+from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.neighbours.control import MeanCurve
 from windsieve.days import DAY_S, moment
 from windsieve.findings import words
@@ -62,7 +62,7 @@ def find(subject: Subject) -> Iterator[Finding]:
     )
 
 
-def _weekly(own: History, peer: Neighbour, week: Floats) -> Floats:
+def _weekly(own: History, peer: Neighbour, week: Indices) -> Floats:
     """Each week's shortfall against the peer's power, and against its curve."""
     other = peer.history
     curve = MeanCurve.fit(other.wind_ms[other.healthy], other.power_kw[other.healthy])

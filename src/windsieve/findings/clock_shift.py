@@ -6,13 +6,13 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from windsieve.arrays import Floats
+from windsieve.arrays import Floats, Indices
 from windsieve.config.declarations import Change
 from windsieve.days import ALWAYS, DAY_S, HOUR_S, Span
 from windsieve.findings import words
 from windsieve.findings.finding import Finding
 from windsieve.findings.history import History, Subject
-from windsieve.findings.steps import Step, Track, exact_time_s, median
+from windsieve.findings.steps import Step, Track, daily_plot, exact_time_s, median
 
 #: The furthest that any time zone is from UTC.
 _MOST_S = 14 * HOUR_S
@@ -53,9 +53,6 @@ def find(subject: Subject) -> Iterator[Finding]:
         side = "ahead of" if step.size > 0 else "behind"
         against = "the neighbours'" if has_majority else f"that of {names[0]}"
         change = Change(turbine=own.turbine_id, kind="clock", size=step.size, **words.edges(span))
-        plot = Track(np.r_[lags, np.zeros((1, len(names)))], track.weights).plot(
-            own, step._replace(before=slice(-1, None)), "Minutes by which its gusts come later"
-        )
         yield Finding(
             turbine_id=own.turbine_id,
             farm=own.farm,
@@ -67,12 +64,12 @@ def find(subject: Subject) -> Iterator[Finding]:
                 + ("" if has_majority else ", and two turbines cannot show which clock is wrong"),
             ),
             declaration=change.as_toml() if has_majority else "",
-            plot=plot.model_copy(update={"x": plot.x[:-1], "y": plot.y[:-1]}),
+            plot=daily_plot(own, median(lags.T), step, "Minutes by which its gusts come later"),
             **words.edges(span),
         )
 
 
-def _places(history: History, own: History, step_s: int) -> Floats:
+def _places(history: History, own: History, step_s: int) -> Indices:
     """Each row's place on a regular grid that begins at the midnight before `own` does."""
     return np.asarray((history.time_s - own.time_s[0] // DAY_S * DAY_S) // step_s)
 

@@ -10,7 +10,7 @@ from windsieve.days import ALWAYS, Span
 from windsieve.findings import words
 from windsieve.findings.finding import Finding
 from windsieve.findings.history import History, Subject
-from windsieve.findings.steps import Step, Track, exact_time_s, median, wrapped
+from windsieve.findings.steps import Step, Track, daily_plot, exact_time_s, median, wrapped
 
 #: Healthy vanes at La Haute Borne move against each other by up to 7 degrees.
 _LEAST_DEG, _LEAST_DAYS, _WINDOW_DAYS = 10.0, 3, 21
@@ -51,7 +51,9 @@ def find(subject: Subject) -> Iterator[Finding]:
                 + ("" if has_majority else ", and two turbines cannot show which vane turned"),
             ),
             declaration=change.as_toml() if has_majority else "",
-            plot=track.plot(own, step, "Direction against the neighbours' (°)"),
+            plot=daily_plot(
+                own, track.from_before(step), step, "Direction against the neighbours' (°)"
+            ),
             **words.edges(span),
         )
 

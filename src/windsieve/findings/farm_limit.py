@@ -116,7 +116,7 @@ def _pile(total_kw: Floats, near_kw: float | None = None) -> float | None:
     ordered = np.sort(total_kw)
     levels = ordered[:: max(len(ordered) // 2000, 1)] if near_kw is None else np.array([near_kw])
 
-    def count(low: float, high: float) -> Floats:
+    def count(low: float, high: float) -> Indices:
         return np.searchsorted(ordered, levels * high) - np.searchsorted(ordered, levels * low)
 
     usual = (count(0.88, 0.98) + 1) * (2 * _BIN_SHARE / 0.1)
@@ -146,6 +146,6 @@ def _plot(total_kw: Floats, limit_kw: float, peak_kw: float) -> Plot:
         counts * PERIOD_S / 3600,
         x_label="The farm's total (kW)",
         y_label="Hours",
-        marked=[(limit_kw - width, limit_kw + width)],
+        marked=[(limit_kw - width / 2, limit_kw + width / 2)],
         style="bars",
     )

@@ -74,7 +74,7 @@ class History:
     @cached_property
     def day(self) -> Indices:
         """Each row's UTC day, counted from the first."""
-        return self.time_s // DAY_S - self.time_s[0] // DAY_S
+        return self.time_s // DAY_S - int(self.time_s[0]) // DAY_S
 
     @cached_property
     def hours(self) -> Floats:

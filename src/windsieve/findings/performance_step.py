@@ -8,14 +8,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windsieve.arrays import Floats, Mask
 from windsieve.config.declarations import Change, Mode
 from windsieve.days import Span, moment
 from windsieve.findings import words
-from windsieve.findings.finding import Finding, Kind
-from windsieve.findings.history import History, Neighbour, Subject
+from windsieve.findings.finding import Finding, Kind, Plot
+from windsieve.findings.history import History, Subject
+from windsieve.findings.performance import (
+    anemometer_share,
+    is_anemometer,
+    less_wakes,
+    log_performance,
+    wind_track,
+)
 from windsieve.findings.repowering import Repowering, repowering
-from windsieve.findings.steps import Step, Track, days_span
+from windsieve.findings.steps import Step, Track, daily_plot, days_span
 
 #: Healthy turbines at La Haute Borne move against each other by up to 4%, and a curve with no
 #: control moves by twice that with the weather.
@@ -23,18 +29,13 @@ _LEAST, _LEAST_ALONE = 0.05, 0.10
 #: An anemometer's calibration is no better than this.
 _LEAST_WIND = 0.025
 _LEAST_DAYS, _WINDOW_DAYS = 20, 90
-#: The steep part of the curve, as shares of its peak.
-_STEEP = (0.1, 0.75)
-_SECTOR_DEG = 10
-#: A month of ten-minute rows, and the rows that a sector's effect is drawn towards none by.
-_BLOCK_ROWS, _PRIOR_ROWS = 4320, 30
 
 
 def find(subject: Subject) -> Iterator[Finding]:
     own = subject.own
-    performance = _performance(own)
-    apart = [performance - one.of(_performance(one.history)) for one in subject.neighbours]
-    track = Track.of(own, [_less_wakes(one, own.direction_deg) for one in apart or [performance]])
+    performance = log_performance(own)
+    apart = [performance - one.of(log_performance(one.history)) for one in subject.neighbours]
+    track = Track.of(own, [less_wakes(one, own.direction_deg) for one in apart or [performance]])
 
     def confirms(step: Step) -> bool:
         if len(apart) == 1:  # a step that its own curve does not show is the neighbour's
@@ -47,7 +48,7 @@ def find(subject: Subject) -> Iterator[Finding]:
         steps = [step for step in steps if step != found.step]
         yield _repowered(subject, found, track)
     for step in track.lasting(steps, least):
-        if subject.neighbours and _is_anemometer(subject, step):
+        if subject.neighbours and is_anemometer(subject, step):
             if abs((finding := _anemometer(subject, step, track)).size) >= _LEAST_WIND:
                 yield finding
         elif subject.neighbours and step.size < 0:
@@ -56,71 +57,15 @@ def find(subject: Subject) -> Iterator[Finding]:
             yield _new_normal(subject, step, track)
 
 
-def _on_steep_part(history: History) -> Mask:
-    return history.running & (history.load > _STEEP[0]) & (history.load < _STEEP[1])
-
-
-def _performance(history: History) -> Floats:
-    """The logarithm of power over expected power."""
-    return np.log(np.where(_on_steep_part(history), history.power_kw / history.expected_kw, np.nan))
-
-
-def _anemometer_share(subject: Subject, step: Step) -> float:
-    """How much higher the anemometer reads, if the whole step is its doing."""
-
-    def excess(history: History) -> Floats:
-        """In rows that are chosen by their power, so that the anemometer has no say in which."""
-        load = history.power_kw / history.reference.scale_kw
-        steep = history.running & (load > _STEEP[0]) & (load < _STEEP[1])
-        return np.log(np.where(steep, history.usual_wind_ms / history.rotor_wind_ms, np.nan))
-
-    own = excess(subject.own)
-    series = [own - one.of(excess(one.history)) for one in subject.neighbours] or [own]
-    return float(np.expm1(Track.of(subject.own, series).change(step.before, step.after)))
-
-
-def _is_anemometer(subject: Subject, step: Step) -> bool:
-    """Whether the measured wind moved against the neighbours' by over half of what would do."""
-    track = Track.of(subject.own, [_wind_ratio(subject.own, one) for one in subject.neighbours])
-    moved = np.nanmedian(track.combined(step.before)[step.after])
-    needed = np.log1p(_anemometer_share(subject, step))
-    return bool(needed and moved / needed > 0.5)
-
-
-def _wind_ratio(own: History, neighbour: Neighbour) -> Floats:
-    """The logarithm of its wind over the neighbour's."""
-    other = neighbour.history
-    ratio = np.where(own.running, own.wind_ms, np.nan) / neighbour.of(other.wind_ms, other.running)
-    return _less_wakes(np.log(ratio), neighbour.of(other.direction_deg))
-
-
-def _less_wakes(figures: Floats, direction_deg: Floats) -> Floats:
-    """The figures without what their sector adds to them, as it shows within months.
-
-    A sector's plain mean would take up a part of any step, since the winds differ by season.
-    """
-    known = np.flatnonzero(~np.isnan(figures + direction_deg))
-    if not len(known):
-        return figures
-    sector = (direction_deg[known] % 360 // _SECTOR_DEG).astype(np.intp)
-    block, values = (known - known[0]) // _BLOCK_ROWS, figures[known]
-    values = (values - np.median(values)).clip(-0.5, 0.5)
-    added = np.zeros(360 // _SECTOR_DEG + 1)
-    for _ in range(3):
-        level = np.bincount(block, values - added[sector]) / np.bincount(block).clip(1)
-        added = np.bincount(sector, values - level[block]) / (np.bincount(sector) + _PRIOR_ROWS)
-    corrected = figures.copy()
-    corrected[known] -= added[sector]
-    return corrected
-
-
 def _finding(subject: Subject, step: Step, track: Track, kind: Kind, **fields: object) -> Finding:
     own, against = subject.own, ", against the neighbours'" * bool(subject.neighbours)
-    plot = track.plot(
-        own, step, f"Power for its wind{against} (%)", lambda log: 100 * np.expm1(log)
-    )
+    plot = _plot(own, track, step, f"Power for its wind{against} (%)")
     about = {"turbine_id": own.turbine_id, "farm": own.farm, "kind": kind, "plot": plot}
     return Finding.model_validate(about | words.edges(days_span(own, step)) | fields)
+
+
+def _plot(own: History, track: Track, step: Step, label: str) -> Plot:
+    return daily_plot(own, 100 * np.expm1(track.from_before(step)), step, label)
 
 
 def _false_loss_kwh(own: History, step: Step) -> float:
@@ -135,7 +80,7 @@ def _false_loss_kwh(own: History, step: Step) -> float:
 
 def _anemometer(subject: Subject, step: Step, track: Track) -> Finding:
     own, span = subject.own, days_span(subject.own, step)
-    share = round(_anemometer_share(subject, step), 3)
+    share = round(anemometer_share(subject, step), 3)
     change = Change(
         turbine=own.turbine_id, kind="anemometer", size=np.clip(share, -0.5, 1), **words.edges(span)
     )
@@ -144,7 +89,8 @@ def _anemometer(subject: Subject, step: Step, track: Track) -> Finding:
         f"{'higher' if share > 0 else 'lower'} than before, while its power keeps pace with the",
         "neighbours'",
     )
-    fields = {"size": share, "message": message, "declaration": change.as_toml()}
+    plot = _plot(own, wind_track(subject), step, "Its wind, against the neighbours' (%)")
+    fields = {"size": share, "message": message, "declaration": change.as_toml(), "plot": plot}
     return _finding(
         subject, step, track, "wind_step", energy_kwh=-_false_loss_kwh(own, step), **fields
     )
@@ -178,7 +124,7 @@ def _new_normal(subject: Subject, step: Step, track: Track) -> Finding:
     )
     rest = "than before, by its own wind and by the neighbours'"
     if not subject.neighbours:
-        wind = _anemometer_share(subject, step)
+        wind = anemometer_share(subject, step)
         rest = (
             "for its wind than before; with no neighbours, windsieve cannot tell that from an "
             f"anemometer that reads {abs(wind):.0%} {'higher' if wind > 0 else 'lower'}"

@@ -1,107 +1,30 @@
-"""Less power, or a standstill, whenever the hour, weekday, season, sector or status is the same.
-
-The weather too makes nights and sectors differ, but by degrees. A controller switches at an edge.
-"""
+"""Less power, or none, whenever the hour, weekday, season, sector or status is the same."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from windsieve.arrays import Floats, Indices, Mask
-from windsieve.cleaning.flags import has_reason
+from windsieve.arrays import Mask
 from windsieve.cleaning.modes.conditions import holds
-from windsieve.cleaning.power_curve.load import IDLING_SHARE
-from windsieve.cleaning.timeline import lasts
 from windsieve.config.declarations import Mode
-from windsieve.days import DAY_S, HOUR_S, moment
+from windsieve.days import moment
 from windsieve.findings import words
-from windsieve.findings.axes import Scale, scales
-from windsieve.findings.boxes import Box, Range, Search
 from windsieve.findings.finding import Finding, Plot
 from windsieve.findings.history import Subject
+from windsieve.findings.recurring.boxes import Box
+from windsieve.findings.recurring.criteria import is_large_and_steady, is_needed, is_sharp
+from windsieve.findings.recurring.evidence import Evidence
 
 #: The axes that a loss can come back by, and those that may narrow it.
 _LEADS = ("hours", "sector", "weekdays", "status", "months")
 _NARROWING = ("wind", "months", "weekdays", "hours", "sector", "temperature", "time")
-#: The least share of the power that is lost, and of the time that it stands.
-_LEAST_REDUCED, _LEAST_STANDING = 0.06, 0.5
-#: The weather moves whole months further than hours or sectors.
-_LEAST_BY_SEASON = 0.10
-#: It is seen on this many days, in this many weeks, and on this share of those that could show it.
-_LEAST_DAYS, _LEAST_WEEKS, _MOST_DAYS = 10, 4, 0.75
-#: This share of it sets in at each edge.
-_SHARP = 0.55
-#: It stands out by this many standard errors as a whole, and at each edge. The best of many ranges
-#: of La Haute Borne's healthy months reaches 5 at an edge.
-_LEAST_Z, _LEAST_EDGE_Z = 8.0, 5.5
-#: A standstill that lasts this long is an outage.
-_OUTAGE_S = 3 * DAY_S
 #: Hours that fit no zone of the settings may follow the summer time of one of these.
 _SUMMER_TIMES = ("Europe/Paris", "America/Chicago", "Australia/Sydney")
 _MOST_FINDINGS = 4
 #: An axis is followed up if it shows this much by itself.
 _FIRST_LOOK = 0.015
-
-
-@dataclass(frozen=True)
-class _Evidence:
-    """The rows that can show one sort of loss, and the share that each lost."""
-
-    subject: Subject
-    stops: bool
-    rows: Indices
-    own_share: Floats
-    share: Floats
-    """The same, less what the neighbours lost too."""
-    weights: Floats
-    zone: str
-
-    @classmethod
-    def of_standstill(cls, subject: Subject) -> Self:
-        own = subject.own
-        stood = own.standing & ~lasts(own.standing, own.hours * HOUR_S, _OUTAGE_S)
-        usable = (
-            (own.running | stood)
-            & ~own.explained
-            & ~has_reason(own.rows, "icing", "storm_shutdown")
-        )
-        rows = np.flatnonzero(usable & (own.load > IDLING_SHARE))
-        share = stood[rows].astype(float)
-        return cls(subject, True, rows, share, share, np.ones(len(rows)), subject.zones[0])
-
-    @classmethod
-    def of_running(cls, subject: Subject) -> Self:
-        own = subject.own
-        rows = np.flatnonzero(own.running & (own.load > 0.05))
-        made, expected = np.full((2, len(own.rows)), 0.05)
-        for one in subject.neighbours:
-            other = one.history
-            usable = other.healthy & other.running & (other.load > 0)
-            made += np.nan_to_num(one.of(other.load * other.power_kw / other.expected_kw, usable))
-            expected += np.nan_to_num(one.of(other.load, usable))
-        own_share = (1 - own.power_kw / own.expected_kw)[rows].clip(-0.5, 1)
-        share = (own_share - (1 - made / expected)[rows]).clip(-0.5, 1)
-        return cls(subject, False, rows, own_share, share, own.load[rows], subject.zones[0])
-
-    @cached_property
-    def scales(self) -> dict[str, Scale]:
-        return scales(self.subject.own, self.rows, self.zone)
-
-    @cached_property
-    def search(self) -> Search:
-        return Search(
-            self.share, self.weights, {name: one.axis for name, one in self.scales.items()}
-        )
-
-    @property
-    def least(self) -> float:
-        return _LEAST_STANDING if self.stops else _LEAST_REDUCED
-
-    def uncontrolled(self) -> Self:
-        return replace(self, share=self.own_share)
 
 
 def find(subject: Subject) -> Iterator[tuple[Finding, Mask]]:
@@ -114,14 +37,14 @@ def find(subject: Subject) -> Iterator[tuple[Finding, Mask]]:
         subject = subject.without(found[1])
 
 
-def _evidence(subject: Subject) -> Iterator[_Evidence]:
-    yield _Evidence.of_standstill(subject)
-    yield (running := _Evidence.of_running(subject))
+def _evidence(subject: Subject) -> Iterator[Evidence]:
+    yield Evidence.of_standstill(subject)
+    yield (running := Evidence.of_running(subject))
     if subject.neighbours:  # they may all be in the same mode
         yield running.uncontrolled()
 
 
-def _strongest(evidence: _Evidence) -> tuple[Finding, Mask] | None:
+def _strongest(evidence: Evidence) -> tuple[Finding, Mask] | None:
     if len(evidence.rows) < 100 or not evidence.share.any():
         return None
     # A status that says that the turbine stands is no news.
@@ -130,35 +53,22 @@ def _strongest(evidence: _Evidence) -> tuple[Finding, Mask] | None:
     ]
     looks = {lead: evidence.search.best_range({}, lead) for lead in leads}
     for first in sorted(leads, key=lambda lead: -looks[lead][0]):
-        if not _contrast(evidence.search, {first: looks[first][1]}, first) > _FIRST_LOOK:
+        if not evidence.contrast({first: looks[first][1]}, first) > _FIRST_LOOK:
             continue
         others = [one for one in _NARROWING if one in evidence.scales]
         if not evidence.stops:
             others = [one for one in others if one != "temperature"]
         box = evidence.search.best_box(first, others)
         lead = next(one for one in leads if one in box)
-        if _is_large_and_steady(evidence, box, lead):
-            box = {name: box[name] for name in box if _is_needed(evidence, box, lead, name)}
+        box = {name: box[name] for name in box if is_needed(evidence, box, lead, name)}
+        if is_large_and_steady(evidence, box, lead):
             zoned, box = _in_best_zone(evidence, box) if "hours" in box else (evidence, box)
-            if _is_sharp(zoned, box, lead) and (found := _finding(zoned, box, lead)):
+            if is_sharp(zoned, box, lead) and (found := _finding(zoned, box, lead)):
                 return found
     return None
 
 
-def _is_needed(evidence: _Evidence, box: Box, lead: str, name: str) -> bool:
-    """Whether the loss is clearly absent from the rows that a condition leaves out."""
-    if name in (lead, "wind"):
-        return True
-    search, day = evidence.search, evidence.subject.own.day[evidence.rows]
-    left_out = search.inside({key: box[key] for key in box.keys() - {lead, name}})
-    left_out &= ~box[name].holds(search.axes[name])
-    led = box[lead].holds(search.axes[lead])
-    there, error = search.difference(left_out & led, left_out & ~led, day)
-    size = _contrast(search, box, lead)
-    return not (there > size / 2 or size - there < 3 * error)
-
-
-def _in_best_zone(evidence: _Evidence, box: Box) -> tuple[_Evidence, Box]:
+def _in_best_zone(evidence: Evidence, box: Box) -> tuple[Evidence, Box]:
     """A mode's hours are mostly local, and so move with summer time."""
     best, (score, _) = evidence, evidence.search.best_range(box, "hours")
     for zone in dict.fromkeys([*evidence.subject.zones, "UTC", *_SUMMER_TIMES]):
@@ -169,58 +79,19 @@ def _in_best_zone(evidence: _Evidence, box: Box) -> tuple[_Evidence, Box]:
     return best, box
 
 
-def _contrast(search: Search, box: Box, lead: str) -> float:
-    """Inside the box, against the rows that differ from it only on `lead`."""
-    inside = search.inside(box)
-    return search.mean(inside) - search.mean(search.inside(box, but=lead) & ~inside)
-
-
-def _is_large_and_steady(evidence: _Evidence, box: Box, lead: str) -> bool:
-    search, day = evidence.search, evidence.subject.own.day[evidence.rows]
-    inside = search.inside(box)
-    size, error = search.difference(inside, search.inside(box, but=lead) & ~inside, day)
-    if not size >= max(evidence.least, _LEAST_Z * error, _LEAST_BY_SEASON * (lead == "months")):
-        return False
-    daily = search.means(day, day[-1] + 1, inside)
-    showing = np.flatnonzero(daily > search.mean(inside) - size * 2 / 3)
-    if lead == "months" and not np.isin(showing + 365, showing).sum() >= _LEAST_DAYS:
-        return False  # in one year a season cannot be told from two steps
-    weights = np.bincount(day[inside], evidence.weights[inside], day[-1] + 1)
-    return bool(
-        len(showing) >= _LEAST_DAYS
-        and len(np.unique(showing // 7)) >= _LEAST_WEEKS
-        and np.sqrt(weights[showing]).sum() >= _MOST_DAYS * np.sqrt(weights).sum()
-    )
-
-
-def _is_sharp(evidence: _Evidence, box: Box, lead: str) -> bool:
-    """Whether the turbine's own power steps at both edges of the leading range, day after day."""
-    search, scale = replace(evidence.search, figures=evidence.own_share), evidence.scales[lead]
-    size, (first, length) = _contrast(evidence.search, box, lead), box[lead]
-    rest, after = search.inside(box, but=lead), first + length
-    width = min(scale.edge_bins, length, scale.axis.count - length)
-    sides = [(first, first - width), (after - width, after)]
-    edges = [[rest & Range(start, width).holds(scale.axis) for start in one] for one in sides]
-    if not width:
-        edges = [[search.inside(box), rest & ~search.inside(box)]]
-    day = evidence.subject.own.day[evidence.rows]
-    steps = [search.difference(inside, outside, day) for inside, outside in edges]
-    return all(step >= max(_SHARP * size, _LEAST_EDGE_Z * error) for step, error in steps)
-
-
-def _finding(evidence: _Evidence, box: Box, lead: str) -> tuple[Finding, Mask] | None:
+def _finding(evidence: Evidence, box: Box, lead: str) -> tuple[Finding, Mask] | None:
     subject, own = evidence.subject, evidence.subject.own
-    conditions: dict[str, Any] = {}
-    phrases = []
-    for name in (
-        lead,
-        *(one for one in _NARROWING[1:] + _NARROWING[:1] if one in box and one != lead),
-    ):
-        declared, phrase = evidence.scales[name].declare(box[name])
-        # The winds in which a mode reduces the power are learnt when it is applied.
-        if evidence.stops or name != "wind":
-            conditions |= declared
-            phrases.append(phrase)
+    order = dict.fromkeys([lead, *(name for name in _NARROWING if name != "wind"), "wind"])
+    declared = {name: evidence.scales[name].declare(box[name]) for name in order if name in box}
+    narrowing = ", ".join(
+        phrase for name, (_, phrase) in declared.items() if name != lead and phrase
+    )
+    if not evidence.stops:  # the winds in which a mode takes power are learnt when it is applied
+        declared.pop("wind", None)
+    conditions = {
+        key: value for settings, _ in declared.values() for key, value in settings.items()
+    }
+    phrases = [phrase for _, phrase in declared.values()]
     cause, title = _cause(evidence, box, lead)
     mode = Mode.model_validate(
         {"name": f"{title} {phrases[0]}", "cause": cause, "turbines": [own.turbine_id]} | conditions
@@ -248,16 +119,16 @@ def _finding(evidence: _Evidence, box: Box, lead: str) -> tuple[Finding, Mask] |
         ),
         energy_kwh=lacking_kwh,
         declaration=mode.as_toml(),
-        plot=_plot(evidence, box, lead),
+        plot=_plot(evidence, box, lead, narrowing),
     )
     return finding, held
 
 
-def _cause(evidence: _Evidence, box: Box, lead: str) -> tuple[str, str]:
+def _cause(evidence: Evidence, box: Box, lead: str) -> tuple[str, str]:
     """The usual cause of such a mode, which the operator may know better, and a name for it."""
     if lead == "sector":
         return "sector", "Sector management"
-    if lead == "hours" and box[lead].length >= evidence.scales[lead].axis.count / 6:
+    if lead == "hours" and box[lead].length >= evidence.scales[lead].axis.size / 6:
         if not evidence.stops:
             return "noise", "Noise mode"
         if "wind" in box:
@@ -265,13 +136,14 @@ def _cause(evidence: _Evidence, box: Box, lead: str) -> tuple[str, str]:
     return "other", "Stops" if evidence.stops else "Less power"
 
 
-def _plot(evidence: _Evidence, box: Box, lead: str) -> Plot:
+def _plot(evidence: Evidence, box: Box, lead: str, narrowing: str) -> Plot:
     scale, search, (first, length) = evidence.scales[lead], evidence.search, box[lead]
-    rest, count = search.inside(box, but=lead), scale.axis.count
+    rest, count = search.inside(box, but=lead), scale.axis.size
     means = search.means(scale.axis.bins, count, rest)
-    label = "Time at a standstill (%)"
+    label = "Time at a standstill"
     if not evidence.stops:
-        means, label = search.mean(rest & ~search.inside(box)) - means, "Power for its wind (%)"
+        means, label = search.mean(rest & ~search.inside(box)) - means, "Power for its wind"
+    label = ", ".join(filter(None, [label, narrowing])) + " (%)"
     marked: list[Any]
     if isinstance(scale.ticks, tuple):
         marked = [scale.ticks[(first + at) % count] for at in range(length)]

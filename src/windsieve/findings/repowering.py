@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windsieve.days import DAY_S
 from windsieve.findings.finding import Plot
 from windsieve.findings.history import History
-from windsieve.findings.steps import Step, Track, days_span
+from windsieve.findings.steps import Step, Track, daily_plot
 
 #: The plateau rises by at least this share, with this many days at full load on either side.
 _LEAST, _LEAST_DAYS, _WINDOW_DAYS = 0.06, 4, 30
@@ -48,10 +47,7 @@ def repowering(own: History, steps: Sequence[Step]) -> Repowering | None:
         # A curtailment that ends looks the same, but for the partial load and the rating.
         ends_a_limit = not dated and rating and new_kw < (1 + _NEAR) * rating
         if np.nanquantile(tops[: rise.day], 0.98) * (1 + _LEAST) < new_kw and not ends_a_limit:
-            noon_s = (own.time_s[0] // DAY_S + np.arange(len(tops)) + 0.5) * DAY_S
-            marked = [(days_span(own, step).start, int(own.time_s[-1]))]
-            label = "Most power on windy days (kW)"
-            plot = Plot.of(noon_s, tops, x_label="", y_label=label, marked=marked)
+            plot = daily_plot(own, tops, step, "Most power on windy days (kW)")
             return Repowering(step, _rating(old_kw, rating), _rating(new_kw, rating), plot)
     return None
 

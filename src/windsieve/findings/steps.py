@@ -142,7 +142,7 @@ class Track:
         phase = 2 * np.pi * year / _YEAR_DAYS
 
         def is_left(days: Indices, *drifts: Floats | Indices) -> bool:
-            terms = np.column_stack([days >= step.day, np.ones(len(days)), *drifts])
+            terms = np.column_stack([days >= step.day, np.ones(len(days)), *drifts]).astype(float)
             limited = (figures[days] - step.size / 2).clip(
                 -1.5 * abs(step.size), 1.5 * abs(step.size)
             )
@@ -170,17 +170,11 @@ class Track:
                 held = step
         yield from [held] if held else []
 
-    def plot(
-        self, own: History, step: Step, label: str, shown: Callable[[Floats], Floats] = np.asarray
-    ) -> Plot:
+    def from_before(self, step: Step) -> Floats:
         """Each day's figure, from the level before `step`."""
-        span = days_span(own, step)
-        noon_s = (own.time_s[0] // DAY_S + np.arange(len(self.values))) * DAY_S + 12 * HOUR_S
-        marked = [(span.start, min(span.end, int(own.time_s[-1])))]
         figures = self.combined(step.before)
-        if self.angles:  # so that a turn of about 180 degrees is not split between top and bottom
-            figures = wrapped(figures - step.size / 2) + step.size / 2
-        return Plot.of(noon_s, shown(figures), x_label="", y_label=label, marked=marked)
+        # So that a turn of about 180 degrees is not split between top and bottom.
+        return wrapped(figures - step.size / 2) + step.size / 2 if self.angles else figures
 
     def _nearest(self, differences: Floats) -> Floats:
         return wrapped(differences) if self.angles else differences
@@ -207,6 +201,14 @@ def days_span(own: History, step: Step) -> Span:
     first = int(own.time_s[0]) // DAY_S
     start = Span((first + step.day) * DAY_S)
     return start if step.until is None else start._replace(end=(first + step.until) * DAY_S)
+
+
+def daily_plot(own: History, figures: Floats, step: Step, label: str) -> Plot:
+    """A figure for each day, with the days of `step` marked."""
+    span = days_span(own, step)
+    noon_s = (own.time_s[0] // DAY_S + np.arange(len(figures))) * DAY_S + 12 * HOUR_S
+    marked = [(span.start, min(span.end, int(own.time_s[-1])))]
+    return Plot.of(noon_s, figures, x_label="", y_label=label, marked=marked)
 
 
 def exact_time_s(own: History, day: int, speaks_for_after: Floats) -> int:

@@ -14,7 +14,8 @@ from windsieve.config.declarations import Mode
 _BIN_MS = 0.5
 #: A bin of wind with fewer rows does not say what the mode does there.
 _LEAST_ROWS = 10
-#: A mode reduces the power in winds in which it takes more than this share of it.
+#: A mode reduces the power in winds in which it takes over this share, and over a quarter of its
+#: mean share.
 _LEAST_REDUCTION = 0.01
 #: The same for a mode that stops the turbine, whose running rows are mostly healthy.
 _LEAST_REDUCTION_IF_STOPPING = 0.1
@@ -52,10 +53,11 @@ class ModeEffect(Model):
         bins = groups.median()[counts >= _LEAST_ROWS]
         if mode.farm_limit_kw or len(bins) < 2:
             return cls(stops=stops, to_ms=0 if stops else None)
-        least = _LEAST_REDUCTION_IF_STOPPING if stops else _LEAST_REDUCTION
-        first, after = best_run(
-            (bins["lost"].to_numpy() - least) * np.sqrt(counts[bins.index].to_numpy())
-        )
+        overall = 1 - power_kw[running].sum() / expected_kw[running].sum()
+        least = _LEAST_REDUCTION_IF_STOPPING if stops else max(_LEAST_REDUCTION, overall / 4)
+        # In light wind a share scatters widely, so a bin must show its loss beyond its own error.
+        gains = (bins["lost"] - least) * np.sqrt(counts) - groups["lost"].std()
+        first, after = best_run(gains[bins.index].to_numpy())
         if first == after:
             return cls(stops=stops, to_ms=0)
         winds = bins.index.to_numpy(float) * _BIN_MS

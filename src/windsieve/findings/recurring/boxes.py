@@ -20,7 +20,8 @@ class Axis(NamedTuple):
 
     bins: Indices
     """Each row's bin, or -1 if it is not known."""
-    count: int
+    size: int
+    """How many bins there are."""
     circular: bool = False
     longest: int | None = None
     """The most bins that a range may have."""
@@ -33,7 +34,7 @@ class Range(NamedTuple):
     length: int
 
     def holds(self, axis: Axis) -> Mask:
-        inside = (np.arange(axis.count) - self.first) % axis.count < self.length
+        inside = (np.arange(axis.size) - self.first) % axis.size < self.length
         return np.append(inside, False)[axis.bins]
 
 
@@ -74,7 +75,7 @@ class Search:
             means.append(self.mean(chosen))
             sums, weights = self._sums(day, day[-1] + 1, chosen, self.figures - means[-1])
             errors.append(sums / (weights.sum() or np.nan))
-            floors.append(_LEAST_DAILY_ERROR / np.sqrt(max(np.count_nonzero(weights), 1)))
+            floors.append(_LEAST_DAILY_ERROR / np.sqrt(int(np.count_nonzero(weights)) or 1))
         return means[0] - means[1], float(np.linalg.norm(np.r_[errors[0] - errors[1], floors]))
 
     def best_range(self, box: Box, name: str) -> tuple[float, Range]:
@@ -88,11 +89,11 @@ class Search:
         axis, (total, centred) = self.axes[name], self._centred
         bins = axis.bins[rows] + 1
         sums, weights = (
-            np.bincount(bins, one[rows], axis.count + 1)[1:] for one in (centred, self.weights)
+            np.bincount(bins, one[rows], axis.size + 1)[1:] for one in (centred, self.weights)
         )
-        firsts = np.arange(axis.count)
-        ends = firsts + np.arange(1, (axis.longest or axis.count) + 1)[:, None]
-        ends = ends if axis.circular else np.minimum(ends, axis.count)
+        firsts = np.arange(axis.size)
+        ends = firsts + np.arange(1, (axis.longest or axis.size) + 1)[:, None]
+        ends = ends if axis.circular else np.minimum(ends, axis.size)
         sums, weights = (np.r_[0, np.tile(one, 2).cumsum()] for one in (sums, weights))
         inside = weights[ends] - weights[firsts]
         scores = (sums[ends] - sums[firsts]) / np.sqrt(np.maximum(inside * (1 - inside / total), 1))
@@ -122,11 +123,9 @@ class Search:
         total = float(self.weights.sum())
         return total, self.weights * (self.figures - (self.figures * self.weights).sum() / total)
 
-    def _sums(
-        self, bins: Indices, count: int, rows: Mask, figures: Floats
-    ) -> tuple[Floats, Floats]:
+    def _sums(self, bins: Indices, count: int, rows: Mask, figures: Floats) -> Floats:
+        """For each bin, the weighted sum of `figures`, and the weight."""
         chosen = np.flatnonzero(rows & (bins >= 0))
         bins, weights = bins[chosen], self.weights[chosen]
-        return np.bincount(bins, figures[chosen] * weights, count), np.bincount(
-            bins, weights, count
-        )
+        terms = (figures[chosen] * weights, weights)
+        return np.array([np.bincount(bins, one, count) for one in terms], float)

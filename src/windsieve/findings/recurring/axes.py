@@ -11,8 +11,8 @@ from windsieve.cleaning.modes.conditions import status_words
 from windsieve.config.declarations import MONTHS, WEEKDAYS
 from windsieve.days import ALWAYS, DAY_S, HOUR_S, Span
 from windsieve.findings import words
-from windsieve.findings.boxes import Axis, Range
 from windsieve.findings.history import History
+from windsieve.findings.recurring.boxes import Axis, Range
 
 _WIND_BIN_MS, _WIND_BINS = 0.25, 120
 _COLDEST_C, _TEMPERATURE_BINS = -60, 120

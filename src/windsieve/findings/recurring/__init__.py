@@ -1,0 +1,1 @@
+"""The parts of the search for a recurring loss: its evidence, its conditions and its proof."""
