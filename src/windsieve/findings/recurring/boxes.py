@@ -63,7 +63,7 @@ class Search:
     def means(self, bins: Indices, count: int, rows: Mask) -> Floats:
         """The mean of `rows` in each bin. NaN in an empty one."""
         sums, weights = self._sums(bins, count, rows, self.figures)
-        return sums / np.where(weights > 0, weights, np.nan)
+        return np.asarray(sums / np.where(weights > 0, weights, np.nan))
 
     def difference(self, rows: Mask, others: Mask, day: Indices) -> tuple[float, float]:
         """The mean of `rows` less that of `others`, and its standard error.
