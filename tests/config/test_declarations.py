@@ -59,6 +59,8 @@ def test_a_modes_own_zone_goes_over_the_reports():
         ('months = ["oct", "Sept", 4, "APRIL", "5"]', "months", (4, 5, 9, 10)),
         ('months = "June"', "months", (6,)),
         ('weekdays = ["Sun", "saturday", 1]', "weekdays", (1, 6, 7)),
+        ('weekdays = "Mon-Fri"', "weekdays", (1, 2, 3, 4, 5)),
+        ('months = ["Nov to Feb", "6-7"]', "months", (1, 2, 6, 7, 11, 12)),
         ("direction_deg = [350, 20]", "sector_width_deg", 30),
         ('status = [2, "Mode 3"]', "status", ("2", "Mode 3")),
         ("turbines = 7\nmonths = 1", "turbines", ("7",)),

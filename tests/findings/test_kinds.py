@@ -12,25 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import windsieve
+from tests.findings.farms import COLUMNS, RATED_KW, START, cleaned, farm, the_finding
 from windsieve.arrays import best_run
 from windsieve.evaluation import situations as made
 from windsieve.evaluation.simulator import simulate
 from windsieve.findings.recurring.boxes import Axis, Range, Search
 from windsieve.findings.steps import Track
-
-RATED_KW = 2000
-START = pd.Timestamp("2024-05-21", tz="UTC")
-COLUMNS = ["turbine_id", "timestamp", "wind_speed_ms", "power_kw", "wind_direction_deg"]
-
-
-@cache
-def farm():
-    return simulate(100, 3, start="2024-04-01", fault_share=0)[COLUMNS]
-
-
-def cleaned(rows, declarations=()):
-    declared = tomllib.loads("\n".join(declarations))
-    return windsieve.clean(rows, rated_power_kw=RATED_KW, cut_in_ms=3, **declared)
 
 
 @cache
@@ -40,11 +27,6 @@ def healthy():
 
 def lost_kwh(result):
     return result.rows["lost_energy_kwh"].sum() - healthy().rows["lost_energy_kwh"].sum()
-
-
-def the_finding(rows):
-    [finding] = cleaned(rows).findings.itertuples()
-    return finding
 
 
 def test_a_healthy_farm_has_none_and_is_not_searched_until_asked():
@@ -113,7 +95,7 @@ def test_a_turbine_alone_says_that_it_cannot_tell_the_anemometer_from_itself():
 def test_two_turbines_cannot_show_whose_vane_turned():
     rows, _ = made.TurnedVane(turbine="T02", start=START).apply(farm(), RATED_KW)
     finding = the_finding(rows[rows["turbine_id"] != "T03"])
-    assert "cannot show which vane" in finding.message
+    assert "no majority shows which vane" in finding.message
     assert not finding.declaration
 
 

@@ -1,8 +1,10 @@
 """What becomes of ids and answers from one search to the next."""
 
+from datetime import timedelta
+
 import pytest
 
-from tests.findings.made import farm_limit, night_loss, wind_step
+from tests.findings.made import START, farm_limit, night_loss, wind_step
 from windsieve.config.fleet import FleetSettings
 from windsieve.findings.succession import declarations_of, succeed
 
@@ -47,6 +49,18 @@ def test_an_accepted_finding_comes_back_only_without_its_declaration():
     old, new = night_loss(status="accepted", alerted=True), night_loss(size=0.5)
     assert succeed([old], [new], declarations_of([old])) == [old]
     assert succeed([old], [new], NOTHING) == [new]
+
+
+def test_the_same_loss_long_after_an_accepted_one_is_news():
+    old = night_loss(status="accepted", alerted=True, end=START + timedelta(90))
+    later = night_loss(start=START + timedelta(200))
+    held = succeed([old], [later], declarations_of([old]))
+    assert sorted((one.status, one.alerted) for one in held) == [
+        ("accepted", True),
+        ("open", False),
+    ]
+    assert len({one.finding_id for one in held}) == 2
+    assert succeed(held, [later], declarations_of([old])) == held
 
 
 @pytest.mark.parametrize(

@@ -60,3 +60,18 @@ def test_the_library_and_the_command_warn_of_each(tmp_path):
     result = cli("clean", path, "--settings", settings, "--out", tmp_path / "out.csv")
     assert result.exit_code == 0
     assert result.stderr.splitlines() == [f"Warning: {words}" for words in expected]
+
+
+@pytest.mark.parametrize(
+    ("declared", "words"),
+    [
+        ({"modes": [{"name": "Export", "farm_limit_kw": 3.5}]}, "Is that in MW?"),
+        (
+            {"changes": [{"turbine": "T1", "kind": "clock", "end": "2030-01-01", "size": 1}]},
+            "in hours",
+        ),
+    ],
+)
+def test_a_size_in_another_unit_is_asked_about(declared, words):
+    with pytest.warns(UserWarning, match=words):
+        told(scada(2), **declared)

@@ -221,6 +221,9 @@ def test_json_the_view_and_the_export_have_the_same_table(base, tmp_path):
         }
     cli("export", "findings", "-w", base.root, "--out", out, "--turbine", "T2")
     assert pd.read_csv(out)["finding_id"].tolist() == [PEERS.finding_id]
+    for span, rows in [("--start=2024-06-01", 4), ("--end=2023-12-29", 0)]:
+        cli("export", "findings", "-w", base.root, "--out", out, span)
+        assert len(pd.read_csv(out)) == rows
 
 
 def test_a_read_only_workspace_lists_its_findings_and_takes_no_answer(farm, monkeypatch):

@@ -50,9 +50,9 @@ def clean(
     from windsieve import readers
     from windsieve.cleaning.in_memory import clean_turbines
     from windsieve.export import writers
+    from windsieve.findings.acceptance import with_all_accepted
     from windsieve.findings.finding import as_frame
-    from windsieve.findings.search import search_turbines
-    from windsieve.findings.succession import declarations_of
+    from windsieve.findings.search import can_be_searched, search_turbines
     from windsieve.findings.unmatched import unmatched
     from windsieve.result import Result
 
@@ -68,26 +68,22 @@ def clean(
         log = readers.read_status_log(status_log, settings.read_options(status_log.absolute()))
         log = readers.without_aliases(log, settings)
     readings, refused = read_files(files, settings)
-    for warning in readers.unlisted_warnings(readings, settings):
-        click.echo(f"Warning: {warning}", err=True)
+    _warn(readers.unlisted_warnings(readings, settings))
     turbines = clean_turbines(readings, settings, log)
-    for warning in unmatched(turbines, settings):
-        click.echo(f"Warning: {warning}", err=True)
-    found = search_turbines(turbines, settings)
-    if accept_findings and any(one.declaration for one in found):
-        settings = settings.under(declarations_of(found))
-        turbines = clean_turbines(readings, settings, log)
-        found = [
-            one.model_copy(update={"status": "accepted"}) if one.declaration else one
-            for one in found
-        ]
+    _warn(unmatched(turbines, settings))
+    if accept_findings:
+        turbines, settings, found = with_all_accepted(
+            turbines, settings, lambda declared: clean_turbines(readings, declared, log)
+        )
     result = Result(readings, turbines, settings)
     click.echo(repr(result))
-    _say_found(found)
 
     writers.write_table([result.grid if regular_grid else result.rows], out)
     if events:
         writers.write_table([result.events], events)
+    if not accept_findings:  # only now, so that a search that fails costs no rows
+        found = search_turbines(turbines, settings)
+    _say_found(found, any(can_be_searched(one.reference, one.grid) for one in turbines.values()))
     if findings:
         writers.write_table([as_frame(found)], findings)
     if report:
@@ -114,9 +110,19 @@ def inspect(path: Path, **given: Any) -> None:
     click.echo("\n".join(description.lines()))
 
 
-def _say_found(found: Sequence["Finding"]) -> None:
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+
+
+def _say_found(found: Sequence["Finding"], was_searched: bool) -> None:
+    from windsieve.findings.search import LEAST_DAYS
     from windsieve.summary import MOST_FINDINGS, finding_lines
 
+    if not was_searched:
+        click.echo(f"Findings need {LEAST_DAYS} days of rows with times, so there was no search.")
+    elif not found:
+        click.echo("No findings.")
     for status, heading in (("accepted", "Findings that were applied:"), ("open", "Findings:")):
         if own := [one for one in found if one.status == status]:
             click.echo("\n  ".join([heading, *finding_lines(own, MOST_FINDINGS)]))
@@ -156,8 +162,7 @@ def _say_how_read(files: Mapping[str, "Description"]) -> None:
     if min(len(files), len(turbines)) <= MOST_IN_FULL:
         for description in files.values():
             click.echo(description.summary())
-            for warning in description.warnings:
-                click.echo(f"Warning: {warning}", err=True)
+            _warn(description.warnings)
         return
     rows, bad = (
         sum(getattr(one, name) for one in files.values()) for name in ("rows", "bad_lines")
@@ -166,8 +171,7 @@ def _say_how_read(files: Mapping[str, "Description"]) -> None:
     click.echo(f"{rows:,} rows{bad_words}, {len(turbines):,} turbines, {len(files):,} files")
     choices = {path: one.summary().splitlines()[1:] for path, one in files.items()}
     click.echo("\n".join(grouped(choices, "files")))
-    for warning in grouped({path: one.warnings for path, one in files.items()}, "files"):
-        click.echo(f"Warning: {warning}", err=True)
+    _warn(grouped({path: one.warnings for path, one in files.items()}, "files"))
 
 
 def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:

@@ -15,9 +15,10 @@ from windsieve.cli import options
 def findings(folder: Path, refresh: bool, as_json: bool) -> None:
     """List what lasts or comes back: modes, limits and changes."""
     from windsieve.findings.finding import as_frame
+    from windsieve.findings.search import LEAST_DAYS
     from windsieve.readers.description import listed
     from windsieve.reports import refresh_reports
-    from windsieve.runs.searches import search, unmatched_declarations
+    from windsieve.runs.searches import has_searched, search, unmatched_declarations
     from windsieve.store.findings import read_findings
     from windsieve.store.workspace import Workspace
     from windsieve.summary import finding_lines
@@ -37,7 +38,10 @@ def findings(folder: Path, refresh: bool, as_json: bool) -> None:
         )
         return
     open_ = [one for one in held if one.status == "open"]
-    click.echo("\n".join(finding_lines(open_, with_declarations=True)) or "No finding is open.")
+    none = "No finding is open."
+    if not has_searched(workspace):
+        none += f" There has been no search yet: it needs {LEAST_DAYS} days of cleaned rows."
+    click.echo("\n".join(finding_lines(open_, with_declarations=True)) or none)
     if answered := len(held) - len(open_):
         click.echo(f"Accepted or dismissed, and shown by --json: {answered:,}.")
     if open_:
@@ -64,7 +68,7 @@ def accept(ids: tuple[str, ...], every: bool, folder: Path) -> None:
     for one in accepted:
         click.echo(f"Accepted {one.finding_id}. {one.subject}: {one.message}")
     if not accepted:
-        click.echo("No open finding has a declaration.")
+        click.echo("That is accepted already." if ids else "No open finding has a declaration.")
         return
     refresh_reports(Workspace.open(folder))
     click.echo(

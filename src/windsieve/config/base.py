@@ -1,5 +1,6 @@
 """What all settings share: they are frozen, strict about names, and fail in plain words."""
 
+import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, Self
@@ -41,8 +42,14 @@ class Model(BaseModel):
         except ValidationError as error:
             lines = []
             for fault in error.errors():
-                name = ".".join(str(part) for part in fault["loc"])
+                name = "".join(
+                    f" no. {part + 1}" if isinstance(part, int) else f".{part}"
+                    for part in fault["loc"]
+                )
+                name = re.sub(r"( no\. \d+)\.", r"\1: ", name).removeprefix(".")
                 cause = fault["msg"].removeprefix("Value error, ")
+                if fault["type"] == "tuple_type":
+                    cause = "this takes a list, in square brackets"
                 if fault["type"] == "extra_forbidden":
                     near = get_close_matches(str(fault["loc"][-1]), _setting_names(), n=1)
                     cause = "there is no such setting here" + "".join(

@@ -25,7 +25,7 @@ DAY_MINUTES = 1440
 _HOURS = re.compile(r"\s*(\d\d?)(?::([0-5]\d))?\s*(?:[-\u2013]|to)\s*(\d\d?)(?::([0-5]\d))?\s*")
 #: For each kind of change that has a size: its limits, and what it means.
 _SIZES = {
-    "anemometer": (-0.5, 1.0, "the share that it reads high, such as -0.08"),
+    "anemometer": (-0.5, 0.5, "the share that it reads high, such as -0.08 for 8% low"),
     "vane": (-360, 360, "the degrees that it reads too far clockwise"),
     "clock": (-DAY_MINUTES, DAY_MINUTES, "the minutes that it is ahead"),
 }
@@ -50,7 +50,7 @@ def _texts(value: Any) -> list[Any]:
 
 
 def _numbered(names: Sequence[str]) -> BeforeValidator:
-    """Takes numbers from 1, and English names or their first three letters or more."""
+    """Takes numbers from 1, and English names or their first three letters, and ranges."""
 
     def number(value: Any) -> int:
         text = str(value).strip().lower()
@@ -59,7 +59,12 @@ def _numbered(names: Sequence[str]) -> BeforeValidator:
                 return place
         raise ValueError(f'{value!r} is neither 1 to {len(names)} nor a name such as "{names[0]}"')
 
-    return BeforeValidator(lambda values: sorted(set(map(number, _listed(values)))))
+    def numbers(value: Any) -> set[int]:
+        ends = re.fullmatch(r"\s*(\w+)\s*(?:[-\u2013]|\sto\s)\s*(\w+)\s*", str(value))
+        first, last = map(number, ends.groups() if ends else (value, value))
+        return {(first - 1 + on) % len(names) + 1 for on in range((last - first) % len(names) + 1)}
+
+    return BeforeValidator(lambda values: sorted(set().union(*map(numbers, _listed(values)))))
 
 
 _Moment = Annotated[datetime | date, BeforeValidator(_day_or_time)]
@@ -121,9 +126,9 @@ class Mode(_Declaration):
     timezone: TimeZone | None = None
     """The zone of its hours, days and months. By default `report_timezone`."""
     months: Annotated[tuple[int, ...], _numbered(MONTHS), Field(min_length=1)] | None = None
-    """The months, by name or from 1 to 12."""
+    """The months, by name or from 1 to 12, or ranges such as `Nov-Feb`."""
     weekdays: Annotated[tuple[int, ...], _numbered(WEEKDAYS), Field(min_length=1)] | None = None
-    """The days of the week, by name or from 1 for Monday to 7 for Sunday."""
+    """The days of the week, by name or from 1 for Monday, or ranges such as `Mon-Fri`."""
     direction_deg: _Range | None = None
     """The wind's sector, clockwise from the first direction to the second."""
     wind_ms: _Range | None = None

@@ -34,16 +34,12 @@ def find(subject: Subject) -> Iterator[Finding]:
     size, less_power = float(np.median(shares)), float(np.nanmedian(by_power))
     if size < _LEAST or less_power <= 0:
         return
-    made_kwh = float((own.power_kw * own.hours)[own.running].sum())
-    lost_kwh = made_kwh * size / (1 - size)
-    booked_kwh = float(np.nansum(own.rows["lost_energy_kwh"].to_numpy(float)[own.running]))
-    doubt = ""
+    lost_kwh = (
+        float((own.power_kw * own.hours)[own.healthy & own.running].sum()) * size / (1 - size)
+    )
+    doubt = "its anemometer reads high"
     if own.reference.settings.rated_power_kw is None:
-        doubt = ", unless it is a smaller model, whose rating should then be given"
-    elif less_power < size / 2:
-        doubt = (
-            f", unless its anemometer reads high: its output is only {less_power:.0%} under theirs"
-        )
+        doubt += " or it is a smaller model, whose rating should then be given"
     middle_s = own.time_s[0] + (7 * np.arange(len(by_curve)) + 3.5) * DAY_S
     label = "Power against its peers' in the same wind (%)"
     yield Finding(
@@ -55,9 +51,10 @@ def find(subject: Subject) -> Iterator[Finding]:
         size=round(size, 3),
         message=words.sentence(
             f"it makes {size:.0%} less than the {len(peers)} nearest of its model in the same",
-            f"wind, week after week, which has cost {words.mwh(lost_kwh)}{doubt}",
+            f"wind, and {less_power:.0%} less in all, week after week, which has cost",
+            f"{words.mwh(lost_kwh)} unless {doubt}",
         ),
-        energy_kwh=max(lost_kwh - booked_kwh, 0),
+        energy_kwh=lost_kwh,
         plot=Plot.of(middle_s, -100 * by_curve, x_label="", y_label=label, marked=[], style="bars"),
     )
 
@@ -66,9 +63,9 @@ def _weekly(own: History, peer: Neighbour, week: Indices) -> Floats:
     """Each week's shortfall against the peer's power, and against its curve."""
     other = peer.history
     curve = MeanCurve.fit(other.wind_ms[other.healthy], other.power_kw[other.healthy])
-    theirs = peer.of(other.power_kw, other.running)
+    theirs = peer.of(other.power_kw, other.healthy & other.running)
     by_curve = np.interp(own.wind_ms, curve.wind_ms, curve.kw) if curve else theirs * np.nan
-    both = own.running & ~np.isnan(theirs + by_curve)
+    both = own.healthy & own.running & ~np.isnan(theirs + by_curve)
     made, *others, hours = (
         np.bincount(week[both], values[both], week[-1] + 1)
         for values in (own.power_kw, theirs, by_curve, own.hours)

@@ -8,10 +8,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from windsieve.arrays import Floats, Indices
 from windsieve.config.declarations import Change
-from windsieve.days import ALWAYS, DAY_S, HOUR_S, Span
+from windsieve.days import DAY_S, HOUR_S
 from windsieve.findings import words
 from windsieve.findings.finding import Finding
 from windsieve.findings.history import History, Subject
+from windsieve.findings.offsets import offsets
 from windsieve.findings.steps import Step, Track, daily_plot, exact_time_s, median
 
 #: The furthest that any time zone is from UTC.
@@ -25,13 +26,7 @@ _LEAST_Z = 3.5
 def find(subject: Subject) -> Iterator[Finding]:
     own, names = subject.own, [one.history.turbine_id for one in subject.neighbours]
     step_s = int(np.median(own.hours) * HOUR_S)
-    # Of two turbines that have only each other, the first speaks for both.
-    if (
-        not names
-        or DAY_S % step_s
-        or step_s > HOUR_S
-        or (len(names) == 1 and names[0] < own.turbine_id)
-    ):
+    if not names or DAY_S % step_s or step_s > HOUR_S:
         return
     gusts = _gusts(own, own, step_s)
     theirs = [_gusts(one.history, own, step_s) for one in subject.neighbours]
@@ -47,11 +42,10 @@ def find(subject: Subject) -> Iterator[Finding]:
             logged_s = exact_time_s(own, step.day, votes[_places(own, own, step_s)])
         ahead += step.size
         times[step.day] = (logged_s if step.day else int(own.time_s[0])) - round(60 * ahead)
-    for step in track.lasting(steps, _LEAST_MINUTES):
-        span = Span(times[step.day], ALWAYS.end if step.until is None else times[step.until])
-        has_majority = len(names) > 1
+    for step, span, against, is_certain in offsets(
+        own.turbine_id, names, track, steps, times, _LEAST_MINUTES
+    ):
         side = "ahead of" if step.size > 0 else "behind"
-        against = "the neighbours'" if has_majority else f"that of {names[0]}"
         change = Change(turbine=own.turbine_id, kind="clock", size=step.size, **words.edges(span))
         yield Finding(
             turbine_id=own.turbine_id,
@@ -61,9 +55,9 @@ def find(subject: Subject) -> Iterator[Finding]:
             message=words.sentence(
                 f"{words.when(span)} its clock {words.tense(span, 'is', 'was')}",
                 f"{abs(step.size):g} minutes {side} {against}"
-                + ("" if has_majority else ", and two turbines cannot show which clock is wrong"),
+                + ("" if is_certain else ", and no majority shows which clock is wrong"),
             ),
-            declaration=change.as_toml() if has_majority else "",
+            declaration=change.as_toml() if is_certain else "",
             plot=daily_plot(own, median(lags.T), step, "Minutes by which its gusts come later"),
             **words.edges(span),
         )
@@ -102,13 +96,9 @@ def _from_the_first(track: Track) -> list[Step]:
     days = np.flatnonzero(~np.isnan(track.values).all(axis=1))[: 2 * _LEAST_DAYS - 1]
     if len(days) < _LEAST_DAYS:
         return []
-    with_zero = Track(
-        np.r_[np.zeros((1, track.values.shape[1])), track.values[days]], track.weights
-    )
-    size = with_zero.change(slice(0, 1), slice(1, None))
-    return (
-        [Step(0, size, slice(0, 1), slice(0, days[-1] + 1))] if abs(size) >= _LEAST_MINUTES else []
-    )
+    before, after = slice(0, 0), slice(0, days[-1] + 1)
+    size = track.change(before, after)
+    return [Step(0, size, before, after)] if abs(size) >= _LEAST_MINUTES else []
 
 
 def _match(gusts: Floats, theirs: list[Floats], lag: float) -> Floats:

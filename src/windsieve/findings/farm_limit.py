@@ -36,6 +36,12 @@ class Limit(NamedTuple):
     def holds(self, history: History) -> Mask:
         return np.isin(history.time_s // PERIOD_S, self.periods)
 
+    def under_a_wrong_clock(self) -> Finding:
+        """The total is then of different times, so the limit's days and cost are not known."""
+        caution = "A turbine's clock is wrong, so accept that first for its true days and cost."
+        message = f"{self.finding.message} {caution}"
+        return self.finding.model_copy(update={"message": message, "declaration": ""})
+
 
 def find(
     farm: str, histories: Callable[[], Iterable[History]], named: tuple[str, ...] | None
@@ -79,8 +85,8 @@ def find(
         size=limit_kw,
         message=words.sentence(
             "" if span == ALWAYS else words.when(span),
-            f"its total {words.tense(span, 'is', 'was')} held at {limit_kw:,.0f} kW whenever it",
-            f"could make more, which has cost {words.mwh(lost_kwh)}",
+            f"its turbines together {words.tense(span, 'are', 'were')} held at {limit_kw:,.0f} kW",
+            f"whenever they could make more, which has cost {words.mwh(lost_kwh)}",
         ),
         energy_kwh=lacking_kwh,
         declaration=mode.as_toml(),

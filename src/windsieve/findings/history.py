@@ -16,7 +16,7 @@ from windsieve.cleaning.modes.farm_limit import PERIOD_S
 from windsieve.cleaning.neighbours.control import Control, MeanCurve, potential_kw
 from windsieve.cleaning.power_curve.load import IDLING_SHARE, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.timeline import shift
+from windsieve.cleaning.timeline import lasts, shift
 from windsieve.days import DAY_S, HOUR_S, epoch_seconds
 
 #: The columns of `cleaned` that are read.
@@ -33,6 +33,8 @@ _OFF_CURVE = ("beyond_fences", "outside_envelope")
 _MOST_GAIN = 4
 #: A shortfall under this share is too slight to tell whether the neighbours have it too.
 _SHARED = 0.03
+#: No wind keeps to one direction for this long.
+_STUCK_VANE_S = 12 * HOUR_S
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,9 @@ class History:
 
     @cached_property
     def direction_deg(self) -> Floats:
-        return column(self.rows, "wind_direction_clean_deg")
+        direction = column(self.rows, "wind_direction_clean_deg")
+        stuck = lasts(direction == shift(direction, 1), self.hours * HOUR_S, _STUCK_VANE_S)
+        return np.where(stuck, np.nan, direction)
 
     @cached_property
     def running(self) -> Mask:
@@ -152,12 +156,16 @@ class History:
             wind[era] = np.interp(self.power_kw[era], rising, curve.wind_ms)
         return wind
 
+    @cached_property
+    def booked_kwh(self) -> Floats:
+        """The loss that the accounts have for each row."""
+        return np.nan_to_num(column(self.rows, "lost_energy_kwh"))
+
     def lost_kwh(self, rows: Mask, potential_kw: Floats) -> tuple[float, float]:
         """What these rows lost against `potential_kw`, and how much of it the accounts lack."""
         lost = (potential_kw - self.power_kw) * self.hours
         rows = rows & ~np.isnan(lost)
-        booked = np.nansum(column(self.rows, "lost_energy_kwh")[rows])
-        return float(lost[rows].sum()), float(lost[rows].sum() - booked)
+        return float(lost[rows].sum()), float((lost - self.booked_kwh)[rows].sum())
 
 
 class Neighbour:

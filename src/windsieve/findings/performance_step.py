@@ -28,7 +28,7 @@ from windsieve.findings.steps import Step, Track, daily_plot, days_span
 _LEAST, _LEAST_ALONE = 0.05, 0.10
 #: An anemometer's calibration is no better than this.
 _LEAST_WIND = 0.025
-_LEAST_DAYS, _WINDOW_DAYS = 20, 90
+_LEAST_DAYS, _TIE_DAYS, _WINDOW_DAYS = 20, 30, 90
 
 
 def find(subject: Subject) -> Iterator[Finding]:
@@ -38,9 +38,13 @@ def find(subject: Subject) -> Iterator[Finding]:
     track = Track.of(own, [less_wakes(one, own.direction_deg) for one in apart or [performance]])
 
     def confirms(step: Step) -> bool:
-        if len(apart) == 1:  # a step that its own curve does not show is the neighbour's
-            return Track.of(own, [performance]).change(step.before, step.after) / step.size > 0.5
-        return bool(apart) or track.is_sudden(step)
+        if not apart:
+            return track.is_sudden(step)
+        # In a tie, a step that its own curve does not show is the neighbours'. The weather moves
+        # that curve too, and turbines lose power more often than they gain it.
+        near = slice(max(step.day - _TIE_DAYS, 0), step.day), slice(step.day, step.day + _TIE_DAYS)
+        shown = Track.of(own, [performance]).change(*near) / step.size
+        return track.is_outvoted(step) or shown > (1 / 3 if step.size < 0 else 2 / 3)
 
     least = _LEAST if apart else _LEAST_ALONE
     steps = track.steps(least, _LEAST_DAYS, _WINDOW_DAYS, confirms)
@@ -72,7 +76,7 @@ def _false_loss_kwh(own: History, step: Step) -> float:
     """The loss that is booked, on the step's lower side, beyond the share of its higher side."""
     inside = days_span(own, step).holds(own.rows["timestamp"])
     lower = inside if step.size < 0 else ~inside
-    booked = np.where(own.running, np.nan_to_num(own.rows["lost_energy_kwh"].to_numpy(float)), 0)
+    booked = np.where(own.running, own.booked_kwh, 0)
     made = np.where(own.running, own.power_kw * own.hours, 0)
     usual = booked[~lower].sum() / max(made[~lower].sum(), 1) * made[lower].sum()
     return max(float(booked[lower].sum() - usual), 0.0)
@@ -82,7 +86,10 @@ def _anemometer(subject: Subject, step: Step, track: Track) -> Finding:
     own, span = subject.own, days_span(subject.own, step)
     share = round(anemometer_share(subject, step), 3)
     change = Change(
-        turbine=own.turbine_id, kind="anemometer", size=np.clip(share, -0.5, 1), **words.edges(span)
+        turbine=own.turbine_id,
+        kind="anemometer",
+        size=np.clip(share, -0.5, 0.5),
+        **words.edges(span),
     )
     message = words.sentence(
         f"{words.when(span)} its anemometer {words.tense(span, 'reads', 'read')} {abs(share):.0%}",

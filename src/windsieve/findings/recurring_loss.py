@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from windsieve.arrays import Mask
+from windsieve.cleaning.flags import has_reason
 from windsieve.cleaning.modes.conditions import holds
 from windsieve.config.declarations import Mode
 from windsieve.days import moment
@@ -14,7 +15,12 @@ from windsieve.findings import words
 from windsieve.findings.finding import Finding, Plot
 from windsieve.findings.history import Subject
 from windsieve.findings.recurring.boxes import Box
-from windsieve.findings.recurring.criteria import is_large_and_steady, is_needed, is_sharp
+from windsieve.findings.recurring.criteria import (
+    is_large_and_steady,
+    is_needed,
+    is_seen_in_one_year,
+    is_sharp,
+)
 from windsieve.findings.recurring.evidence import Evidence
 
 #: The axes that a loss can come back by, and those that may narrow it.
@@ -25,6 +31,9 @@ _SUMMER_TIMES = ("Europe/Paris", "America/Chicago", "Australia/Sydney")
 _MOST_FINDINGS = 4
 #: An axis is followed up if it shows this much by itself.
 _FIRST_LOOK = 0.015
+#: Curtailment in this share of the rows may drown a slighter loss that keeps its hours, so
+#: a last look counts no row for more than a slight loss.
+_OFTEN_CURTAILED, _SLIGHT = 0.03, 0.15
 
 
 def find(subject: Subject) -> Iterator[tuple[Finding, Mask]]:
@@ -42,6 +51,8 @@ def _evidence(subject: Subject) -> Iterator[Evidence]:
     yield (running := Evidence.of_running(subject))
     if subject.neighbours:  # they may all be in the same mode
         yield running.uncontrolled()
+    if has_reason(subject.own.rows, "curtailed").mean() > _OFTEN_CURTAILED:
+        yield replace(running, most=_SLIGHT)
 
 
 def _strongest(evidence: Evidence) -> tuple[Finding, Mask] | None:
@@ -59,6 +70,8 @@ def _strongest(evidence: Evidence) -> tuple[Finding, Mask] | None:
         if not evidence.stops:
             others = [one for one in others if one != "temperature"]
         box = evidence.search.best_box(first, others)
+        if "months" in box and not evidence.stops and is_seen_in_one_year(evidence, box):
+            box = evidence.search.best_box(first, [one for one in others if one != "months"])
         lead = next(one for one in leads if one in box)
         box = {name: box[name] for name in box if is_needed(evidence, box, lead, name)}
         if is_large_and_steady(evidence, box, lead):
@@ -97,10 +110,15 @@ def _finding(evidence: Evidence, box: Box, lead: str) -> tuple[Finding, Mask] | 
         {"name": f"{title} {phrases[0]}", "cause": cause, "turbines": [own.turbine_id]} | conditions
     )
     held = holds(mode.resolved(evidence.zone), own.rows, {})
-    taken = held & ~own.explained & (own.standing if evidence.stops else own.running)
+    alike = ~own.explained & (own.standing if evidence.stops else own.running)
+    taken = held & alike
     potential = subject.potential_kw(~held)
     lost_kwh, lacking_kwh = own.lost_kwh(taken & (own.wind_ms > own.reference.cut_in_ms), potential)
-    could_kwh = np.nansum((potential * own.hours)[held & (own.running | taken)])
+    could_kwh, usual_kwh = (
+        np.nansum((potential * own.hours)[rows & (own.running | alike)]) for rows in (held, ~held)
+    )
+    if not evidence.stops:  # it is curtailed as often in these hours as in others
+        lost_kwh -= could_kwh * own.booked_kwh[alike & ~held].sum() / max(usual_kwh, 1)
     # The cleaning has read such a status well enough if it has booked the loss.
     if lost_kwh <= 0 or (lead == "status" and lacking_kwh < lost_kwh / 4):
         return None
@@ -119,7 +137,7 @@ def _finding(evidence: Evidence, box: Box, lead: str) -> tuple[Finding, Mask] | 
         ),
         energy_kwh=lacking_kwh,
         declaration=mode.as_toml(),
-        plot=_plot(evidence, box, lead, narrowing),
+        plot=_plot(replace(evidence, most=1), box, lead, narrowing),
     )
     return finding, held
 

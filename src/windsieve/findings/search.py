@@ -42,6 +42,10 @@ def farms_of(turbine_ids: Collection[str], settings: FleetSettings) -> dict[str,
     return dict(farms)
 
 
+def can_be_searched(reference: Reference, rows: pd.DataFrame) -> bool:
+    return reference.clock is not None and rows["step_s"].sum() >= LEAST_DAYS * DAY_S
+
+
 def search_turbines(
     turbines: Mapping[str, CleanedTurbine], settings: FleetSettings
 ) -> list[Finding]:
@@ -66,11 +70,7 @@ def search_farm(
     @lru_cache(4 * MOST_CANDIDATES)
     def history(name: str) -> History | None:
         reference, rows = load(name) or (None, pd.DataFrame())
-        if (
-            reference is None
-            or reference.clock is None
-            or rows["step_s"].sum() < LEAST_DAYS * DAY_S
-        ):
+        if reference is None or not can_be_searched(reference, rows):
             return None
         turbine = settings.turbine(name)
         model = (turbine.model, reference.settings.rated_power_kw)
@@ -80,8 +80,6 @@ def search_farm(
     if len(names) > 1:
         named = None if farm or is_only_farm else tuple(names)
         limit = farm_limit.find(farm, lambda: filter(None, map(history, names)), named)
-    if limit:
-        yield limit.finding.named()
 
     @lru_cache(4 * MOST_CANDIDATES)
     def unlimited(name: str) -> History | None:
@@ -89,11 +87,16 @@ def search_farm(
         return found.without(limit.holds(found)) if found and limit else found
 
     zones = tuple(filter(None, [settings.report_timezone, settings.reading.timezone]))
+    has_wrong_clock = False
     for name, nearby in candidates(names, settings).items():
         if own := unlimited(name):
             others = [Neighbour(own, other) for other in filter(None, map(unlimited, nearby))]
             subject = Subject(own, [one for one in others if _shares_wind(own, one)], zones)
-            yield from (finding.named() for finding in _search_turbine(subject))
+            for finding in _search_turbine(subject):
+                has_wrong_clock |= finding.kind == "clock_shift" and bool(finding.declaration)
+                yield finding.named()
+    if limit:
+        yield (limit.under_a_wrong_clock() if has_wrong_clock else limit.finding).named()
 
 
 def _search_turbine(subject: Subject) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from windsieve.arrays import Floats, Indices
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.days import DAY_S, HOUR_S, Span
 from windsieve.findings.finding import Plot
 from windsieve.findings.history import History
@@ -81,14 +81,23 @@ class Track:
 
     def change(self, before: slice, after: slice) -> float:
         """The step that most columns show. It is zero if they do not agree."""
-        changes = median(self.values[after], angles=self.angles)
-        changes = changes - median(self.values[before], angles=self.angles)
+        changes = self._changes(before, after)
         changes = changes[~np.isnan(changes)]
         if len(changes) < min(2, self.values.shape[1]):
             return 0.0
         size = float(self._nearest(median(changes, angles=self.angles)))
         agreeing = np.abs(self._nearest(changes - size)) < abs(size) / 2
         return size if 2 * agreeing.sum() > len(changes) else 0.0
+
+    def sides(self, step: Step) -> tuple[Mask, Mask]:
+        """The columns that show the step, and those that moved along with the turbine."""
+        changes, half = self._changes(step.before, step.after), abs(step.size) / 2
+        return np.abs(self._nearest(changes - step.size)) < half, np.abs(changes) < half
+
+    def is_outvoted(self, step: Step) -> bool:
+        """Whether more turbines stayed than moved, so that the step is this one's doing."""
+        stayed, moved = self.sides(step)
+        return bool(stayed.sum() > 1 + moved.sum())
 
     def steps(
         self,
@@ -115,9 +124,8 @@ class Track:
             step = Step(int(days[cut]), self.change(before, after), before, after)
             error = 1.25 * scatter * np.sqrt(1 / (cut - first) + 1 / (last - cut))
             strength = abs(step.size) / max(least, _LEAST_Z * error)
-            return min(strength, 0.99) if confirms and strength >= 1 and not confirms(
-                step
-            ) else strength, step
+            is_refuted = strength >= 1 and confirms and not confirms(step)
+            return 0.99 if is_refuted else strength, step
 
         cuts = [0, *self._cuts(combined[days], days, least, least_days), len(days)]
         while len(cuts) > 2:
@@ -175,6 +183,12 @@ class Track:
         figures = self.combined(step.before)
         # So that a turn of about 180 degrees is not split between top and bottom.
         return wrapped(figures - step.size / 2) + step.size / 2 if self.angles else figures
+
+    def _changes(self, before: slice, after: slice) -> Floats:
+        """With no days before, they are from zero."""
+        last = median(self.values[after], angles=self.angles)
+        first = median(self.values[before], angles=self.angles) if before.stop else 0
+        return self._nearest(last - first)
 
     def _nearest(self, differences: Floats) -> Floats:
         return wrapped(differences) if self.angles else differences

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
 from windsieve.config.fleet import FleetSettings
+from windsieve.digest import digest
 from windsieve.findings.finding import Finding
 
 #: A dismissed finding is open again once its size is this many times what it was.
@@ -12,13 +13,16 @@ GROWTH = 1.5
 #: As readings are added, a step's first day may move by this much.
 _DRIFT = {"power_step": timedelta(21), "wind_step": timedelta(21)}
 _DRIFT_OF_SHARP_STEPS = timedelta(3)
+#: What an accepted mode leaves of its own loss begins within this time of it.
+_LATER = timedelta(60)
 
 
 def succeed(
     held: Sequence[Finding], found: Iterable[Finding], settings: FleetSettings
 ) -> list[Finding]:
     """What is to be held now. An open finding that is no longer found goes."""
-    found, now = list(found), []
+    by_id = {one.finding_id: one for one in held}
+    found, now = [_apart_from(by_id.get(one.finding_id), one) for one in found], []
     # One that is found again under its id is no other's predecessor, or the two would share the id.
     ids = {one.finding_id for one in found}
     again = {one.finding_id: one for one in held if one.finding_id in ids}
@@ -39,6 +43,18 @@ def declarations_of(findings: Iterable[Finding]) -> FleetSettings:
 def is_declared(finding: Finding, settings: FleetSettings) -> bool:
     own = declarations_of([finding])
     return {*own.modes, *own.changes} <= {*settings.modes, *settings.changes}
+
+
+def _apart_from(namesake: Finding | None, new: Finding) -> Finding:
+    if namesake is None or not _is_later(namesake, new):
+        return new
+    return new.model_copy(update={"finding_id": digest(new.finding_id, f"{new.start:%F}")[:8]})
+
+
+def _is_later(old: Finding, new: Finding) -> bool:
+    """Whether the same hours or sector lose power again, at a time that `old` is not about."""
+    is_over = old.end is not None and new.start >= old.end
+    return is_over or (old.status == "accepted" and new.start - old.start > _LATER)
 
 
 def _successor(old: Finding, new: Finding, settings: FleetSettings) -> Finding:
@@ -67,6 +83,6 @@ def _is_same(old: Finding, new: Finding) -> bool:
     ):
         return False
     if old.topic:
-        return old.plot.overlaps(new.plot)
+        return old.plot.overlaps(new.plot) and not _is_later(old, new)
     drift = _DRIFT.get(new.kind, _DRIFT_OF_SHARP_STEPS)
     return abs(new.start - old.start) <= drift and (old.size > 0) == (new.size > 0)

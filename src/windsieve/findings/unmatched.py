@@ -39,7 +39,12 @@ def matching_no_row(
     zone = settings.report_timezone
     for mode in settings.modes:
         names = [name for name in turbine_ids if settings.has_mode(name, mode)]
-        if names and not any(_ever_holds(mode.resolved(zone), rows_of(name)) for name in names):
+        if names and mode.farm_limit_kw and _is_in_mw(mode.farm_limit_kw, rows_of(names[0])):
+            yield (
+                f"In the settings, {mode.title} has a farm_limit_kw of {mode.farm_limit_kw:g}, far "
+                "under what one turbine makes. Is that in MW?"
+            )
+        elif names and not any(_ever_holds(mode.resolved(zone), rows_of(name)) for name in names):
             conditions = ", ".join(sorted(mode.conditions))
             yield (
                 f"In the settings, {mode.title} matches no row. Check its {conditions}, and that "
@@ -54,6 +59,15 @@ def matching_no_row(
             if not applies.any():
                 need = " that has a wind direction" * (change.kind == "vane")
                 yield f"In the settings, {change.title} matches no row{need}."
+            elif change.kind == "clock" and 0 < 120 * abs(change.size or 0) < rows["step_s"].min():
+                yield (
+                    f"In the settings, {change.title} has a size of {change.size:g} minutes, under "
+                    "half of a time step. Is that in hours?"
+                )
+
+
+def _is_in_mw(limit_kw: float, rows: pd.DataFrame) -> bool:
+    return bool(limit_kw < rows["power_kw"].quantile(0.9) / 5)
 
 
 def _ever_holds(mode: Mode, rows: pd.DataFrame) -> bool:

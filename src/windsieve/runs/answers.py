@@ -33,6 +33,7 @@ def accept(workspace: Workspace, ids: Sequence[str] | None) -> list[Finding]:
         if new := [one for one in chosen if not is_declared(one, settings)]:
             settings.under(declarations_of(new))  # refuses one that contradicts the file
             _append(workspace, new)
+        chosen = [one for one in chosen if one in new or one.status != "accepted"]
         return _answer(workspace, held, chosen, "accepted")
 
 

@@ -18,7 +18,7 @@ from windsieve.digest import digest
 from windsieve.errors import WindsieveError
 from windsieve.findings.finding import Finding
 from windsieve.findings.history import COLUMNS
-from windsieve.findings.search import farms_of, search_farm
+from windsieve.findings.search import LEAST_DAYS, farms_of, search_farm
 from windsieve.findings.succession import succeed
 from windsieve.findings.unmatched import matching_no_row, unknown_names
 from windsieve.runs.references import current_reference
@@ -90,6 +90,12 @@ def search(
         atomic.write_json(_path(workspace), searches.model_dump())
     waiting = [name for farm in due for name in farm.waiting]
     return Outcome([farm.name for farm in due], waiting, unmatched)
+
+
+def has_searched(workspace: Workspace) -> bool:
+    """Whether any search had enough rows to look at."""
+    farms = _searches(workspace).farms.values()
+    return any(days >= LEAST_DAYS for farm in farms for days in farm.days.values())
 
 
 def unmatched_declarations(workspace: Workspace) -> list[str]:

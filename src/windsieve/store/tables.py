@@ -22,6 +22,7 @@ def read_table(
 
     The tables that derive from `cleaned` are derived from its rows in `span`, so their sums agree.
     An event that crosses an edge is cut there, and keeps the id, reason and cause of the whole.
+    Findings are those that hold at some time in `span`.
     """
     if name == "files":
         stored = engine.Parquet([catalogue.files_table(workspace.store)], schema(name))
@@ -31,6 +32,9 @@ def read_table(
             scan_table(workspace, "cleaned", turbine_id, one) for one in (span, ALWAYS)
         )
         return engine.to_frame(derived.derive(name, rows, history))
+    if name == "findings" and span.start != ALWAYS.start:
+        begun = read_table(workspace, name, turbine_id, Span(end=span.end))
+        return begun[~(begun["end"] <= moment(span.start))].reset_index(drop=True)
     stored = scan_table(workspace, name, turbine_id, span)
     return engine.query("in_time_order", {"time": TABLES[name].time_column}, stored=stored)
 

@@ -3,8 +3,6 @@
 The weather too makes nights and sectors differ, but by degrees. A controller switches at an edge.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from windsieve.findings.recurring.boxes import Box, Range
@@ -21,6 +19,7 @@ _SHARP = 0.55
 #: It stands out by this many standard errors as a whole, and at each edge. The best of many ranges
 #: of La Haute Borne's healthy months reaches 5 at an edge.
 _LEAST_Z, _LEAST_EDGE_Z = 8.0, 5.5
+_SEASON_DAYS = 335
 
 
 def is_needed(evidence: Evidence, box: Box, lead: str, name: str) -> bool:
@@ -32,8 +31,15 @@ def is_needed(evidence: Evidence, box: Box, lead: str, name: str) -> bool:
     left_out &= ~box[name].holds(search.axes[name])
     led = box[lead].holds(search.axes[lead])
     there, error = search.difference(left_out & led, left_out & ~led, day)
+    # Where the neighbours have the same loss, it is absent only against them.
+    own, _ = evidence.own_search.difference(left_out & led, left_out & ~led, day)
     size = evidence.contrast(box, lead)
-    return not (there > size / 2 or size - there < 3 * error)
+    return not (there > size / 2 or own > size / 2 or size - there < 3 * error)
+
+
+def is_seen_in_one_year(evidence: Evidence, box: Box) -> bool:
+    """Whether the box's months are one stretch of time, which may never come back."""
+    return bool(np.ptp(evidence.day[evidence.search.inside(box)]) < _SEASON_DAYS)
 
 
 def is_large_and_steady(evidence: Evidence, box: Box, lead: str) -> bool:
@@ -57,7 +63,7 @@ def is_large_and_steady(evidence: Evidence, box: Box, lead: str) -> bool:
 
 def is_sharp(evidence: Evidence, box: Box, lead: str) -> bool:
     """Whether the turbine's own power steps at both edges of the leading range, day after day."""
-    search, scale = replace(evidence.search, figures=evidence.own_share), evidence.scales[lead]
+    search, scale = evidence.own_search, evidence.scales[lead]
     size, (first, length) = evidence.contrast(box, lead), box[lead]
     rest, after = search.inside(box, but=lead), first + length
     width = min(scale.edge_bins, length, scale.axis.size - length)

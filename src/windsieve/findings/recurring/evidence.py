@@ -33,6 +33,8 @@ class Evidence:
     """The same, less what the neighbours lost too."""
     weights: Floats
     zone: str
+    most: float = 1
+    """The search counts no share as more than this, either way."""
 
     @classmethod
     def of_standstill(cls, subject: Subject) -> Self:
@@ -67,9 +69,12 @@ class Evidence:
 
     @cached_property
     def search(self) -> Search:
-        return Search(
-            self.share, self.weights, {name: one.axis for name, one in self.scales.items()}
-        )
+        axes = {name: one.axis for name, one in self.scales.items()}
+        return Search(self.share.clip(-self.most, self.most), self.weights, axes)
+
+    @cached_property
+    def own_search(self) -> Search:
+        return replace(self.search, figures=self.own_share.clip(-self.most, self.most))
 
     @cached_property
     def day(self) -> Indices:
