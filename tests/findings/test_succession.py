@@ -77,3 +77,11 @@ def test_a_dismissed_finding_comes_back_only_if_it_grows(made, size, sizes_betwe
         held = succeed(held, [made(size=between, energy_kwh=1e9)], NOTHING)
         assert held == dismissed
     assert succeed(held, [made(size=grown)], NOTHING) == [made(size=grown)]
+
+
+def test_a_declaration_counts_under_another_name_and_cause():
+    old = night_loss(status="accepted")
+    edited = night_loss(
+        declaration=old.declaration.replace("Night", "Bats").replace("noise", "wildlife")
+    )
+    assert succeed([old], [night_loss()], declarations_of([edited])) == [old]

@@ -63,3 +63,14 @@ def test_a_wrong_clock_is_accepted_before_the_limit_that_it_blurs(tmp_path):
         ["clock_shift", 60, "accepted"],
     ]
     assert found["end"].isna().all()
+
+
+def test_hours_and_sectors_are_declared_by_the_true_clock_and_vane():
+    situations = [made.SectorDerating(), made.NoiseMode(turbine="T02")]
+    situations += [made.TurnedVane(start="2024-04-25", degrees=60)]
+    situations += [made.WrongClock(turbine="T02", start="2024-04-25", minutes=120)]
+    found = cleaned(made.apply_all(farm(), situations, RATED_KW)[0]).findings
+    declared = tomllib.loads("\n".join(found.sort_values("turbine_id")["declaration"]))
+    sector, night = declared["modes"]
+    assert sector["direction_deg"] == pytest.approx([210, 270], abs=3)
+    assert (night["hours"], len(declared["changes"])) == ("22:00-06:00", 2)

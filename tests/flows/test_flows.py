@@ -48,7 +48,7 @@ from windsieve.deployments import serve, server
 from windsieve.flows.nightly import nightly
 from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.outbox import NotSentError
-from windsieve.runs import searches
+from windsieve.runs import searched_farm
 from windsieve.runs.turbine_run import TurbineRun
 from windsieve.store.daily import DailyTable
 from windsieve.store.workspace import Workspace, slug
@@ -98,7 +98,9 @@ def test_fourteen_nights_end_as_one_backfill_and_tell_of_a_finding_once(
     tmp_path, monkeypatch, webhook
 ):
     (url, received), finding, searched = webhook, night_loss(), []
-    monkeypatch.setattr(searches, "search_farm", lambda *_, **__: searched.append(day) or [finding])
+    monkeypatch.setattr(
+        searched_farm, "search_farm", lambda *_, **__: searched.append(day) or [finding]
+    )
     rows, day = scada(), None
     archive = save(between(rows, end="2023-12-26"), tmp_path / "archive.csv")
     by_night, at_once = new_workspace(tmp_path / "nightly"), new_workspace(tmp_path / "at once")
@@ -270,7 +272,7 @@ def test_a_cleaned_failure_blocks_its_turbine_alone_and_alerts(tmp_path, monkeyp
 
 
 def test_a_raw_failure_or_a_search_that_breaks_fails_no_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(searches, "search_farm", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(searched_farm, "search_farm", lambda *_, **__: 1 / 0)
     workspace, rows = new_workspace(tmp_path), scada(1)
     save(pd.concat([rows, rows[:5]]), workspace.inbox / "a.csv")
     assert "search for findings failed: ZeroDivisionError" in run("nightly", workspace).output

@@ -171,3 +171,30 @@ def test_the_nights_after_a_change_of_turbine_fit_its_new_curve(tmp_path, is_for
     pd.testing.assert_frame_equal(
         stored[list(VERDICT)], grid[list(VERDICT)], check_exact=True, check_dtype=False
     )
+
+
+def test_a_late_archive_gives_the_time_before_a_change_its_curve(tmp_path):
+    rows, _ = farm(Repowering(start="2024-03-23", size=0.3), days=15)
+    workspace = add_settings(new_workspace(tmp_path), REPOWERED)
+    for name, part in enumerate(
+        [between(rows, "2024-03-22 18:00"), between(rows, end="2024-03-22 18:00")]
+    ):
+        save(part, workspace.inbox / f"{name}.csv")
+        catch_up(workspace)
+    assert published(workspace)["expected_power_kw"].notna().all()
+
+
+@pytest.mark.parametrize("is_foreseen", [True, False], ids=["foreseen", "afterwards"])
+def test_a_mode_that_begins_after_the_fit_is_learnt_from_its_own_rows(tmp_path, is_foreseen):
+    rows, _ = farm(days=24)
+    later = rows["timestamp"] >= "2024-03-30"
+    rows = rows.assign(power_kw=rows["power_kw"].mask(later & (rows["timestamp"].dt.hour < 5), 0))
+    mode = '[[modes]]\nname = "N"\ncause = "noise"\nhours = "0-5"\nstart = 2024-03-30'
+    workspace = add_settings(new_workspace(tmp_path), mode * is_foreseen)
+    for name, part in enumerate([rows[~later], rows[later]]):
+        save(part, workspace.inbox / f"{name}.csv")
+        catch_up(workspace)
+    catch_up(workspace := add_settings(workspace, mode * (not is_foreseen)))
+    causes = "SELECT list(DISTINCT cause) FROM events WHERE reason = 'stopped'"
+    assert list(one(workspace, causes)) == ["noise"]
+    assert {run.status for run in catch_up(workspace).values()} == {"up_to_date"}

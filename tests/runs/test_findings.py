@@ -27,7 +27,7 @@ from windsieve import reports
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.maintenance.repair import check, repair
 from windsieve.monitoring.alerts import workspace_alerts
-from windsieve.runs import answers, searches
+from windsieve.runs import answers, searched_farm
 from windsieve.runs.searches import search, unalerted_findings
 from windsieve.store.findings import read_findings
 from windsieve.store.partitions import Partitions
@@ -46,7 +46,7 @@ def base(tmp_path_factory):
     rows = rows[(rows["turbine_id"] == "T1") | (rows["timestamp"] >= "2023-12-28")]
     workspace = add_settings(filled(tmp_path_factory.mktemp("base"), rows), APART)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(searches, "search_farm", lambda *_, **__: FOUND)
+        patch.setattr(searched_farm, "search_farm", lambda *_, **__: FOUND)
         search(workspace, only_if_due=True)
     return workspace
 
@@ -55,7 +55,7 @@ def base(tmp_path_factory):
 def found(monkeypatch):
     """What each search finds."""
     found = list(FOUND)
-    monkeypatch.setattr(searches, "search_farm", lambda *_, **__: found)
+    monkeypatch.setattr(searched_farm, "search_farm", lambda *_, **__: found)
     return found
 
 
@@ -112,6 +112,15 @@ def test_after_a_change_of_settings_a_search_waits_for_the_rows_that_follow_it(f
     run_turbine(farm, "T2")
     assert is_searched(farm)
     assert read_findings(farm) == []
+
+
+def test_a_finding_stays_while_the_neighbours_that_showed_it_wait(farm, found):
+    settings = farm.root / "windsieve.toml"
+    settings.write_text(settings.read_text().replace(APART, ""))
+    farm = add_settings(farm, '[[modes]]\nname = "Any"\nturbines = "T2"\nhours = "0-6"')
+    found.clear()
+    assert search(farm, only_if_due=False).waiting == ["T2"]
+    assert read_findings(farm) == FOUND
 
 
 def test_a_finding_follows_its_turbine_to_another_farm(farm, found):

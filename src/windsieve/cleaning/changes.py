@@ -40,7 +40,7 @@ def in_true_time(readings: pd.DataFrame, declared: Declared) -> pd.DataFrame:
 
 def with_true_sensors(rows: pd.DataFrame, declared: Declared) -> pd.DataFrame:
     """Checked rows as the later stages are to see them. `as_measured` undoes the wind's part."""
-    direction = column(rows, "wind_direction_deg") - sum(_sizes(rows, declared, "vane"))
+    direction = column(rows, "wind_direction_deg") - turned_deg(rows, declared)
     rows = with_columns(rows, wind_direction_clean_deg=direction % 360)
     if not declared.changes_of("anemometer"):
         return rows
@@ -62,6 +62,11 @@ def true_wind_ms(rows: pd.DataFrame, declared: Declared) -> Floats:
     """The measured wind without the anemometer's declared error."""
     gain = prod(1 + size for size in _sizes(rows, declared, "anemometer"))
     return column(rows, "wind_speed_ms") / gain
+
+
+def turned_deg(rows: pd.DataFrame, declared: Declared) -> Floats:
+    """The vane's declared error."""
+    return sum(_sizes(rows, declared, "vane"), np.zeros(len(rows)))
 
 
 def _ahead_s(changes: Iterable[Change]) -> int:

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from windsieve.cleaning.fitting import fit_window
+from windsieve.cleaning.fitting import FIT_DAYS, fit_window
 from windsieve.cleaning.reference import Era, Reference
 from windsieve.config.cleaning import CleanSettings
 from windsieve.config.declarations import Declared
-from windsieve.days import Span, moment
+from windsieve.days import DAY_S, Span, moment
 
 #: A mode that never ends leaves enough to fit on if this many days come before it.
 _ENOUGH_DAYS = 30
+#: What a mode does shows in this time.
+LEAST_MODE_S = 7 * DAY_S
 
 
 class PlannedFit(NamedTuple):
@@ -19,6 +21,14 @@ class PlannedFit(NamedTuple):
     era: Span
     window: Span
     settings: CleanSettings
+
+    def for_modes(self, available: Span, declared: Declared) -> Span:
+        """What the modes' effects are learnt on: a mode may have begun after the window."""
+        starts = [mode.span().start for mode in declared.modes]
+        if not starts or (self.settings.fit_end and max(starts) < self.window.end - LEAST_MODE_S):
+            return self.window
+        end = max(self.window.end, available.within(self.era).end)
+        return Span(max(self.window.start, end - 2 * FIT_DAYS * DAY_S), end)
 
 
 def plan_fits(
@@ -43,16 +53,11 @@ def plan_fits(
     return planned
 
 
-def fit_eras(
-    planned: list[PlannedFit], fit: Callable[[Span, CleanSettings], Reference]
-) -> Reference:
+def fit_eras(planned: list[PlannedFit], fit: Callable[[PlannedFit], Reference]) -> Reference:
     """The latest era's reference, which holds those of the others."""
     *past, present = planned
-    reference = fit(present.window, present.settings)
-    earlier = [
-        Era(end=one.era.end, window=one.window, reference=fit(one.window, one.settings))
-        for one in past
-    ]
+    reference = fit(present)
+    earlier = [Era(end=one.era.end, window=one.window, reference=fit(one)) for one in past]
     for era in earlier:
         for note in era.reference.notes:
             if note not in reference.notes:

@@ -79,23 +79,32 @@ def fit_reference(
     overrides: Sequence[Override] = (),
     declared: Declared = _NOTHING_DECLARED,
     limited: Limited | None = None,
+    for_modes: Span | None = None,
 ) -> Reference:
     """Fit on the readings in `window`. Without a window they have no times, and all count.
 
     The spans that `overrides` mark as bad are left out, and so are logged stops and curtailments,
-    and the rows in which a mode holds. The readings are in true time.
+    and the rows in which a mode holds. The readings are in true time. What the modes do is learnt
+    from those in `for_modes`, which is by default the window.
     """
-    clock = None
+
+    def checked(own: pd.DataFrame) -> tuple[pd.DataFrame, Mask, list[Mask]]:
+        rows = with_true_sensors(check(own, clock if len(own) else None), declared)
+        bad = _marked_bad(rows, overrides)
+        return rows, bad, [holds(mode, rows, limited or {}) & ~bad for mode in declared.modes]
+
+    clock, every = None, readings
     if window is not None:
         inside = window.holds(readings["timestamp"])
         times = epoch_seconds(readings["timestamp"])
         clock = fit_clock(times[inside] if inside.any() else times)
         readings = readings if inside.all() else readings[inside]
-    rows = with_true_sensors(check(readings, clock if len(readings) else None), declared)
-    bad = _marked_bad(rows, overrides)
-    held = [holds(mode, rows, limited or {}) & ~bad for mode in declared.modes]
+    rows, bad, held = checked(readings)
     reference = _fit_without_modes(_without(rows, bad), held, clock, settings, log)
-    reference = with_modes(reference, declared, rows, held)
+    in_modes = rows
+    if for_modes and for_modes != window:
+        in_modes, _, held = checked(every[for_modes.holds(every["timestamp"])])
+    reference = with_modes(reference, declared, in_modes, held)
     if bad.any() and not (reference.has_curve or reference.rating_in_doubt):
         reference = reference.noting(_marked_bad_note(bad[rows["reading"] >= 0]))
     if readings.empty:

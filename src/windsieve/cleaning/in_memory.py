@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from windsieve import derived, engine, memory
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.changes import in_true_time
-from windsieve.cleaning.eras import fit_eras, plan_fits
+from windsieve.cleaning.eras import PlannedFit, fit_eras, plan_fits
 from windsieve.cleaning.far_times import far_or_future, held_aside_words
 from windsieve.cleaning.fitting import days_of, extent, fit_reference
 from windsieve.cleaning.flags import with_columns
@@ -26,7 +26,6 @@ from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neigh
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import FINISHING, SCREENING, apply_stages
 from windsieve.cleaning.status_log import logs_by_turbine
-from windsieve.config.cleaning import CleanSettings
 from windsieve.config.declarations import Mode
 from windsieve.config.fleet import FleetSettings
 from windsieve.days import Span, epoch_seconds, with_days
@@ -129,8 +128,11 @@ def _screen(
     timed = readings["timestamp"].notna()
     notes: list[str] = []
 
-    def fit(window: Span | None, settings: CleanSettings) -> Reference:
-        return fit_reference(readings, window, settings, log, (), declared, limited)
+    def fit(one: PlannedFit) -> Reference:
+        for_modes = one.for_modes(extent(readings), declared)
+        return fit_reference(
+            readings, one.window, one.settings, log, (), declared, limited, for_modes
+        )
 
     if timed.any():
         readings = readings if timed.all() else readings[timed]
@@ -140,7 +142,8 @@ def _screen(
         planned = plan_fits(extent(readings), days_of(readings), settings, zone, declared)
         reference, window = fit_eras(planned, fit), planned[-1].window
     else:
-        reference, window = fit(None, settings), None
+        window = None
+        reference = fit_reference(readings, None, settings, log, (), declared, limited)
     inputs = Inputs(reduce(Reference.noting, notes, reference), log=log, limited=limited)
     return _Screened(readings, window, inputs, apply_stages(SCREENING, readings, inputs))
 

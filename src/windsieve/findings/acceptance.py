@@ -9,8 +9,6 @@ from windsieve.findings.finding import Finding, in_order
 from windsieve.findings.search import search_turbines
 from windsieve.findings.succession import declarations_of, succeed
 
-#: Hours, sectors and totals are read from clocks and vanes, so those are put right first.
-_FIRST = ("clock_shift", "direction_step")
 _MOST_ROUNDS = 4
 
 Turbines = dict[str, CleanedTurbine]
@@ -27,11 +25,11 @@ class Cleaning(NamedTuple):
 def with_all_accepted(
     turbines: Turbines, settings: FleetSettings, clean: Callable[[FleetSettings], Turbines]
 ) -> Cleaning:
-    """One declaration may uncover the next, as a farm's second limit."""
+    """One declaration may uncover the next, as a clock that is put right does a farm's limit."""
     findings = search_turbines(turbines, settings)
     for _ in range(_MOST_ROUNDS):
         chosen = [one for one in findings if one.status == "open" and one.declaration]
-        if not (chosen := [one for one in chosen if one.kind in _FIRST] or chosen):
+        if not chosen:
             break
         settings = settings.under(declarations_of(chosen))
         turbines = clean(settings)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Indices, Mask, Seconds
-from windsieve.cleaning.changes import true_wind_ms
+from windsieve.cleaning.changes import in_true_time, true_wind_ms, turned_deg
 from windsieve.cleaning.conditions import relative_density
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.modes.farm_limit import PERIOD_S
@@ -17,6 +17,7 @@ from windsieve.cleaning.neighbours.control import Control, MeanCurve, potential_
 from windsieve.cleaning.power_curve.load import IDLING_SHARE, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.timeline import lasts, shift
+from windsieve.config.declarations import Declared
 from windsieve.days import DAY_S, HOUR_S, epoch_seconds
 
 #: The columns of `cleaned` that are read.
@@ -68,6 +69,16 @@ class History:
 
     def without(self, explained: Mask) -> Self:
         return replace(self, explained=self.explained | explained) if explained.any() else self
+
+    def after(self, declared: Declared) -> Self:
+        """With these further changes of clock and vane."""
+        rows = in_true_time(self.rows, declared)
+        direction = column(rows, "wind_direction_clean_deg") - turned_deg(rows, declared)
+        rows = rows.assign(wind_direction_clean_deg=direction % 360)
+        # The gap that a clock leaves as it jumps ahead has the times of the readings that follow.
+        kept = rows["timestamp"].drop_duplicates(keep="last").sort_values().index
+        rows, explained = rows.loc[kept].reset_index(drop=True), self.explained[kept]
+        return replace(self, rows=rows, explained=explained)
 
     @cached_property
     def time_s(self) -> Seconds:

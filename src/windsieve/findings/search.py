@@ -11,6 +11,7 @@ from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.cleaning.neighbours.candidates import MOST_CANDIDATES, candidates
 from windsieve.cleaning.neighbours.links import MIN_COMMON_HOURS, MIN_CORRELATION
 from windsieve.cleaning.reference import Reference
+from windsieve.config.declarations import Declared
 from windsieve.config.fleet import FleetSettings
 from windsieve.days import DAY_S
 from windsieve.findings import (
@@ -23,10 +24,11 @@ from windsieve.findings import (
 )
 from windsieve.findings.finding import Finding, in_order
 from windsieve.findings.history import History, Neighbour, Subject
+from windsieve.findings.succession import declarations_of
 from windsieve.ordering import natural_key
 
-#: The kinds that are looked for in one turbine's rows, after limits, recurring losses and clocks.
-KINDS = (direction_step.find, performance_step.find, below_peers.find)
+#: The kinds that are looked for in one turbine's rows, after clocks, vanes and recurring losses.
+KINDS = (performance_step.find, below_peers.find)
 #: With fewer days nothing can be said to last.
 LEAST_DAYS = 7
 
@@ -100,17 +102,32 @@ def search_farm(
 
 
 def _search_turbine(subject: Subject) -> Iterator[Finding]:
+    clocks = list(clock_shift.find(subject))
+    yield from clocks
+    subject = _put_right(subject, clocks)
+    # Under a wrong clock that stays so, directions are set against those of another time.
+    unsure = [one for one in clocks if not one.declaration]
+    vanes = [
+        vane
+        for vane in direction_step.find(subject)
+        if not any(one.holds_at(vane.start) for one in unsure)
+    ]
+    yield from vanes
+    subject = _put_right(subject, vanes)
     for finding, explained in recurring_loss.find(subject):
         yield finding
         subject = subject.without(explained)
-    clock_shifts = list(clock_shift.find(subject))
-    yield from clock_shifts
-    for finding in (one for find in KINDS for one in find(subject)):
-        # Under a wrong clock, directions are set against those of another time.
-        if finding.kind != "direction_step" or not any(
-            one.holds_at(finding.start) for one in clock_shifts
-        ):
-            yield finding
+    for find in KINDS:
+        yield from find(subject)
+
+
+def _put_right(subject: Subject, findings: Sequence[Finding]) -> Subject:
+    """Hours and sectors are declared by the true clock and vane, and so are looked for by them."""
+    if not (changes := declarations_of(findings).changes):
+        return subject
+    own = subject.own.after(Declared(changes=changes))
+    others = [Neighbour(own, one.history) for one in subject.neighbours]
+    return Subject(own, others, subject.zones)
 
 
 def _shares_wind(own: History, neighbour: Neighbour) -> bool:

@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
+from windsieve.config.declarations import Change, Mode
 from windsieve.config.fleet import FleetSettings
 from windsieve.digest import digest
 from windsieve.findings.finding import Finding
@@ -41,8 +42,13 @@ def declarations_of(findings: Iterable[Finding]) -> FleetSettings:
 
 
 def is_declared(finding: Finding, settings: FleetSettings) -> bool:
-    own = declarations_of([finding])
-    return {*own.modes, *own.changes} <= {*settings.modes, *settings.changes}
+    """Whether the settings have its declaration, under whatever name and cause."""
+
+    def declared(one: FleetSettings) -> set[Mode | Change]:
+        unnamed = (mode.model_copy(update={"name": "", "cause": ""}) for mode in one.modes)
+        return {*unnamed, *one.changes}
+
+    return declared(declarations_of([finding])) <= declared(settings)
 
 
 def _apart_from(namesake: Finding | None, new: Finding) -> Finding:

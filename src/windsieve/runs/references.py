@@ -39,6 +39,8 @@ class StoredReference(BaseModel):
     fitted: dict[str, Any]
     seen_s: int | None = None
     """The length of `window` without its long silences. Older versions do not say."""
+    modes_until_s: int | None = None
+    """The end of the readings, as logged, from which the modes' effects could be learnt."""
     readings_id: str | None = None
     """A digest of the values of the days in `asked_window`."""
 

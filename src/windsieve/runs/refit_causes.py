@@ -8,8 +8,10 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from windsieve.cleaning import stages
-from windsieve.cleaning.eras import PlannedFit, plan_fits
+from windsieve.cleaning.eras import LEAST_MODE_S, PlannedFit, plan_fits
 from windsieve.cleaning.fitting import covered_s
+from windsieve.cleaning.reference import Era
+from windsieve.config.declarations import Mode
 from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
 from windsieve.runs.declared_readings import limits_on, true_extent
@@ -21,6 +23,7 @@ from windsieve.store.workspace import Workspace
 
 #: Until a reference has seen every season, it is refitted each time that its data doubles.
 MATURE_DAYS = 360
+_MATURE_MODE_S = 90 * DAY_S
 
 
 class RefitCause(NamedTuple):
@@ -119,7 +122,21 @@ def refit_cause(
         return RefitCause("its files were read again", "correction")
     if stored.method_version != stages.METHOD_VERSION:
         return RefitCause("the method changed", "upgrade")
+    if mode := _mode_with_more_rows(stored, index):
+        return RefitCause(f"{mode.title} has many more rows", "correction")
     return _cause_in_new_files(workspace, turbine_id, stored, index, even_if_held)
+
+
+def _mode_with_more_rows(stored: StoredReference, index: ReadingsIndex) -> Mode | None:
+    """A new mode's effect is learnt again each time that its days double."""
+    latest_s = max((file.span.end for file in index.files.values()), default=0)
+    for mode in stored.reference.declared.modes:
+        start, end = mode.span()
+        seen_s, now_s = (min(end, until) - start for until in (stored.modes_until_s or 0, latest_s))
+        is_new = start > stored.window.end - LEAST_MODE_S and seen_s < _MATURE_MODE_S
+        if is_new and now_s >= max(2 * seen_s, min(LEAST_MODE_S, end - start)):
+            return mode
+    return None
 
 
 def _cause_in_new_files(
@@ -136,6 +153,9 @@ def _cause_in_new_files(
         *past, present = planned_fits(workspace, turbine_id, available, index)
         if [one.era.end for one in past] != [one.end for one in stored.reference.earlier]:
             return RefitCause("its readings now cross a declared change of the turbine", "era")
+        for one, era in zip(past, stored.reference.earlier, strict=True):
+            if any(map(one.window.overlaps, new)) and _has_outgrown(one.window, era):
+                return RefitCause("readings arrived from before a change of the turbine", "era")
         if not present.era.overlaps(watched):  # fit_start and fit_end are of another era
             watched = present.era.within(workspace.service_span(turbine_id))
     arrived = [span for span in new if span.overlaps(watched)]
@@ -148,6 +168,11 @@ def _cause_in_new_files(
         return None
     words = _outgrown(workspace, turbine_id, stored, index, hull([stored.window, *arrived]))
     return RefitCause(words, "automatic") if words else None
+
+
+def _has_outgrown(window: Span, era: Era) -> bool:
+    now_s, seen_s = (one.end - one.start for one in (window, era.window))
+    return not era.reference.has_curve or now_s >= 2 * seen_s
 
 
 def _outgrown(

@@ -2,10 +2,11 @@
 
 from datetime import UTC, datetime
 
+import pandas as pd
+
 from windsieve.cleaning import fitting, stages
-from windsieve.cleaning.eras import fit_eras
+from windsieve.cleaning.eras import PlannedFit, fit_eras
 from windsieve.cleaning.reference import Reference
-from windsieve.config.cleaning import CleanSettings
 from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError
@@ -116,6 +117,8 @@ def _fit(
     declared = workspace.settings.declared(turbine_id)
     files = {key: file for key, file in index.files.items() if key <= last_file_id} or index.files
     available = true_extent(hull(file.span for file in files.values()), declared)
+    logged = hull(file.span for file in index.files.values())
+    every = true_extent(logged, declared)
     planned = planned_fits(workspace, turbine_id, available, index)
     log, overrides = (
         read_table(workspace, "status_log", turbine_id),
@@ -123,15 +126,21 @@ def _fit(
     )
     seen_s = {}
 
-    def fit(window: Span, settings: CleanSettings) -> Reference:
+    def fit(one: PlannedFit) -> Reference:
+        window, for_modes = one.window, one.for_modes(every, declared)
         readings = load_true_readings(workspace, turbine_id, window, max(files))
         seen_s[window] = fitting.covered_s(window, fitting.days_of(readings))
         if readings.empty:  # the step can still be learned
             latest = Span(available.end - 30 * DAY_S, available.end)
             readings = load_true_readings(workspace, turbine_id, latest, max(files))
-        limited = load_limited(workspace, turbine_id, window)
+        elif for_modes != window:
+            later = load_true_readings(workspace, turbine_id, for_modes.within(Span(window.end)))
+            readings = pd.concat([readings, later], ignore_index=True)
+        limited = load_limited(workspace, turbine_id, hull([window, for_modes]))
         readings = readings.drop(columns="other_channels")
-        return fitting.fit_reference(readings, window, settings, log, overrides, declared, limited)
+        return fitting.fit_reference(
+            readings, window, one.settings, log, overrides, declared, limited, for_modes
+        )
 
     fitted, window = fit_eras(planned, fit), planned[-1].window
     asked = asked_window(workspace, turbine_id)
@@ -154,5 +163,6 @@ def _fit(
         vacated=vacated,
         fitted=content,
         seen_s=seen_s[window],
+        modes_until_s=logged.end,
         readings_id=readings_id(index, asked) if files == index.files else None,
     )

@@ -156,3 +156,15 @@ def test_without_timestamps_only_the_conditions_on_values_hold():
     assert sum("matches no row" in str(one.message) for one in warned) == 5
     assert result.rows["mode"].notna().equals(inside)
     assert set(result.rows[inside & (rows["wind_speed_ms"] > 7)]["reason"]) == {"curtailed"}
+
+
+def test_a_cap_that_never_ends_leaves_lighter_winds_healthy():
+    rows, _ = farm(days=50)
+    later = rows["timestamp"] >= "2024-04-20"
+    capped = later & (rows["power_kw"] > 1200)
+    mode = {"name": "Cap", "start": "2024-04-20"}
+    flagged = told(rows.assign(power_kw=rows["power_kw"].mask(capped, 1200)), modes=[mode]).rows[
+        "flagged"
+    ]
+    assert flagged[capped].mean() > 0.95
+    assert flagged[later & (rows["power_kw"] < 600)].mean() < 0.05

@@ -53,6 +53,6 @@ def taken_by_mode(rows: pd.DataFrame) -> Mask:
 def mode_causes(rows: pd.DataFrame) -> "pd.Series[str]":
     """The cause of each row that is `taken_by_mode`."""
     if "mode_cause" not in rows:
-        return rows["mode"]  # the turbine has no modes, so this is empty too
+        return pd.Series(None, rows.index, TEXT)
     stands = has_reason(rows, "curtailed", *STOP_REASONS) & rows["override_note"].isna().to_numpy()
     return rows["mode_cause"].where(stands)

@@ -56,12 +56,12 @@ def potential_kw(wind_ms: Floats, seen: Sequence[tuple[Control, Sequence[Floats]
 
     `seen` has each neighbour's healthy wind and power. The result is NaN where none has any.
     """
-    made, expected = np.zeros((2, len(wind_ms)))
+    scaled_sum, usual_sum = np.zeros((2, len(wind_ms)))
     for control, (their_wind_ms, their_power_kw) in seen:
         floor_kw = _FLOOR_SHARE * max(control.theirs.kw)
         scaled = control.ours.at(wind_ms) * (their_power_kw.clip(0) + floor_kw)
         usual_kw = control.theirs.at(their_wind_ms).clip(0) + floor_kw
         known = ~np.isnan(scaled + usual_kw)
-        made += np.where(known, scaled, 0)
-        expected += np.where(known, usual_kw, 0)
-    return made / np.where(expected > 0, expected, np.nan)
+        scaled_sum += np.where(known, scaled, 0)
+        usual_sum += np.where(known, usual_kw, 0)
+    return scaled_sum / np.where(usual_sum > 0, usual_sum, np.nan)
