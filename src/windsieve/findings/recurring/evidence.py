@@ -40,11 +40,9 @@ class Evidence:
     def of_standstill(cls, subject: Subject) -> Self:
         own = subject.own
         stood = own.standing & ~lasts(own.standing, own.hours * HOUR_S, _OUTAGE_S)
-        usable = (
-            (own.running | stood)
-            & ~own.explained
-            & ~has_reason(own.rows, "icing", "storm_shutdown")
-        )
+        # Without the rows in which a mode holds it back, it would seem only to stand in that mode.
+        usable = np.where(own.explained, ~own.standing, own.running | stood)
+        usable &= ~has_reason(own.rows, "icing", "storm_shutdown")
         rows = np.flatnonzero(usable & (own.load > IDLING_SHARE))
         share = stood[rows].astype(float)
         return cls(subject, True, rows, share, share, np.ones(len(rows)), subject.zones[0])
