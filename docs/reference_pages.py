@@ -6,10 +6,11 @@ from pathlib import Path
 
 import tomlkit
 
+from windsieve.config.accounts import Contract
 from windsieve.config.base import Model
-from windsieve.config.cleaning import CleanSettings, PaperSettings, RobustSettings
+from windsieve.config.cleaning import PaperSettings, RobustSettings
 from windsieve.config.declarations import Change, Mode
-from windsieve.config.fleet import Alerts, FleetSettings, Schedule, Source, Turbine
+from windsieve.config.fleet import Alerts, Defaults, FleetSettings, Schedule, Source, Turbine
 from windsieve.config.reading import ReadOptions
 from windsieve.schema.causes import CAUSES
 from windsieve.schema.channels import CHANNELS
@@ -18,7 +19,7 @@ from windsieve.schema.reasons import CORRECTIONS, REASONS
 PAGES = [Path(__file__).with_name(name) for name in ("events.md", "settings.md", "tables.md")]
 _GROUPS: list[tuple[str, type[Model], str]] = [
     ("At the top", FleetSettings, ""),
-    ("`[defaults]`", CleanSettings, ""),
+    ("`[defaults]`", Defaults, ""),
     ("`[defaults.robust]`", RobustSettings, ""),
     ("`[defaults.paper]`", PaperSettings, ""),
     ('`[turbines."ID"]`', Turbine, "Any setting of `[defaults]`, and:"),
@@ -26,6 +27,7 @@ _GROUPS: list[tuple[str, type[Model], str]] = [
     ("`[[sources]]`", Source, "Any setting of `[reading]`, and:"),
     ("`[[modes]]`", Mode, "See [modes](findings.md#modes)."),
     ("`[[changes]]`", Change, "See [changes](findings.md#changes)."),
+    ("`[contract]`", Contract, "See [availability](accounts.md#availability)."),
     ("`[schedule]`", Schedule, ""),
     ("`[alerts]`", Alerts, ""),
 ]

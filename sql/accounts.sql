@@ -1,59 +1,28 @@
--- One row for each turbine and day, and for each turbine and month, in the report's time zone.
-WITH by_day AS (
+-- The sums and ratios of each day and month: for each turbine, and with no `turbine_id` each farm.
+WITH sums AS (
     SELECT
-        turbine_id,
-        report_timezone,
-        "day"::DATE AS "day",
-        count(*) AS steps,
-        count(*) FILTER (WHERE flagged) AS flagged_steps,
-        coalesce(sum(step_s) FILTER (WHERE power_sound), 0) / 3600 AS hours_with_data,
-        coalesce(sum(step_s) FILTER (WHERE down), 0) / 3600 AS hours_down,
-        coalesce(sum(power_kw * step_s) FILTER (WHERE power_sound), 0) / 3600 AS energy_kwh,
-        coalesce(sum(lost_energy_kwh), 0) AS lost_energy_kwh,
-        coalesce(sum(power_clean_kw * step_s) FILTER (WHERE NOT power_sound), 0)
-        / 3600 AS unaccounted_energy_kwh,
-        coalesce(sum(step_s) FILTER (
-            WHERE lost_energy_kwh IS NULL OR (NOT power_sound AND power_clean_kw IS NULL)
-        ), 0) / 3600 AS hours_not_estimated
-    FROM cleaned_rows
-    WHERE "day" IS NOT NULL
+        period_sums.*,
+        coalesce(turbine_terms.farm, '') AS farm,
+        1 AS turbines
+    FROM period_sums
+    LEFT JOIN turbine_terms ON period_sums.turbine_id = turbine_terms.turbine_id
+    UNION ALL BY NAME
+    SELECT
+        coalesce(turbine_terms.farm, '') AS farm,
+        period_sums.period,
+        period_sums.begins,
+        count(*) AS turbines,
+        sum(COLUMNS('^(.*steps|hours.*|.*_kwh)$')) AS "\1"
+    FROM period_sums
+    LEFT JOIN turbine_terms ON period_sums.turbine_id = turbine_terms.turbine_id
     GROUP BY ALL
-),
-
-by_period AS (
-    SELECT
-        by_day.turbine_id,
-        periods.period,
-        min(by_day.report_timezone) AS report_timezone,
-        date_trunc(periods.period, by_day."day")::TIMESTAMP AS begins,
-        sum(by_day.flagged_steps) / sum(by_day.steps) AS flagged_share,
-        sum(by_day.hours_with_data) AS hours_with_data,
-        sum(by_day.hours_down) AS hours_down,
-        sum(by_day.energy_kwh) AS energy_kwh,
-        sum(by_day.lost_energy_kwh) AS lost_energy_kwh,
-        sum(by_day.unaccounted_energy_kwh) AS unaccounted_energy_kwh,
-        sum(by_day.hours_not_estimated) AS hours_not_estimated
-    FROM by_day
-    CROSS JOIN (VALUES ('day'), ('month')) AS periods (period)
-    GROUP BY ALL
-),
-
--- All of the period counts, also before the first reading; a clock change adds or takes an hour.
-with_hours AS (
-    SELECT
-        *,
-        (
-            epoch(timezone(report_timezone, begins + ('1 ' || period)::INTERVAL))
-            - epoch(timezone(report_timezone, begins))
-        ) / 3600 AS "hours"
-    FROM by_period
 )
 
 SELECT
     turbine_id,
     period,
-    begins::DATE AS begins,
-    flagged_share,
+    begins,
+    flagged_steps / steps AS flagged_share,
     "hours",
     hours_with_data,
     hours_down,
@@ -65,5 +34,7 @@ SELECT
     -- A parked turbine draws power, which must not take the ratio out of 0 to 1.
     greatest(energy_kwh, 0)
     / nullif(greatest(energy_kwh, 0) + greatest(lost_energy_kwh, 0), 0) AS energy_availability,
-    hours_not_estimated
-FROM with_hours
+    hours_not_estimated,
+    farm,
+    turbines
+FROM sums

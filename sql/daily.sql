@@ -2,7 +2,7 @@
 SELECT
     turbine_id,
     begins AS "day",
-    * EXCLUDE (turbine_id, period, begins)
+    * EXCLUDE (turbine_id, period, begins, farm, turbines)
 FROM accounts
-WHERE period = 'day'
+WHERE period = 'day' AND turbine_id IS NOT NULL
 ORDER BY turbine_id, begins

@@ -1,4 +1,4 @@
--- Each of `event_spans` with its reason, cause and log entry, which are taken from the whole of it.
+-- Each of `event_spans` with its reason, cause, category and log entry, taken from the whole of it.
 WITH steps AS (
     SELECT
         event_hours.event_id,
@@ -9,6 +9,10 @@ WITH steps AS (
         history.reason::VARCHAR AS reason,
         history.category,
         history.step_s,
+        history.power_kw,
+        coalesce(
+            history._state = 'standstill', history.reason::VARCHAR IN (SELECT * FROM stop_reasons)
+        ) AS stands,
         history._cause AS cause,
         history._cause_source AS cause_source,
         history.log_message,
@@ -33,7 +37,9 @@ named AS (
         category,
         reason,
         epoch(min("timestamp")) AS reason_from_s,
-        sum(sum(step_s)) OVER (PARTITION BY event_id, category) AS flagged_s
+        sum(sum(step_s)) OVER (PARTITION BY event_id, category) AS flagged_s,
+        bool_or(bool_or(stands)) OVER (PARTITION BY event_id, category) AS stands,
+        count(*) = 1 AND max(power_kw) > 0 AND epoch("end") - epoch("start") <= 600 AS ran_too
     FROM steps
     GROUP BY turbine_id, event_id, "start", "end", category, reason
     QUALIFY row_number() OVER (
@@ -126,10 +132,15 @@ chosen AS (
         first(log_category ORDER BY place) FILTER (WHERE log_message IS NOT NULL) AS log_category
     FROM ranked
     GROUP BY event_id
-)
+),
 
+explained AS (
 SELECT
     named.turbine_id,
+    named.flagged_s,
+    -- A turbine that made some power in a lone step, and of which nothing is said, only restarted.
+    named.stands AND named.category = 'operation' AND named.reason <> 'start_stop'
+    AND NOT (named.ran_too AND chosen.cause IS NULL) AS is_stop,
     named.event_id,
     named."start",
     named."end",
@@ -150,3 +161,26 @@ SELECT
     END AS cause_source
 FROM named
 LEFT JOIN chosen ON named.event_id = chosen.event_id
+),
+
+logged_categories AS (
+    SELECT
+        logged.log_category,
+        arg_max(iec_categories.iec_category, iec_categories.priority) AS iec_category
+    FROM (SELECT DISTINCT log_category FROM chosen) AS logged
+    INNER JOIN iec_categories ON contains(lower(logged.log_category), iec_categories.word)
+    GROUP BY logged.log_category
+)
+
+SELECT
+    explained.*,
+    CASE
+        WHEN explained.category = 'measurement' THEN NULL
+        WHEN explained.cause_source <> 'override' AND logged_categories.iec_category IS NOT NULL
+            THEN logged_categories.iec_category
+        WHEN explained.is_stop THEN stop_categories.iec_category
+        ELSE 'Partial Performance'
+    END AS iec_category
+FROM explained
+LEFT JOIN logged_categories ON explained.log_category = logged_categories.log_category
+LEFT JOIN stop_categories ON explained.cause = stop_categories.cause

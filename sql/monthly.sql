@@ -1,8 +1,5 @@
 -- One row for each turbine and month.
-SELECT
-    turbine_id,
-    begins AS "month",
-    * EXCLUDE (turbine_id, period, begins)
-FROM accounts
-WHERE period = 'month'
-ORDER BY turbine_id, begins
+SELECT * EXCLUDE (turbines, understated_kwh)
+FROM month_accounts
+WHERE turbine_id IS NOT NULL
+ORDER BY turbine_id, "month"

@@ -1,21 +1,5 @@
--- The method of bins on the healthy rows: one row for each turbine and 0.5 m/s of wind.
--- The wind is normalised for air density where the temperature is known.
-WITH healthy AS (
-    SELECT
-        turbine_id,
-        power_kw,
-        coalesce(wind_speed_normalised_ms, wind_speed_clean_ms) AS wind_ms
-    FROM cleaned
-    WHERE NOT flagged AND event_id IS NULL
-)
-
-SELECT
-    turbine_id,
-    floor(wind_ms * 2 + 0.5) / 2 AS wind_bin_ms,
-    avg(wind_ms) AS wind_speed_ms,
-    avg(power_kw) AS power_kw,
-    stddev_samp(power_kw) AS power_std_kw,
-    count(*) AS "rows"
-FROM healthy
-GROUP BY turbine_id, wind_bin_ms
+-- The bins that have three rows or more, and half an hour, as IEC 61400-12-1 asks of a bin.
+SELECT * EXCLUDE ("hours")
+FROM power_bins
+WHERE "rows" >= 3 AND coalesce("hours" >= 0.5, TRUE)
 ORDER BY turbine_id, wind_bin_ms

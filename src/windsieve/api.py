@@ -11,8 +11,7 @@ import pandas as pd
 
 from windsieve import readers
 from windsieve.cleaning.in_memory import clean_turbines
-from windsieve.config.cleaning import CleanSettings
-from windsieve.config.fleet import FleetSettings
+from windsieve.config.fleet import Defaults, FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.findings.unmatched import unmatched
@@ -56,13 +55,14 @@ def clean(
     assets: str | PathLike[str] | None = None,
     modes: Sequence[Mapping[str, Any]] | None = None,
     changes: Sequence[Mapping[str, Any]] | None = None,
+    contract: Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> Result:
     """Flag, explain and correct the outliers in `frame`, which is not modified.
 
     `frame` has wind speed and power, and optionally a time, a turbine and other channels, under
     any names that `read` knows. Ratings that are left out are inferred: see `Result.notes`.
-    `settings` are the reading settings, and the methods' own, as in `paper={"iqr_k": 2}`.
+    `settings` are the reading settings, and those of `[defaults]`, as in `paper={"iqr_k": 2}`.
 
     `settings_file` is like a workspace's `windsieve.toml`, and `assets` is a table of turbines.
     An argument that is given goes over both, but `modes` and `changes` are added to the file's.
@@ -84,11 +84,12 @@ def clean(
         "fit_end": fit_end,
     }
     groups = {
-        "defaults": CleanSettings.parse(_given(named) | settings, "clean"),
+        "defaults": Defaults.parse(_given(named) | settings, "clean"),
         "reading": options,
         "report_timezone": report_timezone,
         "modes": modes,
         "changes": changes,
+        "contract": contract,
     }
     given = FleetSettings.parse(_given(groups), "clean")
     fleet = readers.load_settings(

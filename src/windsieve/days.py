@@ -1,5 +1,6 @@
 """Spans of time, and the calendar days that users name them by."""
 
+from calendar import monthrange
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
@@ -31,6 +32,12 @@ class Span(NamedTuple):
             _midnight(first, zone) if first else _EARLIEST_S,
             _midnight(last + timedelta(days=1), zone) if last and last < date.max else _LATEST_S,
         )
+
+    @classmethod
+    def of_month(cls, day: date, zone: str) -> Self:
+        """The month that has `day`."""
+        last = monthrange(day.year, day.month)[1]
+        return cls.of_dates(day.replace(day=1), day.replace(day=last), zone)
 
     @classmethod
     def of_days(cls, first: int, last: int) -> Self:

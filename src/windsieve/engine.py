@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionDtype
 
 from windsieve.errors import DamagedFileError
+from windsieve.schema.columns import LOGGED_STOPS
 from windsieve.schema.text import TEXT
 
 _CONFIG: dict[str, Any] = {
@@ -97,8 +98,8 @@ def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[
     return arrays
 
 
-def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
-    """Write a database of `views` that every DuckDB since 1.0 opens."""
+def write_catalogue(target: Path, views: Mapping[str, str], tables: Mapping[str, pa.Table]) -> None:
+    """Write a database of `views` and small `tables` that every DuckDB since 1.0 opens."""
     # It is built elsewhere, since DuckDB cannot write to a folder with a `?` in its name.
     with TemporaryDirectory() as folder:
         built = Path(folder, "windsieve.duckdb")
@@ -107,6 +108,8 @@ def write_catalogue(target: Path, views: Mapping[str, str]) -> None:
                 f"ATTACH {_literal(str(built))} AS windsieve (STORAGE_VERSION 'v1.0.0')"
             )
             connection.execute("USE windsieve")
+            for name, table in tables.items():
+                connection.from_arrow(table).create(name)
             for name, definition in views.items():
                 connection.execute(f"CREATE VIEW {name} AS {definition}")
         shutil.copyfile(built, target)
@@ -171,7 +174,7 @@ def sql(name: str) -> str:
 
 
 def to_frame(table: pa.Table) -> pd.DataFrame:
-    """Convert to pandas. Maps stay in Arrow, where they are compact."""
+    """Convert to pandas. Maps and logged stops stay in Arrow, where they are compact."""
     frame: pd.DataFrame = table.to_pandas(types_mapper=_pandas_type, ignore_metadata=True)
     return frame
 
@@ -179,7 +182,8 @@ def to_frame(table: pa.Table) -> pd.DataFrame:
 def _pandas_type(kind: pa.DataType) -> ExtensionDtype | None:
     if pa.types.is_string(kind) or pa.types.is_large_string(kind):
         return TEXT
-    return pd.ArrowDtype(kind) if pa.types.is_map(kind) else None
+    is_compact = pa.types.is_map(kind) or kind == LOGGED_STOPS
+    return pd.ArrowDtype(kind) if is_compact else None
 
 
 def to_arrow(frame: pd.DataFrame) -> pa.Table:

@@ -8,8 +8,9 @@ import pandas as pd
 import pyarrow as pa
 
 from windsieve import derived, engine
+from windsieve.accounts.terms import terms_of
 from windsieve.cleaning import output
-from windsieve.cleaning.counts import conflict_note, disagreeing_hours, log_note
+from windsieve.cleaning.counts import conflict_note, disagreeing_hours, log_note, standstill_note
 from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.config.fleet import FleetSettings
 from windsieve.findings.finding import as_frame
@@ -30,6 +31,7 @@ class Result:
         self._readings = readings
         self._turbines = turbines
         self._settings = settings
+        self._terms = terms_of(settings)
         #: One row for each row of the input, in its order.
         self.rows: pd.DataFrame = output.input_rows(readings, turbines)
 
@@ -59,6 +61,16 @@ class Result:
         return self._derive("monthly")
 
     @cached_property
+    def farm_monthly(self) -> pd.DataFrame:
+        """The same for each farm and month."""
+        return self._derive("farm_monthly")
+
+    @cached_property
+    def losses(self) -> pd.DataFrame:
+        """Hours and lost energy for each turbine, month, cause and IEC category."""
+        return self._derive("losses")
+
+    @cached_property
     def findings(self) -> pd.DataFrame:
         """What lasts or comes back, each with the declaration that would put the accounts right."""
         return as_frame(search_turbines(self._turbines, self._settings))
@@ -70,6 +82,7 @@ class Result:
             name: turbine.reference.notes
             + conflict_note(turbine.conflicts)
             + log_note(disagreeing_hours(turbine.grid))
+            + standstill_note(turbine.grid["_understated_kwh"].sum())
             for name, turbine in sorted(self._turbines.items(), key=lambda one: natural_key(one[0]))
         }
 
@@ -88,4 +101,4 @@ class Result:
     def _derive(self, table: str) -> pd.DataFrame:
         zone = self._settings.report_timezone
         rows = pa.concat_tables(one.as_stored(zone) for one in self._turbines.values())
-        return engine.to_frame(derived.derive(table, rows))
+        return engine.to_frame(derived.derive(table, rows, terms=self._terms))

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from tests.cleaning.stories import cap, events_in, stop, story, told, write_log
 from tests.cleaning.turbine import blow, drift, healthy
-from windsieve.cleaning.causes import cause_in_log, cause_in_note
+from windsieve.cleaning.causes import cause_in_note
+from windsieve.cleaning.log_causes import cause_in_log
 from windsieve.schema.causes import CAUSES
 
 

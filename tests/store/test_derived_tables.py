@@ -6,7 +6,7 @@ import pytest
 
 from windsieve import derived, engine
 from windsieve.days import with_days
-from windsieve.schema.columns import EVENT_EVIDENCE
+from windsieve.schema.columns import EVIDENCE
 from windsieve.schema.text import TEXT
 
 NAN = np.nan
@@ -34,7 +34,7 @@ def derive(table, start="2024-02-10", zone="UTC"):
         log_disagrees=None,
         log_message=pd.Series([None, None, "grid"], dtype=TEXT),
         log_category="Requested",
-        **dict.fromkeys(EVENT_EVIDENCE, pd.Series(dtype=TEXT)),
+        **dict.fromkeys(EVIDENCE, pd.Series(dtype=TEXT)),
     )
     return engine.to_frame(derived.derive(table, with_days(rows, zone)))
 

@@ -12,6 +12,7 @@ from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.flags import has_reason, time_s
+from windsieve.cleaning.log_causes import cause_in_log
 from windsieve.cleaning.modes.stage import mode_causes
 from windsieve.cleaning.timeline import around
 from windsieve.days import HOUR_S
@@ -21,30 +22,6 @@ from windsieve.schema.text import TEXT
 #: A standstill is put down to ice if iced blades were the last thing seen, at most this long ago.
 REACH_S = 6 * HOUR_S
 
-#: The information categories of IEC 61400-26-1 that name a cause by themselves.
-_CATEGORIES = {
-    "fault": "forced",
-    "maintenance": "maintenance|corrective",
-    "grid": "electrical",
-    "standby": "standby",
-}
-#: Words in a log's message. The first that matches counts, so "ice sensor fault" is a fault.
-_MESSAGES = {
-    "maintenance": r"maintenance|(?<!out of )service\b(?! brake)|repair|inspection",
-    "grid": r"grid(?!.side)|mains\b",
-    "fault": "(?<!no )(fault|error|failure|defect)",
-    "icing": r"ice\b|iced|icing",
-    "storm": r"storm|high wind|cut.?out|max(imum|\.)? wind",
-    "wildlife": r"bats?\b|birds?\b|wildlife",
-    "shadow": "shadow|flicker",
-    "noise": r"(noise|sound)(?! (in|from)\b)",
-    "sector": "sector",
-    "temperature": "(ambient|outdoor|outside) temp",
-    "standby": "untwist|(auto)?unwind|battery test|lubricat",
-    "requested": "request|remote stop|park master|curtail",
-}
-#: The categories that leave room for a message to say more.
-_BROAD_CATEGORIES = {"requested": "requested", "other": "environmental|majeure|suspended"}
 #: The reason codes of an override that name a cause too.
 _OVERRIDE_CODES = {"icing": "icing", "storm_shutdown": "storm", "start_stop": "start_stop"}
 
@@ -52,9 +29,11 @@ _OVERRIDE_CODES = {"icing": "icing", "storm_shutdown": "storm", "start_stop": "s
 def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, ExtensionArray]:
     """The columns `_cause` and `_cause_source`. `healthy_load` is the rows that show no ice."""
     overridden = rows["override_note"].where(rows["stage"] == "override")
+    mapped = _codes(str, rows["mapped_cause"])
+    worded = _codes(cause_in_log, rows["log_message"], rows["log_category"])
     says = [
         _codes(cause_in_note, overridden),
-        _codes(cause_in_log, rows["log_message"], rows["log_category"]),
+        np.where(mapped < 0, worded, mapped),
         _codes(str, mode_causes(rows)),
         np.where(_stopped_by_ice(rows, healthy_load), list(CAUSES).index("icing"), -1),
     ]
@@ -74,16 +53,6 @@ def cause_in_note(note: str) -> str | None:
     code, _, words = note.lower().partition(":")
     first = re.match(r"\s*(\w*)", words)
     return first[1] if first and first[1] in CAUSES else _OVERRIDE_CODES.get(code.strip())
-
-
-def cause_in_log(message: str, category: str) -> str | None:
-    """The cause that an entry's IEC category names, or else the English words of its message."""
-    tables = ((_CATEGORIES, category), (_MESSAGES, message), (_BROAD_CATEGORIES, category))
-    for patterns, text in tables:
-        for cause, pattern in patterns.items():
-            if re.search(rf"(?<![a-z])({pattern})", text.lower()):
-                return cause
-    return None
 
 
 def _codes(cause_of: Callable[..., str | None], *texts: "pd.Series[str]") -> Indices:

@@ -16,7 +16,7 @@ from windsieve.cleaning.status_log import mark_logged
 from windsieve.days import Span, epoch_seconds
 from windsieve.errors import InputError
 from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS, SENTINELS
-from windsieve.schema.columns import NOTES
+from windsieve.schema.columns import LOGGED_STOPS, NOTES
 from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
 from windsieve.schema.text import TEXT
 from windsieve.time_grid import Clock, count_slots, nearest_slot, slots
@@ -75,7 +75,11 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         "conflict": np.append(conflict, False)[position],
         "logged_stop": np.zeros(len(starts), bool),
         "log_disagrees": np.zeros(len(starts), bool),
-        **dict.fromkeys((*NOTES, "mode"), pd.array(pa.nulls(len(starts), pa.large_string()), TEXT)),
+        **dict.fromkeys(
+            (*NOTES, "mode", "mapped_cause"),
+            pd.array(pa.nulls(len(starts), pa.large_string()), TEXT),
+        ),
+        "_logged_stops": pd.arrays.ArrowExtensionArray(pa.nulls(len(starts), LOGGED_STOPS)),
     }
     return pd.DataFrame(columns, copy=False)
 

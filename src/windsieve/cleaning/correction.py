@@ -16,9 +16,11 @@ from windsieve.cleaning.flags import column, flag, has_reason, time_s, unflagged
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.modes.stage import taken_by_mode
 from windsieve.cleaning.neighbours.hints import Hints
+from windsieve.cleaning.neighbours.standstill import standing
 from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.soundness import sound_power, sound_wind, still_without_wind, within
+from windsieve.cleaning.uncertainty import error_columns
 from windsieve.days import HOUR_S
 from windsieve.schema.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS
 from windsieve.schema.text import TEXT
@@ -50,11 +52,22 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     wind = np.where(adjusted, hints.adjusted_wind_ms, wind)
     power = np.where(normal_power, measured_power, np.nan)
 
-    used = {name: np.zeros(len(rows), bool) for name in _LABEL_ORDER} | {"neighbours": adjusted}
-    wind_sources, power_sources = _sources(rows, wind, power, hints, reference)
+    used = {name: np.zeros(len(rows), bool) for name in _LABEL_ORDER} | {
+        "neighbours": adjusted.copy()
+    }
+    # The curve is read at the wind that a running rotor would have let the anemometer see.
+    learnt, by_own_wind = (
+        inputs.neighbourhood.standstill,
+        standing(rows) & ~adjusted & ~np.isnan(wind),
+    )
+    gain = np.where(by_own_wind, learnt.wind_gain or 1, 1)
+    wind_sources, power_sources = _sources(rows, gain * wind, power, hints, reference)
     possible = [_giving(power, source, rows, reference) for source in wind_sources]
     clean_wind = _filled(wind, possible, used).clip(*reference.wind_limits_ms)
-    estimate = _in_band(_filled(power, power_sources, used), clean_wind, rows, reference)
+    estimate = _in_band(_filled(power, power_sources, used), gain * clean_wind, rows, reference)
+    by_neighbours = ~np.isnan(hints.standstill_kw)
+    estimate = np.where(by_neighbours, hints.standstill_kw.clip(max=reference.scale_kw), estimate)
+    used["neighbours"] |= by_neighbours
     estimate = np.minimum(estimate, reference.storm_limit_kw(clean_wind))
     clean_power = np.where(normal_power, power, estimate).clip(*reference.power_limits_kw)
 
@@ -62,9 +75,9 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     held_back = operation & within(measured_power, reference.power_limits_kw)
     clean_power = np.where(held_back, np.maximum(clean_power, measured_power), clean_power)
     # A mode's rows may gain as well as lose, so that their sum is unbiased.
-    if (in_mode := taken_by_mode(rows)).any():
+    if (in_mode := taken_by_mode(rows) & ~by_neighbours).any():
         controlled = ~np.isnan(hints.potential_kw)
-        by_curve = expected_power_kw(rows, reference, clean_wind)
+        by_curve = expected_power_kw(rows, reference, gain * clean_wind)
         potential = np.where(controlled, hints.potential_kw, by_curve)
         potential = np.minimum(potential, reference.storm_limit_kw(clean_wind))
         clean_power = np.where(in_mode, potential.clip(0, reference.scale_kw), clean_power)
@@ -81,6 +94,8 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     stopped &= measured_power <= STANDSTILL_SHARE * reference.scale_kw
     lost_kwh = (clean_power - measured_power) * column(rows, "step_s") / HOUR_S
     categories = pd.array(["measurement", "operation"], TEXT)
+    errors = [(operation, reference.loss_errors), (by_neighbours, learnt.errors)]
+    reads_low = by_own_wind & ~by_neighbours & (learnt.wind_gain is None)
     return with_columns(
         as_measured(rows, reference.declared).drop(columns=list(Hints._fields), errors="ignore"),
         flagged=~healthy,
@@ -94,6 +109,7 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         power_sound=power_sound,
         down=stopped & (clean_wind > reference.start_ms) & (clean_wind < reference.cut_out_ms),
         wind_speed_normalised_ms=clean_wind * density_factor(rows, reference.usual_air),
+        **error_columns(rows, reference, clean_wind, errors, reads_low),
     )
 
 

@@ -85,6 +85,14 @@ def log_note(hours: float) -> tuple[str, ...]:
     return (note,) if hours else ()
 
 
+def standstill_note(understated_kwh: float) -> tuple[str, ...]:
+    note = (
+        "Its stops are costed from its own anemometer, which reads low behind a standing rotor. So "
+        f"their loss is too low, by about {understated_kwh / 1000:,.1f} MWh."
+    )
+    return (note,) if understated_kwh >= 50 else ()
+
+
 def _lost(energy_kwh: float) -> str:
     if not energy_kwh:
         return ""

@@ -1,4 +1,7 @@
-"""A reference for each era of a turbine. A declared change of the turbine itself begins one."""
+"""A reference for each era of a turbine.
+
+A declared change of the turbine itself begins one, and a long archive is cut into several.
+"""
 
 from collections.abc import Callable, Collection
 from typing import NamedTuple
@@ -11,6 +14,8 @@ from windsieve.days import DAY_S, Span, moment
 
 #: A mode that never ends leaves enough to fit on if this many days come before it.
 _ENOUGH_DAYS = 30
+#: Fewer days of an archive than this go by the reference of the period after them.
+_LEAST_PERIOD_DAYS = 90
 #: What a mode does shows in this time.
 LEAST_MODE_S = 7 * DAY_S
 
@@ -21,6 +26,8 @@ class PlannedFit(NamedTuple):
     era: Span
     window: Span
     settings: CleanSettings
+    is_declared: bool = True
+    """Whether the era ends with a declared change, or never."""
 
     def for_modes(self, available: Span, declared: Declared) -> Span:
         """What the modes' effects are learnt on: a mode may have begun after the window."""
@@ -49,16 +56,43 @@ def plan_fits(
             own["rated_power_kw"] = ratings[-1]
         of_era = settings.model_copy(update=own)
         usable = _before_lasting_modes(available.within(era), days, declared)
-        planned.append(PlannedFit(era, fit_window(usable, days, of_era, zone), of_era))
+        planned += _in_periods(
+            PlannedFit(era, fit_window(usable, days, of_era, zone), of_era), usable, days
+        )
     return planned
+
+
+def _in_periods(latest: PlannedFit, available: Span, days: Collection[int]) -> list[PlannedFit]:
+    """Blades wear and forests grow, so the years before the window get references of their own.
+
+    The periods end on fixed days, and so stay the same as the archive grows.
+    """
+    era, window, settings, _ = latest
+    before = available.within(Span(end=window.start))
+    if settings.fit_start or settings.fit_end or _count(days, before) < _LEAST_PERIOD_DAYS:
+        return [latest]
+    length_s, periods, start = FIT_DAYS * DAY_S, [], era.start
+    for first in range(before.start // length_s * length_s, before.end, length_s):
+        end = min(first + length_s, before.end)
+        if _count(days, Span(first, end).within(before)) >= _LEAST_PERIOD_DAYS:
+            since = max(first, available.start)
+            own_window = Span(since, since + length_s).within(available)
+            periods.append(PlannedFit(Span(start, end), own_window, settings, is_declared=False))
+            start = end
+    return [*periods, latest._replace(era=Span(start, era.end))]
 
 
 def fit_eras(planned: list[PlannedFit], fit: Callable[[PlannedFit], Reference]) -> Reference:
     """The latest era's reference, which holds those of the others."""
     *past, present = planned
     reference = fit(present)
-    earlier = [Era(end=one.era.end, window=one.window, reference=fit(one)) for one in past]
-    for era in earlier:
+    earlier = [
+        Era(end=one.era.end, window=one.window, reference=fit(one), is_declared=one.is_declared)
+        for one in past
+    ]
+    # A period with too few rows for a curve goes by the next reference.
+    earlier = [era for era in earlier if era.is_declared or era.reference.has_curve]
+    for era in (era for era in earlier if era.is_declared):
         for note in era.reference.notes:
             if note not in reference.notes:
                 reference = reference.noting(f"Until {moment(era.end):%Y-%m-%d}: {note}")

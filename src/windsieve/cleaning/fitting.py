@@ -19,6 +19,7 @@ from windsieve.cleaning.paper import stages as paper
 from windsieve.cleaning.power_curve.ransac import peak_power_kw
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.status_log import logged_abnormal
+from windsieve.cleaning.uncertainty import own_loss_errors
 from windsieve.config.cleaning import CleanSettings
 from windsieve.config.declarations import Declared
 from windsieve.config.overrides import Override
@@ -127,7 +128,7 @@ def fit_on_grid(
     else:
         reference = _fit_without_logged(rows, clock, settings, log)
     if reference.has_curve:
-        return reference
+        return reference.model_copy(update={"loss_errors": own_loss_errors(rows, reference)})
     cause = (
         "With the rating in doubt there is no"
         if reference.rating_in_doubt

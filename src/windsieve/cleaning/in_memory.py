@@ -19,6 +19,7 @@ from windsieve.cleaning.far_times import far_or_future, held_aside_words
 from windsieve.cleaning.fitting import days_of, extent, fit_reference
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.log_causes import with_mapped_causes
 from windsieve.cleaning.modes.farm_limit import Limited, periods_at_limit, sharing_limits
 from windsieve.cleaning.neighbours.candidates import candidates, settled
 from windsieve.cleaning.neighbours.comparison import SHARED
@@ -31,7 +32,7 @@ from windsieve.config.fleet import FleetSettings
 from windsieve.days import Span, epoch_seconds, with_days
 from windsieve.errors import InputError
 from windsieve.schema.channels import CHANNELS
-from windsieve.schema.columns import CLEANED, EVENT_EVIDENCE
+from windsieve.schema.columns import CLEANED, EVIDENCE
 from windsieve.schema.text import TEXT
 from windsieve.time_grid import nearest_slot
 
@@ -55,9 +56,13 @@ class CleanedTurbine:
     conflicts: int
     """How many steps have readings that differ."""
 
+    @property
+    def public_grid(self) -> pd.DataFrame:
+        return self.grid.drop(columns=list(EVIDENCE))
+
     def as_stored(self, zone: str) -> pa.Table:
         """The grid as a workspace stores it, for the tables that SQL derives."""
-        stored = [name for name in (*CLEANED, *EVENT_EVIDENCE) if name != "event_id"]
+        stored = [name for name in (*CLEANED, *EVIDENCE) if name != "event_id"]
         return engine.to_arrow(with_days(self.grid[stored], zone))
 
     @cached_property
@@ -125,6 +130,8 @@ def _screen(
     limited: Limited,
 ) -> _Screened:
     settings, declared = fleet.cleaning(turbine_id), fleet.declared(turbine_id)
+    if log is not None:
+        log = with_mapped_causes(log, fleet.accounts(turbine_id).log_causes)
     timed = readings["timestamp"].notna()
     notes: list[str] = []
 
@@ -171,7 +178,7 @@ def _finish(
     rows = with_columns(rows, turbine_id=names)
     rows = with_columns(rows, event_id=_event_ids(rows))
     return CleanedTurbine(
-        grid=rows.filter(items=[*CLEANED, *EVENT_EVIDENCE, *CHANNELS]),
+        grid=rows.filter(items=[*CLEANED, *EVIDENCE, *CHANNELS]),
         reference=inputs.reference,
         window=turbine.window,
         readings=turbine.readings,

@@ -9,13 +9,13 @@ from windsieve.cleaning.checks import without_impossible
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.schema.channels import CHANNELS, NUMERIC_CHANNELS
-from windsieve.schema.columns import CLEANED, EVENT_EVIDENCE, PROVENANCE
+from windsieve.schema.columns import CLEANED, PROVENANCE
 from windsieve.schema.text import TEXT
 
 
 def grid_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd.DataFrame:
     """One row for each turbine and time step."""
-    grid = pd.concat([turbine.grid for turbine in turbines.values()], ignore_index=True)
+    grid = pd.concat([turbine.public_grid for turbine in turbines.values()], ignore_index=True)
     source = np.concatenate([_source_of_rows(turbine) for turbine in turbines.values()])
     return _presented(grid, readings, source)
 
@@ -34,13 +34,14 @@ def input_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> p
 
 def _readings_of(turbine: CleanedTurbine) -> pd.DataFrame:
     slot, stands = turbine.slot, turbine.stands
-    if np.array_equal(slot, turbine.grid.index):
-        return turbine.grid.set_axis(turbine.readings.index)
-    rows = turbine.grid.take(slot[stands]).set_axis(turbine.readings.index[stands])
+    grid = turbine.public_grid
+    if np.array_equal(slot, grid.index):
+        return grid.set_axis(turbine.readings.index)
+    rows = grid.take(slot[stands]).set_axis(turbine.readings.index[stands])
     if stands.all():
         return rows
     repeats = turbine.readings[~stands]
-    times = turbine.grid[["timestamp", "step_s"]].take(slot[~stands]).set_axis(repeats.index)
+    times = grid[["timestamp", "step_s"]].take(slot[~stands]).set_axis(repeats.index)
     repeats = repeats.assign(timestamp=times["timestamp"], step_s=times["step_s"])
     return pd.concat([rows, _set_aside(repeats, "duplicate", rows)])
 
@@ -74,7 +75,7 @@ def _presented(
     absent = [name for name in NUMERIC_CHANNELS if name not in readings]
     codes = {name: _as_text(rows[name]) for name in ("stage", "reason", "correction")}
     others = [name for name in readings if name not in (*CLEANED, *CHANNELS, *PROVENANCE)]
-    rows = with_columns(rows.drop(columns=[*absent, *EVENT_EVIDENCE]), **codes)
+    rows = with_columns(rows.drop(columns=absent), **codes)
     if not others:
         return rows
     return pd.concat([rows, readings[others].reindex(source).set_axis(rows.index)], axis=1)

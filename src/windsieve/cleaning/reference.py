@@ -8,6 +8,7 @@ from pydantic import Field
 
 from windsieve.arrays import Floats
 from windsieve.cleaning.fitted.controller import Controller
+from windsieve.cleaning.fitted.loss_errors import LossErrors
 from windsieve.cleaning.fitted.sensors import SensorBehaviour
 from windsieve.cleaning.fitted.stacks import Stacks
 from windsieve.cleaning.fitted.start_up import StartUp
@@ -79,18 +80,25 @@ class Reference(Model):
     """Only in references of older releases, which are fitted again before they are applied."""
     usual_air: UsualAir = UsualAir()
     """The air that the curve holds for. It stands in for a missing temperature or pressure."""
+    loss_errors: LossErrors | None = None
+    """How far off the losses are that are estimated from the turbine's own wind."""
     declared: Declared = Declared()
     """The turbine's modes and changes."""
     mode_effects: tuple[ModeEffect, ...] = ()
     """What each of those modes does."""
     earlier: tuple["Era", ...] = ()
-    """What was normal before each declared change of the turbine itself, the oldest first."""
+    """What was normal in each earlier era, the oldest first."""
 
     def eras(self) -> list[tuple[Span, "Reference"]]:
         """All of time, in order, and the reference for each part. The last is this one."""
         edges = [ALWAYS.start, *(era.end for era in self.earlier), ALWAYS.end]
         references = [*(era.reference for era in self.earlier), self]
         return list(zip(map(Span, edges, edges[1:]), references, strict=True))
+
+    def declared_eras(self) -> list[Span]:
+        """All of time, cut only where the turbine itself was changed."""
+        edges = [ALWAYS.start, *(era.end for era in self.earlier if era.is_declared), ALWAYS.end]
+        return list(map(Span, edges, edges[1:]))
 
     def noting(self, note: str) -> Self:
         """This reference with one more note."""
@@ -160,10 +168,12 @@ class Reference(Model):
 
 
 class Era(Model):
-    """A time in which the turbine was another than it is now."""
+    """A time before a change of the turbine, or a period of a long archive."""
 
     end: int
     """When it was over, in seconds since 1970."""
     window: Span
     """What its reference was fitted on."""
     reference: Reference
+    is_declared: bool = True
+    """Whether it ends with a declared change."""

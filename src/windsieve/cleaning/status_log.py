@@ -8,6 +8,8 @@ import pandas as pd
 
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.flags import column
+from windsieve.cleaning.log_causes import with_mapped_causes
+from windsieve.cleaning.logged_stops import logged_stops
 from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, IDLING_SHARE, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.timeline import shift
@@ -30,9 +32,11 @@ _RAN_THROUGH_SHARE = 0.8
 
 
 def stops_and_curtailments(log: pd.DataFrame) -> pd.DataFrame:
-    """The entries that can explain an event: stops and curtailments that have an end."""
+    """The entries that can explain an event: stops, curtailments and mapped ones, with an end."""
+    log = log if "mapped_cause" in log else with_mapped_causes(log, {})
     curtailment = log["status"].astype(TEXT).str.contains("curtail", case=False, na=False)
-    entries = log[(log["is_stop"] | curtailment) & (log["end"] > log["start"])]
+    explains = log["is_stop"] | curtailment | log["mapped_cause"].notna()
+    entries = log[explains & (log["end"] > log["start"])]
     return entries.sort_values(["start", "end", "message"]).reset_index(drop=True)
 
 
@@ -68,9 +72,12 @@ def mark_logged(rows: pd.DataFrame, log: pd.DataFrame | None, reference: Referen
             believed.append(entry._replace(rows=entry.rows[~refuted]))
         else:
             believed.append(entry)
-    words = log[["message", "iec_category"]].astype(TEXT)
+    words = log[["message", "iec_category", "mapped_cause"]].astype(TEXT)
     words = words.reindex(_speakers(believed, len(rows))).set_axis(rows.index)
+    stops = {entry.position: entry.rows for entry in believed if entry.is_stop}
     return rows.assign(
+        _logged_stops=logged_stops(log, stops, steps.starts, steps.ends),
+        mapped_cause=words["mapped_cause"],
         logged_stop=steps.half_covered(entry for entry in believed if entry.is_stop),
         log_disagrees=disagrees,
         log_message=words["message"],

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from windsieve.cli import check, evaluate, files, findings, runs, status, workspace
+from windsieve.cli import accounts, check, evaluate, files, findings, runs, status, workspace
 from windsieve.errors import WindsieveError, describe
 
 #: As a shell reports a program that Ctrl-C ended.
@@ -62,6 +62,9 @@ for _command in (
     check.check,
     workspace.export,
     workspace.report,
+    accounts.statement,
+    accounts.close,
+    accounts.curves,
     evaluate.evaluate,
     evaluate.simulate,
 ):

@@ -17,12 +17,18 @@ if TYPE_CHECKING:
     from windsieve.findings.finding import Finding
     from windsieve.readers import Description
 
+#: The tables of `Result` that an option of the same name writes.
+_TABLES = ("events", "losses", "monthly", "curves")
+
 
 @click.command()
 @click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=options.EXISTING_PATH)
 @options.out
 @click.option("--report", type=options.FILE, help="Also write a report, as one .html file.")
 @click.option("--events", type=options.FILE, help="Also write the table of events.")
+@click.option("--losses", type=options.FILE, help="Also write each month's losses by cause.")
+@click.option("--monthly", type=options.FILE, help="Also write each month's accounts.")
+@click.option("--curves", type=options.FILE, help="Also write the power curves.")
 @click.option("--findings", type=options.FILE, help="Also write the table of findings.")
 @click.option(
     "--accept-findings", is_flag=True, help="Clean again, with what the findings declare."
@@ -37,7 +43,6 @@ def clean(
     paths: tuple[Path, ...],
     out: Path,
     report: Path | None,
-    events: Path | None,
     findings: Path | None,
     accept_findings: bool,
     regular_grid: bool,
@@ -48,6 +53,7 @@ def clean(
 ) -> None:
     """Clean files, with no workspace and no Prefect."""
     from windsieve import readers
+    from windsieve.accounts.terms import terms_of
     from windsieve.cleaning.in_memory import clean_turbines
     from windsieve.export import writers
     from windsieve.findings.acceptance import with_all_accepted
@@ -56,12 +62,16 @@ def clean(
     from windsieve.findings.unmatched import unmatched
     from windsieve.result import Result
 
+    tables = {name: path for name in _TABLES if (path := given.pop(name))}
+    outputs = [path for path in (out, *tables.values(), findings) if path]
     settings = readers.load_settings(settings_file, options.fleet_settings(given), assets)
-    described_in = [settings_file, assets, settings_file and readers.asset_table_of(settings_file)]
+    terms_of(settings)  # refuses a wrong curve before the work is done
+    described_in = [settings_file, settings_file and readers.asset_table_of(settings_file)]
+    described_in += settings.files()
     no_readings = {path.resolve() for path in described_in if path}
     files = [path for path in readers.expand(paths) if path.resolve() not in no_readings]
-    refuse_overwriting([*files, status_log, *described_in], [out, report, events, findings])
-    for target in filter(None, [out, events, findings]):
+    refuse_overwriting([*files, status_log, *described_in], [*outputs, report])
+    for target in outputs:
         writers.check_target(target)
     log = None
     if status_log:
@@ -79,8 +89,8 @@ def clean(
     click.echo(repr(result))
 
     writers.write_table([result.grid if regular_grid else result.rows], out)
-    if events:
-        writers.write_table([result.events], events)
+    for name, path in tables.items():
+        writers.write_table([getattr(result, name)], path)
     if not accept_findings:  # only now, so that a search that fails costs no rows
         found = search_turbines(turbines, settings)
     _say_found(found, any(can_be_searched(one.reference, one.grid) for one in turbines.values()))
@@ -90,7 +100,7 @@ def clean(
         from windsieve.reports import write_report
 
         write_report(turbines, settings.report_timezone, report, found)
-    click.echo("Wrote " + ", ".join(str(path) for path in (out, events, findings, report) if path))
+    click.echo("Wrote " + ", ".join(str(path) for path in (*outputs, report) if path))
     if refused:
         sys.exit(InputError.exit_status)
 

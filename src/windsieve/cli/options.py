@@ -141,10 +141,9 @@ def read_options(given: Mapping[str, Any]) -> "ReadOptions":
 
 def fleet_settings(given: Mapping[str, Any]) -> "FleetSettings":
     """The `cleaning` and `reading` options that were given, as the fleet's defaults."""
-    from windsieve.config.cleaning import CleanSettings
-    from windsieve.config.fleet import FleetSettings
+    from windsieve.config.fleet import Defaults, FleetSettings
 
-    defaults = _parse(CleanSettings, given)
+    defaults = _parse(Defaults, given)
     groups = {"defaults": defaults, "reading": read_options(given)}
     return _parse(FleetSettings, {**given, **groups})
 

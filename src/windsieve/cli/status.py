@@ -4,7 +4,7 @@ import json
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,6 +12,8 @@ from windsieve.cli import options
 
 if TYPE_CHECKING:
     from windsieve.monitoring.status import TurbineStatus
+
+_MOST_CODES = 10
 
 
 @click.command()
@@ -21,7 +23,7 @@ def status(folder: Path, as_json: bool) -> None:
     """Show how each turbine stands. Exits 1 when something needs attention."""
     from windsieve.ingest import inbox
     from windsieve.monitoring.alerts import workspace_alerts
-    from windsieve.monitoring.status import turbine_statuses, turbines_held_aside
+    from windsieve.monitoring.status import turbine_statuses, turbines_held_aside, unmapped_codes
     from windsieve.store.ledger import read_entries
     from windsieve.store.workspace import Workspace
 
@@ -31,12 +33,14 @@ def status(folder: Path, as_json: bool) -> None:
     alerts += [alert for one in turbines for alert in one.alerts]
     waiting = inbox.waiting(workspace, read_entries(workspace))
     notices = [notice for one in turbines for notice in one.notices if notice not in alerts]
+    codes = json.loads(unmapped_codes(workspace).head(_MOST_CODES).to_json(orient="records"))
     if as_json:
         report = {
             "ok": not alerts,
             "waiting_files": waiting,
             "alerts": [alert._asdict() for alert in alerts],
             "notices": [notice._asdict() for notice in notices],
+            "unmapped_codes": codes,
             "turbines": list(map(_record, turbines)),
         }
         click.echo(json.dumps(report, indent=2, default=lambda time: time.isoformat()))
@@ -44,12 +48,20 @@ def status(folder: Path, as_json: bool) -> None:
         click.echo(_table(turbines) if turbines else "There are no readings yet.")
         if waiting:
             click.echo(f"\nFiles in the inbox that wait for the next run: {len(waiting):,}")
+        if codes:
+            click.echo("\nThe costliest logged stops that have no cause. Map them in log_causes:")
+            click.echo("\n".join(map(_code_line, codes)))
         if notices:
             click.echo("\nStill so:" + "".join(f"\n- {notice}" for notice in notices))
         click.echo("\nNeeds attention:" if alerts else "\nNothing needs attention.")
         for alert in alerts:
             click.echo(f"- {alert}")
     sys.exit(1 if alerts else 0)
+
+
+def _code_line(stop: dict[str, Any]) -> str:
+    words = " ".join(f"{stop['code'] or ''} {stop['message'] or ''}".split()) or "(no code)"
+    return f"- {words}: {stop['hours']:,.1f} h, {stop['energy_kwh'] / 1000:,.1f} MWh"
 
 
 def _record(turbine: "TurbineStatus") -> dict[str, object]:

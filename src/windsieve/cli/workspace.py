@@ -3,7 +3,6 @@
 import shlex
 import shutil
 import sys
-from calendar import monthrange
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,8 @@ from windsieve.errors import InputError, TurbinesFailedError, WindsieveError
 
 _TABLES = (
     *("files", "readings", "cleaned", "events", "power_curves"),
-    *("daily", "monthly", "quality", "runs", "status_log", "findings"),
+    *("daily", "monthly", "farm_monthly", "losses", "closed_months"),
+    *("quality", "runs", "status_log", "findings"),
 )
 
 
@@ -111,8 +111,8 @@ def export(
 ) -> None:
     """Write a table to a file.
 
-    TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, quality, runs,
-    status_log and findings.
+    TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, farm_monthly,
+    losses, closed_months, quality, runs, status_log and findings.
     """
     from windsieve.days import Span
     from windsieve.export import layouts, writers
@@ -124,11 +124,7 @@ def export(
         raise click.UsageError("--format is for the table cleaned.")
     workspace = Workspace.open(folder)
     writers.check_target(out)
-    assets = workspace.settings.assets
-    refuse_overwriting([workspace.root / "overrides.csv", Path(assets) if assets else None], [out])
-    if table == "monthly":  # a month's row is of all its days
-        start = start and start.replace(day=1)
-        end = end and end.replace(day=monthrange(end.year, end.month)[1])
+    refuse_overwriting(workspace.users_files(), [out])
     span = Span.of_dates(start, end, workspace.settings.report_timezone)
     if turbine is not None:
         turbine = workspace.find_turbine(turbine, set(workspace.turbines()))

@@ -11,9 +11,9 @@ from zoneinfo import ZoneInfo
 import tomlkit
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from windsieve.config.accounts import Cause
 from windsieve.config.base import Model, TimeZone
 from windsieve.days import ALWAYS, Span
-from windsieve.schema.causes import CAUSES
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MONTHS = (
@@ -115,7 +115,7 @@ class Mode(_Declaration):
 
     name: str = Field(min_length=1)
     """What `cleaned.mode` calls it."""
-    cause: str = "other"
+    cause: Cause = "other"
     """The cause that its loss is booked to, such as `noise`, `wildlife`, `sector` or `grid`."""
     turbines: _Texts | None = None
     """The turbines that have it. By default all."""
@@ -139,13 +139,6 @@ class Mode(_Declaration):
     """The values of the `status` channel."""
     farm_limit_kw: float | None = Field(None, gt=0)
     """It holds while its turbines together make this much."""
-
-    @field_validator("cause")
-    @classmethod
-    def _known_cause(cls, cause: str) -> str:
-        if (word := cause.strip().lower()) not in CAUSES:
-            raise ValueError(f"{cause!r} is none of {', '.join(CAUSES)}")
-        return word
 
     @field_validator("wind_ms", "temperature_c")
     @classmethod

@@ -2,22 +2,26 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from cronsim import CronSim, CronSimError
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from windsieve.config.accounts import AccountSettings, Contract
 from windsieve.config.base import Model, TimeZone
 from windsieve.config.cleaning import CleanSettings
 from windsieve.config.declarations import Change, Declared, Mode
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.ordering import natural_key
 
+_Group = TypeVar("_Group", bound=Model)
 #: The two ways to give a position.
 _POSITIONS = (("latitude", "longitude"), ("easting_m", "northing_m"))
 
@@ -36,7 +40,11 @@ class Source(ReadOptions):
         return fnmatchcase(text, f"*/{pattern}") or fnmatchcase(text, f"*/{pattern}/*")
 
 
-class Turbine(CleanSettings):
+class Defaults(AccountSettings, CleanSettings):
+    """A turbine's ratings, the method that cleans it, and the terms of its accounts."""
+
+
+class Turbine(Defaults):
     """One turbine: what differs from the defaults, and its place in the fleet."""
 
     aliases: tuple[str, ...] = ()
@@ -137,12 +145,13 @@ class FleetSettings(Model):
     """The zone in which days and months begin."""
     assets: str | None = None
     """A table of the turbines' farms, ratings and positions. The path is relative to this file."""
-    defaults: CleanSettings = CleanSettings()
+    defaults: Defaults = Defaults()
     reading: ReadOptions = ReadOptions()
     sources: tuple[Source, ...] = ()
     turbines: dict[str, Turbine] = Field(default_factory=dict)
     schedule: Schedule = Schedule()
     alerts: Alerts = Alerts()
+    contract: Contract | None = None
     modes: tuple[Mode, ...] = ()
     changes: tuple[Change, ...] = ()
 
@@ -252,14 +261,32 @@ class FleetSettings(Model):
         """The turbines that have a table of their own or a row of the asset table."""
         return list(self.turbines | self._asset_rows)
 
+    def farms(self, turbine_ids: Iterable[str]) -> dict[str, list[str]]:
+        """These turbines by their farm, in natural order."""
+        farms = defaultdict(list)
+        for name in sorted(turbine_ids, key=natural_key):
+            farms[self.turbine(name).farm].append(name)
+        return dict(sorted(farms.items()))
+
+    def files(self) -> list[Path]:
+        """Those that the settings name."""
+        curves = (one.warranted_curve for one in (self.defaults, *self.turbines.values()))
+        return [Path(name) for name in (self.assets, *curves) if name]
+
     def _names(self, name: str) -> set[str]:
         return {self.turbine_id(name), *self.turbine(name).aliases}
 
     def cleaning(self, turbine_id: str) -> CleanSettings:
+        return self._own(CleanSettings, turbine_id)
+
+    def accounts(self, turbine_id: str) -> AccountSettings:
+        return self._own(AccountSettings, turbine_id)
+
+    def _own(self, group: type[_Group], turbine_id: str) -> _Group:
         """The defaults, with the turbine's own settings over them."""
-        own = self.turbine(turbine_id).given()
-        own = {name: value for name, value in own.items() if name in CleanSettings.model_fields}
-        return CleanSettings.parse(_overlay(self.defaults.given(), own), f"turbines.{turbine_id}")
+        given = _overlay(self.defaults.given(), self.turbine(turbine_id).given())
+        own = {name: value for name, value in given.items() if name in group.model_fields}
+        return group.parse(own, f"turbines.{turbine_id}")
 
     def read_options(self, path: PurePath, given: ReadOptions | None = None) -> ReadOptions:
         """`[reading]`, then the first source that matches, then the command's own options."""

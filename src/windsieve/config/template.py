@@ -18,6 +18,7 @@ _EXAMPLES: dict[str, Any] = {
     "cut_out_ms": 25.0,
     "fit_start": date(2024, 1, 1),
     "fit_end": date(2024, 12, 31),
+    "warranted_curve": "curve.csv",
     "time_col": "Timestamp",
     "wind_col": "Wind speed",
     "power_col": "Active power",
@@ -59,6 +60,15 @@ _EXCEPTIONS = """
 # latitude = 48.4569
 # longitude = 5.5847
 
+# The cause of a code or a message in the status logs.
+# [defaults.log_causes]
+# 6540 = "icing"
+# "Manual stop*" = "maintenance"
+
+# The stops that contract_availability excuses.
+# [contract]
+# excused = ["grid", "icing", "storm", "requested"]
+
 # A mode: turbines make less on purpose wherever all of its conditions hold.
 # [[modes]]
 # name = "Night noise"
@@ -93,7 +103,7 @@ def _entries(group: Model) -> Iterator[str]:
     for name, field in type(group).model_fields.items():
         value = getattr(group, name)
         shown = _EXAMPLES.get(name) if value is None else value
-        if shown is None or isinstance(value, Model) or not field.description:
+        if shown is None or isinstance(value, Model | dict) or not field.description:
             continue
         yield from textwrap.wrap(field.description, 98, initial_indent="# ", subsequent_indent="# ")
         entry = tomlkit.dumps({name: shown}).strip()

@@ -14,8 +14,7 @@ from windsieve.cleaning.flags import column, flag, time_s
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.paper.stages import correction_curve
 from windsieve.cleaning.power_curve.bins import method_of_bins
-from windsieve.config.cleaning import CleanSettings
-from windsieve.config.fleet import FleetSettings
+from windsieve.config.fleet import Defaults, FleetSettings
 from windsieve.days import DAY_S
 from windsieve.errors import InputError
 from windsieve.evaluation.cases import Case
@@ -81,7 +80,7 @@ def with_training_days(readings: pd.DataFrame, settings: FleetSettings) -> Fleet
     cut = times.sort_values().iloc[int(TRAINING_SHARE * len(times))]
     first_test = cut.tz_convert(settings.report_timezone).date()
     given = settings.defaults.given() | {"fit_end": first_test - timedelta(days=1)}
-    return settings.model_copy(update={"defaults": CleanSettings.parse(given, "option")})
+    return settings.model_copy(update={"defaults": Defaults.parse(given, "option")})
 
 
 def forecast(cases: Sequence[Case], seeds: Sequence[int], steps: int) -> pd.DataFrame:

@@ -24,6 +24,10 @@ def batches(
     turbine_ids = [turbine_id] if turbine_id else workspace.labels()
     if table in ("readings", "cleaned"):
         yield from _yearly(workspace, table, turbine_ids, span)
+    elif table == "farm_monthly" and workspace.farms():
+        for names in workspace.farms().values():
+            if not turbine_id or turbine_id in names:
+                yield read_table(workspace, table, names, span)
     elif table in derived.VIEWS and turbine_ids:
         yield from (read_table(workspace, table, name, span) for name in turbine_ids)
     elif table == "files":

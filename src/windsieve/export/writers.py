@@ -3,7 +3,8 @@
 import itertools
 import os
 import secrets
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -26,12 +27,13 @@ _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
-def check_target(path: Path) -> None:
+def check_target(path: Path, suffixes: Sequence[str] = (".csv", ".parquet", ".xlsx")) -> None:
     """Refuse a path that no table can be written to, and make its folder."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file, such as {path / 'cleaned.csv'}.")
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"{path}: the name must end in .csv, .parquet or .xlsx.")
+    if path.suffix.lower() not in suffixes:
+        endings = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        raise InputError(f"{path}: the name must end in {endings}.")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -51,16 +53,23 @@ def write_table(batches: Iterable[pd.DataFrame], path: Path) -> int:
             rows += len(batch)
             yield pa.Table.from_pandas(batch, preserve_index=False)
 
+    with writing(path) as out:
+        _WRITERS[path.suffix.lower()](tables(), out)
+    return rows
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is whole."""
     aside = path.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
         with aside.open("xb") as out:
-            _WRITERS[path.suffix.lower()](tables(), out)
+            yield out
         aside.replace(path)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
     finally:
         aside.unlink(missing_ok=True)
-    return rows
 
 
 def _write_parquet(tables: Iterator[pa.Table], out: BinaryIO) -> None:
@@ -155,11 +164,16 @@ def _write_row(sheet: Any, row: int, values: Iterable[object]) -> None:
         elif isinstance(value, bool):
             sheet.write_boolean(row, column, value)
         elif isinstance(value, str) and value:
-            # xlsxwriter would copy text of this shape into the sheet as markup.
-            if value.startswith("<r>") and value.endswith("</r>"):
-                sheet.write_rich_string(row, column, value[:1], value[1:2], value[2:])
-            else:
-                sheet.write_string(row, column, value)
+            write_text_cell(sheet, row, column, value)
+
+
+def write_text_cell(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
+    """It is never a formula, a link or markup."""
+    # xlsxwriter would copy text of this shape into the sheet as it is.
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *style)
+    else:
+        sheet.write_string(row, column, text, *style)
 
 
 def _excel_values(column: pa.Array) -> list[object]:

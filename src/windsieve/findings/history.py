@@ -139,7 +139,7 @@ class History:
         """Each era's rows and mean curve. The reference's own follows the seasons, and so hides
         what lasts."""
         curves = []
-        for span, _ in self.reference.eras():
+        for span in self.reference.declared_eras():
             era = span.holds(self.rows["timestamp"])
             seen = era & self.healthy
             if curve := MeanCurve.fit(self.usual_wind_ms[seen], self.power_kw[seen]):

@@ -28,7 +28,7 @@ class Repowering(NamedTuple):
 
 def repowering(own: History, steps: Sequence[Step]) -> Repowering | None:
     """`steps` are those at partial load. Windy days are few, so one of them may date it better."""
-    era = own.reference.eras()[-1][0].holds(own.rows["timestamp"]) & own.running
+    era = own.reference.declared_eras()[-1].holds(own.rows["timestamp"]) & own.running
     if np.isnan(own.expected_kw[era]).all():
         return None
     windy = era & (own.expected_kw > _FULL_LOAD * np.nanmax(own.expected_kw[era]))

@@ -1,7 +1,6 @@
 """Every kind of finding, looked for in a fleet's histories."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -25,7 +24,6 @@ from windsieve.findings import (
 from windsieve.findings.finding import Finding, in_order
 from windsieve.findings.history import History, Neighbour, Subject
 from windsieve.findings.succession import declarations_of
-from windsieve.ordering import natural_key
 
 #: The kinds that are looked for in one turbine's rows, after clocks, vanes and recurring losses.
 KINDS = (performance_step.find, below_peers.find)
@@ -34,14 +32,6 @@ LEAST_DAYS = 7
 
 #: Gives a turbine's reference and its cleaned rows, or nothing if it has none.
 Load = Callable[[str], tuple[Reference, pd.DataFrame] | None]
-
-
-def farms_of(turbine_ids: Collection[str], settings: FleetSettings) -> dict[str, list[str]]:
-    """Each farm's turbines."""
-    farms = defaultdict(list)
-    for name in sorted(turbine_ids, key=natural_key):
-        farms[settings.turbine(name).farm].append(name)
-    return dict(farms)
 
 
 def can_be_searched(reference: Reference, rows: pd.DataFrame) -> bool:
@@ -56,7 +46,7 @@ def search_turbines(
     def load(name: str) -> tuple[Reference, pd.DataFrame]:
         return turbines[name].reference, turbines[name].grid
 
-    farms = farms_of(turbines, settings)
+    farms = settings.farms(turbines)
     return in_order(
         finding
         for farm, names in farms.items()

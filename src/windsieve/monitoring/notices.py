@@ -14,6 +14,7 @@ from windsieve.errors import WindsieveError
 from windsieve.monitoring.alert import Alert
 from windsieve.readers.description import listed
 from windsieve.runs.admission import admitted_index, held_aside
+from windsieve.runs.closing import moved_months
 from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import held_refit
 from windsieve.store import atomic
@@ -27,6 +28,12 @@ def notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
     stored = current_reference(workspace, turbine_id)
     if stored and (held := held_refit(workspace, turbine_id, stored)):
         yield Alert("held_refit", turbine_id, held.words)
+    for moved in moved_months(workspace, turbine_id):
+        message = (
+            f"The closed month {moved.month:%Y-%m} has moved: {', '.join(map(str, moved.moves))}, "
+            f"because {moved.cause}. To take the new figures, run `windsieve close` again."
+        )
+        yield Alert("closed_month", turbine_id, message)
 
 
 def held_aside_notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:

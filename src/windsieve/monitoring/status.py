@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 
+import pandas as pd
+
 from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span, moment
@@ -20,6 +22,7 @@ from windsieve.store.daily import cleaned_table
 from windsieve.store.journal import Run, latest_run
 from windsieve.store.ledger import Delivery, latest_deliveries
 from windsieve.store.readings import hull, load_readings
+from windsieve.store.tables import read_table, scan_table
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
 #: A clock change repeats an hour. More conflicts than this share of a run's rows is a wrong file.
@@ -62,6 +65,14 @@ def turbines_held_aside(workspace: Workspace) -> list[Alert]:
     """An alert for each name that is no turbine yet, since all of its readings are held aside."""
     names = sorted(set(workspace.labels()).difference(workspace.turbines(), [""]))
     return [alert for name in names for alert in held_aside_notices(workspace, name)]
+
+
+def unmapped_codes(workspace: Workspace) -> pd.DataFrame:
+    """The logged stops that nothing gives a cause, by code and message, the costliest first."""
+    logged = [one for one in workspace.labels() if scan_table(workspace, "status_log", one).paths]
+    with suppress(WindsieveError):  # the turbine's own status names the damage
+        return read_table(workspace, "unmapped_codes", logged) if logged else pd.DataFrame()
+    return pd.DataFrame()
 
 
 def day_without_readings(workspace: Workspace, turbine_id: str, day: date) -> list[Alert]:

@@ -18,7 +18,7 @@ from windsieve.reports.subject import Period
 from windsieve.reports.summary import HEAT_MAP_DAYS, Summary, add_up
 from windsieve.reports.turbine import TurbinePage
 from windsieve.schema.reasons import REASONS
-from windsieve.store.atomic import replacing
+from windsieve.store.atomic import replacing, write_text
 
 
 class LastRun(NamedTuple):
@@ -98,6 +98,13 @@ def write_page(path: Path, title: str, articles: Iterable[str], plotly: str | No
     )
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
         file.writelines(page)
+
+
+def write_sheet(path: Path, template: str, **context: Any) -> None:
+    """Write a page for printing, whose template extends `sheet.html`."""
+    write_text(
+        path, _render(template, **context, version=_version("windsieve"), now=datetime.now(UTC))
+    )
 
 
 def plotly_script() -> str:

@@ -73,6 +73,7 @@ def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) ->
         return TurbinePage(subject, summarise(subject, pd.DataFrame(), Totals()))
     reasons = engine.query("report_reasons", cleaned=cleaned)
     accounts = engine.to_frame(derived.derive("accounts", cleaned)).sort_values("begins")
+    accounts = accounts.dropna(subset="turbine_id")
     daily, monthly = (accounts[accounts["period"] == name] for name in ("day", "month"))
     by_month = months(monthly, reasons, period)
     whole = add_up(by_month.values()) if by_month else untimed_totals(reasons)
@@ -80,7 +81,7 @@ def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) ->
     if reasons.empty:
         return page
     page.reasons, page.stages = _reasons(reasons), _stages(reasons)
-    page.curve = derived.derive("power_curves", cleaned, subject.history).to_pylist()
+    page.curve = derived.derive("power_bins", cleaned, subject.history).to_pylist()
     page.charts["curve"] = page.curve
     if by_month:
         page.charts["months"] = {str(m): t.lost_by_reason_kwh for m, t in page.months.items()}

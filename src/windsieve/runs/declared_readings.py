@@ -3,6 +3,7 @@
 import pandas as pd
 
 from windsieve.cleaning.changes import clock_reach_s, in_true_time
+from windsieve.cleaning.log_causes import with_mapped_causes
 from windsieve.cleaning.modes.farm_limit import (
     PERIOD_S,
     Limited,
@@ -19,6 +20,7 @@ from windsieve.store.readings import (
     load_readings,
     readings_index,
 )
+from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 
 
@@ -38,6 +40,12 @@ def load_true_readings(
         return rows
     rows = in_true_time(rows, declared)
     return rows[span.holds(rows["timestamp"])].reset_index(drop=True)
+
+
+def load_log(workspace: Workspace, turbine_id: str) -> pd.DataFrame:
+    """The turbine's status log, with the causes that the settings give its entries."""
+    causes = workspace.settings.accounts(turbine_id).log_causes
+    return with_mapped_causes(read_table(workspace, "status_log", turbine_id), causes)
 
 
 def true_extent(logged: Span, declared: Declared) -> Span:

@@ -151,9 +151,11 @@ def _cause_in_new_files(
     if new and (declared := workspace.settings.declared(turbine_id)).changes_of("turbine"):
         available = true_extent(hull(file.span for file in index.files.values()), declared)
         *past, present = planned_fits(workspace, turbine_id, available, index)
-        if [one.era.end for one in past] != [one.end for one in stored.reference.earlier]:
+        past = [one for one in past if one.is_declared]
+        earlier = [one for one in stored.reference.earlier if one.is_declared]
+        if [one.era.end for one in past] != [one.end for one in earlier]:
             return RefitCause("its readings now cross a declared change of the turbine", "era")
-        for one, era in zip(past, stored.reference.earlier, strict=True):
+        for one, era in zip(past, earlier, strict=True):
             if any(map(one.window.overlaps, new)) and _has_outgrown(one.window, era):
                 return RefitCause("readings arrived from before a change of the turbine", "era")
         if not present.era.overlaps(watched):  # fit_start and fit_end are of another era
@@ -180,7 +182,10 @@ def _outgrown(
 ) -> str | None:
     if not (stored.reference.has_curve or stored.reference.rating_in_doubt):
         return "it had too little data for a curve"
-    _, available, settings = planned_fits(workspace, turbine_id, now, index)[-1]
+    *past, (_, available, settings, _) = planned_fits(workspace, turbine_id, now, index)
+    first_s = min([stored.window.start, *(era.window.start for era in stored.reference.earlier)])
+    if past and past[0].window.start < first_s - MATURE_DAYS * DAY_S / 2:
+        return "an archive arrived from long before the readings that it was fitted on"
     if settings.fit_end:
         return "readings arrived for the days that it is to be fitted on"
     seen_s = stored.seen_s or stored.window.end - stored.window.start

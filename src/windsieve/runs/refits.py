@@ -11,7 +11,7 @@ from windsieve.days import DAY_S, Span
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError
 from windsieve.runs import guard
-from windsieve.runs.declared_readings import load_limited, load_true_readings, true_extent
+from windsieve.runs.declared_readings import load_limited, load_log, load_true_readings, true_extent
 from windsieve.runs.references import (
     StoredReference,
     current_reference,
@@ -32,7 +32,6 @@ from windsieve.runs.refit_causes import (
 from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table, screened_table
 from windsieve.store.readings import EVERY_FILE, ReadingsIndex, hull
-from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 
 
@@ -120,10 +119,7 @@ def _fit(
     logged = hull(file.span for file in index.files.values())
     every = true_extent(logged, declared)
     planned = planned_fits(workspace, turbine_id, available, index)
-    log, overrides = (
-        read_table(workspace, "status_log", turbine_id),
-        workspace.overrides_of(turbine_id),
-    )
+    log, overrides = load_log(workspace, turbine_id), workspace.overrides_of(turbine_id)
     seen_s = {}
 
     def fit(one: PlannedFit) -> Reference:

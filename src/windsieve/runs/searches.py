@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from windsieve.config.fleet import FleetSettings
 from windsieve.errors import WindsieveError
 from windsieve.findings.finding import Finding
-from windsieve.findings.search import LEAST_DAYS, farms_of
+from windsieve.findings.search import LEAST_DAYS
 from windsieve.findings.unmatched import matching_no_row, unknown_names
 from windsieve.runs.searched_farm import Farm, Searched, declarations_id, published_rows
 from windsieve.store import atomic
@@ -45,8 +45,8 @@ def search(
 ) -> Outcome:
     """Search the farms of these turbines, or all, and store what is found."""
     settings, everyone = workspace.settings, workspace.turbines()
-    farms = {name: Farm(workspace, name, own) for name, own in farms_of(everyone, settings).items()}
-    asked = farms_of(everyone if turbine_ids is None else turbine_ids, settings)
+    farms = {name: Farm(workspace, name, own) for name, own in settings.farms(everyone).items()}
+    asked = settings.farms(everyone if turbine_ids is None else turbine_ids)
     with findings_lock(workspace):
         searches, held = _searches(workspace), read_findings(workspace)
         due = [
@@ -98,7 +98,7 @@ def _in_todays_farms(
     held: Iterable[Finding], turbine_ids: Collection[str], settings: FleetSettings
 ) -> Iterator[Finding]:
     """A finding follows its turbine to another farm. An open one goes with its turbine or farm."""
-    farms = farms_of(turbine_ids, settings)
+    farms = settings.farms(turbine_ids)
     for one in held:
         farm = settings.turbine(one.turbine_id).farm if one.turbine_id else one.farm
         is_there = one.turbine_id in turbine_ids if one.turbine_id else farm in farms

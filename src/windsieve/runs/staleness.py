@@ -26,6 +26,7 @@ from windsieve.digest import digest
 from windsieve.runs.declared_readings import (
     further_inputs,
     load_limited,
+    load_log,
     load_true_readings,
     true_extent,
 )
@@ -34,7 +35,6 @@ from windsieve.runs.references import StoredReference
 from windsieve.schema.text import TEXT
 from windsieve.store.daily import PublishedDay, ScreenedDay, cleaned_table, screened_table
 from windsieve.store.readings import ReadingsIndex, hull
-from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 from windsieve.time_grid import USUAL_STEP_S
 
@@ -86,7 +86,7 @@ def plan_screening(
     logged = hull(file.span for file in index.files.values())
     extent = true_extent(logged, workspace.settings.declared(turbine_id))
     extent = extent.within(Span(end=workspace.service_span(turbine_id).end - step_s + 1))
-    log = stops_and_curtailments(read_table(workspace, "status_log", turbine_id))
+    log = stops_and_curtailments(load_log(workspace, turbine_id))
     overrides = workspace.overrides_of(turbine_id)
 
     # A reading just before midnight can belong to the next day's first step.
@@ -164,9 +164,11 @@ def _daily_inputs(
     marks: list[tuple[Span, Any]] = [(extent, "in service")]
     marks += [(override.span, (override.good, override.reason)) for override in overrides]
     spans = map(Span, epoch_seconds(log["start"]).tolist(), epoch_seconds(log["end"]).tolist())
-    words = log[["is_stop", "message", "iec_category"]].astype(TEXT).to_numpy().tolist()
+    words = log[["is_stop", "code", "message", "iec_category", "mapped_cause"]].astype(TEXT)
     # An entry's whole span decides how it ranks among others, on each of its days.
-    marks += [(span, (span, said)) for span, said in zip(spans, words, strict=True)]
+    marks += [
+        (span, (span, said)) for span, said in zip(spans, words.to_numpy().tolist(), strict=True)
+    ]
     parts = defaultdict(list)
     for span, mark in marks:
         for day in span.within(extent).days():

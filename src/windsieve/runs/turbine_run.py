@@ -13,6 +13,7 @@ from windsieve.cleaning.counts import (
     count_flags,
     disagreeing_hours,
     log_note,
+    standstill_note,
 )
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.stages import FINISHING_REACH_S, SCREENING_REACH_S
@@ -72,7 +73,7 @@ class TurbineRun:
         self._cleaned = cleaned_table(workspace, self.turbine_id)
         self._previous = latest_run(workspace, self.turbine_id)
         self._has_readings = False
-        self._disagreeing_hours = 0.0
+        self._disagreeing_hours = self._understated_kwh = 0.0
 
     def load_readings(self, *, refit: bool = False, allow_changes: bool = False) -> int:
         """See to the reference, and load the days that must be screened. Returns how many."""
@@ -159,7 +160,8 @@ class TurbineRun:
             "settings_id": record.settings_id,
             "report_timezone": zone,
         }
-        self.counts, record.conflicts, self._disagreeing_hours = FlagCounts(), 0, 0.0
+        self.counts, record.conflicts = FlagCounts(), 0
+        self._disagreeing_hours = self._understated_kwh = 0.0
         for chunk in self.chunks:
             rows = with_days(chunk.own_rows(), zone)
             marks = {day: self._publishing.stale[day] for day in chunk.days}
@@ -167,6 +169,7 @@ class TurbineRun:
             self.counts += count_flags(rows)
             record.conflicts += int(rows["conflict"].sum())
             self._disagreeing_hours += disagreeing_hours(rows)
+            self._understated_kwh += rows["_understated_kwh"].sum()
         record.published(list(self._publishing.stale))
         record.rows, record.flagged_rows = self.counts.rows, sum(self.counts.flagged.values())
         record.lost_energy_kwh = sum(self.counts.lost_energy_kwh.values())
@@ -180,6 +183,7 @@ class TurbineRun:
             done = "days withdrawn" if record.status == "published" else "nothing to do"
             lines = [f"{self.turbine_id}: {done}"]
         notes += [*conflict_note(record.conflicts), *log_note(self._disagreeing_hours)]
+        notes += standstill_note(self._understated_kwh)
         return "\n".join(lines + [f"  {note}" for note in notes])
 
     def _use(self, stored: StoredReference) -> None:

@@ -68,6 +68,19 @@ _ADDED = [Column("expected_power_kw", _NUMBER, since_format=4), _LOG_DISAGREES, 
 _EVENT_EVIDENCE = [
     Column(name, _TEXT, since_format=4) for name in ("_state", "_cause", "_cause_source")
 ]
+#: The seconds of a step that each logged stop accounts for.
+LOGGED_STOPS = pa.list_(
+    pa.struct(
+        {"code": _TEXT, "message": _TEXT, "cause": _TEXT, "iec_category": _TEXT, "seconds": _COUNT}
+    )
+)
+_LOGGED_STOPS = Column("_logged_stops", LOGGED_STOPS, since_format=6)
+#: A step's part of the error of its event's loss, if the event lasts an hour, a day or 24 days.
+LOSS_ERRORS = ("_hour_error_kwh", "_day_error_kwh", "_lasting_error_kwh")
+_ACCOUNT_EVIDENCE = [
+    _LOGGED_STOPS,
+    *(Column(name, _NUMBER, since_format=6) for name in (*LOSS_ERRORS, "_understated_kwh")),
+]
 _LOG_ENTRY = [
     Column("turbine_id", _TEXT),
     *_of(_TIME, "start", "end"),
@@ -134,6 +147,8 @@ TABLES = {
             *_DECLARED,
             Column("mode_cause", _TEXT, since_format=5),
             Column("measured_wind_ms", _NUMBER, since_format=5),
+            Column("mapped_cause", _TEXT, since_format=6),
+            _LOGGED_STOPS,
         ],
         time_column="timestamp",
         since_format=2,
@@ -151,6 +166,7 @@ TABLES = {
             *_of(_TEXT, "report_timezone", "run_id", "reference_id", "settings_id"),
             *_ADDED,
             *_EVENT_EVIDENCE,
+            *_ACCOUNT_EVIDENCE,
         ],
         time_column="timestamp",
     ),
@@ -167,6 +183,28 @@ TABLES = {
         ],
         time_column="start",
         since_format=5,
+    ),
+    # The rows of `monthly` that were closed, as they stood then.
+    "closed_months": Table(
+        [
+            Column("turbine_id", _TEXT),
+            Column("month", _DAY),
+            *_of(_NUMBER, "flagged_share", "hours", "hours_with_data", "hours_down", "energy_kwh"),
+            *_of(_NUMBER, "lost_energy_kwh", "unaccounted_energy_kwh", "coverage", "availability"),
+            *_of(_NUMBER, "energy_availability", "hours_not_estimated"),
+            Column("farm", _TEXT),
+            *_of(_NUMBER, "potential_energy_kwh", "lost_energy_low_kwh", "lost_energy_high_kwh"),
+            Column("hours_stopped", _NUMBER),
+            *(
+                Column(f"{kind}_{by}availability", _NUMBER)
+                for by in ("", "energy_")
+                for kind in ("operational", "technical", "contract")
+            ),
+            Column("warranted_share", _NUMBER),
+            Column("closed_at", _TIME),
+        ],
+        time_column="month",
+        since_format=6,
     ),
     # One row for each run and expectation.
     "quality": Table(
@@ -212,8 +250,8 @@ CLEANED = (
     *(column.name for column in (*_MEASUREMENT, *_VERDICT, *_ACCOUNTING, *_NOTES, *_ADDED)),
     "event_id",
 )
-#: What each cleaned row holds for `sql/event_*.sql`. Users do not see it.
-EVENT_EVIDENCE = tuple(column.name for column in _EVENT_EVIDENCE)
+#: What each cleaned row holds for the views of events and accounts. Users do not see it.
+EVIDENCE = tuple(column.name for column in (*_EVENT_EVIDENCE, *_ACCOUNT_EVIDENCE))
 #: Where a reading came from: the archive member or sheet, its line, and what is wrong with it.
 PROVENANCE = ("member", "line", "problem", "raw_line")
 #: An entry of a turbine's status log. `end` is empty when the log gives none.

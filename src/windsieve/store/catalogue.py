@@ -6,6 +6,7 @@ from windsieve import derived, engine
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import FORMAT_VERSION, TABLES, schema
+from windsieve.schema.terms import Terms
 from windsieve.store import atomic, parquet
 
 #: The users' tables that are kept as one file for each turbine and year.
@@ -20,10 +21,10 @@ def files_table(store: Path) -> Path:
     return store / "files.parquet"
 
 
-def is_current(store: Path, warehouse: Path) -> bool:
-    """Whether the catalogue was built for this folder, with these views, and is still whole."""
+def is_current(store: Path, warehouse: Path, terms: Terms) -> bool:
+    """Whether the catalogue was built for this folder, with these terms, and is still whole."""
     stamp = atomic.read_cache(stamp_file(store)) or {}
-    if stamp.get("views") != _views_id(_views(store)):
+    if stamp.get("views") != _views_id(_views(store), terms):
         return False
     sizes = stamp.get("sizes", {})
     return bool(sizes) and all(
@@ -46,9 +47,9 @@ def holds_data(store: Path) -> bool:
     return any(store.glob("originals/*")) or any(store.glob("turbines/[!_]*/readings/*"))
 
 
-def rebuild(store: Path, warehouse: Path) -> None:
+def rebuild(store: Path, warehouse: Path, terms: Terms) -> None:
     """Build the catalogue aside and rename it into place. The caller holds its lock."""
-    if is_current(store, warehouse):
+    if is_current(store, warehouse, terms):
         return
     # A view over no file at all would fail, so each table has one with no rows.
     for table in PARTITIONED:
@@ -61,9 +62,9 @@ def rebuild(store: Path, warehouse: Path) -> None:
     # that does without it is not current, and is built again once the file is mended.
     views = _views(store, by_name=all(map(_opens, store.glob(_pattern("readings")))))
     with engine.blaming_damage([files_table(store)]), atomic.replacing(warehouse) as draft:
-        engine.write_catalogue(draft, views)
+        engine.write_catalogue(draft, views, terms)
     sizes = {name: path.stat().st_size for name, path in own_files(store, warehouse).items()}
-    atomic.write_json(stamp_file(store), {"views": _views_id(views), "sizes": sizes})
+    atomic.write_json(stamp_file(store), {"views": _views_id(views, terms), "sizes": sizes})
 
 
 def _opens(path: Path) -> bool:
@@ -74,8 +75,8 @@ def _opens(path: Path) -> bool:
         return False
 
 
-def _views_id(views: dict[str, str]) -> str:
-    return digest(FORMAT_VERSION, views)
+def _views_id(views: dict[str, str], terms: Terms) -> str:
+    return digest(FORMAT_VERSION, views, {name: one.to_pydict() for name, one in terms.items()})
 
 
 def _write_empty(path: Path, table: str) -> None:

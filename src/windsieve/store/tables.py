@@ -11,6 +11,9 @@ from windsieve.store import catalogue
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
 
+#: The tables whose rows are of whole months.
+BY_MONTH = ("monthly", "farm_monthly", "month_accounts", "losses", "closed_months")
+
 
 def read_table(
     workspace: Workspace,
@@ -27,16 +30,25 @@ def read_table(
     if name == "files":
         stored = engine.Parquet([catalogue.files_table(workspace.store)], schema(name))
         return engine.query("public_columns", stored=stored)
+    if name in BY_MONTH and span != ALWAYS:
+        months = read_table(workspace, name, turbine_id)
+        return _in_span(months, span, workspace.settings.report_timezone)
     if name in derived.VIEWS:
         rows, history = (
             scan_table(workspace, "cleaned", turbine_id, one) for one in (span, ALWAYS)
         )
-        return engine.to_frame(derived.derive(name, rows, history))
+        return engine.to_frame(derived.derive(name, rows, history, workspace.terms))
     if name == "findings" and span.start != ALWAYS.start:
         begun = read_table(workspace, name, turbine_id, Span(end=span.end))
         return begun[~(begun["end"] <= moment(span.start))].reset_index(drop=True)
     stored = scan_table(workspace, name, turbine_id, span)
     return engine.query("in_time_order", {"time": TABLES[name].time_column}, stored=stored)
+
+
+def _in_span(months: pd.DataFrame, span: Span, zone: str) -> pd.DataFrame:
+    """The rows whose month has any time in `span`."""
+    touched = [one for one in set(months["month"]) if Span.of_month(one, zone).overlaps(span)]
+    return months[months["month"].isin(touched)].reset_index(drop=True)
 
 
 def scan_table(

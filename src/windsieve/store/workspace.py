@@ -12,6 +12,7 @@ from typing import Self
 
 from filelock import FileLock, Timeout
 
+from windsieve.accounts.terms import terms_of
 from windsieve.config import template
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.overrides import TEMPLATE, Override
@@ -20,6 +21,7 @@ from windsieve.digest import digest
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.readers.overrides import load_overrides
 from windsieve.readers.settings import load_settings
+from windsieve.schema.terms import Terms
 from windsieve.store import atomic, catalogue, ledger, migration
 
 SETTINGS_FILE = "windsieve.toml"
@@ -79,14 +81,14 @@ class Workspace:
         """
         workspace = cls.find(root)
         is_current = migration.is_current(workspace)
-        _ = workspace.settings, workspace.overrides  # a mistake in either stops a run at its start
+        _ = workspace.terms, workspace.overrides  # a mistake in either stops a run at its start
         if workspace.is_read_only:
             return workspace
         if not is_current:
             migration.migrate(workspace)
-        if not catalogue.is_current(workspace.store, workspace.warehouse):
+        if not catalogue.is_current(workspace.store, workspace.warehouse, workspace.terms):
             with workspace.lock("catalogue"):
-                catalogue.rebuild(workspace.store, workspace.warehouse)
+                catalogue.rebuild(workspace.store, workspace.warehouse, workspace.terms)
         return workspace
 
     @property
@@ -96,6 +98,10 @@ class Workspace:
     @cached_property
     def settings(self) -> FleetSettings:
         return load_settings(self.root / SETTINGS_FILE)
+
+    @cached_property
+    def terms(self) -> Terms:
+        return terms_of(self.settings)
 
     @cached_property
     def overrides(self) -> list[Override]:
@@ -119,6 +125,23 @@ class Workspace:
         with suppress(DamagedFileError):  # the tables can be read without the ledger
             names.update(ledger.turbines_with_readings(self))
         return sorted(names - {""})
+
+    def farms(self) -> dict[str, list[str]]:
+        """Each farm's turbines. Those of no named farm are in the farm ""."""
+        return self.settings.farms(self.turbines())
+
+    def find_farms(self, name: str | None) -> list[str]:
+        """The farm with this name, or else all."""
+        if not (known := list(self.farms())):
+            raise InputError(f"{self.root} has no readings yet.")
+        if name is not None and name not in known:
+            hint = f"It has {', '.join(map(repr, known))}." if any(known) else "Leave it out."
+            raise InputError(f"--farm: {self.root} has no farm {name!r}. {hint}")
+        return known if name is None else [name]
+
+    def users_files(self) -> list[Path]:
+        """What the user wrote, and no output may replace."""
+        return [self.root / "overrides.csv", *self.settings.files()]
 
     def find_turbine(self, name: str, known: set[str]) -> str:
         """The turbine among `known` that has this name or alias."""

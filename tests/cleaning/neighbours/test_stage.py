@@ -18,7 +18,7 @@ from windsieve.cleaning.stages import FINISHING, FINISHING_REACH_S, apply_stages
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.evaluation.simulator import simulate
-from windsieve.schema.columns import EVENT_EVIDENCE
+from windsieve.schema.columns import EVIDENCE
 
 RATED_KW, DAYS = 2000, 120
 START = pd.Timestamp("2024-04-01", tz="UTC")
@@ -26,7 +26,7 @@ MEASURED = ["wind_speed_ms", "power_kw"]
 MAY_CHANGE = [
     *("reason", "stage", "wind_speed_clean_ms", "power_clean_kw", "correction", "power_sound"),
     *("down", "farm_wide", "flagged", "category", "lost_energy_kwh", "expected_power_kw"),
-    *EVENT_EVIDENCE,
+    *EVIDENCE,
 ]
 
 

@@ -1,6 +1,6 @@
 """What a turbine's neighbours say of its wind and power, read from what each found alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.conditions import relative_density
 from windsieve.cleaning.estimates import time_spline
+from windsieve.cleaning.fitted.loss_errors import PowerCurve
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.neighbours.alignment import Alignment, Slots, aligned
 from windsieve.cleaning.neighbours.control import potential_kw
@@ -41,6 +42,8 @@ _APART_SHARE = 0.05
 _HELD_PER_FREE = 3
 #: This many neighbours are not held back at once by chance.
 _TOO_MANY_FOR_CHANCE = 3
+
+_Way = Callable[[Link, Conditions, PowerCurve], Estimate]
 
 
 def has_times(rows: pd.DataFrame) -> bool:
@@ -110,6 +113,10 @@ class Comparison(NamedTuple):
             power[rest] = self.reference.expected_power_kw(wind[rest])
         return wind, power
 
+    def standstill_kw(self, slots: Slots) -> Floats:
+        """What the turbine would make in each slot if it did not stand. NaN if none can tell."""
+        return self._smoothed(slots, Link.estimate_unwaked).power_kw
+
     def potential_kw(self, slots: Slots, wind_ms: Floats) -> Floats:
         """What the turbine would make in each slot, at its own wind, if it were in no mode."""
         seen = [
@@ -161,18 +168,20 @@ class Comparison(NamedTuple):
     def _aligned(self, slots: Slots) -> Iterator[Alignment]:
         return aligned((series.slots for _, series in self.neighbours), slots)
 
-    def _each(self, slots: Slots, usable: Sequence[Mask]) -> list[Estimate]:
+    def _each(
+        self, slots: Slots, usable: Sequence[Mask], by: _Way = Link.estimate
+    ) -> list[Estimate]:
         return [
-            link.estimate(series.conditions(alignment, mask), self.reference.expected_power_kw)
+            by(link, series.conditions(alignment, mask), self.reference.expected_power_kw)
             for (link, series), alignment, mask in zip(
                 self.neighbours, self._aligned(slots), usable, strict=True
             )
         ]
 
-    def _smoothed(self, slots: Slots) -> Estimate:
+    def _smoothed(self, slots: Slots, by: _Way = Link.estimate) -> Estimate:
         usable = [series.healthy for _, series in self.neighbours]
-        now = combine(self._each(slots, usable))
-        longer = combine(self._each(slots.widened(_GUST_TRAVEL_S), usable))
+        now = combine(self._each(slots, usable, by))
+        longer = combine(self._each(slots.widened(_GUST_TRAVEL_S), usable, by))
         return Estimate._make(
             short + _LONGER_SHARE * np.nan_to_num(long - short)
             for short, long in zip(now, longer, strict=True)

@@ -23,6 +23,8 @@ class Hints(NamedTuple):
     """The power of normal operation, as the neighbours imply it."""
     potential_kw: Floats
     """In a mode: the power without it, with the neighbours as the control."""
+    standstill_kw: Floats
+    """In a stop: the power without it."""
     farm_wide: Mask
     """The neighbours were held back too."""
 
@@ -30,7 +32,7 @@ class Hints(NamedTuple):
     def none(cls, count: int) -> Self:
         """For `count` rows without neighbours."""
         unknown, no = np.full(count, np.nan), np.zeros(count, bool)
-        return cls(unknown, no, unknown, unknown, unknown, unknown, no)
+        return cls(unknown, no, unknown, unknown, unknown, unknown, unknown, no)
 
     @classmethod
     def of(cls, rows: pd.DataFrame) -> Self:

@@ -1,17 +1,16 @@
 """Links between turbines: what one's wind and power say of another's."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Indices, Mask, Seconds
+from windsieve.cleaning.fitted.loss_errors import PowerCurve, sensitivity_kw
 from windsieve.cleaning.neighbours.control import Control
 from windsieve.config.base import Model
 from windsieve.days import HOUR_S
-
-PowerCurve = Callable[[Floats], Floats]
 
 #: A link needs this many hours in which both turbines were healthy: four days of weather.
 MIN_COMMON_HOURS = 96
@@ -31,6 +30,8 @@ _CELLS = (_SECTORS + 1) + (_SECTORS // _WIDE + 1) * (len(_WIND_CLASSES_MS) + 1 +
 #: Each cell's wake is drawn towards none, which weighs as much as this many hours. So a few odd
 #: hours do not make a wake.
 _PRIOR_HOURS = 8
+#: A neighbour is in a wake where it has this share less wind than usual.
+_WAKE = 0.03
 #: In each pass of the fit, an hour's residual is limited to this share of the wind.
 _LARGEST_RESIDUAL = 0.15
 #: Over two days, two healthy turbines' ratios of actual to expected power agree within this share.
@@ -102,10 +103,17 @@ class Link(Model):
         return Estimate(
             wind * (1 + sum(wind_wake[cell] for cell in cells)),
             self.power.at(seen.power_kw)
-            + _sensitivity_kw(wind, curve) * sum(power_wake[cell] for cell in cells),
+            + sensitivity_kw(wind, curve) * sum(power_wake[cell] for cell in cells),
             # Neighbours' errors are correlated, so the best one gets more weight than 1/variance.
             (1 / np.square(np.square(self.error_ms)))[cells[0]],
         )
+
+    def estimate_unwaked(self, seen: Conditions, curve: PowerCurve) -> Estimate:
+        """For a turbine that stands. The neighbour says nothing where it is usually in a wake,
+        since that may be this turbine's, and is then gone."""
+        estimate = self.estimate(seen, curve)
+        waked = np.array(self.power_wake)[_cells(seen, estimate.wind_ms)[0]] > _WAKE
+        return estimate._replace(power_kw=np.where(waked, np.nan, estimate.power_kw))
 
 
 def fit_link(turbine_id: str, own: Conditions, other: Conditions, curve: PowerCurve) -> Link | None:
@@ -126,7 +134,7 @@ def fit_link(turbine_id: str, own: Conditions, other: Conditions, curve: PowerCu
     cells = _cells(other, free_ms)
     wind_wake, left_ms = _fit_wake(own.wind_ms - free_ms, free_ms, cells)
     power_wake, _ = _fit_wake(
-        own.power_kw - power.at(other.power_kw), _sensitivity_kw(free_ms, curve), cells
+        own.power_kw - power.at(other.power_kw), sensitivity_kw(free_ms, curve), cells
     )
     return Link(
         turbine_id=turbine_id,
@@ -179,11 +187,6 @@ def _cells(seen: Conditions, wind_ms: Floats) -> tuple[Indices, Indices, Indices
     wind_class = sum(wind_ms > edge for edge in _WIND_CLASSES_MS)
     part_of_day = seen.time_s // (24 // _PARTS_OF_DAY * HOUR_S) % _PARTS_OF_DAY
     return sector, first + wind_class, first + classes + part_of_day
-
-
-def _sensitivity_kw(wind_ms: Floats, curve: PowerCurve) -> Floats:
-    """The change in power for a relative change in wind, over the ±15% that wakes span."""
-    return np.maximum(curve(1.15 * wind_ms) - curve(0.85 * wind_ms), 0) / 0.3
 
 
 def _fit_wake(

@@ -7,9 +7,10 @@ import pandas as pd
 
 from windsieve.arrays import Mask
 from windsieve.cleaning.neighbours.alignment import Alignment, aligned
-from windsieve.cleaning.neighbours.comparison import TurbineSeries, has_times
+from windsieve.cleaning.neighbours.comparison import Comparison, TurbineSeries, has_times
 from windsieve.cleaning.neighbours.control import Control
 from windsieve.cleaning.neighbours.links import Link, fit_link
+from windsieve.cleaning.neighbours.standstill import Standstill
 from windsieve.cleaning.reference import Reference
 from windsieve.config.base import Model
 from windsieve.days import Span
@@ -19,6 +20,7 @@ class Neighbourhood(Model):
     """The turbines that share one turbine's wind. It round-trips through JSON exactly."""
 
     links: tuple[Link, ...] = ()
+    standstill: Standstill = Standstill()
     earlier: tuple["Neighbourhood", ...] = ()
     """That of each earlier era of the turbine's reference."""
 
@@ -47,7 +49,7 @@ def fit_neighbourhoods(
         return fit_neighbourhood(screened_rows(turbine_id, window), reference, others)
 
     earlier = tuple(fit(era.reference, era.window) for era in reference.earlier)
-    return Neighbourhood(links=fit(reference, window).links, earlier=earlier)
+    return fit(reference, window).model_copy(update={"earlier": earlier})
 
 
 def fit_neighbourhood(
@@ -62,14 +64,18 @@ def fit_neighbourhood(
     ]
     hourly = aligned((series.slots for series in all_series), all_series[0].slots.hours())
     own, *theirs = map(TurbineSeries.conditions, all_series, hourly)
-    links = []
+    hours, steps = [], []
     for name, other, series in zip(names, theirs, all_series[1:], strict=True):
         if link := fit_link(name, own, other, reference.expected_power_kw):
             if reference.declared.modes:
                 control = _control(all_series[0], rows["mode"].isna().to_numpy(), series)
                 link = link.model_copy(update={"control": control})
-            links.append(link)
-    return Neighbourhood(links=tuple(links))
+            hours.append((link, other))
+            steps.append((link, series))
+    if not hours:
+        return Neighbourhood()
+    standstill = Standstill.fit(rows, Comparison(reference, steps), own, hours)
+    return Neighbourhood(links=tuple(link for link, _ in hours), standstill=standstill)
 
 
 def _control(own: TurbineSeries, in_no_mode: Mask, other: TurbineSeries) -> Control | None:

@@ -21,6 +21,7 @@ from windsieve.cleaning.neighbours.comparison import (
 )
 from windsieve.cleaning.neighbours.diagnosis import REACH_HOURS
 from windsieve.cleaning.neighbours.hints import Hints
+from windsieve.cleaning.neighbours.standstill import standing
 from windsieve.cleaning.soundness import sound_wind
 from windsieve.days import HOUR_S
 
@@ -64,6 +65,7 @@ def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         adjusted_wind_ms=adjusted,
         wind_is_wrong=stopped,
         air_factor=diagnosis.air_factor,
+        standstill_kw=_standstill_kw(rows, comparison),
         farm_wide=_farm_wide(rows, comparison),
     )
     return with_columns(rows, **hints._asdict())
@@ -83,6 +85,13 @@ def _potential_kw(rows: pd.DataFrame, comparison: Comparison, in_mode: Mask) -> 
         wind = column(rows, "wind_speed_ms")[in_mode]
         potential[in_mode] = comparison.potential_kw(slots_of(rows).take(in_mode), wind)
     return potential
+
+
+def _standstill_kw(rows: pd.DataFrame, comparison: Comparison) -> Floats:
+    power = np.full(len(rows), np.nan)
+    if (stands := standing(rows)).any():
+        power[stands] = comparison.standstill_kw(slots_of(rows).take(stands))
+    return power
 
 
 def _farm_wide(rows: pd.DataFrame, comparison: Comparison) -> Mask:

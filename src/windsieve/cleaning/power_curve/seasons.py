@@ -8,6 +8,7 @@ from pydantic import Field
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.power_curve.band import Band
 from windsieve.cleaning.power_curve.load import at_partial_load
+from windsieve.cleaning.power_curve.yearly_cycle import Cycle
 from windsieve.cleaning.quantiles import group_quantiles, running_median
 from windsieve.config.base import Model
 from windsieve.days import DAY_S
@@ -27,7 +28,7 @@ _MOST_SHIFT_MS, _MOST_STRONG_MS = 0.7, 0.35
 _LONG_LOSS_MS = 0.25
 #: That must hold in light wind, and even for this best share of the rows in strong wind.
 _BEST_SHARE = 0.25
-#: Outside the fit's window the shift fades to nothing over this time.
+#: Outside the fit's window the shift fades into the yearly cycle over this time.
 _FADE_S = 60 * DAY_S
 
 
@@ -39,7 +40,11 @@ class Drift(Model):
     time_s: tuple[float, ...]
     """Seconds since 1970, rising."""
     shift_ms: tuple[float, ...]
-    """The shift at each time."""
+    """The shift at each time, beyond the yearly cycle."""
+    cycle: Cycle = Cycle()
+
+    def at(self, time_s: Floats) -> Floats:
+        return np.interp(time_s, self.time_s, self.shift_ms) + self.cycle.at(time_s)
 
 
 class Seasons(Model):
@@ -72,12 +77,22 @@ class Seasons(Model):
             return None
         best = _by_period(times[is_strong], offset[is_strong], _BEST_SHARE)
         # A cap costs nothing in light wind, or in the hours when it is lifted. A long loss does.
-        long_loss = np.minimum(light.at(light.time_s), best.at(light.time_s)) > _LONG_LOSS_MS
+        long_loss = (
+            np.minimum(*(one.unusual_at(light.time_s) for one in (light, best))) > _LONG_LOSS_MS
+        )
         long_losses_s = _spans(light.time_s, long_loss)
         return cls(
             light=_drift(light, strong, long_losses_s, (low + middle) / 2),
             strong=_drift(strong, strong, long_losses_s, (middle + high) / 2),
             long_losses_s=long_losses_s,
+        )
+
+    def yearly(self) -> Self:
+        """Without the drift that is particular to the weeks of the fit."""
+        level = {"time_s": (0,), "shift_ms": (0,)}
+        drifts = {"light": self.light, "strong": self.strong}
+        return self.model_copy(
+            update={name: drift.model_copy(update=level) for name, drift in drifts.items()}
         )
 
     def in_long_loss(self, time_s: Floats) -> Mask:
@@ -86,8 +101,7 @@ class Seasons(Model):
 
     def shift_ms(self, time_s: Floats, wind_ms: Floats) -> Floats:
         """How much more wind than usual each row's power would take."""
-        light = np.interp(time_s, self.light.time_s, self.light.shift_ms)
-        strong = np.interp(time_s, self.strong.time_s, self.strong.shift_ms)
+        light, strong = self.light.at(time_s), self.strong.at(time_s)
         along = (wind_ms - self.light.wind_ms) / (self.strong.wind_ms - self.light.wind_ms)
         return np.asarray(light + (strong - light) * along.clip(0, 1))
 
@@ -96,9 +110,10 @@ class _Periods(NamedTuple):
     time_s: Floats
     offset_ms: Floats
 
-    def at(self, time_s: Floats) -> Floats:
-        """The offset of the weeks about each time."""
-        return np.interp(time_s, self.time_s, _smooth(self.offset_ms))
+    def unusual_at(self, time_s: Floats) -> Floats:
+        """The offset of the weeks about each time, beyond what that season has every year."""
+        usual = Cycle.repeated(self.time_s, self.offset_ms).at(time_s)
+        return np.interp(time_s, self.time_s, _smooth(self.offset_ms)) - usual
 
 
 def _by_period(time_s: Floats, offset_ms: Floats, share: float = 0.5) -> _Periods:
@@ -123,15 +138,18 @@ def _within(spans_s: tuple[float, ...], time_s: Floats) -> Mask:
 def _drift(
     periods: _Periods, strong: _Periods, long_losses_s: tuple[float, ...], wind_ms: float
 ) -> Drift:
-    # A large shift in strong wind is a fault, not a season, so those weeks get no shift.
+    # A large shift in strong wind is a fault, not a season, so those weeks get only the cycle.
     times = periods.time_s
-    faulty = (np.abs(strong.at(times)) > _MOST_STRONG_MS) | _within(long_losses_s, times)
-    offsets = np.where(faulty, 0, periods.offset_ms)
+    faulty = (np.abs(strong.unusual_at(times)) > _MOST_STRONG_MS) | _within(long_losses_s, times)
+    usual = Cycle.repeated(times, periods.offset_ms).at(times)
+    offsets = np.where(faulty, usual, periods.offset_ms)
     shifts = (_smooth(offsets) - np.median(offsets)).clip(-_MOST_SHIFT_MS, _MOST_SHIFT_MS)
+    cycle = Cycle.fit(times[~faulty], shifts[~faulty])
     return Drift(
         wind_ms=wind_ms,
+        cycle=cycle,
         time_s=(times[0] - _FADE_S, *times.tolist(), times[-1] + _FADE_S),
-        shift_ms=(0, *np.where(faulty, 0, shifts).tolist(), 0),
+        shift_ms=(0, *np.where(faulty, 0, shifts - cycle.at(times)).tolist(), 0),
     )
 
 

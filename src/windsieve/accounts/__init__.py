@@ -1,0 +1,1 @@
+"""What the accounts need besides the cleaned rows, and what is drawn from them."""

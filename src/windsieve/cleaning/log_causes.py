@@ -1,0 +1,62 @@
+"""What an entry of a status log means: by the user's word, its category or its message."""
+
+import re
+from collections.abc import Mapping
+
+import pandas as pd
+
+from windsieve.config.accounts import NO_CAUSE
+from windsieve.schema.text import TEXT
+
+#: The information categories of IEC 61400-26-1 that name a cause by themselves.
+_CATEGORIES = {
+    "fault": "forced",
+    "maintenance": "maintenance|corrective",
+    "grid": "electrical",
+    "standby": "standby",
+}
+#: Words in a log's message. The first that matches counts, so "ice sensor fault" is a fault.
+_MESSAGES = {
+    "maintenance": r"maintenance|(?<!out of )service\b(?! brake)|repair|inspection",
+    "grid": r"grid(?!.side)|mains\b",
+    "fault": "(?<!no )(fault|error|failure|defect)",
+    "icing": r"ice\b|iced|icing",
+    "storm": r"storm|high wind|cut.?out|max(imum|\.)? wind",
+    "wildlife": r"bats?\b|birds?\b|wildlife",
+    "shadow": "shadow|flicker",
+    "noise": r"(noise|sound)(?! (in|from)\b)",
+    "sector": "sector",
+    "temperature": "(ambient|outdoor|outside) temp",
+    "standby": "untwist|(auto)?unwind|battery test|lubricat",
+    "requested": "request|remote stop|park master|curtail",
+}
+#: The categories that leave room for a message to say more.
+_BROAD_CATEGORIES = {"requested": "requested", "other": "environmental|majeure|suspended"}
+
+
+def with_mapped_causes(log: pd.DataFrame, causes: Mapping[str, str]) -> pd.DataFrame:
+    """The log with `mapped_cause` from the setting `log_causes`, less the entries that it drops.
+
+    A code or a whole message goes before a pattern. Of patterns, the first counts.
+    """
+    mapped = pd.Series(None, log.index, TEXT)
+    texts = [log[name].astype(TEXT).str.strip().str.lower() for name in ("code", "message")]
+    for key in sorted(causes, key=lambda key: "*" in key):
+        pattern = ".*".join(map(re.escape, key.strip().lower().split("*")))
+        matches = [text.isin(_matching(pattern, text)) for text in texts]
+        mapped = mapped.mask(mapped.isna() & (matches[0] | matches[1]), causes[key])
+    return log.assign(mapped_cause=mapped)[~mapped.isin([NO_CAUSE])]
+
+
+def _matching(pattern: str, texts: "pd.Series[str]") -> list[str]:
+    return [text for text in texts.dropna().unique() if re.fullmatch(pattern, text, re.DOTALL)]
+
+
+def cause_in_log(message: str, category: str) -> str | None:
+    """The cause that an entry's IEC category names, or else the English words of its message."""
+    tables = ((_CATEGORIES, category), (_MESSAGES, message), (_BROAD_CATEGORIES, category))
+    for patterns, text in tables:
+        for cause, pattern in patterns.items():
+            if re.search(rf"(?<![a-z])({pattern})", text.lower()):
+                return cause
+    return None

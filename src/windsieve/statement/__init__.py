@@ -1,0 +1,1 @@
+"""One farm's month for its owner, as a page or a workbook."""
