@@ -14,9 +14,13 @@ from windsieve.config.fleet import Alerts, Defaults, FleetSettings, Schedule, So
 from windsieve.config.reading import ReadOptions
 from windsieve.schema.causes import CAUSES
 from windsieve.schema.channels import CHANNELS
+from windsieve.schema.iec_categories import CATEGORIES
 from windsieve.schema.reasons import CORRECTIONS, REASONS
 
-PAGES = [Path(__file__).with_name(name) for name in ("events.md", "settings.md", "tables.md")]
+PAGES = [
+    Path(__file__).with_name(name)
+    for name in ("accounts.md", "events.md", "settings.md", "tables.md")
+]
 _GROUPS: list[tuple[str, type[Model], str]] = [
     ("At the top", FleetSettings, ""),
     ("`[defaults]`", Defaults, ""),
@@ -37,7 +41,12 @@ def filled(page: str) -> str:
     """`page`, with the text between each pair of marks made afresh."""
     reasons = ((f"`{code}`", reason.category, reason.meaning) for code, reason in REASONS.items())
     channels = ((f"`{name}`", channel.meaning) for name, channel in CHANNELS.items())
+    categories = (
+        (name, ", ".join(f"`{cause}`" for cause in one.causes), one.technically.capitalize())
+        for name, one in CATEGORIES.items()
+    )
     parts = {
+        "categories": _table(("Category", "Stops by", "In technical availability"), categories),
         "settings": "\n\n".join(_settings()),
         "channels": _table(("Channel", "Meaning"), channels),
         "reasons": _table(("Reason", "Category", "Meaning"), reasons),

@@ -1,4 +1,4 @@
--- The sums and ratios of each day and month: for each turbine, and with no `turbine_id` each farm.
+-- The sums and ratios of each day and month: for each turbine, and as turbine '' each farm.
 WITH sums AS (
     SELECT
         period_sums.*,
@@ -8,11 +8,12 @@ WITH sums AS (
     LEFT JOIN turbine_terms ON period_sums.turbine_id = turbine_terms.turbine_id
     UNION ALL BY NAME
     SELECT
+        '' AS turbine_id,
         coalesce(turbine_terms.farm, '') AS farm,
         period_sums.period,
         period_sums.begins,
         count(*) AS turbines,
-        sum(COLUMNS('^(.*steps|hours.*|.*_kwh)$')) AS "\1"
+        sum(COLUMNS('steps$|^hours|_kwh$'))
     FROM period_sums
     LEFT JOIN turbine_terms ON period_sums.turbine_id = turbine_terms.turbine_id
     GROUP BY ALL
@@ -21,7 +22,7 @@ WITH sums AS (
 SELECT
     turbine_id,
     period,
-    begins,
+    begins::DATE AS begins,
     flagged_steps / steps AS flagged_share,
     "hours",
     hours_with_data,

@@ -4,5 +4,5 @@ SELECT
     begins AS "day",
     * EXCLUDE (turbine_id, period, begins, farm, turbines)
 FROM accounts
-WHERE period = 'day' AND turbine_id IS NOT NULL
+WHERE period = 'day' AND turbine_id <> ''
 ORDER BY turbine_id, begins

@@ -11,7 +11,8 @@ WITH steps AS (
         history.step_s,
         history.power_kw,
         coalesce(
-            history._state = 'standstill', history.reason::VARCHAR IN (SELECT * FROM stop_reasons)
+            history._state = 'standstill',
+            history.reason::VARCHAR IN (SELECT stop_reasons.reason FROM stop_reasons)
         ) AS stands,
         history._cause AS cause,
         history._cause_source AS cause_source,
@@ -135,32 +136,32 @@ chosen AS (
 ),
 
 explained AS (
-SELECT
-    named.turbine_id,
-    named.flagged_s,
-    -- A turbine that made some power in a lone step, and of which nothing is said, only restarted.
-    named.stands AND named.category = 'operation' AND named.reason <> 'start_stop'
-    AND NOT (named.ran_too AND chosen.cause IS NULL) AS is_stop,
-    named.event_id,
-    named."start",
-    named."end",
-    named.reason,
-    named.category,
-    chosen.log_message,
-    chosen.log_category,
-    CASE
-        WHEN named.category = 'measurement' THEN NULL
-        WHEN chosen.cause IS NOT NULL THEN chosen.cause
-        WHEN named.reason IN ('icing', 'start_stop') THEN named.reason
-        WHEN named.reason = 'storm_shutdown' THEN 'storm'
-        WHEN named.reason = 'derated' THEN 'underperformance'
-        ELSE 'unknown'
-    END AS cause,
-    CASE
-        WHEN named.category = 'operation' THEN coalesce(chosen.cause_source, 'data')
-    END AS cause_source
-FROM named
-LEFT JOIN chosen ON named.event_id = chosen.event_id
+    SELECT
+        named.turbine_id,
+        named.flagged_s,
+        -- Some power in a lone step, of which nothing is said, shows only a restart.
+        named.stands AND named.category = 'operation' AND named.reason <> 'start_stop'
+        AND NOT (named.ran_too AND chosen.cause IS NULL) AS is_stop,
+        named.event_id,
+        named."start",
+        named."end",
+        named.reason,
+        named.category,
+        chosen.log_message,
+        chosen.log_category,
+        CASE
+            WHEN named.category = 'measurement' THEN NULL
+            WHEN chosen.cause IS NOT NULL THEN chosen.cause
+            WHEN named.reason IN ('icing', 'start_stop') THEN named.reason
+            WHEN named.reason = 'storm_shutdown' THEN 'storm'
+            WHEN named.reason = 'derated' THEN 'underperformance'
+            ELSE 'unknown'
+        END AS cause,
+        CASE
+            WHEN named.category = 'operation' THEN coalesce(chosen.cause_source, 'data')
+        END AS cause_source
+    FROM named
+    LEFT JOIN chosen ON named.event_id = chosen.event_id
 ),
 
 logged_categories AS (

@@ -27,7 +27,7 @@ SELECT
     *,
     CASE
         WHEN lost_energy_kwh IS NULL THEN NULL
-        WHEN category IS DISTINCT FROM 'operation' THEN 0
+        WHEN coalesce(category <> 'operation', TRUE) THEN 0
         WHEN span < 1 THEN _hour_error_kwh * pow(_day_error_kwh / _hour_error_kwh, span)
         ELSE _day_error_kwh * pow(_lasting_error_kwh / _day_error_kwh, span - 1)
     END AS error_kwh

@@ -2,36 +2,45 @@
 -- `end` is exclusive.
 WITH sums AS (
     SELECT
-        turbine_id,
-        min("timestamp") AS "start",
-        to_timestamp(max(epoch("timestamp") + step_s)) AS "end",
-        event_reason AS reason,
-        count(*) FILTER (WHERE flagged) AS "rows",
+        event_steps.turbine_id,
+        min(event_steps."timestamp") AS "start",
+        to_timestamp(max(epoch(event_steps."timestamp") + event_steps.step_s)) AS "end",
+        event_steps.event_reason AS reason,
+        count(*) FILTER (WHERE event_steps.flagged) AS "rows",
         CASE
-            WHEN bool_or(category = event_category)
-                THEN sum(lost_energy_kwh) FILTER (WHERE category = event_category)
+            WHEN bool_or(category = event_steps.event_category)
+                THEN sum(lost_energy_kwh) FILTER (WHERE category = event_steps.event_category)
             ELSE 0
         END AS lost_energy_kwh,
-        event_category AS category,
-        sum(step_s) / 3600 AS "hours",
-        median(power_kw)
-        FILTER (WHERE event_reason = 'curtailed' AND event_steps.reason = 'curtailed') AS cap_kw,
-        coalesce(avg(farm_wide::INTEGER) FILTER (WHERE category = event_category) >= 0.5, FALSE)
+        event_steps.event_category AS category,
+        sum(event_steps.step_s) / 3600 AS "hours",
+        median(event_steps.power_kw)
+        FILTER (WHERE event_steps.event_reason = 'curtailed' AND event_steps.reason = 'curtailed')
+            AS cap_kw,
+        coalesce(
+            avg(farm_wide::INTEGER) FILTER (WHERE category = event_steps.event_category) >= 0.5,
+            FALSE
+        )
             AS farm_wide,
-        event_message AS log_message,
-        event_log_category AS log_category,
-        event_id,
-        cause,
-        cause_source,
-        iec_category,
+        event_steps.event_message AS log_message,
+        event_steps.event_log_category AS log_category,
+        event_steps.event_id,
+        event_steps.cause,
+        event_steps.cause_source,
+        event_steps.iec_category,
         CASE
             WHEN count(error_kwh) = count(event_steps.lost_energy_kwh) THEN sum(error_kwh)
         END AS error_kwh,
-        coalesce(sum(_understated_kwh), 0) AS understated_kwh
+        coalesce(sum(event_steps._understated_kwh), 0) AS understated_kwh
     FROM event_steps
     GROUP BY
-        turbine_id, event_id, event_reason, event_category, event_message, event_log_category,
-        cause, cause_source, iec_category
+        event_steps.turbine_id,
+        event_steps.event_id,
+        event_steps.event_reason,
+        event_steps.event_category,
+        event_steps.event_message,
+        event_steps.event_log_category,
+        event_steps.cause, event_steps.cause_source, event_steps.iec_category
 )
 
 SELECT

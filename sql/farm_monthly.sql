@@ -5,5 +5,5 @@ SELECT
     turbines,
     * EXCLUDE (turbine_id, farm, "month", turbines, understated_kwh)
 FROM month_accounts
-WHERE turbine_id IS NULL
+WHERE turbine_id = ''
 ORDER BY farm, "month"

@@ -9,6 +9,7 @@ WITH in_events AS (
         cause_source,
         iec_category,
         is_stop,
+        error_kwh,
         category = 'operation' AND NOT is_stop AND event_reason <> 'start_stop' AS is_held_back
     FROM event_steps
     WHERE event_category = 'operation'
@@ -22,9 +23,17 @@ steps AS (
         own.step_s,
         own.power_sound,
         own.lost_energy_kwh,
-        in_events.* EXCLUDE (turbine_id, "timestamp"),
-        own.category IS NOT DISTINCT FROM 'operation' AS operation,
-        operation AND own.reason::VARCHAR <> 'start_stop' AS in_wind,
+        own._lasting_error_kwh,
+        own._understated_kwh,
+        in_events.event_id,
+        in_events.cause,
+        in_events.cause_source,
+        in_events.iec_category,
+        in_events.is_stop,
+        in_events.is_held_back,
+        in_events.error_kwh,
+        coalesce(own.category = 'operation', FALSE) AS operation,
+        own.category = 'operation' AND own.reason::VARCHAR <> 'start_stop' AS in_wind,
         CASE WHEN own.power_sound THEN 0 ELSE own.power_clean_kw * own.step_s / 3600 END
             AS unaccounted_kwh,
         -- An operator's `good` goes over the log.
@@ -72,7 +81,7 @@ timed AS (
             WHEN is_held_back OR (operation AND logged_s = 0) THEN step_s - logged_s
             ELSE 0
         END AS reduced_s,
-        entry IS NOT NULL AND cause_source IS DISTINCT FROM 'override' AS log_speaks
+        entry IS NOT NULL AND coalesce(cause_source <> 'override', TRUE) AS log_speaks
     FROM entries
 ),
 
@@ -82,11 +91,11 @@ parts AS (
         coalesce(CASE WHEN log_speaks THEN entry.cause END, cause, 'unknown') AS cause,
         CASE
             WHEN log_speaks AND entry.cause IS NOT NULL THEN 'log'
-            ELSE coalesce(timed.cause_source, 'data')
+            ELSE coalesce(cause_source, 'data')
         END AS cause_source,
         CASE
             WHEN log_speaks THEN entry.iec_category
-            WHEN entry IS NULL THEN timed.iec_category
+            WHEN entry IS NULL THEN iec_category
         END AS iec_category,
         -- What a step loses as the turbine stops and starts again is the stop's too.
         (stopped_s + reduced_s)
@@ -98,6 +107,7 @@ parts AS (
 SELECT
     parts.turbine_id,
     date_trunc('month', parts."day")::DATE AS "month",
+    parts.event_id,
     parts.cause,
     parts.cause_source,
     coalesce(parts.iec_category, stop_categories.iec_category) AS iec_category,
@@ -113,6 +123,9 @@ SELECT
         ELSE 0
     END AS hours_not_estimated,
     parts."share" * parts.lost_energy_kwh AS lost_energy_kwh,
+    parts."share" * parts.error_kwh AS error_kwh,
+    parts."share" * parts._lasting_error_kwh AS lasting_error_kwh,
+    parts."share" * parts._understated_kwh AS understated_kwh,
     parts.stopped_s / parts.step_s * parts.unaccounted_kwh AS unaccounted_energy_kwh
 FROM parts
 INNER JOIN stop_categories ON parts.cause = stop_categories.cause

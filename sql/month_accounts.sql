@@ -7,9 +7,10 @@ WITH sums AS (
     LEFT JOIN turbine_terms ON month_sums.turbine_id = turbine_terms.turbine_id
     UNION ALL BY NAME
     SELECT
+        '' AS turbine_id,
         coalesce(turbine_terms.farm, '') AS farm,
         month_sums."month",
-        sum(COLUMNS('^(.*_(?:h|kwh2?|steps))$')) AS "\1"
+        sum(COLUMNS('_(h|kwh2?|steps)$'))
     FROM month_sums
     LEFT JOIN turbine_terms ON month_sums.turbine_id = turbine_terms.turbine_id
     GROUP BY ALL
@@ -20,15 +21,12 @@ joined AS (
         accounts.*,
         fleet_terms.excused IS NOT NULL AS has_contract,
         (NOT fleet_terms.excused_as_available)::INTEGER AS leaves_out,
-        coalesce(COLUMNS('^(.*_h|.*_kwh2|unsure_steps)$'), 0) AS "\1",
-        coalesce(COLUMNS('^((?:forgone|failing|left_out|excused|shared_error|understated)_kwh)$'), 0)
-            AS "\1",
-        sums.healthy_kwh / nullif(sums.warranted_kwh, 0) AS warranted_share
+        coalesce(COLUMNS(sums.* EXCLUDE (turbine_id, farm, "month")), 0)  -- noqa: RF02
     FROM accounts
     CROSS JOIN fleet_terms
     LEFT JOIN sums
         ON
-            accounts.turbine_id IS NOT DISTINCT FROM sums.turbine_id
+            accounts.turbine_id = sums.turbine_id
             AND accounts.farm = sums.farm
             AND accounts.begins = sums."month"
     WHERE accounts.period = 'month'
@@ -52,15 +50,21 @@ shares AS (
         *,
         1 - stopped_h / nullif(known_h, 0) AS operational_availability,
         1 - failing_h / nullif(round(known_h - left_out_h, 9), 0) AS technical_availability,
-        CASE WHEN has_contract THEN
-            1 - (stopped_h - excused_h) / nullif(round(known_h - leaves_out * excused_h, 9), 0)
+        CASE
+            WHEN has_contract
+                THEN
+                    1
+                    - (stopped_h - excused_h)
+                    / nullif(round(known_h - leaves_out * excused_h, 9), 0)
         END AS contract_availability,
         1 - forgone_kwh / nullif(known_kwh, 0) AS operational_energy_availability,
         1 - failing_kwh / nullif(round(known_kwh - left_out_kwh, 6), 0)
             AS technical_energy_availability,
-        CASE WHEN has_contract THEN
-            1 - (forgone_kwh - excused_kwh)
-            / nullif(round(known_kwh - leaves_out * excused_kwh, 6), 0)
+        CASE
+            WHEN has_contract
+                THEN
+                    1 - (forgone_kwh - excused_kwh)
+                    / nullif(round(known_kwh - leaves_out * excused_kwh, 6), 0)
         END AS contract_energy_availability
     FROM known
 )
@@ -90,8 +94,8 @@ SELECT
     understated_kwh,
     stopped_h AS hours_stopped,
     CASE
-        WHEN COLUMNS('^((?:operational|technical|contract).*_availability)$') IS NOT NULL
-            THEN least(greatest(COLUMNS('^((?:operational|technical|contract).*_availability)$'), 0), 1)
-    END AS "\1",
-    warranted_share
+        WHEN COLUMNS('^(operational|technical|contract)_') IS NOT NULL
+            THEN least(greatest(COLUMNS('^(operational|technical|contract)_'), 0), 1)
+    END,
+    healthy_kwh / nullif(warranted_kwh, 0) AS warranted_share
 FROM shares

@@ -16,10 +16,11 @@ WITH judged AS (
     CROSS JOIN fleet_terms
 ),
 
-downtime AS (
+by_event AS (
     SELECT
         turbine_id,
         "month",
+        event_id,
         sum(hours_stopped) AS stopped_h,
         sum(hours_stopped) FILTER (WHERE NOT power_sound) AS stopped_unseen_h,
         sum(hours_stopped) FILTER (WHERE technically = 'down') AS failing_h,
@@ -28,34 +29,13 @@ downtime AS (
         sum(kwh) AS forgone_kwh,
         sum(kwh) FILTER (WHERE is_failing) AS failing_kwh,
         sum(kwh) FILTER (WHERE technically = 'left out') AS left_out_kwh,
-        sum(kwh) FILTER (WHERE is_excused) AS excused_kwh
-    FROM judged
-    GROUP BY ALL
-),
-
--- All events share the error that even a very long one has. The rest is each one's own.
-event_errors AS (
-    SELECT
-        turbine_id,
-        date_trunc('month', "day")::DATE AS "month",
-        sum(error_kwh) AS error_kwh,
-        sum(_lasting_error_kwh) AS shared_kwh,
-        sum(_understated_kwh) AS understated_kwh,
-        count(*) - count(error_kwh) AS unsure_steps
-    FROM event_steps
-    WHERE category = 'operation' AND lost_energy_kwh IS NOT NULL
-    GROUP BY turbine_id, event_id, "month"
-),
-
-errors AS (
-    SELECT
-        turbine_id,
-        "month",
-        sum(shared_kwh) AS shared_error_kwh,
-        sum(greatest(pow(error_kwh, 2) - pow(shared_kwh, 2), 0)) AS own_error_kwh2,
+        sum(kwh) FILTER (WHERE is_excused) AS excused_kwh,
+        -- All events share the error that even a very long one has. The rest is each one's own.
+        sum(lasting_error_kwh) AS shared_error_kwh,
+        greatest(pow(sum(error_kwh), 2) - pow(sum(lasting_error_kwh), 2), 0) AS own_error_kwh2,
         sum(understated_kwh) AS understated_kwh,
-        sum(unsure_steps) AS unsure_steps
-    FROM event_errors
+        count(*) FILTER (WHERE lost_energy_kwh <> 0 AND error_kwh IS NULL) AS unsure_steps
+    FROM judged
     GROUP BY ALL
 ),
 
@@ -68,7 +48,11 @@ healthy AS (
         coalesce(turbine_terms.curve, fleet_terms.curve) AS curve,
         fleet_terms.knots_per_ms * coalesce(
             cleaned.wind_speed_normalised_ms
-            * coalesce(turbine_terms.wind_factor, fleet_terms.wind_factor),
+            * coalesce(turbine_terms.wind_factor, fleet_terms.wind_factor)
+            * CASE
+                WHEN cleaned.pressure_hpa IS NOT NULL THEN 1
+                ELSE coalesce(turbine_terms.elevation_factor, fleet_terms.elevation_factor)
+            END,
             cleaned.wind_speed_clean_ms
         ) AS place
     FROM cleaned
@@ -91,9 +75,7 @@ warranted AS (
 ),
 
 parts AS (
-    SELECT * FROM downtime
-    UNION ALL BY NAME
-    SELECT * FROM errors
+    SELECT * FROM by_event
     UNION ALL BY NAME
     SELECT * FROM warranted
 )
@@ -101,6 +83,6 @@ parts AS (
 SELECT
     turbine_id,
     "month",
-    sum(COLUMNS('^(.*_(?:h|kwh2?|steps))$')) AS "\1"
+    sum(COLUMNS('_(h|kwh2?|steps)$'))
 FROM parts
 GROUP BY turbine_id, "month"

@@ -41,10 +41,9 @@ by_period AS (
 
 -- All of the period counts, also before the first reading; a clock change adds or takes an hour.
 SELECT
-    * EXCLUDE (report_timezone, begins),
-    begins::DATE AS begins,
+    * EXCLUDE (report_timezone),
     (
-        epoch(timezone(report_timezone, by_period.begins + ('1 ' || period)::INTERVAL))
-        - epoch(timezone(report_timezone, by_period.begins))
+        epoch(timezone(report_timezone, begins + ('1 ' || period)::INTERVAL))
+        - epoch(timezone(report_timezone, begins))
     ) / 3600 AS "hours"
 FROM by_period

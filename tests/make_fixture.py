@@ -6,6 +6,7 @@ Run it once after raising the format, and commit what it writes.
 import json
 import shutil
 import sys
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,6 +15,7 @@ from tests.store.released import FIXTURES, facts_of, fixture_of
 from tests.workspaces import catch_up, ingest, new_workspace, scada
 from windsieve.ingest.withdrawal import withdraw
 from windsieve.runs.answers import accept
+from windsieve.runs.closing import close
 from windsieve.schema.columns import FORMAT_VERSION
 from windsieve.store.findings import replace_findings
 from windsieve.store.workspace import Workspace
@@ -50,7 +52,7 @@ def make_fixture(folder: Path = FIXTURES) -> Path:
 def _used_workspace(root: Path) -> Workspace:
     """Two turbines across a new year, a log, an override, a withdrawn file and a bad line.
 
-    It has a finding of each status, and the accepted one declares a mode.
+    It has a finding of each status, and the accepted one declares a mode. December is closed.
     """
     workspace = new_workspace(root)
     rows = scada(_DAYS, turbines=2, start="2023-12-27").assign(**{"Oil level": "ok"})
@@ -65,6 +67,7 @@ def _used_workspace(root: Path) -> Workspace:
     replace_findings(workspace, [], found)
     accept(workspace, [found[0].finding_id])
     catch_up(workspace, gate=True)
+    close(Workspace.open(root), date(2023, 12, 1), ["T1", "T2"])
     return workspace
 
 

@@ -45,8 +45,13 @@ def test_each_table_is_described_column_by_column(workspace, table):
     described = set(re.findall(r"`(\w+)`", first_cells))
     if "(#channels)" in first_cells:
         described |= set(CHANNELS)
-    other_period = {"daily": {"month"}, "monthly": {"day"}}.get(table, set())
-    assert described - other_period == set(sql(workspace, f"FROM {table}"))
+    monthly = set(sql(workspace, "DESCRIBE monthly")["column_name"])
+    if "(#daily-monthly)" in first_cells:
+        described |= monthly - {"turbine_id"} if table == "farm_monthly" else monthly
+    columns = set(sql(workspace, f"DESCRIBE {table}")["column_name"])
+    if table in ("daily", "monthly"):
+        columns |= {"day", *monthly}
+    assert described == columns
 
 
 def test_the_sql_examples_find_rows(workspace):
@@ -66,6 +71,8 @@ def test_the_example_settings_and_overrides_load(tmp_path):
     assert FleetSettings.parse(tomllib.loads(blocks("fleet.md", "toml")[0])).sources
     declared = FleetSettings.parse(tomllib.loads("".join(blocks("findings.md", "toml"))))
     assert (len(declared.modes), len(declared.changes)) == (2, 1)
+    for block in blocks("accounts.md", "toml"):
+        assert FleetSettings.parse(tomllib.loads(block)) != FleetSettings()
     (tmp_path / "o.csv").write_text(blocks("fleet.md", "csv")[0])
     assert len(load_overrides(tmp_path / "o.csv", "UTC")) == 3
 

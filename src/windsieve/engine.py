@@ -98,21 +98,26 @@ def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[
     return arrays
 
 
-def write_catalogue(target: Path, views: Mapping[str, str], tables: Mapping[str, pa.Table]) -> None:
-    """Write a database of `views` and small `tables` that every DuckDB since 1.0 opens."""
-    # It is built elsewhere, since DuckDB cannot write to a folder with a `?` in its name.
+def catalogue(
+    views: Mapping[str, str], tables: Mapping[str, pa.Table], base: bytes | None = None
+) -> bytes:
+    """A database that every DuckDB since 1.0 opens: `base`, with these views and small tables."""
+    # It is built in a folder of its own, since DuckDB cannot write to one with a `?` in its name.
     with TemporaryDirectory() as folder:
         built = Path(folder, "windsieve.duckdb")
+        if base:
+            built.write_bytes(base)
         with _disk_errors(), duckdb.connect(config=_CONFIG) as connection:
             connection.execute(
                 f"ATTACH {_literal(str(built))} AS windsieve (STORAGE_VERSION 'v1.0.0')"
             )
             connection.execute("USE windsieve")
             for name, table in tables.items():
-                connection.from_arrow(table).create(name)
+                connection.register("given", table)
+                connection.execute(f"CREATE OR REPLACE TABLE {name} AS FROM given")
             for name, definition in views.items():
-                connection.execute(f"CREATE VIEW {name} AS {definition}")
-        shutil.copyfile(built, target)
+                connection.execute(f"CREATE OR REPLACE VIEW {name} AS {definition}")
+        return built.read_bytes()
 
 
 def catalogue_views(path: Path) -> set[str]:

@@ -26,6 +26,18 @@ def test_clean_writes_a_row_for_each_line(source, tmp_path, suffix):
     assert read(events).query("reason == 'gap'")["rows"].tolist() == [2]
 
 
+def test_clean_writes_the_accounts_and_the_curves(source, tmp_path):
+    paths = {name: tmp_path / f"{name}.csv" for name in ("out", "losses", "monthly", "curves")}
+    assert (
+        cli("clean", source, *(f"--{name}={path}" for name, path in paths.items())).exit_code == 0
+    )
+    *tables, curves = map(pd.read_csv, paths.values())
+    rows_kwh, *others = (one["lost_energy_kwh"].sum() for one in tables)
+    assert others == pytest.approx([rows_kwh, rows_kwh])
+    assert rows_kwh > 0
+    assert curves["rows"].min() == 3
+
+
 def test_the_regular_grid_has_a_row_for_each_step(source, tmp_path):
     cli("clean", source, "--out", tmp_path / "out.csv", "--regular-grid")
     rows = pd.read_csv(tmp_path / "out.csv")

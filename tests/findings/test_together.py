@@ -78,6 +78,6 @@ def test_hours_and_sectors_are_declared_by_the_true_clock_and_vane():
 
 def test_the_stops_that_a_sectors_mode_leaves_are_no_finding():
     rows, _ = made.SectorDerating().apply(farm(), RATED_KW)
-    rows.loc[rows.index % 40 == 0, "power_kw"] = 0
+    rows.loc[rows.index % 12 == 0, "power_kw"] = 0
     mode = '[[modes]]\nname = "S"\nturbines = ["T01"]\ndirection_deg = [210, 270]'
     assert cleaned(rows, [mode]).findings.empty

@@ -31,6 +31,7 @@ from tests.workspaces import (
     save,
     sql,
 )
+from windsieve import derived
 from windsieve.cleaning.stages import METHOD_VERSION
 from windsieve.digest import digest
 from windsieve.runs.references import current_reference
@@ -51,9 +52,15 @@ def released(request, tmp_path):
 def test_each_table_keeps_its_rows_and_columns(released, table):
     workspace, facts = released
     rows = sql(workspace, f"FROM {table}")
+    if table == "power_curves" and "losses" not in facts:  # it had its thin bins too
+        rows = sql(workspace, "FROM power_bins")
     if table in facts:
         assert_facts_hold(rows, facts[table])
-    else:  # a later format added it
+    elif table in derived.VIEWS:  # a later release added it
+        assert rows["lost_energy_kwh"].sum() == pytest.approx(
+            facts["monthly"]["sums"]["lost_energy_kwh"]
+        )
+    else:
         assert rows.empty
 
 

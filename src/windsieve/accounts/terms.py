@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windsieve.cleaning.power_curve.air_density import STANDARD_DENSITY_KG_M3
+from windsieve.cleaning.power_curve.air_density import STANDARD_DENSITY_KG_M3, pressure_share
 from windsieve.config.accounts import AccountSettings
 from windsieve.config.fleet import FleetSettings
 from windsieve.readers.curves import read_curve
@@ -24,6 +24,7 @@ def terms_of(settings: FleetSettings) -> Terms:
         return {
             "curve": paths.setdefault(path, len(paths)) if path else None,
             "wind_factor": _wind_factor(own),
+            "elevation_factor": _elevation_factor(own),
         }
 
     fleet = warranty(settings.defaults) | dict(settings.contract or {})
@@ -37,13 +38,19 @@ def terms_of(settings: FleetSettings) -> Terms:
 
 
 def warranted_curve(own: AccountSettings) -> pd.DataFrame:
-    """The turbine's, with its wind at standard density."""
+    """The turbine's, with its wind as the measured curves have theirs."""
     points = read_curve(Path(str(own.warranted_curve)))
-    return points.assign(wind_speed_ms=points["wind_speed_ms"] / _wind_factor(own))
+    return points.assign(
+        wind_speed_ms=points["wind_speed_ms"] / (_wind_factor(own) * _elevation_factor(own))
+    )
 
 
 def _wind_factor(own: AccountSettings) -> float:
     return math.cbrt(STANDARD_DENSITY_KG_M3 / own.warranted_density_kg_m3)
+
+
+def _elevation_factor(own: AccountSettings) -> float:
+    return math.cbrt(pressure_share(own.elevation_m))
 
 
 def _knots(path: Path, curve: int) -> Iterator[dict[str, Any]]:

@@ -87,8 +87,8 @@ def log_note(hours: float) -> tuple[str, ...]:
 
 def standstill_note(understated_kwh: float) -> tuple[str, ...]:
     note = (
-        "Its stops are costed from its own anemometer, which reads low behind a standing rotor. So "
-        f"their loss is too low, by about {understated_kwh / 1000:,.1f} MWh."
+        "Its stops are costed from its own anemometer, which reads low at a standstill, most of "
+        f"all in ice. Their loss is likely too low, by about {understated_kwh / 1000:,.1f} MWh."
     )
     return (note,) if understated_kwh >= 50 else ()
 

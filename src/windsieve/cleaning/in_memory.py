@@ -63,6 +63,7 @@ class CleanedTurbine:
     def as_stored(self, zone: str) -> pa.Table:
         """The grid as a workspace stores it, for the tables that SQL derives."""
         stored = [name for name in (*CLEANED, *EVIDENCE) if name != "event_id"]
+        stored.append("pressure_hpa")
         return engine.to_arrow(with_days(self.grid[stored], zone))
 
     @cached_property

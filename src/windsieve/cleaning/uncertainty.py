@@ -14,7 +14,7 @@ from windsieve.cleaning.reference import Reference
 from windsieve.days import HOUR_S
 from windsieve.schema.columns import LOSS_ERRORS
 
-#: Behind La Haute Borne's standing rotors, the true wind is this many times what is read.
+#: La Haute Borne's stops cost as much as if their wind were this many times what was read.
 USUAL_STANDSTILL_GAIN = 1.05
 
 

@@ -149,12 +149,12 @@ def _binned(
         for period, span in spans.items()
     }
     warranties = {
-        (own.warranted_curve, own.warranted_density_kg_m3): own
+        (own.warranted_curve, own.warranted_density_kg_m3, own.elevation_m): own
         for own in map(workspace.settings.accounts, chosen)
     }
     return binned | {
         Label(Path(path).name, "warranted"): warranted_curve(own)
-        for (path, _), own in warranties.items()
+        for (path, *_), own in warranties.items()
         if path
     }
 

@@ -39,5 +39,7 @@ class AccountSettings(Model):
     """A table of `wind_speed_ms` and `power_kw`. The path is relative to this file."""
     warranted_density_kg_m3: float = Field(1.225, ge=0.7, le=1.5)
     """The air density that `warranted_curve` holds for."""
+    elevation_m: float = Field(0, ge=-500, le=6000)
+    """The hub's height above the sea. It gives `warranted_share` the pressure that files lack."""
     log_causes: dict[str, Annotated[str, _one_of(*CAUSES, NO_CAUSE)]] = Field(default_factory=dict)
     """The cause of each code or message in the status log, or `none`. `*` stands for any text."""

@@ -143,6 +143,7 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= formats.FILTERS | {"label": palette.label, "style": palette.style}
+    environment.filters["cause_label"] = palette.cause_label
     environment.globals |= {"REASONS": REASONS, "TITLES": TITLES, "LISTED": LISTED}
     return environment
 

@@ -23,6 +23,10 @@ def style(reason: str) -> Style:
     return Style(REASONS[reason].colour, REASONS[reason].marker)
 
 
+def cause_label(cause: str) -> str:
+    return {"start_stop": "Starts and stops", "unknown": "Not known"}.get(cause, label(cause))
+
+
 def label(code: str) -> str:
     """A code as words: `storm_shutdown` is "Storm shutdown"."""
     return code.replace("cut_in", "cut-in").replace("_", " ").capitalize()

@@ -73,7 +73,7 @@ def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) ->
         return TurbinePage(subject, summarise(subject, pd.DataFrame(), Totals()))
     reasons = engine.query("report_reasons", cleaned=cleaned)
     accounts = engine.to_frame(derived.derive("accounts", cleaned)).sort_values("begins")
-    accounts = accounts.dropna(subset="turbine_id")
+    accounts = accounts[accounts["turbine_id"] != ""]
     daily, monthly = (accounts[accounts["period"] == name] for name in ("day", "month"))
     by_month = months(monthly, reasons, period)
     whole = add_up(by_month.values()) if by_month else untimed_totals(reasons)

@@ -13,6 +13,7 @@ from windsieve.runs.admission import admitted_index
 from windsieve.runs.declared_readings import load_log
 from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import readings_id
+from windsieve.schema.terms import terms_id
 from windsieve.store.closed_months import Closing, read_closings, write_closing
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
@@ -124,7 +125,7 @@ def _basis(
     zone, stored = workspace.settings.report_timezone, current_reference(workspace, turbine_id)
     index, log = admitted_index(workspace, turbine_id), load_log(workspace, turbine_id)
     words = log[["start", "end", "is_stop", "code", "message", "iec_category", "mapped_cause"]]
-    terms = digest(zone, {name: one.to_pydict() for name, one in workspace.terms.items()})
+    terms = digest(zone, terms_id(workspace.terms))
     bases = {}
     for month in months:
         span = Span.of_month(month, zone)

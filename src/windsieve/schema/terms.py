@@ -5,6 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from windsieve.digest import digest
 from windsieve.schema.iec_categories import CATEGORIES, STOP_CATEGORIES
 from windsieve.schema.reasons import STOP_REASONS
 
@@ -14,8 +15,9 @@ Terms = Mapping[str, pa.Table]
 KNOTS_PER_MS = 20
 
 _TEXT, _NUMBER, _COUNT = pa.string(), pa.float64(), pa.int64()
-#: `wind_factor` turns wind at standard density into wind at the curve's.
-_WARRANTY = {"curve": _COUNT, "wind_factor": _NUMBER}
+#: `wind_factor` turns wind at standard density into wind at the curve's. Without a pressure, wind
+#: was normalised as at sea level, which `elevation_factor` puts right.
+_WARRANTY = {"curve": _COUNT, "wind_factor": _NUMBER, "elevation_factor": _NUMBER}
 _CONTRACT = {"excused": pa.list_(_TEXT), "excused_as_available": pa.bool_()}
 
 
@@ -44,6 +46,10 @@ def terms(
             knots, {"curve": _COUNT, "knot": _COUNT, "kw": _NUMBER, "rise_kw": _NUMBER}
         ),
     }
+
+
+def terms_id(given: Terms) -> str:
+    return digest({name: table.to_pydict() for name, table in given.items()})
 
 
 def _table(rows: Iterable[Mapping[str, Any]], columns: Mapping[str, pa.DataType]) -> pa.Table:

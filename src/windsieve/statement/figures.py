@@ -72,10 +72,10 @@ def draw_up(workspace: Workspace, month: date, farm: str) -> Statement:
     zone, names = workspace.settings.report_timezone, workspace.farms()[farm]
     span = Span.of_month(month, zone)
     accounts = read_table(workspace, "month_accounts", names)
-    months = accounts[accounts["turbine_id"].isna()].set_index("month")
+    months = accounts[accounts["turbine_id"] == ""].set_index("month")
     if month not in months.index:
         raise InputError(no_rows_words(month, list(months.index)))
-    turbines = accounts[accounts["month"] == month].dropna(subset="turbine_id")
+    turbines = accounts[accounts["month"] == month]
     turbines = turbines.set_index("turbine_id").reindex(_in_service(workspace, names, span))
     year = pd.date_range(end=month, periods=12, freq="MS").date
     held = [one for one in read_findings(workspace, ["", *names]) if one.farm == farm]
@@ -150,7 +150,7 @@ def _costliest(workspace: Workspace, names: Sequence[str], span: Span) -> pd.Dat
 
     def note(event_id: str, cause_source: str, log_message: str | None) -> str:
         own = said.get_group(event_id)
-        modes = own["mode"].dropna() if cause_source == "mode" else []
+        modes = own["mode"].dropna().tolist() if cause_source == "mode" else []
         notes = [*own["override_note"].dropna(), *modes, log_message]
         return "; ".join(dict.fromkeys(one for one in notes if isinstance(one, str)))
 

@@ -64,6 +64,6 @@ def _drops(statement: Statement) -> Iterator[Bar]:
     for one in statement.losses_by("cause").to_dict("records"):
         kwh = None if np.isnan(one["lost_energy_kwh"]) else one["lost_energy_kwh"]
         hours = one["hours_stopped"], one["hours_reduced"]
-        yield Bar(palette.label(one["cause"]), "lost", kwh, 0, 0, hours)
+        yield Bar(palette.cause_label(one["cause"]), "lost", kwh, 0, 0, hours)
     if kwh := statement.farm["unaccounted_energy_kwh"]:
         yield Bar("Unaccounted", "unaccounted", kwh, 0, 0)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from windsieve.export.workbooks import Cell, Sheet, write_workbook
-from windsieve.reports import formats
+from windsieve.reports import formats, palette
 from windsieve.runs.closing import FIGURES
 from windsieve.statement import wording
 from windsieve.statement.figures import Statement
@@ -85,7 +85,10 @@ def _summary(statement: Statement) -> Iterator[list[Cell]]:
             yield [Cell(heading), _cell(name, statement.farm[name])]
     yield []
     for one in statement.losses_by("cause").to_dict("records"):
-        yield [Cell(f"Lost to {one['cause']} (MWh)"), _cell("_kwh", one["lost_energy_kwh"])]
+        yield [
+            Cell(f"Lost: {palette.cause_label(one['cause']).lower()} (MWh)"),
+            _cell("_kwh", one["lost_energy_kwh"]),
+        ]
     yield []
     yield [Cell("Time zone"), Cell(statement.zone)]
     yield from ([Cell("Note"), Cell(words)] for words in wording.loss_notes(statement))

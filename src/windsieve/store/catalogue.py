@@ -1,12 +1,13 @@
 """`windsieve.duckdb`: views over the Parquet files, so that readers never block a writer."""
 
+from functools import cache
 from pathlib import Path
 
 from windsieve import derived, engine
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import FORMAT_VERSION, TABLES, schema
-from windsieve.schema.terms import Terms
+from windsieve.schema.terms import NO_TERMS, Terms, terms_id
 from windsieve.store import atomic, parquet
 
 #: The users' tables that are kept as one file for each turbine and year.
@@ -62,7 +63,7 @@ def rebuild(store: Path, warehouse: Path, terms: Terms) -> None:
     # that does without it is not current, and is built again once the file is mended.
     views = _views(store, by_name=all(map(_opens, store.glob(_pattern("readings")))))
     with engine.blaming_damage([files_table(store)]), atomic.replacing(warehouse) as draft:
-        engine.write_catalogue(draft, views, terms)
+        draft.write_bytes(engine.catalogue(views, terms, _derived_views()))
     sizes = {name: path.stat().st_size for name, path in own_files(store, warehouse).items()}
     atomic.write_json(stamp_file(store), {"views": _views_id(views, terms), "sizes": sizes})
 
@@ -76,7 +77,7 @@ def _opens(path: Path) -> bool:
 
 
 def _views_id(views: dict[str, str], terms: Terms) -> str:
-    return digest(FORMAT_VERSION, views, {name: one.to_pydict() for name, one in terms.items()})
+    return digest(FORMAT_VERSION, views, list(map(engine.sql, derived.VIEWS)), terms_id(terms))
 
 
 def _write_empty(path: Path, table: str) -> None:
@@ -109,4 +110,12 @@ def _views(store: Path, by_name: bool = True) -> dict[str, str]:
     for table, source in sources.items():
         shown = (name for name in schema(table).names if not name.startswith("_"))
         views[table] = f"SELECT {engine.column_list(shown)} FROM {source}"
-    return views | {table: engine.sql(table) for table in derived.VIEWS}
+    return views
+
+
+@cache
+def _derived_views() -> bytes:
+    """A catalogue of no rows. Its views are slow to create, and the same in every workspace."""
+    views = dict.fromkeys(("history", "cleaned_rows"), "FROM no_rows")
+    views |= {name: engine.sql(name) for name in derived.VIEWS}
+    return engine.catalogue(views, {"no_rows": schema("cleaned").empty_table(), **NO_TERMS})

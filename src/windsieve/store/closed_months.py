@@ -24,7 +24,8 @@ class Closing(BaseModel):
 
 
 def read_closings(workspace: Workspace, turbine_id: str) -> dict[date, Closing]:
-    table, closings = Partitions(workspace, "closed_months", turbine_id), {}
+    table = Partitions(workspace, "closed_months", turbine_id)
+    closings: dict[date, Closing] = {}
     for year, footer in table.footers().items():
         try:
             closings |= {date.fromisoformat(at): Closing(**one) for at, one in footer.items()}

@@ -1,6 +1,6 @@
 """What a turbine that stands would have made, by its neighbours.
 
-Its own anemometer reads low behind a rotor that does not turn, and the power curve is steep.
+Its own anemometer may read low behind a rotor that does not turn, and far too low in ice.
 """
 
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from windsieve.arrays import Floats, Mask
+from windsieve.arrays import Mask
 from windsieve.cleaning.fitted.loss_errors import LossErrors, error_scale_kw
 from windsieve.cleaning.flags import column, has_reason
 from windsieve.cleaning.neighbours.comparison import Comparison, slots_of
@@ -17,12 +17,12 @@ from windsieve.cleaning.neighbours.links import Conditions, Link, combine
 from windsieve.cleaning.power_curve.load import WORKING_SHARE
 from windsieve.cleaning.reference import Reference
 from windsieve.config.base import Model
-from windsieve.days import HOUR_S
+from windsieve.days import DAY_S, HOUR_S
 
 #: An anemometer's error is learnt from at least this many hours of stops.
 _LEAST_HOURS = 12
 #: Any other gain is a fault of the anemometer, such as ice.
-_GAINS = np.linspace(0.9, 1.2, 61)
+_GAINS = np.linspace(0.95, 1.15, 41)
 
 
 class Standstill(Model):
@@ -63,17 +63,26 @@ def _errors(
 
 
 def _gain(rows: pd.DataFrame, comparison: Comparison) -> float | None:
-    """That with which its own wind gives the stops the energy that the neighbours give them."""
+    """That with which its own wind gives a day's stops the energy that the neighbours give them.
+
+    It is the median of the days, since on some the anemometer is iced.
+    """
     rows = rows[standing(rows)]
     if rows.empty:
         return None
-    theirs_kw, wind = comparison.standstill_kw(slots_of(rows)), column(rows, "wind_speed_ms")
-
-    def own_kw(gain: float) -> Floats:
-        return comparison.reference.expected_power_kw(gain * wind)
-
-    seen = (theirs_kw > own_kw(_GAINS[0] ** 3)) & (theirs_kw <= own_kw(_GAINS[-1] ** 2))
-    if column(rows, "step_s")[seen].sum() < _LEAST_HOURS * HOUR_S:
+    slots, wind = slots_of(rows), column(rows, "wind_speed_ms")
+    theirs_kw = comparison.standstill_kw(slots)
+    seen = (theirs_kw > 0) & ~np.isnan(wind)
+    if slots.step_s[seen].sum() < _LEAST_HOURS * HOUR_S:
         return None
-    apart = [abs((own_kw(gain) - theirs_kw)[seen].sum()) for gain in _GAINS]
-    return round(float(_GAINS[np.argmin(apart)]), 3)
+    _, day = np.unique(slots.start_s[seen] // DAY_S, return_inverse=True)
+    own_kw = (comparison.reference.expected_power_kw(gain * wind[seen]) for gain in _GAINS)
+    ours, theirs = (
+        np.array([np.bincount(day, kw) for kw in own_kw]),
+        np.bincount(day, theirs_kw[seen]),
+    )
+    # At full load any gain fits, so a day counts by how much its energy depends on the gain.
+    gains, weights = _GAINS[np.abs(ours - theirs).argmin(axis=0)], ours[-1] - ours[0]
+    return round(
+        float(np.quantile(gains, 0.5, weights=weights.clip(1e-9), method="inverted_cdf")), 3
+    )

@@ -17,6 +17,11 @@ _TEMPERATURES_C = (-40.0, 60.0)
 _PRESSURES_HPA = (500.0, 1100.0)
 
 
+def pressure_share(elevation_m: float) -> float:
+    """The pressure of the standard atmosphere at this height, over that at sea level."""
+    return float((1 - 2.25577e-5 * elevation_m) ** 5.25588)
+
+
 def plausible_temperature_c(temperature_c: Floats) -> Floats:
     """The temperature, or NaN where no outdoor air is like that."""
     low, high = _TEMPERATURES_C

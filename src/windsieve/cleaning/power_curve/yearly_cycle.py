@@ -35,7 +35,7 @@ class Cycle(NamedTuple):
         by_month = monthly.groupby(monthly.index.to_numpy() % 12)
         least = by_month.min()[by_month.size() > 1]
         middles_s = (least.index.to_numpy() + 0.5) * _YEAR_S / 12
-        return cls.fit(middles_s, least.to_numpy(float))._replace(mean_ms=0)
+        return cls.fit(middles_s, np.asarray(least, np.float64))._replace(mean_ms=0)
 
     def at(self, time_s: Floats) -> Floats:
         """That of each time's day."""
