@@ -5,11 +5,10 @@ LOWEST := build/lowest
 PIP := -m pip --disable-pip-version-check --quiet
 PYTEST := -m pytest -n 2 --dist loadfile -m "not drill"
 COMPILE := $(BIN)/uv pip compile --quiet --python-version 3.11 --no-header --no-annotate pyproject.toml
-LEANING := cli config export quality readers test_api.py evaluation/test_baselines.py \
-	$(addprefix cleaning/test_,changes.py events.py snapshot.py stages.py status_log.py) \
-	$(addprefix reports/test_,scatter.py single_file.py) findings/test_together.py \
-	$(addprefix store/test_,day_digests.py derived_tables.py migration.py) \
-	flows/test_network.py flows/test_flows.py::test_the_flow_and_the_library_give_the_same_rows
+LEANING := cli/test_files.py config export quality readers test_api.py accounts/test_time.py \
+	$(addprefix cleaning/test_,changes.py snapshot.py) reports/test_scatter.py \
+	$(addprefix store/test_,day_digests.py derived_tables.py) flows/test_network.py \
+	flows/test_flows.py::test_the_flow_and_the_library_give_the_same_rows[robust]
 # $(call install,VENV,CONSTRAINTS,TARGET). uv is many times faster, but only pip knows of a mirror
 # that is set in pip's configuration.
 install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(1)/bin/python -c $(2) -e $(3) \
@@ -27,7 +26,7 @@ test: .venv/.tools
 test-lowest: $(LOWEST)/.tools
 	$(LOWEST)/bin/python $(PYTEST) $(addprefix tests/,$(LEANING))
 
-# Real servers, schedules, kills and a full disk: slow, so apart from the other tests.
+# Real servers, schedules, kills, a full disk and further cases: slow, so apart from the other tests.
 drills: .venv/.tools
 	$(BIN)/pytest -m drill
 

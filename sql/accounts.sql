@@ -37,5 +37,6 @@ SELECT
     / nullif(greatest(energy_kwh, 0) + greatest(lost_energy_kwh, 0), 0) AS energy_availability,
     hours_not_estimated,
     farm,
-    turbines
+    turbines,
+    greatest(round("hours" - hours_with_rows, 6), 0) AS hours_without_rows
 FROM sums

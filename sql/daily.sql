@@ -2,7 +2,7 @@
 SELECT
     turbine_id,
     begins AS "day",
-    * EXCLUDE (turbine_id, period, begins, farm, turbines)
+    * EXCLUDE (turbine_id, period, begins, farm, turbines, hours_without_rows)
 FROM accounts
 WHERE period = 'day' AND turbine_id <> ''
 ORDER BY turbine_id, begins

@@ -167,9 +167,10 @@ explained AS (
 logged_categories AS (
     SELECT
         logged.log_category,
-        arg_max(iec_categories.iec_category, iec_categories.priority) AS iec_category
+        arg_max(iec_categories.iec_category, iec_categories.priority)
+        FILTER (WHERE contains(lower(logged.log_category), iec_categories.word)) AS iec_category
     FROM (SELECT DISTINCT log_category FROM chosen) AS logged
-    INNER JOIN iec_categories ON contains(lower(logged.log_category), iec_categories.word)
+    CROSS JOIN iec_categories
     GROUP BY logged.log_category
 )
 

@@ -44,23 +44,17 @@ steps AS (
     WHERE in_events.event_id IS NOT NULL OR own._logged_stops IS NOT NULL
 ),
 
-released AS (
-    SELECT
-        *,
-        max(epoch("timestamp") + step_s) FILTER (WHERE logged IS NOT NULL)
-            OVER (PARTITION BY event_id ORDER BY "timestamp") AS released_s
-    FROM steps
-),
-
--- Outside the log's stops a turbine is down from when it is seen to stand in wind. Once the log has
--- ended a stop, that must be seen anew, after half an hour for starting up.
+-- A turbine is down from when it is seen to stand in wind. But where the log has all of a stop,
+-- except some time for starting up, the log alone says when.
 standing AS (
     SELECT
         *,
-        max(epoch("timestamp")) FILTER (WHERE in_wind) OVER so_far AS seen_s,
-        is_stop AND seen_s IS NOT NULL AND coalesce(seen_s >= released_s + 1800, TRUE) AS stands
-    FROM released
-    WINDOW so_far AS (PARTITION BY event_id ORDER BY "timestamp")
+        coalesce(sum(step_s) FILTER (WHERE in_wind AND logged IS NULL) OVER whole, 0)
+        <= 1800 + sum(step_s) FILTER (WHERE logged IS NOT NULL) OVER whole / 50 AS is_all_logged,
+        is_stop AND NOT coalesce(is_all_logged, FALSE)
+        AND "timestamp" >= min("timestamp") FILTER (WHERE in_wind) OVER whole AS stands
+    FROM steps
+    WINDOW whole AS (PARTITION BY turbine_id, event_id)
 ),
 
 -- Every step comes once as itself, with no entry.
@@ -75,7 +69,7 @@ timed AS (
     SELECT
         *,
         coalesce(sum(entry.seconds) OVER (PARTITION BY turbine_id, "timestamp"), 0) AS logged_s,
-        coalesce(entry.seconds, CASE WHEN stands THEN step_s ELSE 0 END) AS stopped_s,
+        coalesce(entry.seconds, CASE WHEN stands THEN step_s - logged_s ELSE 0 END) AS stopped_s,
         CASE
             WHEN entry IS NOT NULL OR stands THEN 0
             WHEN is_held_back OR (operation AND logged_s = 0) THEN step_s - logged_s
@@ -99,7 +93,7 @@ parts AS (
         END AS iec_category,
         -- What a step loses as the turbine stops and starts again is the stop's too.
         (stopped_s + reduced_s)
-        / CASE WHEN is_held_back OR logged_s = 0 THEN step_s ELSE logged_s END AS "share"
+        / CASE WHEN stands OR is_held_back OR logged_s = 0 THEN step_s ELSE logged_s END AS "share"
     FROM timed
     WHERE stopped_s + reduced_s > 0
 )

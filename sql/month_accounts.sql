@@ -93,9 +93,10 @@ SELECT
     lost_energy_kwh + error_kwh + understated_kwh AS lost_energy_high_kwh,
     understated_kwh,
     stopped_h AS hours_stopped,
+    hours_without_rows,
     CASE
         WHEN COLUMNS('^(operational|technical|contract)_') IS NOT NULL
-            THEN least(greatest(COLUMNS('^(operational|technical|contract)_'), 0), 1)
+            THEN round(least(greatest(COLUMNS('^(operational|technical|contract)_'), 0), 1), 9)
     END,
     healthy_kwh / nullif(warranted_kwh, 0) AS warranted_share
 FROM shares

@@ -1,14 +1,25 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
+from windsieve import engine
 from windsieve.offline import set_prefect_defaults
 
 set_prefect_defaults()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Each core has a worker, so threads only contend. Nor is there garbage among the imports."""
+    engine.use_threads(1)
+    threadpool_limits(1)
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture(scope="session")

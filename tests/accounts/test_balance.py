@@ -41,21 +41,31 @@ def lines(header, happened):
     return "\n".join([header, *told, ""])
 
 
-@settings(max_examples=5)
-@given(
-    faults=happenings(
-        "gap", ("power_kw", -3), ("power_kw", np.nan), ("wind_speed_ms", np.nan), least=3
-    ),
-    log=happenings("Stop,Ice,", "Stop,7,Forced outage", "Stop,?,", "Curtailment,Noise,", least=3),
-    overrides=happenings("good,seen", "bad,stopped: grid", "bad,curtailed", "bad,wrong"),
-    mode=st.sampled_from(
-        ['hours = "22-6"', "farm_limit_kw = 2500", 'cause = "wildlife"\nwind_ms = [0, 6]']
-    ),
-    zone=st.sampled_from(["Europe/Paris", "Australia/Sydney"]),
-)
-def test_the_accounts_balance(tmp_path_factory, faults, log, overrides, mode, zone):
-    given = {"report_timezone": zone, "defaults": {"rated_power_kw": 2000}}
-    workspace = Workspace.create(tmp_path_factory.mktemp("balance"), FleetSettings.parse(given))
+@pytest.mark.parametrize("examples", [4, pytest.param(60, marks=pytest.mark.drill)])
+def test_the_accounts_balance(tmp_path_factory, examples):
+    @settings(max_examples=examples)
+    @given(
+        faults=happenings(
+            "gap", ("power_kw", -3), ("power_kw", np.nan), ("wind_speed_ms", np.nan), least=3
+        ),
+        log=happenings(
+            "Stop,Ice,", "Stop,7,Forced outage", "Stop,?,", "Curtailment,Noise,", least=3
+        ),
+        overrides=happenings("good,seen", "bad,stopped: grid", "bad,curtailed", "bad,wrong"),
+        mode=st.sampled_from(
+            ['hours = "22-6"', "farm_limit_kw = 2500", 'cause = "wildlife"\nwind_ms = [0, 6]']
+        ),
+        zone=st.sampled_from(["Europe/Paris", "Australia/Sydney"]),
+    )
+    def balances(**drawn):
+        assert_balance(tmp_path_factory.mktemp("balance"), **drawn)
+
+    balances()
+
+
+def assert_balance(root, faults, log, overrides, mode, zone):
+    fleet = {"report_timezone": zone, "defaults": {"rated_power_kw": 2000}}
+    workspace = Workspace.create(root, FleetSettings.parse(fleet))
     save(spoilt(faults), workspace.inbox / "rows.csv")
     header = "Turbine,Timestamp start,Timestamp end,Status,Message,IEC category"
     (workspace.inbox / "log.csv").write_text(lines(header, log))
@@ -82,12 +92,14 @@ def test_the_accounts_balance(tmp_path_factory, faults, log, overrides, mode, zo
     rows = sql(
         workspace,
         """SELECT sum(lost_energy_kwh) AS lost, sum(step_s) / 3600 AS hours,
-            sum(if(power_sound, power_kw, power_clean_kw) * step_s / 3600) AS others
+            sum(if(power_sound, power_kw, power_clean_kw) * step_s / 3600) AS others,
+            count_if(down AND log_message IS NULL AND power_kw <= 0) / 6 AS unlogged_down_h
         FROM cleaned GROUP BY turbine_id, month(day) ORDER BY turbine_id, month(day)""",
     ).fillna(0)
     assert np.allclose(by_month["potential_energy_kwh"], rows["lost"] + rows["others"])
     assert np.allclose(by_cause["lost_energy_kwh"], by_month["lost_energy_kwh"])
     booked_h = (by_cause["hours_stopped"] + by_cause["hours_reduced"]).to_numpy()
+    assert (booked_h >= rows["unlogged_down_h"] - 1e-6).all()
     assert (booked_h <= rows["hours"] + 1e-6).all()
     assert (by_cause["hours_not_estimated"] <= by_month["hours_not_estimated"] + 1e-6).all()
     assert by_month["hours"].sum() % 24 == pytest.approx(2 if zone == "Australia/Sydney" else 22)

@@ -55,13 +55,15 @@ def test_a_curve_is_read_however_it_was_saved(tmp_path, text):
         (None, "no such power curve"),
         ("wind_speed_ms,power_kw\n3,0\n4,\n5,200\n6,300\n", "line 3"),
         ("wind_speed_ms,power_kw\n3,0\n5,150\n5,200\n6,300\n", "two powers for 5 m/s"),
+        ("wind_speed_ms,power_kw\n3,0\n7,7900\n9,1100\n12,2000\n", "rises again at 9 m/s"),
+        ("wind_speed_ms,power_kw\n3,0\n7,0.7\n9,1.1\n12,2\n", "the rating is 2,000 kW"),
     ],
 )
 def test_a_wrong_curve_is_named(tmp_path, text, words):
     if text:
         (tmp_path / "curve.csv").write_text(text)
     with pytest.raises(windsieve.InputError, match=words):
-        read_curve(tmp_path / "curve.csv")
+        told(healthy(1), warranted_curve=str(tmp_path / "curve.csv"))
 
 
 def test_annual_energy_is_over_the_winds_that_all_curves_have():
@@ -74,11 +76,13 @@ def test_annual_energy_is_over_the_winds_that_all_curves_have():
 
 
 def test_a_workspace_follows_its_curve_at_once_and_sets_periods_side_by_side(tmp_path):
-    rows = healthy(60).assign(turbine_id="$T_1")
+    rows = healthy(60).assign(turbine_id="$T_1", temperature_c=15.0, pressure_hpa=1013.25)
     rows.loc[rows["timestamp"].dt.month == 2, "power_kw"] *= 0.97
     workspace = filled(tmp_path, rows)
     save(CURVE, tmp_path / "curve.csv")
-    workspace = add_settings(workspace, '[turbines."$T_1"]\nwarranted_curve = "curve.csv"')
+    workspace = add_settings(
+        workspace, '[turbines."$T_1"]\nwarranted_curve = "curve.csv"\nelevation_m = 900'
+    )
     assert one(workspace, "SELECT warranted_share FROM farm_monthly") == pytest.approx(1, abs=0.01)
 
     periods = ["--period", "2024-01", "--period", "2024-02-01..2024-02", "--period", "2020"]
@@ -86,7 +90,7 @@ def test_a_workspace_follows_its_curve_at_once_and_sets_periods_side_by_side(tmp
     assert "an indication" in said.stdout
     assert "$T_1, 2020 has too few" in said.stderr
     bins = pd.read_parquet(tmp_path / "c.parquet")
-    january, february, warranted = bins["annual_energy_kwh"].unique()
+    warranted, january, february = bins["annual_energy_kwh"].unique()
     assert [february / january, warranted / january] == pytest.approx([0.97, 1], abs=0.01)
     assert bins["rows"].min() >= 3
     assert cli("curves", "-w", tmp_path, "--out", tmp_path / "c.html").exit_code == 0

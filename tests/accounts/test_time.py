@@ -6,6 +6,8 @@ import pytest
 import windsieve
 from tests.cleaning.stories import stop, told
 from tests.cleaning.turbine import blow, healthy
+from windsieve.cleaning.log_causes import with_mapped_causes
+from windsieve.config.fleet import FleetSettings
 
 HEADER = "Timestamp start,Timestamp end,Status,Code,Message,IEC category\n"
 #: In `frame`, it stands in wind from noon to 18:00 on the 5th, and in a calm all through the 8th.
@@ -56,6 +58,7 @@ def test_logged_stops_count_once_and_to_the_second_in_calms_and_gaps_too(frame, 
     assert month.operational_availability == pytest.approx(1 - (own + ice + outage) / known)
     assert month.technical_availability == pytest.approx(1 - (fault + unknown) / (known - service))
     assert month.contract_availability == pytest.approx(1 - own / (known - ice - outage))
+    assert (month.hours_not_estimated, month.hours_without_rows) == (24, 17 * 24)
     assert month.availability == pytest.approx(1 - 6 / (13 * 24))
     lost = result.losses.groupby("cause")["lost_energy_kwh"].sum()
     assert month.contract_energy_availability == pytest.approx(
@@ -82,6 +85,30 @@ def test_a_stop_whose_reset_was_missed_counts_only_while_the_turbine_stands(tmp_
     stop(rows, blow(rows, 144, 12 * 144, 9)[:36])
     (log := tmp_path / "log.csv").write_text(f"{HEADER}2024-01-02,2024-01-13,Stop,1,Pitch fault,\n")
     assert stopped_hours(told(rows, status_log=log)).sum() == pytest.approx(6, abs=0.2)
+
+
+def test_a_short_entry_does_not_end_a_stop_that_the_log_lacks(tmp_path):
+    rows = healthy(14)
+    blow(rows, 288, 144, 9)
+    blow(rows, 348, 24, 1.5, 0.3)
+    stop(rows, range(288, 432))
+    entry = "2024-01-03 05:00,2024-01-03 05:01,Stop,710,Battery test,Technical Standby\n"
+    (log := tmp_path / "log.csv").write_text(HEADER + entry)
+    losses = told(rows, status_log=log).losses.query("hours_stopped > 0").set_index("cause")
+    assert losses["hours_stopped"].to_dict() == pytest.approx(
+        {"standby": 1 / 60, "unknown": 24 - 1 / 60}
+    )
+    assert losses["lost_energy_kwh"]["standby"] < 2000 / 60
+
+
+def test_a_turbines_own_pattern_goes_before_the_fleets():
+    given = {
+        "defaults": {"log_causes": {"a*": "fault"}},
+        "turbines": {"T": {"log_causes": {"ab*": "grid"}}},
+    }
+    log = pd.DataFrame({"code": [None, None], "message": ["Abc", "Acb"]})
+    causes = FleetSettings.parse(given).accounts("T").log_causes
+    assert with_mapped_causes(log, causes)["mapped_cause"].tolist() == ["grid", "fault"]
 
 
 def test_a_turbine_that_is_dead_for_a_month_is_down_in_its_calms_too():

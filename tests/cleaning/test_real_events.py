@@ -36,7 +36,7 @@ def test_curtailment_at_la_haute_borne_lasts(la_haute_borne):
 def test_the_stop_of_july_2015_is_one_event(la_haute_borne):
     events = la_haute_borne.events.query("turbine_id == 'R80711'")
     [event] = _between(events, "2015-07-26", "2015-07-28 07:00").itertuples()
-    assert (event.reason, event.lost_energy_kwh) == ("stopped", pytest.approx(38_000, 0.03))
+    assert (event.reason, event.lost_energy_kwh) == ("stopped", pytest.approx(39_000, 0.03))
     rows = la_haute_borne.grid.query("event_id == @event.event_id and wind_speed_clean_ms > 6")
     assert (rows["power_clean_kw"] > 150).all()
 

@@ -39,6 +39,7 @@ def log_of(*entries):
     start, minutes, status, message = (pd.Series(column) for column in zip(*entries, strict=True))
     return pd.DataFrame(
         {
+            "code": "1",
             "start": START + pd.to_timedelta(start, "min"),
             "end": START + pd.to_timedelta(start + minutes, "min"),
             "is_stop": status == "Stop",

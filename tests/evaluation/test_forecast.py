@@ -85,6 +85,7 @@ def test_a_forecast_is_seeded_and_never_sees_the_power_that_it_predicts():
     assert not np.array_equal(predict(power, 0), predict(power, 1))
 
 
+@pytest.mark.drill
 def test_cleaning_helps_on_the_same_healthy_rows(cases_of, hourly):
     cases = cases_of(hourly, "label", fit_end=FIT_END)
     table = forecast.forecast(cases, [0, 1], steps=80).set_index("method")

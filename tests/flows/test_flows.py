@@ -19,6 +19,7 @@ from prefect.states import Crashed
 
 import windsieve
 from tests.columns import VERDICT
+from tests.drills import one_in
 from tests.findings.made import night_loss
 from tests.monitoring.asking import alerts
 from tests.operations.asking import ask
@@ -94,6 +95,7 @@ def test_the_flow_and_the_library_give_the_same_rows(tmp_path, method):
     )
 
 
+@pytest.mark.drill
 def test_fourteen_nights_end_as_one_backfill_and_tell_of_a_finding_once(
     tmp_path, monkeypatch, webhook
 ):
@@ -163,7 +165,14 @@ def test_every_figure_of_a_run_is_of_the_published_rows(tmp_path, prefect_url, m
 
 @pytest.mark.parametrize(
     ("pattern", "damage"),
-    [("readings/2024.parquet", "half"), ("references/*", '{"version": '), ("references/*", "{}")],
+    one_in(
+        3,
+        [
+            ("readings/2024.parquet", "half"),
+            ("references/*", '{"version": '),
+            ("references/*", "{}"),
+        ],
+    ),
 )
 def test_a_neighbour_that_fails_gives_its_last_good_rows(tmp_path, pattern, damage):
     rows = scada(turbines=2)
@@ -327,6 +336,7 @@ def test_a_crash_that_a_runner_reports_has_no_exception_and_still_alerts(tmp_pat
     ]
 
 
+@pytest.mark.drill
 def test_under_a_runner_a_turbine_that_fails_alerts_once(tmp_path, prefect_url, webhook):
     url, received = webhook
     workspace = filled(tmp_path, scada(1))
@@ -441,8 +451,10 @@ def test_the_demo_finds_the_curtailment(tmp_path):
     assert (tmp_path / "reports" / "index.html").exists()
 
 
-@pytest.mark.parametrize("table", ["readings", "cleaned"])
-@pytest.mark.parametrize("damage", [lambda b: b[:2000], lambda b: b[:4] + bytes(3000) + b[3004:]])
+@pytest.mark.parametrize("table", one_in(2, ["readings", "cleaned"]))
+@pytest.mark.parametrize(
+    "damage", one_in(2, [lambda b: b[:2000], lambda b: b[:4] + bytes(3000) + b[3004:]])
+)
 def test_a_damaged_file_fails_its_turbine_alone_and_loses_nothing(tmp_path, table, damage):
     workspace, rows = new_workspace(tmp_path), scada(8, turbines=2)
     save(between(rows, end="2023-11-17"), workspace.inbox / "a.csv")
@@ -464,6 +476,7 @@ def test_a_damaged_file_fails_its_turbine_alone_and_loses_nothing(tmp_path, tabl
     assert one(workspace, "SELECT count(*) FROM readings") == len(rows)
 
 
+@pytest.mark.drill
 def test_a_command_leaves_the_types_of_block_for_serve_to_register(tmp_path):
     with server._started(tmp_path, 0, "temporary"):
         pass

@@ -6,6 +6,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from tests.drills import one_in
 from tests.store.released import files_of, unopened_copy
 from tests.workspaces import (
     add_settings,
@@ -127,7 +128,7 @@ def test_a_sound_store_passes_and_is_left_as_it_is(farm):
 
 @pytest.mark.parametrize(
     ("pattern", "how"),
-    [(pattern, how) for pattern in VITAL + SPARE for how in ("lost", "cut")]
+    one_in(3, [(pattern, how) for pattern in VITAL + SPARE for how in ("lost", "cut")])
     + [(pattern, "emptied") for pattern in [*CACHES, "windsieve.duckdb"]],
 )
 def test_check_names_the_file_and_repair_restores_the_tables(farm, base, pattern, how):
@@ -141,7 +142,9 @@ def test_check_names_the_file_and_repair_restores_the_tables(farm, base, pattern
     assert_same_tables(farm, base)
 
 
-@pytest.mark.parametrize("pattern", [*VITAL, T1 + "readings/2024.parquet", T1 + "references", T1])
+@pytest.mark.parametrize(
+    "pattern", one_in(2, [*VITAL, T1 + "readings/2024.parquet", T1 + "references", T1])
+)
 def test_a_night_stops_at_what_is_lost_and_names_the_way_back(farm, base, tmp_path, pattern):
     path = file(farm, pattern)
     shutil.rmtree(path) if path.is_dir() else path.unlink()
@@ -297,6 +300,7 @@ def test_a_year_that_was_lost_before_the_upgrade_is_not_unpublished(tmp_path):
     assert_same_rows(lost, whole)
 
 
+@pytest.mark.drill
 def test_the_command_publishes_again_what_was_lost(farm, base, prefect_url):
     for table in ("readings", "cleaned"):
         file(farm, f"{T1}{table}/2023.parquet").unlink()

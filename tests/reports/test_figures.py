@@ -69,8 +69,8 @@ def test_months_are_monthly(published, page):
             assert_shows(row[name], month[name], unit)
 
 
-def test_the_curve_is_power_curves(published, page):
-    curve = read_table(published, "power_curves", "007").drop(columns="turbine_id")
+def test_the_curve_has_every_bin(published, page):
+    curve = read_table(published, "power_bins", "007").drop(columns=["turbine_id", "hours"])
     assert len(curve) > 20
     for row, wanted in zip(table(page, "curve"), curve.to_dict("records"), strict=True):
         for name, value in wanted.items():

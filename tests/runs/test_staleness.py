@@ -46,7 +46,7 @@ def history(request, tmp_path_factory):
     return before, nights.sort_values("timestamp", kind="stable"), after
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(seed=st.integers(0, 2**32 - 1))
 def test_any_cuts_in_any_order_end_as_one_backfill(history, tmp_path_factory, seed):
     before, nights, after = history

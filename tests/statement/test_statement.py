@@ -11,12 +11,13 @@ import pytest
 
 from tests.reports.test_browser import CHROMIUM, QUIET
 from tests.statement.conftest import FARM, FIRST
-from tests.workspaces import add_settings, catch_up, cli, one, sql
+from tests.workspaces import add_settings, catch_up, cli, edit_settings, one, sql
 from windsieve.monitoring.notices import unsent_notices
 from windsieve.runs.closing import close, moves
 from windsieve.statement.figures import draw_up
 from windsieve.statement.page import write_statement_page
 from windsieve.statement.workbook import write_statement_workbook
+from windsieve.store.closed_months import read_closings
 from windsieve.store.workspace import Workspace
 
 JANUARY = date(2024, 1, 1)
@@ -105,11 +106,14 @@ def test_a_closed_month_that_moves_is_named_once_with_its_cause(workspace, tmp_p
 
     with (workspace.root / "overrides.csv").open("a") as overrides:
         overrides.write(f"{FIRST},2024-01-20 00:00,2024-01-20 12:00,good,a test\n")
-    catch_up(workspace)
+    catch_up(add_settings(workspace, '[turbines.new]\nfarm = "East"'))
     [message] = news(workspace)
     before_mwh = closed["lost_energy_kwh"].item() / 1000
     assert f"2024-01 has moved: lost energy from {before_mwh:.1f} MWh to" in message
-    assert "because its overrides changed" in message
+    assert "because its overrides changed." in message
+    with (workspace.root / "overrides.csv").open("a") as overrides:
+        overrides.write(f"{FIRST},2024-01-05 00:00,2024-01-05 01:00,good,another\n")
+    catch_up(workspace)
     assert not news(workspace)
     options = ["--month", "2024-01", "--farm", FARM, "-w", workspace.root]
     assert cli("statement", *options, "--out", tmp_path / "s.html").exit_code == 0
@@ -126,6 +130,12 @@ def test_a_turbine_whose_rows_come_after_the_closing_moves_the_month(workspace):
     catch_up(workspace)
     [message] = news(workspace)
     assert re.search("energy made from none to .* because its readings changed", message)
+
+
+def test_a_month_stays_closed_when_its_turbine_is_renamed(workspace):
+    close(workspace, JANUARY, ["other"])
+    workspace = edit_settings(workspace, "[turbines.other]", '[turbines.S1]\naliases = ["other"]')
+    assert list(read_closings(workspace, "S1")) == [JANUARY]
 
 
 def test_only_a_move_of_over_one_percent_counts():

@@ -6,8 +6,8 @@ import pytest
 
 from windsieve import derived, engine
 from windsieve.days import with_days
-from windsieve.schema.columns import EVIDENCE
 from windsieve.schema.text import TEXT
+from windsieve.store.partitions import conform
 
 NAN = np.nan
 #       reason, power, clean power, lost kWh, power is sound, down
@@ -31,12 +31,11 @@ def derive(table, start="2024-02-10", zone="UTC"):
         flagged=lambda rows: rows["reason"].notna(),
         category="operation",
         farm_wide=False,
-        log_disagrees=None,
         log_message=pd.Series([None, None, "grid"], dtype=TEXT),
         log_category="Requested",
-        **dict.fromkeys(EVIDENCE, pd.Series(dtype=TEXT)),
+        log_disagrees=False,
     )
-    return engine.to_frame(derived.derive(table, with_days(rows, zone)))
+    return engine.to_frame(derived.derive(table, conform(with_days(rows, zone), "cleaned")))
 
 
 def test_a_day_is_accounted_as_defined():

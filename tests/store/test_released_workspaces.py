@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from tests.drills import one_in
 from tests.make_fixture import make_fixture
 from tests.store.released import (
     FORMATS,
@@ -41,9 +42,10 @@ from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
 
-@pytest.fixture(params=FORMATS)
+@pytest.fixture(params=one_in(len(FORMATS) - 1, FORMATS))
 def released(request, tmp_path):
-    """A copy of the fixture, and what its release read from it."""
+    """A copy of the fixture, and what its release read from it. Those between the first and the
+    latest are drills."""
     copy = unopened_copy(request.param, tmp_path / "released")
     return Workspace.open(copy.root), recorded_facts(request.param)
 

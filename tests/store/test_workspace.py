@@ -92,6 +92,7 @@ class _Killed(BaseException):
     pass
 
 
+@pytest.mark.drill
 def test_a_run_that_stops_at_any_rename_is_finished_by_the_next(tmp_path, monkeypatch):
     def prepared(name):
         workspace = new_workspace(tmp_path / name)

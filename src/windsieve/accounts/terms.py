@@ -11,6 +11,7 @@ import pandas as pd
 from windsieve.cleaning.power_curve.air_density import STANDARD_DENSITY_KG_M3, pressure_share
 from windsieve.config.accounts import AccountSettings
 from windsieve.config.fleet import FleetSettings
+from windsieve.errors import InputError
 from windsieve.readers.curves import read_curve
 from windsieve.schema.terms import KNOTS_PER_MS, Terms, terms
 
@@ -19,18 +20,25 @@ def terms_of(settings: FleetSettings) -> Terms:
     """Reads the warranted curves, and so refuses one that is wrong."""
     paths: dict[str, int] = {}
 
-    def warranty(own: AccountSettings) -> dict[str, Any]:
-        path = own.warranted_curve
+    def warranty(own: AccountSettings, rated_kw: float | None = None) -> dict[str, Any]:
+        if (path := own.warranted_curve) and rated_kw:
+            _check_size(Path(path), rated_kw)
         return {
             "curve": paths.setdefault(path, len(paths)) if path else None,
             "wind_factor": _wind_factor(own),
-            "elevation_factor": _elevation_factor(own),
+            "elevation_factor": elevation_factor(own),
         }
 
-    fleet = warranty(settings.defaults) | dict(settings.contract or {})
+    fleet = warranty(settings.defaults, settings.defaults.rated_power_kw) | dict(
+        settings.contract or {}
+    )
     turbines = [
         {"turbine_id": name, "farm": settings.turbine(name).farm}
-        | (warranty(settings.accounts(name)) if name in settings.turbines else {})
+        | (
+            warranty(settings.accounts(name), settings.rated_power_kw(name))
+            if name in settings.turbines
+            else {}
+        )
         for name in settings.described()
     ]
     knots = [knot for path, curve in paths.items() for knot in _knots(Path(path), curve)]
@@ -38,18 +46,24 @@ def terms_of(settings: FleetSettings) -> Terms:
 
 
 def warranted_curve(own: AccountSettings) -> pd.DataFrame:
-    """The turbine's, with its wind as the measured curves have theirs."""
+    """The turbine's, with its wind at standard density."""
     points = read_curve(Path(str(own.warranted_curve)))
-    return points.assign(
-        wind_speed_ms=points["wind_speed_ms"] / (_wind_factor(own) * _elevation_factor(own))
-    )
+    return points.assign(wind_speed_ms=points["wind_speed_ms"] / _wind_factor(own))
+
+
+def _check_size(path: Path, rated_kw: float) -> None:
+    if not rated_kw / 2 < (most_kw := read_curve(path)["power_kw"].max()) < 2 * rated_kw:
+        raise InputError(
+            f"{path} reaches {most_kw:,g} kW, but the rating is {rated_kw:,g} kW. Correct its "
+            "unit, or give each type of turbine its own `warranted_curve`."
+        )
 
 
 def _wind_factor(own: AccountSettings) -> float:
     return math.cbrt(STANDARD_DENSITY_KG_M3 / own.warranted_density_kg_m3)
 
 
-def _elevation_factor(own: AccountSettings) -> float:
+def elevation_factor(own: AccountSettings) -> float:
     return math.cbrt(pressure_share(own.elevation_m))
 
 

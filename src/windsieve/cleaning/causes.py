@@ -29,11 +29,13 @@ _OVERRIDE_CODES = {"icing": "icing", "storm_shutdown": "storm", "start_stop": "s
 def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, ExtensionArray]:
     """The columns `_cause` and `_cause_source`. `healthy_load` is the rows that show no ice."""
     overridden = rows["override_note"].where(rows["stage"] == "override")
-    mapped = _codes(str, rows["mapped_cause"])
-    worded = _codes(cause_in_log, rows["log_message"], rows["log_category"])
+    logged = _codes(cause_in_log, rows["log_message"], rows["log_category"])
+    if "mapped_cause" in rows:
+        mapped = _codes(str, rows["mapped_cause"])
+        logged = np.where(mapped < 0, logged, mapped)
     says = [
         _codes(cause_in_note, overridden),
-        np.where(mapped < 0, worded, mapped),
+        logged,
         _codes(str, mode_causes(rows)),
         np.where(_stopped_by_ice(rows, healthy_load), list(CAUSES).index("icing"), -1),
     ]

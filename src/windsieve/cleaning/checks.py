@@ -76,7 +76,7 @@ def check(readings: pd.DataFrame, clock: Clock | None, span: Span | None = None)
         "logged_stop": np.zeros(len(starts), bool),
         "log_disagrees": np.zeros(len(starts), bool),
         **dict.fromkeys(
-            (*NOTES, "mode", "mapped_cause"),
+            (*NOTES, "mode"),
             pd.array(pa.nulls(len(starts), pa.large_string()), TEXT),
         ),
         "_logged_stops": pd.arrays.ArrowExtensionArray(pa.nulls(len(starts), LOGGED_STOPS)),

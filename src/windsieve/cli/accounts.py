@@ -12,9 +12,6 @@ from windsieve.cli import options
 from windsieve.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from windsieve.accounts.curves import Label
     from windsieve.days import Span
     from windsieve.store.workspace import Workspace
 
@@ -60,16 +57,20 @@ def close(folder: Path, month: datetime, farm: str | None) -> None:
     """Keep a month's figures as they are, and be told if they move."""
     from windsieve.runs import closing
     from windsieve.statement.figures import incomplete, no_rows_words
+    from windsieve.store.closed_months import read_closings
     from windsieve.store.tables import read_table
     from windsieve.store.workspace import Workspace
 
     workspace, first, closed = Workspace.open(folder), month.date(), 0
     farms = {name: workspace.farms()[name] for name in workspace.find_farms(farm)}
     for name, turbine_ids in farms.items():
+        was_closed = any(first in read_closings(workspace, one) for one in turbine_ids)
         if len(monthly := closing.close(workspace, first, turbine_ids)):
             made, lost = monthly[["energy_kwh", "lost_energy_kwh"]].sum() / 1000
             whose = f" of {name}" * bool(name)
             click.echo(f"Closed {first:%Y-%m}{whose}: {made:,.1f} MWh made, {lost:,.1f} lost.")
+            if was_closed:
+                click.echo("These take the place of the figures of its earlier closing.")
             _warn_incomplete(list(incomplete(workspace, first, turbine_ids, monthly)))
             closed += 1
     if not closed:
@@ -105,11 +106,18 @@ def curves(
 ) -> None:
     """Set the power curves of turbines and periods side by side, with their annual energy."""
     from windsieve.accounts.curves import CAVEAT, Comparison
+    from windsieve.days import ALWAYS
     from windsieve.export.writers import write_table
-    from windsieve.reports.curves import write_curves
+    from windsieve.ordering import natural_key
+    from windsieve.reports.curves import curves_of, write_curves
 
     workspace = _opened(folder, out, ".html", ".csv", ".parquet", ".xlsx")
-    binned = _binned(workspace, names, periods)
+    known, zone = set(workspace.turbines()), workspace.settings.report_timezone
+    chosen = [workspace.find_turbine(name, known) for name in names] or sorted(
+        known, key=natural_key
+    )
+    spans = {period: _span(period, zone) for period in periods}
+    binned = curves_of(workspace, chosen, spans or {"": ALWAYS})
     if not (comparison := Comparison.of(binned, mean_wind)):
         raise InputError("no turbine has enough healthy rows for a curve in these periods.")
     for label in (one for one in binned if one not in comparison.curves):
@@ -119,44 +127,13 @@ def curves(
         click.echo(
             f"{label!s:{width}}  {comparison.annual_kwh[label] / 1000:9,.0f} MWh {share:+7.1%}"
         )
-    click.echo(f"{comparison.basis}\n{CAVEAT}")
+    click.echo(f"The shares are against the first. {comparison.basis}\n{CAVEAT}")
     if out:
         if out.suffix.lower() == ".html":
             write_curves(comparison, out)
         else:
             write_table([comparison.bins()], out)
         click.echo(f"Wrote {out}")
-
-
-def _binned(
-    workspace: "Workspace", names: tuple[str, ...], periods: tuple[str, ...]
-) -> dict["Label", "pd.DataFrame"]:
-    """Each turbine's curve in each period, and then each warranted curve."""
-    from windsieve.accounts.curves import Label
-    from windsieve.accounts.terms import warranted_curve
-    from windsieve.days import ALWAYS
-    from windsieve.ordering import natural_key
-    from windsieve.store.tables import read_table
-
-    zone, known = workspace.settings.report_timezone, set(workspace.turbines())
-    chosen = [workspace.find_turbine(name, known) for name in names] or sorted(
-        known, key=natural_key
-    )
-    spans = {period: _span(period, zone) for period in periods} or {"": ALWAYS}
-    binned = {
-        Label(name, period): read_table(workspace, "power_curves", name, span)
-        for name in chosen
-        for period, span in spans.items()
-    }
-    warranties = {
-        (own.warranted_curve, own.warranted_density_kg_m3, own.elevation_m): own
-        for own in map(workspace.settings.accounts, chosen)
-    }
-    return binned | {
-        Label(Path(path).name, "warranted"): warranted_curve(own)
-        for (path, *_), own in warranties.items()
-        if path
-    }
 
 
 def _span(period: str, zone: str) -> "Span":

@@ -280,7 +280,9 @@ class FleetSettings(Model):
         return self._own(CleanSettings, turbine_id)
 
     def accounts(self, turbine_id: str) -> AccountSettings:
-        return self._own(AccountSettings, turbine_id)
+        merged = self._own(AccountSettings, turbine_id)
+        own_first = self.turbine(turbine_id).log_causes | merged.log_causes
+        return merged.model_copy(update={"log_causes": own_first})
 
     def _own(self, group: type[_Group], turbine_id: str) -> _Group:
         """The defaults, with the turbine's own settings over them."""

@@ -1,6 +1,7 @@
 """Workbooks for people to read: small sheets with headings and number formats."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
@@ -12,13 +13,15 @@ import xlsxwriter
 from windsieve.export.writers import EXCEL_CELL_CHARS, write_text_cell, writing
 
 #: The least and the most characters that a column is wide. Longer text wraps.
-_WIDTHS = (13, 80)
+_WIDTHS = (15, 80)
+_LINE_POINTS = 15
 
 
 class Cell(NamedTuple):
     value: object
     """Text, a number, a day or a time. Anything else, and NaN, leaves it empty."""
     number_format: str | None = None
+    is_bold: bool = False
 
 
 class Sheet(NamedTuple):
@@ -40,10 +43,18 @@ def write_workbook(sheets: Iterable[Sheet], path: Path) -> None:
             for column, width in enumerate(widths):
                 sheet.set_column(column, column, width)
             for number, row in enumerate(cells):
-                heading = {} if number else {"bold": True, "bottom": 1}
-                for column, (value, number_format) in enumerate(row):
+                heading = {} if number else {"bottom": 1}
+                # Not every spreadsheet makes room for wrapped text by itself.
+                sheet.set_row(number, _LINE_POINTS * max(map(_lines, row, widths), default=1))
+                for column, (value, number_format, is_bold) in enumerate(row):
                     own = {"num_format": number_format} if number_format else {"text_wrap": True}
-                    _write(sheet, number, column, value, style(**own, **heading))
+                    _write(
+                        sheet,
+                        number,
+                        column,
+                        value,
+                        style(**own, **heading, bold=is_bold or not number),
+                    )
             sheet.freeze_panes(1, 1)
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
@@ -53,6 +64,10 @@ def _width(rows: Sequence[Sequence[Cell]], column: int) -> int:
     values = [row[column].value for row in rows if column < len(row)]
     longest = max((len(str(one)) for one in values if isinstance(one, str | date)), default=0)
     return min(max(longest + 2, _WIDTHS[0]), _WIDTHS[1])
+
+
+def _lines(cell: Cell, width: int) -> int:
+    return len(textwrap.wrap(cell.value, width - 2) or [""]) if isinstance(cell.value, str) else 1
 
 
 def _write(sheet: Any, row: int, column: int, value: object, style: Any) -> None:

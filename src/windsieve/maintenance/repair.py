@@ -42,7 +42,7 @@ def repair(workspace: Workspace) -> Inspection:
         if not found.faults:
             return found
         for path in filter(Path.exists, sorted(found.unreadable)):
-            set_aside(workspace.store, path)
+            _set_aside(workspace, path)
         write_entries(workspace, found.entries)
         for entry in found.entries:
             originals.write_record(workspace, entry)
@@ -67,6 +67,15 @@ def repair(workspace: Workspace) -> Inspection:
         with workspace.turbine_lock(turbine_id), suppress(DamagedFileError):
             _restore_reference(workspace, turbine_id)
     return found
+
+
+def _set_aside(workspace: Workspace, path: Path) -> None:
+    set_aside(workspace.store, path)
+    if path.parent.name == "closed_months":
+        listener().warn(
+            f"Warning: the closed figures in {path} are lost. Restore that file from a backup, or "
+            "close its months again."
+        )
 
 
 def _copies(workspace: Workspace, entry: Entry) -> Iterator[Path]:

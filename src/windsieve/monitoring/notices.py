@@ -3,6 +3,7 @@
 A notice needs attention until the turbine's next run after the one that sent it.
 """
 
+import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -28,10 +29,12 @@ def notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
     stored = current_reference(workspace, turbine_id)
     if stored and (held := held_refit(workspace, turbine_id, stored)):
         yield Alert("held_refit", turbine_id, held.words)
+    farm = workspace.settings.turbine(turbine_id).farm
     for moved in moved_months(workspace, turbine_id):
         message = (
             f"The closed month {moved.month:%Y-%m} has moved: {', '.join(map(str, moved.moves))}, "
-            f"because {moved.cause}. To take the new figures, run `windsieve close` again."
+            f"because {moved.cause}. To take the new figures, close it again"
+            f"{f' with --farm {shlex.quote(farm)}' if farm else ''}."
         )
         yield Alert("closed_month", turbine_id, message)
 
@@ -48,7 +51,7 @@ def held_aside_notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]
 
 
 def is_news(workspace: Workspace, turbine_id: str, notice: Alert, last_run: Run | None) -> bool:
-    sent_at = _sent(workspace, turbine_id).get(digest(notice.message))
+    sent_at = _sent(workspace, turbine_id).get(_key(notice))
     return not (sent_at and last_run) or datetime.fromisoformat(sent_at) > last_run.started_at
 
 
@@ -58,13 +61,20 @@ def unsent_notices(workspace: Workspace, turbine_ids: Sequence[str]) -> Iterator
     holding, sent = {}, {name: _sent(workspace, name) for name in turbine_ids}
     for name in turbine_ids:
         with suppress(WindsieveError):  # the turbine's run has failed for the same cause
-            holding[name] = {digest(one.message): one for one in notices(workspace, name)}
+            holding[name] = {_key(one): one for one in notices(workspace, name)}
     yield [one for name in holding for key, one in holding[name].items() if key not in sent[name]]
     now = datetime.now(UTC).isoformat()
     for name, own in holding.items():
         if own.keys() != sent[name].keys():
             with workspace.turbine_lock(name):
                 atomic.write_json(_path(workspace, name), {k: sent[name].get(k, now) for k in own})
+
+
+def _key(notice: Alert) -> str:
+    """A closed month is told of once, however its figures go on moving."""
+    return digest(
+        notice.message.partition(":")[0] if notice.kind == "closed_month" else notice.message
+    )
 
 
 def _sent(workspace: Workspace, turbine_id: str) -> dict[str, str]:

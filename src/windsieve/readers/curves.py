@@ -3,6 +3,7 @@
 from functools import lru_cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from windsieve.config.reading import ReadOptions
@@ -11,6 +12,7 @@ from windsieve.readers.scada import read_file
 from windsieve.schema.channels import MEASURED
 
 _FEWEST_POINTS, _MOST_MS = 3, 60
+_DIP_SHARE = 0.1
 
 
 def read_curve(path: Path) -> pd.DataFrame:
@@ -37,4 +39,12 @@ def _points(path: Path, _version: bytes) -> pd.DataFrame:
         raise InputError(f"{path} has two powers for {twice.iloc[0]:g} m/s. Keep one curve in it.")
     if len(points) < _FEWEST_POINTS or points["power_kw"].max() <= 0:
         raise InputError(f"{path}: a power curve needs {_FEWEST_POINTS} points, and some power.")
+    # Power may fall in a storm, but does not rise again.
+    kw = points["power_kw"].to_numpy()
+    before, after = np.maximum.accumulate(kw), np.maximum.accumulate(kw[::-1])[::-1]
+    if (dips := np.minimum(before, after) - kw > _DIP_SHARE * np.median(kw[kw > 0])).any():
+        raise InputError(
+            f"{path}: the power falls and rises again at {points['wind_speed_ms'][dips].iloc[0]:g} "
+            "m/s. Look for a mistyped point there, or just before."
+        )
     return points

@@ -24,7 +24,7 @@ def style(reason: str) -> Style:
 
 
 def cause_label(cause: str) -> str:
-    return {"start_stop": "Starts and stops", "unknown": "Not known"}.get(cause, label(cause))
+    return {"start_stop": "Starts and stops", "unknown": "Cause not known"}.get(cause, label(cause))
 
 
 def label(code: str) -> str:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from windsieve.accounts.terms import warranted_curve
+from windsieve.config.fleet import FleetSettings
 from windsieve.days import Span, epoch_seconds
 from windsieve.digest import digest
 from windsieve.errors import InputError
@@ -13,22 +15,21 @@ from windsieve.runs.admission import admitted_index
 from windsieve.runs.declared_readings import load_log
 from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import readings_id
-from windsieve.schema.terms import terms_id
 from windsieve.store.closed_months import Closing, read_closings, write_closing
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 
-#: A figure has moved when it differs by over this share of itself.
-_SHARE = 0.01
-#: An energy must also differ by this much, which is where a statement's rounding shows it.
-_LEAST_KWH = 50
+#: An alert is due when a figure differs by over this share of itself.
+_ALERTED = 0.01
+#: Less than this of an energy, or of a ratio, is lost in a statement's rounding.
+_LEAST_KWH, _LEAST_RATIO = 50, 0.0005
 #: The figures that are watched.
 FIGURES = {
     "energy_kwh": "energy made",
     "lost_energy_kwh": "lost energy",
     "potential_energy_kwh": "potential energy",
     "coverage": "coverage",
-    "availability": "availability",
+    "availability": "availability in working wind",
     "operational_availability": "operational availability",
     "technical_availability": "technical availability",
     "contract_availability": "contract availability",
@@ -41,7 +42,9 @@ _CAUSES = {
     "readings": "its readings changed",
     "log": "its status log or log_causes changed",
     "overrides": "its overrides changed",
-    "terms": "the contract, the warranty or report_timezone changed",
+    "zone": "report_timezone changed",
+    "contract": "the contract changed",
+    "warranty": "its warranted curve changed",
 }
 
 Figures = Mapping[Any, Any]
@@ -86,29 +89,33 @@ def close(workspace: Workspace, month: date, turbine_ids: Sequence[str]) -> pd.D
     return monthly
 
 
-def moved_months(workspace: Workspace, turbine_id: str) -> Iterator[MovedMonth]:
-    """The turbine's closed months whose figures differ now, each with the cause."""
+def moved_months(
+    workspace: Workspace, turbine_id: str, share: float = _ALERTED
+) -> Iterator[MovedMonth]:
+    """The turbine's closed months whose figures differ by over this share, each with the cause."""
     if not (closings := read_closings(workspace, turbine_id)):
         return
-    closed, live = (
-        read_table(workspace, table, turbine_id).set_index("month").to_dict("index")
-        for table in ("closed_months", "monthly")
-    )
-    moved = {month: moves(closed.get(month, {}), live.get(month, {})) for month in sorted(closings)}
+    kept = read_table(workspace, "closed_months", workspace.names_of(turbine_id))
+    closed = {row["month"]: row for row in kept.sort_values("closed_at").to_dict("records")}
+    live = read_table(workspace, "monthly", turbine_id).set_index("month").to_dict("index")
+    moved = {
+        month: moves(closed.get(month, {}), live.get(month, {}), share)
+        for month in sorted(closings)
+    }
     bases = _basis(workspace, turbine_id, [month for month in moved if moved[month]])
     for month, basis in bases.items():
         changed = [key for key, value in basis.items() if closings[month].basis.get(key) != value]
         yield MovedMonth(turbine_id, month, moved[month], _cause(workspace, turbine_id, changed))
 
 
-def moves(closed: Figures, live: Figures) -> list[Move]:
+def moves(closed: Figures, live: Figures, share: float = _ALERTED) -> list[Move]:
     """A ratio that only one side has, as after a contract is added, has not moved."""
     found = []
     for name in FIGURES:
         before, now = _value(closed, name), _value(live, name)
         is_energy = name.endswith("_kwh")
         if is_energy or None not in (before, now):
-            least = max(_SHARE * abs(before or 0), _LEAST_KWH if is_energy else 1e-9)
+            least = max(share * abs(before or 0), _LEAST_KWH if is_energy else _LEAST_RATIO)
             found += [Move(name, before, now)] * (abs((now or 0) - (before or 0)) > least)
     return found
 
@@ -125,7 +132,7 @@ def _basis(
     zone, stored = workspace.settings.report_timezone, current_reference(workspace, turbine_id)
     index, log = admitted_index(workspace, turbine_id), load_log(workspace, turbine_id)
     words = log[["start", "end", "is_stop", "code", "message", "iec_category", "mapped_cause"]]
-    terms = digest(zone, terms_id(workspace.terms))
+    terms = _terms(workspace.settings, turbine_id)
     bases = {}
     for month in months:
         span = Span.of_month(month, zone)
@@ -137,10 +144,21 @@ def _basis(
             "readings": readings_id(index, span),
             "log": digest(sorted(set(words[touching].to_csv(index=False).splitlines()))),
             "overrides": digest([(one.span, one.good, one.reason) for one in overrides]),
-            "terms": terms,
+            **terms,
             "reference": stored.id if stored else "",
         }
     return bases
+
+
+def _terms(settings: FleetSettings, turbine_id: str) -> dict[str, str]:
+    own, contract = settings.accounts(turbine_id), settings.contract
+    return {
+        "zone": settings.report_timezone,
+        "contract": digest(contract and contract.model_dump()),
+        "warranty": digest(
+            own.warranted_curve and [warranted_curve(own).to_csv(), own.elevation_m]
+        ),
+    }
 
 
 def _cause(workspace: Workspace, turbine_id: str, changed: Sequence[str]) -> str:

@@ -190,7 +190,10 @@ class TurbineRun:
         record, previous, self.stored = self.record, self._previous, stored
         record.reference_id, record.reference_version = stored.id, stored.version
         record.settings_id, record.method = stored.settings_id, stored.reference.settings.method
-        if previous is None or stored.created_at > previous.started_at:
+        told_until = previous and (
+            previous.finished_at if previous.succeeded else previous.started_at
+        )
+        if not told_until or stored.created_at > told_until:
             fitted = f"Fitted reference {stored.version}: {stored.cause}."
             self.notes = [fitted, *stored.reference.notes]
 

@@ -194,7 +194,7 @@ TABLES = {
             *_of(_NUMBER, "energy_availability", "hours_not_estimated"),
             Column("farm", _TEXT),
             *_of(_NUMBER, "potential_energy_kwh", "lost_energy_low_kwh", "lost_energy_high_kwh"),
-            Column("hours_stopped", _NUMBER),
+            *_of(_NUMBER, "hours_stopped", "hours_without_rows"),
             *(
                 Column(f"{kind}_{by}availability", _NUMBER)
                 for by in ("", "energy_")

@@ -137,9 +137,11 @@ def _closed(
     if not closings:
         return None
     last = max(closings, key=lambda one: one.closed_at)
-    moved = [one for name in names for one in moved_months(workspace, name) if one.month == month]
+    moved = [
+        one for name in names for one in moved_months(workspace, name, 0) if one.month == month
+    ]
     at = last.closed_at.astimezone(ZoneInfo(workspace.settings.report_timezone))
-    return Closed(at, moves(last.farm, live), moved)
+    return Closed(at, moves(last.farm, live, 0), moved)
 
 
 def _costliest(workspace: Workspace, names: Sequence[str], span: Span) -> pd.DataFrame:
@@ -151,7 +153,13 @@ def _costliest(workspace: Workspace, names: Sequence[str], span: Span) -> pd.Dat
     def note(event_id: str, cause_source: str, log_message: str | None) -> str:
         own = said.get_group(event_id)
         modes = own["mode"].dropna().tolist() if cause_source == "mode" else []
-        notes = [*own["override_note"].dropna(), *modes, log_message]
+        began = not event_id.endswith(f"{own['timestamp'].min():%Y%m%dT%H%M%SZ}")
+        notes = [
+            "Began in an earlier month" if began else None,
+            *own["override_note"].dropna(),
+            *modes,
+            log_message,
+        ]
         return "; ".join(dict.fromkeys(one for one in notes if isinstance(one, str)))
 
     notes = map(note, events["event_id"], events["cause_source"], events["log_message"])

@@ -9,7 +9,7 @@ from windsieve.statement.figures import Statement
 def loss_notes(statement: Statement) -> Iterator[str]:
     """What the lost energy leaves out."""
     farm, in_stops_kwh = statement.farm, statement.losses["unaccounted_energy_kwh"].sum()
-    if hours := farm["hours_not_estimated"]:
+    if hours := farm["hours_not_estimated"] + farm["hours_without_rows"]:
         yield (
             f"For {formats.duration(hours)} of the turbines' time there was nothing sound to "
             "estimate from. No energy figure includes that time, so the true loss may be higher."
@@ -21,8 +21,8 @@ def loss_notes(statement: Statement) -> Iterator[str]:
         )
     if farm["understated_kwh"] >= 50:
         yield (
-            "Some stops are costed from the turbine's own anemometer, which reads low behind a "
-            f"standing rotor. Their loss may be {formats.mwh(farm['understated_kwh'])} MWh more, "
+            "Some stops are costed from the turbine's own anemometer, which reads low at a "
+            f"standstill. Their loss may be {formats.mwh(farm['understated_kwh'])} MWh more, "
             "which the interval includes."
         )
 

@@ -24,6 +24,7 @@ _ACCOUNTS = {
     "unaccounted_energy_kwh": "Unaccounted (MWh)",
     "hours_stopped": "Stopped (h)",
     "hours_not_estimated": "Not estimated (h)",
+    "hours_without_rows": "Before or after all readings (h)",
     **{
         name: words.capitalize()
         for name, words in FIGURES.items()
@@ -76,7 +77,7 @@ def write_statement_workbook(statement: Statement, path: Path) -> None:
 
 def _summary(statement: Statement) -> Iterator[list[Cell]]:
     for words in statement.incomplete:
-        yield [Cell("Incomplete"), Cell(words)]
+        yield [Cell("Incomplete", is_bold=True), Cell(words)]
     if closed := statement.closed:
         moved = "Figures have moved: see Since closing." * bool(closed.farm or closed.turbines)
         yield [Cell("Closed"), Cell(f"On {formats.day(closed.at)}. {moved}".strip())]

@@ -24,13 +24,15 @@ class Closing(BaseModel):
 
 
 def read_closings(workspace: Workspace, turbine_id: str) -> dict[date, Closing]:
-    table = Partitions(workspace, "closed_months", turbine_id)
+    """Also those from before it was renamed."""
     closings: dict[date, Closing] = {}
-    for year, footer in table.footers().items():
-        try:
-            closings |= {date.fromisoformat(at): Closing(**one) for at, one in footer.items()}
-        except (ValidationError, ValueError, TypeError) as error:
-            raise DamagedFileError.of(table.path(year), error) from None
+    for name in workspace.names_of(turbine_id):
+        table = Partitions(workspace, "closed_months", name)
+        for year, footer in table.footers().items():
+            try:
+                closings |= {date.fromisoformat(at): Closing(**one) for at, one in footer.items()}
+            except (ValidationError, ValueError, TypeError) as error:
+                raise DamagedFileError.of(table.path(year), error) from None
     return closings
 
 

@@ -107,8 +107,12 @@ class Workspace:
     def overrides(self) -> list[Override]:
         return load_overrides(self.root / "overrides.csv", self.settings.report_timezone)
 
+    def names_of(self, turbine_id: str) -> list[str]:
+        """Its aliases, and last its id."""
+        return [*self.settings.turbine(turbine_id).aliases, turbine_id]
+
     def overrides_of(self, turbine_id: str) -> list[Override]:
-        names = {"*", turbine_id, *self.settings.turbine(turbine_id).aliases}
+        names = {"*", *self.names_of(turbine_id)}
         return [override for override in self.overrides if override.turbine_id in names]
 
     def service_span(self, turbine_id: str) -> Span:

@@ -222,7 +222,8 @@ def test_only_turbines_that_share_the_wind_are_kept():
 def test_with_no_rows_or_no_neighbours_rows_nothing_changes():
     turbine, neighbourhood, others, _ = troubled_farm()
     grid, absent = turbine.grid, {name: rows.iloc[:0] for name, rows in others.items()}
-    assert_frame_equal(revised(grid, turbine.reference, neighbourhood, absent), grid)
+    only_links = Neighbourhood(links=neighbourhood.links)
+    assert_frame_equal(revised(grid, turbine.reference, only_links, absent), grid)
     assert revised(grid.iloc[:0], turbine.reference, neighbourhood, others).empty
 
 
