@@ -21,8 +21,8 @@ from windsieve.store.workspace import Workspace
 
 #: An alert is due when a figure differs by over this share of itself.
 _ALERTED = 0.01
-#: Less than this of an energy, or of a ratio, is lost in a statement's rounding.
-_LEAST_KWH, _LEAST_RATIO = 50, 0.0005
+#: Less energy than this is no move, however small the figure.
+_LEAST_KWH = 50
 #: The figures that are watched.
 FIGURES = {
     "energy_kwh": "energy made",
@@ -57,13 +57,16 @@ class Move(NamedTuple):
     closed: float | None
     live: float | None
 
-    def __str__(self) -> str:
-        def shown(value: float | None) -> str:
-            if value is None:
-                return "none"
-            return f"{value / 1000:,.1f} MWh" if self.name.endswith("_kwh") else f"{value:.1%}"
+    @property
+    def shown(self) -> list[str]:
+        """The two, rounded as in a statement."""
+        form, unit = ("{:,.1f} MWh", 1000) if self.name.endswith("_kwh") else ("{:.1%}", 1)
+        return [
+            "none" if one is None else form.format(one / unit) for one in (self.closed, self.live)
+        ]
 
-        return f"{FIGURES[self.name]} from {shown(self.closed)} to {shown(self.live)}"
+    def __str__(self) -> str:
+        return f"{FIGURES[self.name]} from {' to '.join(self.shown)}"
 
 
 class MovedMonth(NamedTuple):
@@ -115,9 +118,9 @@ def moves(closed: Figures, live: Figures, share: float = _ALERTED) -> list[Move]
         before, now = _value(closed, name), _value(live, name)
         is_energy = name.endswith("_kwh")
         if is_energy or None not in (before, now):
-            least = max(share * abs(before or 0), _LEAST_KWH if is_energy else _LEAST_RATIO)
+            least = max(share * abs(before or 0), _LEAST_KWH if is_energy else 0)
             found += [Move(name, before, now)] * (abs((now or 0) - (before or 0)) > least)
-    return found
+    return [move for move in found if len(set(move.shown)) > 1]
 
 
 def _value(figures: Figures, name: str) -> float | None:
