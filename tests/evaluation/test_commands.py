@@ -32,6 +32,7 @@ def test_compare_writes_one_row_for_each_method_and_a_plot(run):
     assert Path("scores/compare.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.drill
 def test_compare_warns_when_the_opening_erases_the_image(run):
     run("simulate --out short.csv --days 3")
     run("simulate --out long.csv --days 200")
@@ -54,6 +55,7 @@ def test_sweep_writes_the_grid_and_a_plot(run):
     assert "interquartile ranges" in Path("sweep.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.drill
 def test_forecast_writes_both_errors_and_a_plot(run):
     pytest.importorskip("torch")
     assert "ends with 2024-01-24" in run(

@@ -165,15 +165,13 @@ def test_every_figure_of_a_run_is_of_the_published_rows(tmp_path, prefect_url, m
 
 @pytest.mark.parametrize(
     ("pattern", "damage"),
-    one_in(
-        3,
-        [
-            ("readings/2024.parquet", "half"),
-            ("references/*", '{"version": '),
-            ("references/*", "{}"),
-        ],
-    ),
+    [
+        ("readings/2024.parquet", "half"),
+        ("references/*", '{"version": '),
+        ("references/*", "{}"),
+    ],
 )
+@pytest.mark.drill
 def test_a_neighbour_that_fails_gives_its_last_good_rows(tmp_path, pattern, damage):
     rows = scada(turbines=2)
     workspace = filled(tmp_path / "w", between(rows, end="2024-01-08"))
@@ -194,6 +192,7 @@ def test_a_neighbour_that_fails_gives_its_last_good_rows(tmp_path, pattern, dama
     assert_same_rows(workspace, healthy)
 
 
+@pytest.mark.drill
 def test_a_run_for_one_turbine_publishes_it_alone_and_once(tmp_path):
     workspace = new_workspace(tmp_path / "w")
     save(scada(turbines=2), workspace.inbox / "archive.csv")
@@ -451,10 +450,11 @@ def test_the_demo_finds_the_curtailment(tmp_path):
     assert (tmp_path / "reports" / "index.html").exists()
 
 
-@pytest.mark.parametrize("table", one_in(2, ["readings", "cleaned"]))
+@pytest.mark.parametrize("table", ["readings", "cleaned"])
 @pytest.mark.parametrize(
     "damage", one_in(2, [lambda b: b[:2000], lambda b: b[:4] + bytes(3000) + b[3004:]])
 )
+@pytest.mark.drill
 def test_a_damaged_file_fails_its_turbine_alone_and_loses_nothing(tmp_path, table, damage):
     workspace, rows = new_workspace(tmp_path), scada(8, turbines=2)
     save(between(rows, end="2023-11-17"), workspace.inbox / "a.csv")

@@ -245,6 +245,7 @@ class Operator(RuleBasedStateMachine):
         pd.testing.assert_frame_equal(published(workspace), published(fresh), check_exact=True)
 
 
+@pytest.mark.drill
 def test_nothing_is_lost_and_the_tables_end_as_a_fresh_backfills():
     run_state_machine_as_test(Operator, settings=limits(operators=4, steps=12))
 

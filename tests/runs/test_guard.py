@@ -122,6 +122,7 @@ def test_the_option_admits_them(farm, ahead):
     ],
     ids=["a late archive", "the night after an outage", "last night, years after the archive"],
 )
+@pytest.mark.drill
 def test_real_readings_far_from_the_rest_go_in(farm, rows, day):
     save(dated(rows, day), farm.inbox / "late.csv")
     assert night(farm) == []

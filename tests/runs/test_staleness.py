@@ -167,6 +167,7 @@ def test_a_wrong_zone_that_is_corrected_leaves_no_trace(right, tmp_path, correct
     assert_same_rows(workspace, right)
 
 
+@pytest.mark.drill
 def test_a_wrong_rating_that_is_corrected_nights_later_leaves_no_trace(history, tmp_path):
     before, nights, after = history
     workspace = new_workspace(tmp_path, rated_power_kw=2600)

@@ -95,6 +95,7 @@ def test_turbines_that_join_bring_their_flags_and_take_them_when_they_go(
     assert_nothing_is_left(workspace)
 
 
+@pytest.mark.drill
 def test_a_turbine_that_joins_can_withdraw_the_flags_of_a_lone_neighbour(
     rows, backfilled, tmp_path
 ):
@@ -211,6 +212,7 @@ def test_a_deleted_cache_is_rebuilt_and_nothing_is_published_again(farm, backfil
 
 
 @pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
+@pytest.mark.drill
 def test_a_damaged_cache_is_rebuilt_before_a_neighbour_reads_it(farm, tmp_path, damage):
     save(next_night("T1"), farm.inbox / "night.csv")
     whole = copy_of(farm, tmp_path / "whole")

@@ -97,6 +97,7 @@ def test_a_migration_that_is_killed_is_finished_by_the_next_open(old, migrated):
     assert stored_files(Workspace.open(old.root)) == stored_files(migrated)
 
 
+@pytest.mark.drill
 def test_a_migration_that_fails_at_any_write_is_finished_by_the_next_open(
     tmp_path, migrated, monkeypatch
 ):

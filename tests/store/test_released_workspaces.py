@@ -139,6 +139,7 @@ def test_the_stored_columns_are_those_of_the_latest_fixture():
     }, "What is stored has changed: raise the format with `since_format`, and add its fixture."
 
 
+@pytest.mark.drill
 def test_a_new_fixture_opens_names_no_local_path_and_is_never_overwritten(tmp_path):
     made = make_fixture(tmp_path)
     written = files_of(tmp_path)

@@ -35,7 +35,7 @@ def write_workbook(sheets: Iterable[Sheet], path: Path) -> None:
 
         @cache
         def style(**properties: object) -> Any:
-            return book.add_format({"valign": "top"} | properties)
+            return book.add_format({"valign": "top", "indent": 1, "text_wrap": True} | properties)
 
         for title, headings, rows in sheets:
             sheet, cells = book.add_worksheet(title), [list(map(Cell, headings)), *rows]
@@ -47,14 +47,14 @@ def write_workbook(sheets: Iterable[Sheet], path: Path) -> None:
                 # Not every spreadsheet makes room for wrapped text by itself.
                 sheet.set_row(number, _LINE_POINTS * max(map(_lines, row, widths), default=1))
                 for column, (value, number_format, is_bold) in enumerate(row):
-                    own = {"num_format": number_format} if number_format else {"text_wrap": True}
-                    _write(
-                        sheet,
-                        number,
-                        column,
-                        value,
-                        style(**own, **heading, bold=is_bold or not number),
+                    is_right = number_format and widths[column] < _WIDTHS[1]
+                    own = style(
+                        num_format=number_format or "General",
+                        align="right" if is_right else "left",
+                        bold=is_bold or not number,
+                        **heading,
                     )
+                    _write(sheet, number, column, value, own)
             sheet.freeze_panes(1, 1)
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
@@ -63,11 +63,11 @@ def write_workbook(sheets: Iterable[Sheet], path: Path) -> None:
 def _width(rows: Sequence[Sequence[Cell]], column: int) -> int:
     values = [row[column].value for row in rows if column < len(row)]
     longest = max((len(str(one)) for one in values if isinstance(one, str | date)), default=0)
-    return min(max(longest + 2, _WIDTHS[0]), _WIDTHS[1])
+    return min(max(longest + 4, _WIDTHS[0]), _WIDTHS[1])
 
 
 def _lines(cell: Cell, width: int) -> int:
-    return len(textwrap.wrap(cell.value, width - 2) or [""]) if isinstance(cell.value, str) else 1
+    return len(textwrap.wrap(cell.value, width - 3) or [""]) if isinstance(cell.value, str) else 1
 
 
 def _write(sheet: Any, row: int, column: int, value: object, style: Any) -> None:

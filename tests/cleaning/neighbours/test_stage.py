@@ -279,6 +279,7 @@ def test_the_order_of_the_neighbours_does_not_matter(order):
     assert_frame_equal(rows, whole, check_exact=True)
 
 
+@pytest.mark.drill
 def test_la_haute_borne(shared):
     readings = windsieve.read(shared / "data/la_haute_borne/scada_2014_2015.csv.gz")
     trial = Trial(readings, "R80721", 2050)
