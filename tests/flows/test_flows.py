@@ -19,7 +19,6 @@ from prefect.states import Crashed
 
 import windsieve
 from tests.columns import VERDICT
-from tests.drills import one_in
 from tests.findings.made import night_loss
 from tests.monitoring.asking import alerts
 from tests.operations.asking import ask
@@ -451,9 +450,7 @@ def test_the_demo_finds_the_curtailment(tmp_path):
 
 
 @pytest.mark.parametrize("table", ["readings", "cleaned"])
-@pytest.mark.parametrize(
-    "damage", one_in(2, [lambda b: b[:2000], lambda b: b[:4] + bytes(3000) + b[3004:]])
-)
+@pytest.mark.parametrize("damage", [lambda b: b[:2000], lambda b: b[:4] + bytes(3000) + b[3004:]])
 @pytest.mark.drill
 def test_a_damaged_file_fails_its_turbine_alone_and_loses_nothing(tmp_path, table, damage):
     workspace, rows = new_workspace(tmp_path), scada(8, turbines=2)
