@@ -52,14 +52,10 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     wind = np.where(adjusted, hints.adjusted_wind_ms, wind)
     power = np.where(normal_power, measured_power, np.nan)
 
-    used = {name: np.zeros(len(rows), bool) for name in _LABEL_ORDER} | {
-        "neighbours": adjusted.copy()
-    }
+    used = {name: np.zeros(len(rows), bool) for name in _LABEL_ORDER} | {"neighbours": adjusted}
     # The curve is read at the wind that a running rotor would have let the anemometer see.
-    learnt, by_own_wind = (
-        inputs.neighbourhood.standstill,
-        standing(rows) & ~adjusted & ~np.isnan(wind),
-    )
+    learnt = inputs.neighbourhood.standstill
+    by_own_wind = standing(rows) & ~adjusted & ~np.isnan(wind)
     gain = np.where(by_own_wind, learnt.wind_gain or 1, 1)
     wind_sources, power_sources = _sources(rows, gain * wind, power, hints, reference)
     possible = [_giving(power, source, rows, reference) for source in wind_sources]
@@ -67,7 +63,7 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     estimate = _in_band(_filled(power, power_sources, used), gain * clean_wind, rows, reference)
     by_neighbours = ~np.isnan(hints.standstill_kw)
     estimate = np.where(by_neighbours, hints.standstill_kw.clip(max=reference.scale_kw), estimate)
-    used["neighbours"] |= by_neighbours
+    used["neighbours"] = used["neighbours"] | by_neighbours
     estimate = np.minimum(estimate, reference.storm_limit_kw(clean_wind))
     clean_power = np.where(normal_power, power, estimate).clip(*reference.power_limits_kw)
 

@@ -62,7 +62,7 @@ def close(folder: Path, month: datetime, farm: str | None) -> None:
     from windsieve.store.workspace import Workspace
 
     workspace, first, closed = Workspace.open(folder), month.date(), 0
-    farms = {name: workspace.farms()[name] for name in workspace.find_farms(farm)}
+    farms = workspace.find_farms(farm)
     for name, turbine_ids in farms.items():
         was_closed = any(first in read_closings(workspace, one) for one in turbine_ids)
         if len(monthly := closing.close(workspace, first, turbine_ids)):

@@ -1,4 +1,4 @@
-"""The settings by which the accounts are drawn up. None of them bears on a fit."""
+"""The settings by which the accounts are drawn up. None of them starts a fit."""
 
 from typing import Annotated, Any
 

@@ -24,8 +24,8 @@ def batches(
     turbine_ids = [turbine_id] if turbine_id else workspace.labels()
     if table in ("readings", "cleaned"):
         yield from _yearly(workspace, table, turbine_ids, span)
-    elif table == "farm_monthly" and workspace.farms():
-        for names in workspace.farms().values():
+    elif table == "farm_monthly" and (farms := workspace.farms()):
+        for names in farms.values():
             if not turbine_id or turbine_id in names:
                 yield read_table(workspace, table, names, span)
     elif table in derived.VIEWS and turbine_ids:

@@ -77,14 +77,16 @@ class MovedMonth(NamedTuple):
 
 
 def close(workspace: Workspace, month: date, turbine_ids: Sequence[str]) -> pd.DataFrame:
-    """Keep one farm's figures as they are now. Returns its turbines' rows of `monthly`."""
+    """Keep one farm's figures as they are now. Returns its turbines' rows of `month_accounts`."""
     if workspace.is_read_only:
         raise InputError(f"{workspace.root} is read-only, so no month can be closed.")
     span = Span.of_month(month, workspace.settings.report_timezone)
-    monthly = read_table(workspace, "monthly", turbine_ids, span)
+    accounts = read_table(workspace, "month_accounts", turbine_ids, span)
+    is_farm = accounts["turbine_id"] == ""
+    monthly = accounts[~is_farm]
     if monthly.empty:
         return monthly
-    [farm] = read_table(workspace, "farm_monthly", turbine_ids, span).to_dict("records")
+    [farm] = accounts[is_farm].to_dict("records")
     now, totals = datetime.now(UTC), {name: _value(farm, name) for name in FIGURES}
     for name in turbine_ids:
         closing = Closing(closed_at=now, basis=_basis(workspace, name, [month])[month], farm=totals)

@@ -14,10 +14,9 @@ class Category(NamedTuple):
     """The causes of stops that fall in it where no log says otherwise."""
 
 
-REDUCED = "Partial Performance"
 #: Of two that hold at once, the later counts.
 CATEGORIES = {
-    REDUCED: Category("partial", "available"),
+    "Partial Performance": Category("partial", "available"),
     "Technical Standby": Category("standby", "available", ("standby", "start_stop")),
     "Out of Environmental Specification": Category(
         "environment", "available", ("icing", "storm", "temperature")

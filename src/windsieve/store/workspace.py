@@ -134,14 +134,14 @@ class Workspace:
         """Each farm's turbines. Those of no named farm are in the farm ""."""
         return self.settings.farms(self.turbines())
 
-    def find_farms(self, name: str | None) -> list[str]:
-        """The farm with this name, or else all."""
-        if not (known := list(self.farms())):
+    def find_farms(self, name: str | None) -> dict[str, list[str]]:
+        """The farm with this name, or else all, each with its turbines."""
+        if not (known := self.farms()):
             raise InputError(f"{self.root} has no readings yet.")
         if name is not None and name not in known:
             hint = f"It has {', '.join(map(repr, known))}." if any(known) else "Leave it out."
             raise InputError(f"--farm: {self.root} has no farm {name!r}. {hint}")
-        return known if name is None else [name]
+        return known if name is None else {name: known[name]}
 
     def users_files(self) -> list[Path]:
         """What the user wrote, and no output may replace."""
