@@ -49,6 +49,11 @@ def _choice(*values: str) -> "click.Choice[str]":
     return click.Choice(values)
 
 
+def _flag(name: str, help: str) -> Callable[[_Command], _Command]:
+    """One that leaves the settings alone unless it is given."""
+    return click.option(name, is_flag=True, default=None, help=help)
+
+
 workspace = click.option(
     "-w",
     "--workspace",
@@ -95,24 +100,46 @@ reading = _together(
     click.option("--power-col", metavar="NAME", help="The active power column."),
     click.option("--direction-col", metavar="NAME", help="The direction or vane column, or none."),
     click.option("--nacelle-col", metavar="NAME", help="The nacelle direction column, or none."),
+    click.option("--pitch-col", metavar="NAME", help="The pitch angle column, or none."),
+    click.option("--rotor-speed-col", metavar="NAME", help="The rotor speed column, or none."),
+    click.option("--setpoint-col", metavar="NAME", help="The power setpoint column, or none."),
+    click.option("--temperature-col", metavar="NAME", help="The air temperature column, or none."),
+    click.option("--pressure-col", metavar="NAME", help="The air pressure column, or none."),
+    click.option("--status-col", metavar="NAME", help="The operating state column, or none."),
     click.option("--turbine-col", metavar="NAME", help="The turbine column."),
     click.option("--turbine-id", metavar="ID", help="The turbine of a file that names none."),
     click.option("--turbine-pattern", metavar="REGEX", help="Finds the turbine in a file's name."),
     click.option(
-        "--power-unit",
-        type=_choice("kW", "W", "MW", "percent"),
-        help="By default the header's unit, or kW.",
+        "--tag-pattern",
+        metavar="REGEX",
+        help="Read rows of tag, time and value. Its groups are turbine and signal.",
     ),
+    _flag("--split-signals", "Wind and power may be in different tables, which are joined."),
+    click.option(
+        "--power-unit",
+        type=_choice("kW", "W", "MW", "percent", "pu", "Wh", "kWh", "MWh"),
+        help="By default the header's unit, or kW. An energy is that of each period.",
+    ),
+    _flag("--negate-power", "Production is negative in the file."),
     click.option(
         "--wind-unit",
         type=_choice("m/s", "km/h", "knots", "mph"),
         help="By default the header's unit, or m/s.",
     ),
+    click.option(
+        "--temperature-unit",
+        type=_choice("C", "F", "K"),
+        help="By default the header's unit, or the one that fits the values.",
+    ),
     click.option("--timezone", metavar="IANA_NAME", help="The zone of times without an offset."),
+    _flag("--ignore-offsets", "The times' Z or offset is false, and --timezone applies."),
     click.option("--day-first/--month-first", default=None, help="How to read 01/02/2024."),
-    click.option("--year-first", is_flag=True, default=None, help="24/01/02 is 2 January 2024."),
+    _flag("--year-first", "24/01/02 is 2 January 2024."),
     day("--day-one", help="The date of day 1, where times are a day number and a clock."),
-    click.option("--period-minutes", type=float, metavar="N", help="The step of end-stamped rows."),
+    click.option(
+        "--period-minutes", type=float, metavar="N", help="The step, if too few rows show it."
+    ),
+    click.option("--average-to", type=float, metavar="MINUTES", help="Average faster readings."),
     click.option("--decimal", type=_choice(".", ","), help="The decimal mark."),
     click.option("--encoding", metavar="NAME", help="An undetected encoding, such as cp1251."),
     click.option("--stamped-at", type=_choice("start", "end"), help="Which end a time marks."),
@@ -123,12 +150,7 @@ reading = _together(
         metavar="TEXT",
         help="Another spelling of a missing value. May be repeated.",
     ),
-    click.option(
-        "--admit-far-times",
-        is_flag=True,
-        default=None,
-        help="Clean times that are in the future, or far from the rest.",
-    ),
+    _flag("--admit-far-times", "Clean times that are in the future, or far from the rest."),
 )
 
 

@@ -121,7 +121,7 @@ class ColumnChooser:
         written = self._formats.column(index, role, name)
         if written and written.stated and written.unit != column.unit:
             self.warnings.append(f'"{name.text}" was read in {given}, as asked, not {written.unit}')
-        if "energy" in name.units:
+        if {"Wh", "kWh", "MWh"} & set(name.units):
             self.warnings.append(f'"{name.text}" is named as energy, and was read as power')
 
     def _add_channel(self, group: TurbineColumns, role: str, index: int, name: ColumnName) -> bool:

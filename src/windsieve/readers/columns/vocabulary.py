@@ -144,6 +144,15 @@ RULES = {
         | {"total": 1, "wind": 1, "generator": 2, "adjusted": 3},
         unknown_words=True,
     ),
+    # Each period's energy, which stands in where there is no power.
+    "energy_kwh": NameRule(
+        {"kWh": 0, "MWh": 0, "Wh": 0},
+        {"energy": -1, "active": -1, "output": 0, "power": 0, "grid": 0, "period": 0}
+        | {"total": 1, "wind": 1, "generator": 2, "adjusted": 3},
+        words={"energy": "energy energie energia ertrag yield 发电量 电量"},
+        other_units="Wh kWh MWh",
+        unknown_words=True,
+    ),
     # The optional channels.
     "pitch_deg": NameRule({"pitch": 0, "blade angle": 0}, {"blade": 0, "angle": 0, "rotor": 0}),
     "rotor_speed_rpm": NameRule({"rotor speed": 0, "rotor turning": 0, "rotor rpm": 0}),
@@ -236,8 +245,10 @@ _UNITS = {
     "W": "w watt watts",
     "percent": "percent pct prozent",
     "pu": "pu",
-    "energy": "kwh mwh wh gwh",
-    "other": "kvar mvar var kva mva kvarh gw 万 ft fps multiple bft beaufort",
+    "Wh": "wh",
+    "kWh": "kwh",
+    "MWh": "mwh",
+    "other": "kvar mvar var kva mva kvarh gw gwh 万 ft fps multiple bft beaufort",
     "deg": "deg degree degrees grad",
     "rad": "rad radians",
     "rpm": "rpm",
