@@ -45,7 +45,7 @@ class ReadOptions(Model):
     tag_pattern: str | None = None
     """For rows of tag, time and value: a regular expression with groups `turbine` and `signal`."""
     split_signals: bool | None = None
-    """Whether a table may lack wind or power, which other tables give for its turbines and times."""
+    """Whether a table may lack wind or power, and is joined with the others that have it."""
     power_unit: Literal["kW", "W", "MW", "percent", "pu", "Wh", "kWh", "MWh"] | None = None
     """The unit of the power column: a power, a share of the rating, or each period's energy."""
     negate_power: bool | None = None

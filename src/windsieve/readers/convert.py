@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windsieve.arrays import Floats, Mask
+from windsieve.days import HOUR_S
 from windsieve.errors import InputError
 from windsieve.readers.cells import (
     Block,
@@ -109,18 +110,21 @@ def _convert(
     problems.add(nameless, ProblemKind.TURBINE, "it names no turbine")
     times = _starts(plan, block, local, offset_s, codes, turbines, problems)
 
+    period_h = _periods_h(plan, times, codes, turbines)
+
     width = len(plan.groups)
     if width > 1:
         turbines = [group.turbine or "" for group in plan.groups]
         codes = np.tile(np.arange(width), len(block))
     rated = ratings(turbines, rating)[codes]
     named = np.array([bool(name) for name in turbines], bool)[codes]
-    groups_values, causes = _values_by_group(plan, block, rated, named, problems)
+    groups_values, causes = _values_by_group(plan, block, rated, named, period_h, problems)
 
     lines, count = block.lines, len(block) * width
     if width > 1:
         times, lines, broken = times.repeat(width), lines.repeat(width), broken.repeat(width)
-    values = _interleaved(groups_values, broken)
+    values = {role: np.full(count, np.nan) for role in MEASURED}
+    values |= _interleaved(groups_values, broken)
     data = {
         "turbine_id": _strings(pa.array(turbines, pa.large_string()).take(codes)),
         "timestamp": as_utc(times),
@@ -179,8 +183,21 @@ def _starts(
     return times
 
 
+def _periods_h(plan: ReadingPlan, starts: Floats, codes: Ints, turbines: list[str]) -> Floats:
+    """The period of each line's energy, if it holds one."""
+    if not (plan.reads_energy and plan.time_reader):
+        return np.full(len(starts), (plan.options.period_minutes or np.nan) / 60)
+    periods_s = plan.time_reader.periods_s(starts, codes, turbines)
+    return np.where(periods_s > 0, periods_s / HOUR_S, np.nan)
+
+
 def _values_by_group(
-    plan: ReadingPlan, block: Block, rated_kw: Floats, named: Mask, of_lines: _Problems
+    plan: ReadingPlan,
+    block: Block,
+    rated_kw: Floats,
+    named: Mask,
+    period_h: Floats,
+    of_lines: _Problems,
 ) -> tuple[list[dict[str, Any]], dict[int, LineProblem]]:
     """Each turbine's values and each row's problem. A wide table's line is a row per turbine."""
     width = len(plan.groups)
@@ -188,7 +205,7 @@ def _values_by_group(
     for place, group in enumerate(plan.groups):
         own = _Problems(block)
         groups_values.append(
-            _values(plan, group, block, rated_kw[place::width], named[place::width], own)
+            _values(plan, group, block, rated_kw[place::width], named[place::width], period_h, own)
         )
         for row, cause in (own.causes | of_lines.causes).items():
             causes[row * width + place] = cause
@@ -201,6 +218,7 @@ def _values(
     block: Block,
     rated_kw: Floats,
     named: Mask,
+    period_h: Floats,
     problems: _Problems,
 ) -> dict[str, Any]:
     values: dict[str, Any] = {}
@@ -208,7 +226,7 @@ def _values(
         name = plan.table.header.names[column.index]
         if role == "power_kw" and column.is_share_of_rating and np.isnan(rated_kw[named]).any():
             raise InputError(f'"{name}" is a share of the rating. Give --rated-power.')
-        values[role], unreadable = column.read(block, rated_kw)
+        values[role], unreadable = column.read(block, rated_kw, period_h)
         if role in MEASURED:
             cells = block.cells[column.index]
             problems.add(unreadable, ProblemKind.NOT_A_NUMBER, f'"{name}" is not a number', cells)

@@ -5,20 +5,25 @@ from typing import Any
 
 import numpy as np
 
+from windsieve.days import HOUR_S
 from windsieve.errors import InputError
 from windsieve.readers.cells import ProblemKind, spread
 from windsieve.readers.columns.direction import DIRECTION
 from windsieve.readers.columns.layout import POWER, WIND
-from windsieve.readers.columns.plausibility import ColumnUnit, SampledReadings, check_sizes
+from windsieve.readers.columns.plausibility import (
+    SAMPLE_ROWS,
+    ColumnUnit,
+    SampledReadings,
+    check_sizes,
+)
 from windsieve.readers.convert import Batch
 from windsieve.readers.description import Description
 from windsieve.readers.errors import NotReadingsError
 from windsieve.readers.plan import ReadingPlan
+from windsieve.readers.rivals import Rivals
 from windsieve.readers.time.stamps import DAY
 from windsieve.readers.time.time_reader import usual_step_s
 
-#: The units are checked on a sample of about this many readings.
-_SAMPLE_ROWS = 3000
 #: A file is never refused for this many bad lines or fewer, however short it is.
 _FEW_BAD_LINES = 2
 
@@ -35,6 +40,7 @@ class RowCounter:
         self._problem_kind: ProblemKind | None = None
         self._sampled = np.empty((3, 0))
         self._warnings: list[str] = []
+        self._rivals = Rivals()
 
     def add(self, batch: Batch) -> None:
         frame = batch.frame
@@ -45,23 +51,25 @@ class RowCounter:
             self._problem_kind = batch.first_problem
         self._bad += len(problems)
         self._warnings += batch.warnings
+        self._rivals.add(batch)
         self._first = np.fmin.reduce(batch.times, initial=self._first)
         self._last = np.fmax.reduce(batch.times, initial=self._last)
         self._turbines.update(dict.fromkeys(filter(None, batch.turbines)))
         self._step_s = self._step_s or usual_step_s(batch.times, batch.codes)
         self._rows += len(frame)
         # Each row so far has the same chance to be in the sample.
-        room = math.ceil(_SAMPLE_ROWS * len(frame) / max(self._rows, 1))
-        rows = spread(len(frame), room if self._rows > _SAMPLE_ROWS else len(frame))
+        room = math.ceil(SAMPLE_ROWS * len(frame) / max(self._rows, 1))
+        rows = spread(len(frame), room if self._rows > SAMPLE_ROWS else len(frame))
         fresh = [frame[WIND].to_numpy()[rows], frame[POWER].to_numpy()[rows], batch.rated_kw[rows]]
-        kept = spread(self._sampled.shape[1], max(_SAMPLE_ROWS - len(rows), 1))
+        kept = spread(self._sampled.shape[1], max(SAMPLE_ROWS - len(rows), 1))
         self._sampled = np.hstack([self._sampled[:, kept], fresh])
 
     def check(self, wind: ColumnUnit, power: ColumnUnit) -> list[str]:
         """Refuse readings of an impossible size, and return any warnings."""
         days = (self._last - self._first) / DAY if self._last >= self._first else math.inf
         winds, powers, rated = self._sampled
-        return check_sizes(SampledReadings(winds, powers, rated, days), wind, power)
+        step_h = (self._step_s or np.nan) / HOUR_S
+        return check_sizes(SampledReadings(winds, powers, rated, days, step_h), wind, power)
 
     def counts(self) -> dict[str, Any]:
         """The fields of a description that the rows alone give."""
@@ -84,12 +92,17 @@ class RowCounter:
                 remedy = 'If that means "no value", give it as --missing-value.'
             raise InputError(f"hardly any line can be read ({self._problem}). {remedy}")
         header, time_reader, group = plan.table.header, plan.time_reader, plan.groups[0]
-        wind, power = (
-            ColumnUnit(header.names[column.index], column.unit, column.stated, column.given)
-            for column in (group.numeric[WIND], group.numeric[POWER])
+        units = {
+            role: ColumnUnit(header.names[one.index], one.unit, one.stated, one.given, one.negated)
+            for role, one in group.numeric.items()
+        }
+        wind, power, temperature = (
+            units.get(role, ColumnUnit("", "", stated=True))
+            for role in (WIND, POWER, "temperature_c")
         )
+        numbers = group.numeric.get(POWER) or group.numeric.get(WIND)
         warnings = [*plan.warnings, *(time_reader.warnings if time_reader else ())]
-        warnings += self.check(wind, power) + self._warnings
+        warnings += self._rivals.check(plan.options) + self.check(wind, power) + self._warnings
         if self._bad:
             lines = "1 bad line is kept" if self._bad == 1 else f"{self._bad:,} bad lines are kept"
             warnings.append(f"{lines} ({self._problem})")
@@ -97,12 +110,15 @@ class RowCounter:
             container,
             encoding=plan.table.encoding,
             separator=plan.table.separator,
-            decimal=None if plan.table.typed else group.numeric[POWER].format.decimal,
+            decimal=numbers.format.decimal if numbers and not plan.table.typed else None,
             header_line=header.line,
             layout="wide" if len(plan.groups) > 1 else "long",
             columns=_chosen(plan),
             wind_unit=wind.unit,
             power_unit=power.unit,
+            temperature_unit=temperature.unit,
+            assumed_units=tuple(role for role, unit in units.items() if not unit.stated),
+            split=bool(plan.options.split_signals or plan.options.tag_pattern),
             direction=group.direction.describe(header),
             date_order=time_reader.date_order if time_reader else None,
             zone=time_reader.zone if time_reader else None,

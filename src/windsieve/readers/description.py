@@ -4,6 +4,8 @@ import itertools
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
+from windsieve.ids import plain_id
+
 #: A longer list of turbines or members is cut short in text.
 _LISTED = 6
 
@@ -23,12 +25,19 @@ class Description:
     """The file's column for each standard one."""
     wind_unit: str = "m/s"
     power_unit: str = "kW"
+    """Empty, like that of the wind, if there is no such column."""
+    temperature_unit: str = ""
+    assumed_units: tuple[str, ...] = ()
+    """The standard columns whose unit neither the file nor an option states."""
     direction: str = ""
     """What the wind's direction was made from, or why there is none."""
     date_order: str | None = None
     zone: str | None = None
     stamped_at: str = "start"
     rows: int = 0
+    averaged_from_rows: int = 0
+    split: bool = False
+    """Whether a row may hold only some signals, and is joined with the others of its time."""
     bad_lines: int = 0
     turbines: tuple[str, ...] = ()
     turbine_from_stem: bool = False
@@ -38,6 +47,12 @@ class Description:
     step_s: int | None = None
     warnings: tuple[str, ...] = ()
 
+    @classmethod
+    def from_dict(cls, facts: dict[str, Any]) -> "Description":
+        known = {name: facts[name] for name in facts.keys() & {one.name for one in fields(cls)}}
+        tuples = {name: tuple(value) for name, value in known.items() if isinstance(value, list)}
+        return cls(**{"container": ""} | known | tuples)
+
     @property
     def has_time(self) -> bool:
         return "timestamp" in self.columns
@@ -45,6 +60,8 @@ class Description:
     def lines(self) -> list[str]:
         """Every fact, one a line, aligned."""
         units = {"wind_speed_ms": f", in {self.wind_unit}", "power_kw": f", in {self.power_unit}"}
+        if self.temperature_unit not in ("", "C"):
+            units["temperature_c"] = f", in {self.temperature_unit}"
         facts = {
             "container": self.container,
             "members": listed(self.members),
@@ -58,7 +75,7 @@ class Description:
             "dates": self.date_order if self.has_time else "none: the file has no time",
             "time zone": self.zone,
             "stamped at": self.stamped_at if self.has_time else None,
-            "rows": f"{self.rows:,}",
+            "rows": f"{self.rows:,}{self._origin_of_rows()}",
             "bad lines": f"{self.bad_lines:,}",
             "turbines": listed(self.turbines) + " (the file's name)" * self.turbine_from_stem,
             "first time": self.first_time,
@@ -72,17 +89,19 @@ class Description:
 
     def summary(self) -> str:
         """What was read and what was inferred, in two lines. The warnings are not among them."""
-        count = len(self.turbines)
+        count = len(set(map(plain_id, self.turbines)))
         found = [
             f"{self.rows:,} row{'s' * (self.rows != 1)}"
-            + (f" ({self.bad_lines:,} bad)" if self.bad_lines else ""),
+            + (f" ({self.bad_lines:,} bad)" if self.bad_lines else "")
+            + self._origin_of_rows(),
             f"turbine {self.turbines[0]}" if count == 1 else f"{count} turbines",
             f"{self.first_time} to {self.last_time}" if self.first_time else "no time",
             self.step_s and f"every {self._step()}",
         ]
+        wind, power = self.columns.get("wind_speed_ms"), self.columns.get("power_kw")
         chosen = [
-            f'wind "{self.columns.get("wind_speed_ms")}" in {self.wind_unit}',
-            f'power "{self.columns.get("power_kw")}" in {self.power_unit}',
+            f'wind "{wind}" in {self.wind_unit}' if wind is not None else "no wind",
+            f'power "{power}" in {self.power_unit}' if power is not None else "no power",
             self.direction and f"direction {self.direction}",
             self.has_time
             and f'time "{self.columns["timestamp"]}" ({self.date_order}, {self.zone})',
@@ -98,6 +117,11 @@ class Description:
             name: list(value) if isinstance(value, tuple) else value
             for name, value in asdict(self).items()
         }
+
+    def _origin_of_rows(self) -> str:
+        if self.averaged_from_rows:
+            return f", the means of {self.averaged_from_rows:,}"
+        return ", to be joined on turbine and time" * self.split
 
     def _step(self) -> str | None:
         if not self.step_s:
@@ -138,6 +162,8 @@ def merged(descriptions: list[Description], skipped: list[str]) -> Description:
         },
         "members": chained("members"),
         "turbines": chained("turbines"),
+        "assumed_units": chained("assumed_units"),
+        "split": any(each.split for each in descriptions),
         "warnings": (*chained("warnings"), *_overlaps(descriptions), *skipped),
         "rows": sum(each.rows for each in descriptions),
         "bad_lines": sum(each.bad_lines for each in descriptions),
@@ -151,7 +177,8 @@ def merged(descriptions: list[Description], skipped: list[str]) -> Description:
 
 def _overlaps(descriptions: list[Description]) -> list[str]:
     """A warning if tables that were taken for one turbine's cover the same time."""
-    timed = [each for each in descriptions if each.turbine_from_stem and each.first_time]
+    timed = [one for one in descriptions if one.turbine_from_stem and not one.split]
+    timed = [one for one in timed if one.first_time]
     timed.sort(key=lambda each: (each.turbines, each.first_time))
     for one, other in itertools.pairwise(timed):
         if one.turbines == other.turbines and str(other.first_time) < str(one.last_time):

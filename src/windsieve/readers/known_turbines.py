@@ -8,10 +8,11 @@ from windsieve.ordering import natural_key
 
 def without_aliases(rows: pd.DataFrame, settings: FleetSettings) -> pd.DataFrame:
     """Readings or a log, with each turbine under its id, as a workspace stores it."""
-    if not (aliases := settings.aliases()):
-        return rows
     names = rows["turbine_id"]
-    return rows.assign(turbine_id=names.map(aliases).fillna(names).astype(names.dtype))
+    ids = {name: settings.turbine_id(name) for name in names.unique()}
+    if list(ids) == list(ids.values()):
+        return rows
+    return rows.assign(turbine_id=names.map(ids).astype(names.dtype))
 
 
 def unlisted_warnings(readings: pd.DataFrame, settings: FleetSettings) -> list[str]:

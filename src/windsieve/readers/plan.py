@@ -8,16 +8,19 @@ import pyarrow.compute as pc
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers.cells import Block, ProblemKind, is_text, spread_cells
+from windsieve.readers.cells import Block, Ints, ProblemKind, is_text, spread_cells
+from windsieve.readers.columns.given import given_name, option_of
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.layout import (
-    LABEL_AND_OPTION,
+    LABELS,
     POWER,
     WIND,
     ColumnChooser,
     TurbineColumns,
+    is_unnamed,
+    named_as,
 )
-from windsieve.readers.columns.names import ColumnName, ranked
+from windsieve.readers.columns.names import ColumnName, parse, ranked
 from windsieve.readers.columns.numbers import NumberFormat
 from windsieve.readers.columns.numeric_columns import ColumnFormats
 from windsieve.readers.columns.turbines import (
@@ -27,18 +30,22 @@ from windsieve.readers.columns.turbines import (
     noted_turbine,
     turbine_codes,
 )
+from windsieve.readers.columns.units import ENERGY
 from windsieve.readers.errors import NeedsOptionError, NotReadingsError
 from windsieve.readers.formats.table import FirstPass, RawTable, first_pass
 from windsieve.readers.logs.status_log import is_log
 from windsieve.readers.time.repeats import check_one_farm, distinguishing_column, restarting_column
 from windsieve.readers.time.stamps import DAY
 from windsieve.readers.time.time_columns import choose_time
-from windsieve.readers.time.time_reader import TimeReader, check_clock
+from windsieve.readers.time.time_reader import TimeReader, check_clock, usual_step_s
+from windsieve.schema.channels import CHANNELS, MEASURED
 
 #: This many rows, from all over a table, show how its numbers are written.
 _FORMAT_ROWS = 1000
 #: An extra column is numeric if this share of its cells are numbers. The rest become empty.
 _NUMERIC_SHARE = 0.99
+#: A meter's reading is told from each period's energy by this many steps, of which few fall.
+_METER_STEPS, _METER_FALLS = 48, 0.02
 #: How many rows a maker's power curve may have, with wind in steps of 0.1 to 2 m/s.
 _CURVE_ROWS = range(8, 400)
 
@@ -57,28 +64,46 @@ class ReadingPlan:
     warnings: list[str]
     farm_col: int | None
     """A column whose value goes before the turbine's name."""
+    options: ReadOptions
 
     @property
     def names_turbines(self) -> bool:
         return self.turbine_col is not None or self.groups[0].turbine is not None
 
+    @property
+    def reads_energy(self) -> bool:
+        powers = (group.numeric.get(POWER) for group in self.groups)
+        return any(power and power.unit in ENERGY for power in powers)
+
+    def step_s(self) -> int | None:
+        """The step of its first rows."""
+        head = self.first_pass.head
+        if not self.time_reader:
+            return None
+        return usual_step_s(self.time_reader.written(head)[0], _codes(head, self.turbine_col))
+
 
 def check_readings(header: Header, options: ReadOptions) -> None:
-    """Refuse a table whose names do not allow for both wind and power."""
-    lacking = []
-    for role, given in ((WIND, options.wind_col), (POWER, options.power_col)):
-        if not (header.matching(given) if given else ranked(header.parsed, role)):
-            lacking.append((given, *LABEL_AND_OPTION[role]))
+    """Refuse a table whose names do not allow for wind and power, or if it is split, any signal."""
+
+    def has(role: str) -> bool:
+        if given := given_name(role, options):
+            return bool(header.matching(given))
+        return bool(ranked(header.parsed, named_as(role, header.parsed, options)))
+
+    lacking = [role for role in MEASURED if not has(role)]
     if lacking and is_log(header):
         raise NeedsOptionError(
             "it is a status log, with no wind and power. "
             "Give it as --status-log, beside a file of readings."
         )
-    for given, _, name in lacking:
-        if given:
-            header.find(given, name)
+    if options.split_signals and any(map(has, (*MEASURED, *CHANNELS, "nacelle_direction"))):
+        return
+    for role in lacking:
+        if given := given_name(role, options):
+            header.find(given, option_of(role))
     if lacking:
-        _, what, option = zip(*lacking, strict=True)
+        what, option = map(LABELS.__getitem__, lacking), map(option_of, lacking)
         raise NeedsOptionError(
             f"no column of measured {' or '.join(what)} was found. "
             f"If it has one, name it with {' and '.join(option)}.\n{header.listing()}"
@@ -118,7 +143,7 @@ def make_plan(table: RawTable, options: ReadOptions, turbine: str | None) -> Rea
         names = {i: name for i, name in names.items() if not _is_empty_time(name, seen.sample, i)}
 
     winds = [index for _, index in ranked(names, WIND)[:1]]
-    winds = [header.find(options.wind_col, "--wind-col")] if options.wind_col else winds
+    winds = header.matching(options.wind_col)[:1] if options.wind_col else winds
     few = seen.sample.spread(_FORMAT_ROWS)
     formats = ColumnFormats(few, options, winds)
     chooser = ColumnChooser(header, few, formats, options, _days(time_reader, few))
@@ -132,9 +157,38 @@ def make_plan(table: RawTable, options: ReadOptions, turbine: str | None) -> Rea
         )
     extras = _extra_formats(groups, formats, seen.sample)
     turbine, farm_col = groups[0].turbine or turbine or "", farm_column(header, options)
-    return ReadingPlan(
-        table, seen, time_reader, turbine_col, turbine, groups, extras, chooser.warnings, farm_col
+    warnings = [*table.warnings, *chooser.warnings]
+    plan = ReadingPlan(
+        table, seen, time_reader, turbine_col, turbine, groups, extras, warnings, farm_col, options
     )
+    if options.split_signals and not time_reader:
+        raise NeedsOptionError("it has no times to join its signals on. Name them with --time-col.")
+    if plan.reads_energy:
+        _check_energy(plan)
+    return plan
+
+
+def _check_energy(plan: ReadingPlan) -> None:
+    """Refuse an energy whose period is not known, or that is a meter's running total."""
+    column, head = plan.groups[0].numeric[POWER], plan.first_pass.head
+    name = plan.table.header.names[column.index]
+    if not (plan.time_reader or plan.options.period_minutes):
+        raise InputError(f'"{name}" is an energy, and there are no times. Give --period-minutes.')
+    times = plan.time_reader.written(head)[0] if plan.time_reader else head.lines
+    order = np.lexsort((times, _codes(head, plan.turbine_col)))
+    steps = np.diff(column.format.parse(head.cells[column.index]).values[order])
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    if rises >= _METER_STEPS and falls <= _METER_FALLS * rises:
+        raise InputError(
+            f'"{name}" only ever rises, as a meter\'s total does. Export the power or each '
+            "period's energy, and name it with --power-col."
+        )
+
+
+def _codes(block: Block, turbine_col: int | None) -> Ints:
+    if turbine_col is None:
+        return np.zeros(len(block), np.int64)
+    return turbine_codes(block.cells[turbine_col])[0]
 
 
 def _check_shape(head: Block, separator: str | None) -> None:
@@ -175,16 +229,16 @@ def _check_times(
     if turbine_col is None and len(groups) == 1 and not options.turbine_id:
         extras = groups[0].extras
         others = {index: header.parsed[index] for index in extras.values()}
+        # `pd.concat` of a frame for each turbine leaves their names in an index without a name.
+        unnamed = {index for index, name in enumerate(header.names) if is_unnamed(name)}
+        others |= dict.fromkeys(unnamed - set(time_reader.columns.parts.values()), parse("id"))
         turbine_col = distinguishing_column(header, others, head, local)
         if turbine_col is None:
             turbine_col = restarting_column(others, sample, sampled)
         if turbine_col is None and not (options.turbine_pattern or noted_turbine(header.notes)):
             turbine_col = labelling_column(others, sample)
         groups[0].extras = {name: index for name, index in extras.items() if index != turbine_col}
-    codes = np.zeros(len(head), np.int64)
-    if turbine_col is not None:
-        codes, _ = turbine_codes(head.cells[turbine_col])
-    check_clock(time_reader.name, local, codes)
+    check_clock(time_reader.name, local, _codes(head, turbine_col))
     if turbine_col is not None and not options.turbine_col:
         check_one_farm(header, turbine_col, sample, sampled)
     return turbine_col

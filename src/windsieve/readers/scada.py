@@ -1,6 +1,6 @@
 """Files and frames of readings, as standard frames."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -11,31 +11,34 @@ import pandas as pd
 from windsieve import memory
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers.budget import Allowance, HeldFrames
-from windsieve.readers.columns.direction import is_none
+from windsieve.readers.averaging import averaged
+from windsieve.readers.budget import HeldFrames
+from windsieve.readers.columns.given import SETTINGS, is_none
 from windsieve.readers.columns.plausibility import ColumnUnit
-from windsieve.readers.convert import Batch, Rating, batches, ratings
+from windsieve.readers.convert import Batch, Rating, ratings
 from windsieve.readers.counts import RowCounter
-from windsieve.readers.description import Description, listed, merged
-from windsieve.readers.errors import EmptyError, NeedsOptionError, NotReadingsError, errors_named
-from windsieve.readers.formats.containers import file_parts
+from windsieve.readers.description import Description
+from windsieve.readers.errors import errors_named
 from windsieve.readers.formats.content import Part
 from windsieve.readers.formats.frames import frame_table
-from windsieve.readers.formats.table import RawTable
-from windsieve.readers.plan import check_not_curve, check_readings, make_plan
+from windsieve.readers.joining import join_signals
+from windsieve.readers.members import Members
+from windsieve.readers.plan import make_plan
+from windsieve.readers.tables import Items, table_items, with_signals
 from windsieve.readers.time.zones import as_floats
-from windsieve.readers.turbine_names import DefaultTurbine, dated_name, default_turbine
+from windsieve.readers.turbine_names import DefaultTurbine
 from windsieve.schema import columns
 from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
 from windsieve.schema.text import TEXT
 
 Sink = Callable[[pd.DataFrame], None]
-#: A table's or a file's standard frames, followed by one description of them all.
-Items = Iterator[pd.DataFrame | Description]
 
 _KEYS = ("turbine_id", "timestamp")
 _STANDARD = (*_KEYS, *MEASURED, *CHANNELS, *columns.PROVENANCE)
-_COLUMN_OPTIONS = ("wind_col", "power_col", "direction_col", "nacelle_col")
+_CONVERSIONS = (
+    *("power_unit", "wind_unit", "temperature_unit", "negate_power", "tag_pattern"),
+    *("stamped_at", "ignore_offsets", "time_col", "turbine_col"),
+)
 _TYPES = {"timestamp": "datetime64[us, UTC]", "line": "int64"} | dict.fromkeys(
     (*MEASURED, *NUMERIC_CHANNELS), "float64"
 )
@@ -50,7 +53,9 @@ def stream_file(
     can differ in their optional columns. If `path` is a copy, `origin` is where the file came
     from, since its folders may name the turbine.
     """
-    frames = _frames(path, origin or path, options, rating)
+    with errors_named(path):
+        items = Members(path, origin or path, options, rating).items()
+    frames = _averaged(items, options.average_to)
     while True:
         # The sink's own failures, such as a full disk, must not be blamed on the file.
         with errors_named(path):
@@ -62,6 +67,13 @@ def stream_file(
 
 def read_file(path: Path, options: ReadOptions, rating: Rating) -> tuple[pd.DataFrame, Description]:
     """All of a file's rows as one standard frame."""
+    return _joined(*read_unjoined(path, options, rating))
+
+
+def read_unjoined(
+    path: Path, options: ReadOptions, rating: Rating
+) -> tuple[pd.DataFrame, Description]:
+    """Like `read_file`, but signals that come in different rows stay there."""
     frames = HeldFrames()
 
     def hold(frame: pd.DataFrame) -> None:
@@ -69,105 +81,86 @@ def read_file(path: Path, options: ReadOptions, rating: Rating) -> tuple[pd.Data
             frames.append(frame)
 
     description = stream_file(path, options, rating, hold)
+    with errors_named(path):
+        return stacked(frames), description
+
+
+def as_split(path: Path, options: ReadOptions, rating: Rating) -> dict[Path, Description]:
+    """What a refused file would give as one of several that share the signals, if anything."""
+    options = options.model_copy(update={"split_signals": True})
+    try:
+        return {path: stream_file(path, options, rating, lambda _: None)}
+    except InputError:
+        return {}
+
+
+def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Standard frames as one. A column that is text in any of them is text in all."""
     if len(frames) == 1:
-        return frames[0], description
-    # A column that is text in one sheet or member is text in all of them.
+        return frames[0]
     texts = {name for frame in frames for name, dtype in frame.dtypes.items() if dtype == TEXT}
     alike = [frame.astype({name: TEXT for name in texts if name in frame}) for frame in frames]
     # Each row gets every column of the others.
     names = {name for frame in frames for name in frame}
-    with errors_named(path):
-        memory.check_fits(8 * len(names) * sum(map(len, frames)))
+    memory.check_fits(8 * len(names) * sum(map(len, frames)))
     frame = pd.concat(alike, ignore_index=True)
     ours = [name for name in _STANDARD if name in frame]
-    return frame.reindex(columns=ours + [n for n in frame if n not in ours]), description
+    return frame.reindex(columns=ours + [n for n in frame if n not in ours])
 
 
 def standardise(
     frame: pd.DataFrame, options: ReadOptions, rating: Rating
 ) -> tuple[pd.DataFrame, Description]:
-    """A user's frame as a standard one, row for row. The frame itself is left as it is."""
+    """A user's frame as a standard one. The frame itself is left as it is."""
     with errors_named("the frame"):
-        if _is_standard(frame, options):
-            return _passed_through(frame.reset_index(drop=True), rating)
-        if all(name in frame for name in (*_KEYS, *MEASURED, *columns.PROVENANCE)):
-            # This frame came from a reader, so its units and times must not be converted again.
-            done = dict.fromkeys(
-                ["power_unit", "wind_unit", "stamped_at", "time_col", "turbine_col"]
-            )
-            named = {name: getattr(options, name) for name in _COLUMN_OPTIONS}
-            gone = {n: None for n, col in named.items() if col not in frame and not is_none(col)}
-            options = options.model_copy(update=done | gone)
-        table = frame_table(frame)
-        check_readings(table.header, options)
-        turbine = DefaultTurbine(options.turbine_id or "turbine")
-        standard, description = _table_frames(table, Part(("frame",)), turbine, options, rating)
-    return cast(pd.DataFrame, standard), cast(Description, description)
+        *frames, description = _averaged(_frame_items(frame, options, rating), options.average_to)
+    standard = stacked(cast(list[pd.DataFrame], frames))
+    return _joined(standard, cast(Description, description))
 
 
-def _frames(path: Path, origin: Path, options: ReadOptions, rating: Rating) -> Items:
-    """A file's frames, and last its description."""
+def _frame_items(frame: pd.DataFrame, options: ReadOptions, rating: Rating) -> Items:
+    if _is_standard(frame, options):
+        return iter(_passed_through(frame.reset_index(drop=True), rating))
+    if all(name in frame for name in (*_KEYS, *MEASURED, *columns.PROVENANCE)):
+        # This frame came from a reader, so its units and times must not be converted again.
+        named = {name: getattr(options, name) for name in SETTINGS.values()}
+        gone = [name for name, col in named.items() if col not in frame and not is_none(col)]
+        options = options.model_copy(update=dict.fromkeys([*_CONVERSIONS, *gone]))
+    turbine = DefaultTurbine(options.turbine_id or "turbine")
+    plan = make_plan(with_signals(frame_table(frame), options), options, turbine.turbine)
+    return table_items(plan, Part(("frame",)), turbine, rating)
+
+
+def _joined(frame: pd.DataFrame, description: Description) -> tuple[pd.DataFrame, Description]:
+    return join_signals(frame, np.full(len(frame), description.split)), description
+
+
+def _averaged(items: Items, minutes: float | None) -> Items:
+    if not minutes:
+        yield from items
+        return
     descriptions: list[Description] = []
-    passed_over: dict[str, NotReadingsError] = {}
-    rows = Allowance.of_rows(path.stat().st_size)
-    for part, table, alone in _tables(path, options, passed_over):
-        try:
-            with errors_named(part.member):
-                turbine = default_turbine(origin, part, table.header, options, alone)
-                for item in _table_frames(table, part, turbine, options, rating):
-                    if isinstance(item, Description):
-                        descriptions.append(item)
-                    else:
-                        rows.spend(len(item))
-                        yield item
-        except NotReadingsError as error:
-            passed_over[part.member or ""] = error
-    if not sum(description.rows for description in descriptions):
-        # A refusal that names a remedy is the most useful one to show.
-        errors = sorted(passed_over.values(), key=lambda e: not isinstance(e, NeedsOptionError))
-        raise errors[0] if errors else InputError("it holds no readings.")
-    names = [name for name, error in passed_over.items() if not isinstance(error, EmptyError)]
-    yield merged(descriptions, [f"no readings were found in {listed(names)}"] if names else [])
+
+    def frames() -> Iterator[pd.DataFrame]:
+        for item in items:
+            if isinstance(item, Description):
+                descriptions.append(item)
+            else:
+                yield item
+
+    counter = RowCounter()
+    for frame in averaged(frames(), minutes):
+        counter.add(_as_batch(frame, lambda _: None))
+        yield frame
+    counts = counter.counts() | {"step_s": round(minutes * 60)}
+    yield replace(descriptions[0], **counts, averaged_from_rows=descriptions[0].rows)
 
 
-def _tables(
-    path: Path, options: ReadOptions, passed_over: dict[str, NotReadingsError]
-) -> Iterator[tuple[Part, RawTable, bool]]:
-    """Each table that names wind and power, and whether it is the only one in its workbook."""
-    waiting: list[tuple[Part, RawTable]] = []
-    count = 0
-    for part, open_table in file_parts(path, options):
-        try:
-            with errors_named(part.member):
-                table = open_table()
-                check_readings(table.header, options)
-                if part.member and len(part.sheets) != 1:
-                    check_not_curve(table, options)
-            waiting.append((part, table))
-            count += 1
-        except NotReadingsError as error:
-            passed_over[part.member or ""] = error
-        last = not part.sheets or part.sheet == part.sheets[-1]
-        if last or count > 1:
-            yield from ((*each, count == 1) for each in waiting)
-            waiting, count = [], 0 if last else count
-
-
-def _table_frames(
-    table: RawTable, part: Part, turbine: DefaultTurbine, options: ReadOptions, rating: Rating
-) -> Items:
-    plan, counter = make_plan(table, options, turbine.turbine), RowCounter()
-    for batch in batches(plan, part.member, rating):
-        counter.add(batch)
-        yield batch.frame
-    description = counter.describe(plan, " in ".join(reversed(part.containers)))
-    from_stem = turbine.from_stem and not plan.names_turbines
-    yield replace(
-        description,
-        warnings=(*description.warnings, *(dated_name(plan.turbine) if from_stem else ())),
-        members=(part.member,) if part.member else (),
-        turbine_from_stem=from_stem,
-    )
+def _as_batch(frame: pd.DataFrame, rating: Rating) -> Batch:
+    codes, names = pd.factorize(frame["turbine_id"])
+    turbines = list(names)
+    times = as_floats(frame["timestamp"])
+    return Batch(frame, times, codes, turbines, ratings(turbines, rating)[codes])
 
 
 def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
@@ -177,7 +170,7 @@ def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
     others = {options.time_col, options.wind_col, options.power_col, options.turbine_col}
     if any(name in frame and name not in needed for name in others):
         return False
-    if options.direction_col or options.nacelle_col:
+    if any(getattr(options, name) for role, name in SETTINGS.items() if role not in MEASURED):
         return False
     for name, dtype in frame.dtypes.items():
         allowed = [_TYPES.get(str(name), TEXT)] if name in _STANDARD else ["float64", TEXT]
@@ -188,15 +181,13 @@ def _is_standard(frame: pd.DataFrame, options: ReadOptions) -> bool:
 
 
 def _passed_through(frame: pd.DataFrame, rating: Rating) -> tuple[pd.DataFrame, Description]:
-    codes, names = pd.factorize(frame["turbine_id"])
-    turbines, times = list(names), as_floats(frame["timestamp"])
     counter = RowCounter()
-    counter.add(Batch(frame, times, codes, turbines, ratings(turbines, rating)[codes]))
+    counter.add(_as_batch(frame, rating))
     wind, power = MEASURED
     warnings = counter.check(
         ColumnUnit(wind, "m/s", stated=True), ColumnUnit(power, "kW", stated=True, given=True)
     )
-    timed = bool(np.isfinite(times).any())
+    timed = frame["timestamp"].notna().any()
     roles = [n for n in (*_KEYS, *MEASURED, *CHANNELS) if n in frame]
     return frame, Description(
         "frame",

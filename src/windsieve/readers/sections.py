@@ -86,7 +86,7 @@ class Sections:
     def _check_order(self, cells: list[str], line: int) -> None:
         """Refuse a second header that has the wind or the power in another place."""
         header = self._plan.table.header
-        for role in MEASURED:
+        for role in self._plan.groups[0].numeric.keys() & MEASURED:
             index = self._plan.groups[0].numeric[role].index
             name = header.names[index]
             if name in cells and cells[index] != name:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from windsieve.config.reading import ReadOptions
 from windsieve.readers.columns.header import Header
-from windsieve.readers.columns.names import plain
+from windsieve.readers.columns.names import parse, penalty, plain
 from windsieve.readers.columns.turbines import TURBINE_NAME, noted_turbine
 from windsieve.readers.formats.content import Part
 from windsieve.readers.formats.paths import stem
 from windsieve.readers.time.dates import MONTHS
+from windsieve.schema.channels import CHANNELS, MEASURED
 
 #: Words in the names of sheets, files and folders that say nothing about the turbine.
 _GENERIC_WORDS = """sheet tabelle feuil feuille hoja 工作表 年 月 data daten donnees datos 数据
@@ -36,13 +37,36 @@ def default_turbine(
         return DefaultTurbine(named)
     if options.turbine_pattern:
         return DefaultTurbine(None)
-    if part.sheet and not alone and not _is_generic(part.sheet):
-        return DefaultTurbine(part.sheet.strip())
+    # The tables that share one turbine's signals are named after those too, as T1_wind.csv is.
+    bare = _without_signal if options.split_signals else str
+    if part.sheet and not alone and (name := bare(part.sheet)) and not _is_generic(name):
+        return DefaultTurbine(name.strip())
     for member in inner:
-        for name in (stem(member.name), *reversed(member.parent.parts)):
-            if not _is_generic(name):
+        for name in map(bare, (stem(member.name), *reversed(member.parent.parts))):
+            if name and not _is_generic(name):
                 return DefaultTurbine(name, from_stem=True)
-    return DefaultTurbine(_folder_turbine(path) or stem(path.name), from_stem=True)
+    name = bare(stem(path.name)) or "turbine"
+    return DefaultTurbine(_folder_turbine(path.with_name(f"{name}.csv")) or name, from_stem=True)
+
+
+def signal_in(title: str) -> str | None:
+    """The words in a sheet's or a file's name that name a signal, with their unit."""
+    name = parse(title)
+    known = [
+        word
+        for word in name.words
+        if word not in name.unknown
+        and word.text not in _GENERIC
+        and parse(word.text).meanings != {"turbine"}
+    ]
+    words = name.text[known[0].start : known[-1].end] if known else ""
+    is_signal = any(penalty(parse(words), role) is not None for role in (*MEASURED, *CHANNELS))
+    return words if is_signal else None
+
+
+def _without_signal(title: str) -> str:
+    signal = signal_in(title)
+    return parse(title).text.replace(signal, "", 1).strip(" _-.()[]") if signal else title
 
 
 def path_turbine(path: Path, options: ReadOptions) -> str | None:

@@ -9,6 +9,7 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.cells import Block
 from windsieve.readers.columns import angles
+from windsieve.readers.columns.given import given_column, is_none, option_of
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ColumnName, penalty, ranked
 from windsieve.readers.columns.numeric_columns import ColumnFormats, NumericColumn
@@ -63,11 +64,6 @@ class Direction:
         return f"none ({vane} is a vane's angle, with no nacelle column)" if vane else compass
 
 
-def is_none(given: str | None) -> bool:
-    """Whether an option says that no column is to be read."""
-    return (given or "").casefold() == "none"
-
-
 class DirectionChooser:
     """Decides once for a table, on a sample of all of it, so that each block is read alike."""
 
@@ -88,17 +84,20 @@ class DirectionChooser:
         shared: set[int],
         tag: str | None,
         familiar: frozenset[str],
-        power: NumericColumn,
+        power: NumericColumn | None,
     ) -> Direction:
         """One turbine's direction, from `names`. In a wide table, `shared` are no turbine's own."""
         options = self._options
-        direction = self._given(options.direction_col, "--direction-col", names, tag)
-        nacelle = self._given(options.nacelle_col, "--nacelle-col", names, tag)
+        direction = self._given(DIRECTION, names, tag)
+        nacelle = self._given(_NACELLE, names, tag)
         if direction and nacelle and direction.index == nacelle.index:
             raise InputError("--direction-col and --nacelle-col name the same column.")
         taken = {column.index for column in (direction, nacelle) if column}
         free = {index: name for index, name in names.items() if index not in taken}
-        running = power.format.parse(self._sample.cells[power.index]).values > 0
+        running = np.ones(len(self._sample), bool)
+        if power:
+            values = power.format.parse(self._sample.cells[power.index]).values
+            running = values < 0 if power.negated else values > 0
 
         if not options.nacelle_col:
             nacelle = self._named(_NACELLE, free, shared, familiar)
@@ -148,22 +147,14 @@ class DirectionChooser:
         return angles.is_askew(_degrees(vane, _VANE, self._sample), running)
 
     def _given(
-        self, given: str | None, option: str, names: dict[int, ColumnName], tag: str | None
+        self, role: str, names: dict[int, ColumnName], tag: str | None
     ) -> NumericColumn | None:
-        """The column that an option names. A wide table's is named without its turbine."""
-        if not given or is_none(given):
+        index = given_column(role, self._header, names, tag, self._options)
+        if index is None:
             return None
-        header, sought = self._header, given.strip().casefold()
-        own = [i for i in names if tag and header.untagged(i, tag).casefold() == sought]
-        if tag and not own and any(sought in name.casefold() for name in header.names):
-            own = [index for index in header.matching(given) if index in names]
-            if not own:
-                return None  # only other turbines have it
-        index = own[0] if own else header.find(given, option)
-        if index not in names:
-            raise InputError(f'"{given}" holds the time, turbine, wind or power. Check {option}.')
         if not self._formats.is_numeric(index):
-            raise InputError(f'"{given}" does not hold numbers. Check {option}.')
+            name = self._header.names[index]
+            raise InputError(f'"{name}" does not hold numbers. Check {option_of(role)}.')
         return self._formats.column(index, DIRECTION, names[index])
 
     def _named(
@@ -177,6 +168,11 @@ class DirectionChooser:
             if self._formats.is_numeric(index):
                 return self._formats.column(index, DIRECTION, names[index])
         return None
+
+
+def is_angle(name: ColumnName) -> bool:
+    """Whether a column that is only carried along holds directions."""
+    return any(penalty(name, role) is not None for role in _POSSIBLE_DEG)
 
 
 def _says_north(name: ColumnName) -> bool:

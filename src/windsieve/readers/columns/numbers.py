@@ -25,6 +25,9 @@ _MISSING = (
 )
 MISSING = frozenset(_MISSING.split("|"))
 
+#: A code such as -88.8 is this far off, as a share, once it has been stored as a 32-bit float.
+_FLOAT32_ERROR = 2e-7
+
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 #: A number such as 1,234, whose mark could be a decimal mark or a thousands mark.
 _EITHER = r"^[+-]?[1-9]\d{0,2}%s\d{3}$"
@@ -60,7 +63,9 @@ class NumberFormat:
             values, unreadable = np.full(len(cells), np.nan), mask(cells.is_valid())
         else:
             values, unreadable = _floats(cells), np.zeros(len(cells), bool)
-        values[np.isinf(values) | np.isin(values, self._missing_numbers)] = np.nan
+        values[np.isinf(values)] = np.nan
+        for code in self._missing_numbers:
+            values[np.isclose(values, code, rtol=_FLOAT32_ERROR, atol=0)] = np.nan
         return Numbers(values, unreadable)
 
     def parse_one(self, text: str) -> float | None:

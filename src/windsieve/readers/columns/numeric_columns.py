@@ -11,6 +11,7 @@ from windsieve.arrays import Floats, Mask
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.cells import Block
+from windsieve.readers.columns import air
 from windsieve.readers.columns.names import ColumnName, parse
 from windsieve.readers.columns.numbers import (
     NumberFormat,
@@ -19,7 +20,7 @@ from windsieve.readers.columns.numbers import (
     shown_decimal,
     unit_in_cells,
 )
-from windsieve.readers.columns.units import FREEZING_POINTS, RELATIVE, STORED_UNITS, factors
+from windsieve.readers.columns.units import ENERGY, FREEZING_POINTS, RELATIVE, STORED_UNITS, factors
 
 #: Loggers' codes for "no value" that no channel measures. -99 is not one: it is a real power.
 SENTINELS = (-99.99, -999, -999.9, -999.99, -999.25, -9999, -9999.9, -9999.99, -99999, -999999)
@@ -29,10 +30,6 @@ HIGH_SENTINELS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 32767, -32767, -327
 _LOW_SENTINELS = (-99, -99.9, 99.9, 99.99)
 #: A value above this is a number type's maximum, such as 3.4e38, written for "no value".
 _OVERFLOW = 1e30
-#: The range of air pressure at any turbine, in hPa.
-_AIR_HPA = (500, 1100)
-#: An air temperature above this must be in kelvin.
-_SURELY_KELVIN = 200
 
 
 @dataclass(frozen=True)
@@ -47,33 +44,38 @@ class NumericColumn:
     """Whether the unit was given or written, and not assumed."""
     given: bool
     """Whether it was given as an option."""
+    negated: bool = False
 
     @property
     def is_share_of_rating(self) -> bool:
         return self.unit in RELATIVE and STORED_UNITS[self.role] == "kW"
 
-    def read(self, block: Block, rated_kw: Floats) -> Numbers:
-        """Values in the standard unit. `rated_kw` is each row's rating, or NaN."""
+    def read(self, block: Block, rated_kw: Floats, period_h: Floats | float = 1) -> Numbers:
+        """Values in the standard unit, given each row's rating, or NaN, and its period."""
         values, unreadable = self.format.parse(block.cells[self.index])
         stored = STORED_UNITS[self.role]
-        scale: Floats | float = factors(self.role)[self.unit]
+        scale: Floats | float = (
+            ENERGY[self.unit] / period_h if self.unit in ENERGY else factors(self.role)[self.unit]
+        )
         if self.is_share_of_rating:
             scale = scale * rated_kw
         codes = is_among(values, SENTINELS) | (np.abs(values) > _OVERFLOW)
         from_watts = (self.unit, stored) == ("W", "kW")
-        if from_watts:
+        if from_watts or self.unit == "Wh":
             # An idle turbine can really draw 999 W or 9999 W.
             codes &= values != np.clip(values, -10_000, 0).round()
         high = is_among(values, HIGH_SENTINELS)
         if stored == "kW":
             high &= np.abs(values * scale) > 2 * rated_kw
         elif self.role == "pressure_hpa":
-            high &= values * scale != np.clip(values * scale, *_AIR_HPA)
+            high &= values * scale != np.clip(values * scale, *air.AIR_HPA)
         elif self.role in ("wind_speed_ms", "temperature_c"):
             high |= is_among(values, _LOW_SENTINELS)
         values[codes | high] = np.nan
         if stored == "C" and self.unit in FREEZING_POINTS:
             values -= FREEZING_POINTS[self.unit]
+        if self.negated:
+            values = 0 - values  # unlike a minus sign, this gives no -0.0
         # Dividing gives 380.05 kW for 380,050 W, where multiplying leaves a rounding error.
         return Numbers(values / 1000 if from_watts else values * scale, unreadable)
 
@@ -130,14 +132,21 @@ class ColumnFormats:
         """How to read a column as a role, or None if its values cannot be that channel's."""
         form, cells = self._with_unit(index), self._cells[index]
         self._check_decimal(name, cells)
-        written = parse(form.unit).unit(factors(role)) or name.unit(factors(role))
-        unit: str | None = given or written or next(iter(factors(role)))
-        if role in ("temperature_c", "pressure_hpa"):
-            values = self.values(index)
-            values = values[np.isfinite(values) & (values != 0) & ~is_among(values, HIGH_SENTINELS)]
-            unit = _air_unit(role, float(np.median(values)), written) if len(values) else unit
+        units = factors(role) | (ENERGY if role == "power_kw" else {})
+        written = parse(form.unit).unit(units) or name.unit(units)
+        unit: str | None = given or written or next(iter(units))
         stated = bool(given or written)
+        if role == "pressure_hpa" and len(values := self.measured(index)):
+            unit = air.pressure_unit(values, written)
+        elif role == "temperature_c" and not stated and len(values := self.measured(index)):
+            unit = air.temperature_unit(values)
         return NumericColumn(index, role, form, unit, stated, bool(given)) if unit else None
+
+    def measured(self, index: int) -> Floats:
+        """Those of a column's sampled values that are not zero or any code for "no value"."""
+        values = self.values(index)
+        codes = is_among(values, HIGH_SENTINELS + _LOW_SENTINELS)
+        return values[np.isfinite(values) & (values != 0) & ~codes]
 
     def _check_decimal(self, name: ColumnName, cells: pa.Array) -> None:
         if self.decimal is None and (example := doubtful_comma(cells)):
@@ -145,10 +154,3 @@ class ColumnFormats:
                 f'"{example}" in "{name.text}" has either a decimal comma or a thousands comma, '
                 'and no other number in the file settles it. Give --decimal "," or --decimal ".".'
             )
-
-
-def _air_unit(role: str, median: float, written: str | None) -> str | None:
-    if role == "temperature_c":
-        return written or ("K" if median > _SURELY_KELVIN else "C")
-    units = [written] if written else factors(role)
-    return next((u for u in units if _AIR_HPA[0] <= median * factors(role)[u] <= _AIR_HPA[1]), None)

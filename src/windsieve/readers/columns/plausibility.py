@@ -11,6 +11,8 @@ import numpy as np
 from windsieve.arrays import Floats
 from windsieve.errors import InputError
 
+#: The units are checked on a sample of about this many readings.
+SAMPLE_ROWS = 3000
 #: Fewer readings than this prove nothing.
 FEW_ROWS = 12
 #: A file with this many readings, over this many days, must include ordinary weather.
@@ -37,6 +39,10 @@ LOAD_RATIOS = (0.2, 2.5)
 SMALLEST_KW = 20
 #: Without a rating, power that peaks over this is probably in W.
 LARGEST_KW = 500_000
+#: No turbine makes this, though a farm may.
+LARGEST_TURBINE_KW = 30_000
+#: No turbine at a standstill draws this share of its rating, or this much.
+DRAWN_SHARE, DRAWN_KW = 0.15, 300
 #: Turbines reach half of their power well under this wind.
 HALF_POWER_WIND_MS = 14.5
 #: No turbine runs in this wind.
@@ -51,6 +57,7 @@ class SampledReadings(NamedTuple):
     rated_kw: Floats
     days: float
     """The time that they span; infinite if they have no times."""
+    step_h: float = np.nan
 
 
 class ColumnUnit(NamedTuple):
@@ -61,6 +68,7 @@ class ColumnUnit(NamedTuple):
     stated: bool
     given: bool = False
     """Whether an option stated it, and not just the file."""
+    negated: bool = False
 
 
 def check_sizes(sample: SampledReadings, wind: ColumnUnit, power: ColumnUnit) -> list[str]:
@@ -71,11 +79,14 @@ def check_sizes(sample: SampledReadings, wind: ColumnUnit, power: ColumnUnit) ->
         return []
     long_enough = len(winds) >= MANY_ROWS and sample.days >= MANY_DAYS
     has = np.isfinite(rated)
+    _check_sign(winds, powers, rated, power)
     warnings = []
     if has.any():
+        if power.unit == "kW" and not power.given:
+            _check_not_energy(winds[has], powers[has] / rated[has], sample.step_h, power)
         warnings = _check_against_rating(winds[has], powers[has], rated[has], long_enough, power)
     elif not power.stated:
-        _check_without_rating(winds, powers, power)
+        warnings = _check_without_rating(winds, powers, power)
     warnings += _check_wind(winds, powers, long_enough, wind)
     making = powers > 0
     if (
@@ -87,6 +98,41 @@ def check_sizes(sample: SampledReadings, wind: ColumnUnit, power: ColumnUnit) ->
             f'"{power.name}" hardly follows "{wind.name}"; check --wind-col and --power-col'
         )
     return warnings
+
+
+def _check_sign(winds: Floats, powers: Floats, rated: Floats, power: ColumnUnit) -> None:
+    """Refuse power that is drawn, and never made, in winds that can drive a turbine."""
+    working = winds >= WORKING_WIND_MS
+    large = np.abs(powers) > np.where(np.isnan(rated), DRAWN_KW, DRAWN_SHARE * rated)
+    drawn, made = (working & large & (sign * powers > 0) for sign in (-1, 1))
+    much_drawn = len(np.unique(powers[drawn])) >= FEW_ROWS and drawn.sum() > 10 * made.sum()
+    never_made = np.count_nonzero(powers[working] > 0) < 0.5 * working.sum()
+    if much_drawn or (never_made and not made.any() and _follows_wind(winds, -powers, np.inf)):
+        if power.negated:
+            raise InputError(f'production is positive in "{power.name}". Leave out --negate-power.')
+        raise InputError(
+            f'"{power.name}" is negative when the wind blows, so it has the consumer\'s sign. '
+            "Give --negate-power."
+        )
+
+
+def _check_not_energy(winds: Floats, share: Floats, step_h: float, power: ColumnUnit) -> None:
+    """Refuse a whole power curve that levels off at the rating times the step. A cap cuts one."""
+    gale = share[winds >= FULL_WIND_MS]
+    if not step_h < 0.4 or len(gale) < FEW_ROWS:
+        return
+    for unit, size in (("kWh", step_h), ("Wh", 1000 * step_h)):
+        if 0.95 < np.quantile(gale, 0.75) / size < 1.05 and _has_foot(winds, share / size):
+            raise InputError(
+                f'"{power.name}" levels off at the energy of one step at rated power. If it holds '
+                f"each step's energy, give --power-unit {unit}, and otherwise --power-unit kW."
+            )
+
+
+def _has_foot(winds: Floats, share: Floats) -> bool:
+    """Whether moderate winds give a moderate share, as they do on a whole curve."""
+    moderate = share[(winds > 6) & (winds < 7.5) & (share > 0)]
+    return len(moderate) >= FEW_ROWS and bool(np.median(moderate) < 0.6)
 
 
 def _check_against_rating(
@@ -148,7 +194,7 @@ def _load_ratio(winds: Floats, share: Floats) -> float:
     return float(np.median(share[making] / typical))
 
 
-def _check_without_rating(winds: Floats, powers: Floats, power: ColumnUnit) -> None:
+def _check_without_rating(winds: Floats, powers: Floats, power: ColumnUnit) -> list[str]:
     peak = np.quantile(powers, 0.95)
     large = peak > LARGEST_KW and len(np.unique(powers[powers > LARGEST_KW])) >= FEW_ROWS
     if large or (peak < SMALLEST_KW and _follows_wind(winds, powers, SMALLEST_KW)):
@@ -156,6 +202,11 @@ def _check_without_rating(winds: Floats, powers: Floats, power: ColumnUnit) -> N
             f'"{power.name}" names no unit and reaches about {peak:,.6g}, which looks like '
             f"{'W' if large else 'MW'} and not kW. Give --power-unit, or --rated-power."
         )
+    doubt = (
+        f'"{power.name}" names no unit, and reaches more kW than any turbine makes; unless it is '
+        "a farm's total, give --power-unit"
+    )
+    return [doubt] if len(np.unique(powers[powers > LARGEST_TURBINE_KW])) >= FEW_ROWS else []
 
 
 def _follows_wind(

@@ -19,6 +19,8 @@ CONVERSIONS: dict[str, dict[str, float]] = {
 }
 #: The units of power that are shares of the turbine's rating.
 RELATIVE = ("percent", "pu")
+#: The kWh in each unit of energy. A period's energy is read as its mean power.
+ENERGY = {"kWh": 1, "Wh": 1e-3, "MWh": 1e3}
 #: Where water freezes on other scales. It is subtracted before the factor is applied.
 FREEZING_POINTS = {"K": 273.15, "F": 32}
 

@@ -3,10 +3,10 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO
 
-import chardet
+import chardet.registry
 
 from windsieve.errors import InputError
 from windsieve.readers import limits
@@ -39,6 +39,18 @@ def guess_encoding(file: IO[bytes]) -> str:
     if found["encoding"] is None:
         raise NotReadingsError(_NOT_TEXT)
     return "utf-8" if found["encoding"] == "ascii" else found["encoding"]
+
+
+def encoding_of_names(names: Iterable[bytes], given: str | None) -> str:
+    """That of the names in a zip: UTF-8, DOS's code page, or GBK unless another is `given`."""
+    sample = b"\n".join(name for name in names if not name.isascii())
+    if not sample:
+        return "ascii"
+    encodings = ("utf-8", "cp437", chardet.registry.lookup_encoding(given or "") or "gb18030")
+    found = chardet.detect(
+        sample, include_encodings=encodings, no_match_encoding="cp437", compat_names=False
+    )
+    return found["encoding"] or "cp437"
 
 
 def check_is_text(lines: list[str]) -> None:

@@ -13,13 +13,13 @@ from windsieve.schema.text import TEXT
 
 
 def frame_table(frame: pd.DataFrame) -> RawTable:
-    """A frame's columns, after the levels of its index that have a name or hold times."""
+    """A frame's columns, after the levels of its index. The last may be only a row's number."""
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     columns: list[tuple[Any, Any]] = [
         (level.name, level)
         for level in levels
         if level.name not in frame.columns
-        and (level.name or not pd.api.types.is_numeric_dtype(level))
+        and (level.name or level is not levels[-1] or not pd.api.types.is_numeric_dtype(level))
     ]
     columns += frame.items()
     header = typed_header([_name(name) for name, _ in columns])

@@ -28,6 +28,7 @@ class RawTable:
     separator: str | None = None
     typed: bool = False
     """Whether it is Parquet or a frame, where every row is data."""
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,12 @@ from functools import partial
 from windsieve.errors import InputError
 from windsieve.ordering import natural_key
 from windsieve.readers.formats.content import Content, Parts
+from windsieve.readers.formats.decoding import encoding_of_names
 from windsieve.readers.formats.paths import is_ignored
 from windsieve.readers.formats.sheets import workbook_parts
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_UTF8_NAME = 0x800
 
 
 def recognises(first_bytes: bytes) -> bool:
@@ -30,11 +32,24 @@ def parts(content: Content, first_bytes: bytes) -> Parts:
         yield from workbook_parts(content, file)
 
 
+def _names(members: list[zipfile.ZipInfo], given: str | None) -> dict[zipfile.ZipInfo, str]:
+    """A name that is not marked as UTF-8 is in the code page of the machine that wrote it."""
+    unmarked = {
+        one: one.orig_filename.encode("cp437") for one in members if not one.flag_bits & _UTF8_NAME
+    }
+    encoding = encoding_of_names(unmarked.values(), given)
+    return {
+        one: unmarked[one].decode(encoding, "replace") if one in unmarked else one.filename
+        for one in members
+    }
+
+
 def _members(content: Content, archive: zipfile.ZipFile) -> Parts:
     part = content.part.within("zip")
     content.members.spend(len(archive.infolist()))
-    for member in sorted(archive.infolist(), key=lambda member: natural_key(member.filename)):
-        name = member.filename.replace("\\", "/")
+    names = _names(archive.infolist(), content.options.encoding)
+    for member in sorted(names, key=lambda member: natural_key(names[member])):
+        name = names[member].replace("\\", "/")
         steps = [step for step in name.split("/") if step not in (".", "..")]
         if member.is_dir() or any(map(is_ignored, steps)):
             continue

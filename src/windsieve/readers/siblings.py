@@ -1,0 +1,162 @@
+"""How a table stands to the others of its turbines: it completes them, or only sums them up.
+
+The tables of an archive, the files of a command and those of a workspace are judged alike.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Generic, NamedTuple, TypeVar
+
+from windsieve.days import DAY_S, HOUR_S, Span
+from windsieve.errors import InputError
+from windsieve.readers.columns.given import SETTINGS, option_of
+from windsieve.readers.columns.names import parse, penalty
+from windsieve.readers.description import Description
+from windsieve.schema.channels import MEASURED
+
+_Key = TypeVar("_Key")
+_SUMMARY = re.compile(r"summary|daily|monthly|tages|monats|journali|mensuel|[日月]报|汇总", re.I)
+#: Hourly means are a summary if finer readings cover this share of their time.
+_COVERED_SHARE = 0.9
+
+
+class Verdicts(NamedTuple, Generic[_Key]):
+    """What becomes of the tables that waited. Those in neither are refused as they were."""
+
+    settings: dict[_Key, dict[str, object]]
+    """Those to read, each with the reading settings to add."""
+    summaries: list[_Key]
+
+
+def is_coarse(name: str, step_s: int | None) -> bool:
+    """Whether a table may be a summary, and so must wait until the others are read."""
+    return step_s >= HOUR_S if step_s else bool(_SUMMARY.search(name))
+
+
+def judge(
+    coarse: Mapping[_Key, Description],
+    lacking: Mapping[_Key, Description],
+    taken: Sequence[Description],
+) -> Verdicts[_Key]:
+    """`lacking` are the tables that can be read only with `split_signals`."""
+    if not (coarse or lacking):
+        return Verdicts({}, [])
+    whole = [*taken, *coarse.values()]
+    others = _by_turbine([*whole, *lacking.values()])
+    parts = {key: one for key, one in lacking.items() if _completes(one, _mates(one, others))}
+    finer = _by_turbine(one for one in (*whole, *parts.values()) if _measured(one))
+    summaries = [key for key, one in {**coarse, **parts}.items() if _sums_up(one, finer)]
+    parts = {key: one for key, one in parts.items() if key not in summaries}
+    split: dict[str, object] = {"split_signals": True, **_settled_rivals(list(parts.values()))}
+    alone: dict[_Key, dict[str, object]] = {key: {} for key in coarse if key not in summaries}
+    return Verdicts(alone | dict.fromkeys(parts, split), summaries)
+
+
+class GuessedTemperatures:
+    """Refuses a table whose temperatures seem to be in another unit than its turbine's others."""
+
+    def __init__(self, descriptions: Iterable[Description] = ()) -> None:
+        self._units = {
+            turbine: one.temperature_unit
+            for one in descriptions
+            if "temperature_c" in one.assumed_units
+            for turbine in one.turbines
+        }
+
+    def add(self, new: Description) -> None:
+        for turbine in new.turbines if "temperature_c" in new.assumed_units else ():
+            units = {self._units.setdefault(turbine, new.temperature_unit), new.temperature_unit}
+            if units == {"C", "F"}:
+                raise InputError(
+                    f'"{new.columns["temperature_c"]}" names no unit. Some of {turbine}\'s '
+                    "temperatures can only be °F, and others were taken for °C. Give "
+                    "--temperature-unit."
+                )
+
+
+def _by_turbine(descriptions: Iterable[Description]) -> dict[str, list[Description]]:
+    found = defaultdict(list)
+    for one in descriptions:
+        for turbine in one.turbines:
+            found[turbine].append(one)
+    return found
+
+
+def _mates(one: Description, others: Mapping[str, list[Description]]) -> list[Description]:
+    """The other tables of its turbines."""
+    found = {id(other): other for name in one.turbines for other in others.get(name, ())}
+    return [other for other in found.values() if other is not one]
+
+
+def _measured(one: Description) -> frozenset[str]:
+    return frozenset(MEASURED).intersection(one.columns)
+
+
+def _completes(one: Description, mates: Sequence[Description]) -> bool:
+    """Beside a table with both, a wind alone is a mast's, and a power alone a meter's."""
+    own, both = _measured(one), frozenset(MEASURED)
+    theirs = {_measured(other) for other in mates}
+    if own == both:
+        return frozenset() in theirs  # it lacks only a channel that an option names
+    if not own:
+        return both == frozenset().union(*theirs)
+    given_whole = any(
+        _measured(other) == both
+        and not other.split
+        and _span(other).overlaps(_span(one))
+        and (other.step_s or DAY_S) <= (one.step_s or 0)
+        for other in mates
+    )
+    return not given_whole and any(
+        both - own <= _measured(other) and other.split for other in mates
+    )
+
+
+def _sums_up(one: Description, others: Mapping[str, list[Description]]) -> bool:
+    step_s, span = one.step_s or DAY_S, _span(one)
+    if not is_coarse(" ".join(one.members), one.step_s) and (one.step_s or one.split):
+        return False
+    mates = _mates(one, others)
+    if one.turbine_from_stem and not mates and step_s >= DAY_S:  # as a sheet named "Daily" is
+        mates = [other for each in others.values() for other in each]
+    finer = [_span(other) for other in mates if (other.step_s or DAY_S) < step_s]
+    if not (finer := [other for other in finer if other.overlaps(span.widened(step_s))]):
+        return False
+    hull = Span(min(other.start for other in finer), max(other.end for other in finer))
+    covered = span.within(hull.widened(step_s))
+    return step_s >= DAY_S or (
+        covered.end - covered.start >= _COVERED_SHARE * (span.end - span.start)
+    )
+
+
+def _settled_rivals(parts: Sequence[Description]) -> dict[str, str]:
+    """Where tables give one signal under different names, the setting that names the best."""
+    settings, others = {}, _by_turbine(parts)
+    for role, setting in SETTINGS.items():
+        having = [one for one in parts if role in one.columns and one.layout == "long"]
+        if len({one.columns[role] for one in having}) < 2:
+            continue
+        names = dict.fromkeys(
+            one.columns[role]
+            for one in having
+            for other in _mates(one, others)
+            if other.columns.get(role, one.columns[role]) != one.columns[role]
+            and _span(other).overlaps(_span(one))
+        )
+        costs = {name: cost for name in names if (cost := penalty(parse(name), role)) is not None}
+        best = [name for name, cost in costs.items() if cost == min(costs.values())]
+        if role in MEASURED and names and len(best) != 1:
+            shown = " and ".join(f'"{name}"' for name in best or names)
+            raise InputError(f"{shown} are in different tables. Choose with {option_of(role)}.")
+        if best:
+            settings[setting] = best[0]
+    return settings
+
+
+def _span(one: Description) -> Span:
+    if not (one.first_time and one.last_time):
+        return Span(0, 0)
+    first, last = (datetime.fromisoformat(t).timestamp() for t in (one.first_time, one.last_time))
+    return Span(int(first), int(last) + 1)
