@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from windsieve.readers.columns.units import CONVERSIONS, STORED_UNITS, factors
@@ -12,6 +13,7 @@ from windsieve.readers.columns.vocabulary import (
     ALWAYS_ALLOWED,
     DECOY_STEMS,
     JOINED_SHORT_WORDS,
+    LONG_WORDS,
     MEANINGS,
     RULES,
     UNIT_SIGNS,
@@ -21,7 +23,12 @@ from windsieve.readers.columns.vocabulary import (
 
 #: Text longer than this is prose, and no column's name.
 _NAME_CHARS = 200
-_HAN = "\u3400-\u9fff"
+#: The heights at which wind is measured, in metres. A smaller number is a sensor's.
+_HEIGHTS_M = range(10, 301)
+#: The scripts that join words without a break: Han, kana and Hangul.
+_HAN = "\u3400-\u9fff\u3041-\u30fa\u30fc\uac00-\ud7a3"
+#: The marks that voice a kana make another letter of it, unlike an accent.
+_VOICING = "\u3099\u309a"
 _HAN_WORD = "|".join(sorted((w for w in MEANINGS | UNITS if not w.isascii()), key=len)[::-1])
 _JOINED = frozenset(JOINED_SHORT_WORDS.split())
 _SIGN = "|".join(f"({pattern})" for pattern in UNIT_SIGNS)
@@ -97,15 +104,30 @@ def penalty(name: ColumnName, role: str, familiar: frozenset[str] = frozenset())
         return None
     if name.units and not set(name.units) <= {*factors(role), *rule.other_units.split()}:
         return None
+    if any(word.text in rule.never.split() for word in name.words):
+        return None
     costs = ALWAYS_ALLOWED | rule.may
+    doubts = UNKNOWN_WORD_PENALTY * unknown_count
+    doubts += rule.off_hub_penalty * _is_off_hub(name, familiar)
     totals = []
     for need, cost in rule.needs.items():
         needed = set(need.split())
         rest = name.meanings - needed
         if needed <= has and rest <= costs.keys():
             others = sum(costs[meaning] for meaning in rest)
-            totals.append(cost + others + UNKNOWN_WORD_PENALTY * unknown_count)
+            totals.append(cost + others + doubts)
     return min(totals, default=None)
+
+
+def _is_off_hub(name: ColumnName, familiar: frozenset[str]) -> bool:
+    """Whether a name has a height other than the hub's. The 12 of "WT12" or "T12" is none."""
+    return "nacelle" not in name.meanings and any(
+        word.text.isdecimal()
+        and int(word.text) in _HEIGHTS_M
+        and word.text not in familiar
+        and not (before.text.endswith("#") or "turbine" in MEANINGS.get(before.text, ()))
+        for before, word in pairwise((Word("", 0, 0), *name.words))
+    )
 
 
 def ranked(
@@ -119,7 +141,8 @@ def ranked(
 def plain(text: str) -> str:
     """Text in lower case, without accents."""
     letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(char for char in letters if not unicodedata.combining(char))
+    kept = (char for char in letters if char in _VOICING or not unicodedata.combining(char))
+    return unicodedata.normalize("NFC", "".join(kept))
 
 
 def _words(text: str) -> Iterator[Word]:
@@ -135,12 +158,32 @@ def _words(text: str) -> Iterator[Word]:
             and text[end:][:1].isdigit()
         ):
             yield Word(f"{plain(run[0])}#", start, end)  # the W of W07 is a name, not watts
-        elif known := _split_joined(plain(run[0])):
+        elif known := _known_words(plain(run[0])):
             yield from (Word(word, start, end) for word in known)
         else:
             for piece in _CAMEL_CASE_WORD.finditer(run[0]):
-                for word in _split_joined(plain(piece[0])) or (plain(piece[0]),):
+                for word in _known_words(plain(piece[0])) or (plain(piece[0]),):
                     yield Word(word, start + piece.start(), start + piece.end())
+
+
+@lru_cache(maxsize=4096)
+def _known_words(letters: str) -> tuple[str, ...]:
+    """The known words that these letters spell, or would but for one typing error."""
+    if known := _split_joined(letters):
+        return known
+    meant = [_split_joined(word) for word in LONG_WORDS.split() if _is_mistyped(letters, word)]
+    # "ractivepower" may be either power, and a decoy that is read does more harm than a refusal.
+    return max(meant, key=lambda words: MEANINGS[words[0]] == ("decoy",), default=())
+
+
+def _is_mistyped(typed: str, word: str) -> bool:
+    """Whether one letter is wrong, missing or extra, or two are swapped."""
+    if word in (typed[1:], typed[:-1]):
+        return False  # the letter says something, as in WindSpeedB
+    at = next((at for at in range(len(word)) if typed[at : at + 1] != word[at]), len(word))
+    typed, word = typed[at:], word[at:]
+    swapped = typed[1:2] + typed[:1] + typed[2:]
+    return word in (typed[1:], swapped) or word[1:] in (typed, typed[1:])
 
 
 @lru_cache(maxsize=4096)

@@ -21,6 +21,10 @@ class NameRule:
     """Units that the name may have, besides those that convert to the channel's."""
     unknown_words: bool = False
     """Whether the name may have words that are not in the vocabulary."""
+    never: str = ""
+    """Words that rule a name out for this role, and stay unknown words to the others."""
+    off_hub_penalty: int = 0
+    """For a name that gives a height, and does not say that it is the hub's or the nacelle's."""
     farm_wide: bool = False
     """Whether one column can serve all the turbines of a wide table, as the air's pressure can."""
 
