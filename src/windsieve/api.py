@@ -15,6 +15,8 @@ from windsieve.config.fleet import Defaults, FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.findings.unmatched import unmatched
+from windsieve.readers.files import read_files
+from windsieve.readers.known_turbines import TurbineIds
 from windsieve.result import Result
 
 
@@ -29,14 +31,15 @@ def read(
     files = readers.expand([Path(path)])
     if not files:
         raise InputError(f"{path} holds no files")
-    frames = readers.HeldFrames()
-    for file in files:
-        frame, description = readers.read_file(
-            file, ReadOptions.parse(options, "read"), lambda _: rated_power_kw
-        )
-        _warn(description.warnings)
-        frames.append(frame)
-    return pd.concat(frames, ignore_index=True)
+    reading = ReadOptions.parse(options, "read")
+    settings = FleetSettings.parse({"defaults": _given({"rated_power_kw": rated_power_kw})}, "read")
+    found = read_files(files, settings, lambda _: reading)
+    for error in found.refused.values():
+        raise error
+    _warn(
+        [*(words for one in found.descriptions.values() for words in one.warnings), *found.warnings]
+    )
+    return found.readings
 
 
 def clean(
@@ -95,7 +98,9 @@ def clean(
     fleet = readers.load_settings(
         _path(settings_file, "settings_file"), given, _path(assets, "assets")
     )
-    readings, description = readers.standardise(frame, fleet.reading, fleet.rated_power_kw)
+    readings, description = readers.standardise(
+        frame, fleet.reading, TurbineIds(fleet).rated_power_kw
+    )
     readings = readers.without_aliases(readings, fleet)
     _warn([*description.warnings, *readers.unlisted_warnings(readings, fleet)])
     log = None

@@ -1,6 +1,7 @@
 """Spans of time, and the calendar days that users name them by."""
 
 from calendar import monthrange
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
@@ -63,6 +64,13 @@ class Span(NamedTuple):
 
 
 ALWAYS = Span()
+
+
+def hull(spans: Iterable[Span]) -> Span:
+    """The shortest span that holds all of `spans`; an empty one if there are none."""
+    spans = list(spans)
+    starts, ends = [span.start for span in spans], [span.end for span in spans]
+    return Span(min(starts, default=0), max(ends, default=0))
 
 
 def epoch_seconds(times: "pd.Series[pd.Timestamp]") -> NDArray[np.int64]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import cached_property
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 
@@ -17,7 +18,10 @@ class KnownIds:
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._ids = set(ids)
-        self._by_plain = {plain_id(one): one for one in sorted(self._ids)}
 
     def find(self, name: str) -> str | None:
         return name if name in self._ids else self._by_plain.get(plain_id(name))
+
+    @cached_property
+    def _by_plain(self) -> dict[str, str]:
+        return {plain_id(one): one for one in sorted(self._ids)}

@@ -142,26 +142,14 @@ def _say_found(found: Sequence["Finding"], was_searched: bool) -> None:
 
 def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.DataFrame", int]:
     """The rows of the files that can be read, and how many cannot. Says how each went."""
-    import pandas as pd
+    from windsieve.readers.files import read_files
 
-    from windsieve import readers
-
-    frames, errors, descriptions = readers.HeldFrames(), [], {}
-    for path in files:
-        try:
-            reading = settings.read_options(path.absolute())
-            frame, description = readers.read_file(path, reading, settings.rated_power_kw)
-        except InputError as error:
-            errors.append(str(error))
-            continue
-        frames.append(readers.without_aliases(frame, settings))
-        descriptions[str(path)] = description
-    _say_how_read(descriptions)
-    if not frames:
-        raise InputError("\n".join(errors) or "there are no files to read")
-    for message in errors:
-        click.echo(f"Error: {message}", err=True)
-    return pd.concat(frames, ignore_index=True), len(errors)
+    found = read_files(files, settings, lambda path: settings.read_options(path.absolute()))
+    _say_how_read({str(path): one for path, one in found.descriptions.items()})
+    _warn(found.warnings)
+    for error in found.refused.values():
+        click.echo(f"Error: {error}", err=True)
+    return found.readings, len(found.refused)
 
 
 def _say_how_read(files: Mapping[str, "Description"]) -> None:

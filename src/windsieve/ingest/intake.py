@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from windsieve import readers
@@ -14,13 +14,19 @@ from windsieve.errors import DamagedFileError, InputError
 from windsieve.ingest import inbox, succession
 from windsieve.ingest.register import Register, registering
 from windsieve.ingest.staged_read import is_outdated, options_for_rereading, stage
+from windsieve.ingest.waiting import Waiting
 from windsieve.progress import listener
+from windsieve.readers import siblings
+from windsieve.readers.errors import NotReadingsError, errors_named
+from windsieve.readers.known_turbines import TurbineIds
+from windsieve.readers.scada import as_split
 from windsieve.store import originals
 from windsieve.store.ledger import Entry, Kind, standing_for
 from windsieve.store.workspace import Workspace
 
 #: The `files` table is rewritten whole, so a long list of files is committed in groups.
 _FILES_IN_A_COMMIT = 100
+_Step = tuple[Path, Callable[[], None]]
 
 
 @dataclass
@@ -52,7 +58,7 @@ def receive(
     with registering(workspace) as register:
         intake = _Intake(workspace, register, given)
         files = readers.expand(paths) if paths else inbox.unseen(workspace, register.entries)
-        steps: list[tuple[Path, Callable[[], None]]] = []
+        steps: list[_Step] = []
         if reread and not paths:
             steps += [
                 (workspace.root / entry.path, partial(intake.reread, entry))
@@ -60,21 +66,16 @@ def receive(
             ]
         # Logs go last, since they may need the readings to tell whose they are.
         logs = {path for path in files if readers.is_status_log(path)}
-        for path in sorted(files, key=logs.__contains__):
-            kind: Kind = "status_log" if path in logs else "readings"
-            steps.append(
-                (
-                    path,
-                    partial(
-                        intake.take, path, kind, asked=bool(paths), reread=reread and bool(paths)
-                    ),
-                )
-            )
+        take = partial(intake.take, asked=bool(paths), reread=reread and bool(paths))
+        steps += [(path, partial(take, path, "readings")) for path in files if path not in logs]
+        last: list[_Step] = [(p, partial(take, p, "status_log")) for p in files if p in logs]
         if status_log:
-            steps.append((status_log, partial(intake.take_log_of_readings, status_log)))
+            last.append((status_log, partial(intake.take_log_of_readings, status_log)))
         intake.run(steps)
+        intake.take_waiting(take)
+        intake.run(last)
         receipt = intake.receipt
-        tried = [inbox.shown(workspace, path) for path, _ in steps]
+        tried = [inbox.shown(workspace, path) for path, _ in steps + last]
         receipt.newly_refused = inbox.note_outcomes(workspace, tried, receipt.refused)
         return receipt
 
@@ -87,20 +88,37 @@ class _Intake:
         self._workspace, self._register, self._given = workspace, register, given
         held = [one for one in register.active() if one.kind == "readings"]
         self._turbines = {name for one in held for name in one.turbines}
+        self._ids = TurbineIds(
+            workspace.settings, {n for e in register.entries for n in e.turbines}
+        )
         self._offered: list[Entry] = []
+        self._waiting = Waiting()
+        self._settled: dict[Path, dict[str, object]] = {}
+        """The files that have waited, each with the reading settings to add."""
 
-    def run(self, steps: Sequence[tuple[Path, Callable[[], None]]]) -> None:
+    def run(self, steps: Sequence[_Step]) -> None:
+        if not steps:
+            return
         for done, (path, step) in enumerate(steps):
             listener().advance("Reading files", done, len(steps))
             try:
                 step()
             except InputError as error:
-                why = inbox.in_workspace_terms(self._workspace, str(error))
-                self.receipt.refused[self._shown(path)] = why
-                listener().warn(f"Error: {why}")
+                self._refuse(path, error)
             if len(self._register.uncommitted) >= _FILES_IN_A_COMMIT:
                 self._register.commit()
         listener().advance("Reading files", len(steps), len(steps))
+
+    def take_waiting(self, take: Callable[[Path, Kind], None]) -> None:
+        """Take, or refuse, the files that could be judged only with all the others."""
+        if not self._waiting:
+            return
+        for path, verdict in self._waiting.verdicts(self._descriptions()):
+            if isinstance(verdict, InputError):
+                self._refuse(path, verdict)
+            else:
+                self._settled[path] = verdict
+        self.run([(path, partial(take, path, "readings")) for path in self._settled])
 
     def take(
         self, path: Path, kind: Kind, *, asked: bool, reread: bool, of_readings: bool = False
@@ -142,7 +160,7 @@ class _Intake:
         if old.kind == "status_log":
             owner = given.turbine_id or owner
         entry = replace(old, amended_at=datetime.now(UTC))
-        self._accept(*stage(workspace, entry, old.original(workspace), given, owner))
+        self._accept(*stage(workspace, entry, old.original(workspace), given, owner, self._ids))
 
     def _meet_again(self, known: Entry, path: Path, asked: bool, reread: bool) -> None:
         self._offered.append(known)
@@ -156,7 +174,8 @@ class _Intake:
             listener().say(f"{path}: already ingested. To read it again, give --reread.")
 
     def _take_new(self, entry: Entry, path: Path, options: ReadOptions, of_readings: bool) -> None:
-        workspace, given = self._workspace, self._given
+        workspace = self._workspace
+        given = ReadOptions.parse(self._given.given() | self._settled.get(path, {}))
         namesakes = _rivals(entry, self._register.having("path", entry.path))
         if whole := succession.whole_of(workspace, entry, namesakes):
             words = (
@@ -170,7 +189,9 @@ class _Intake:
         if begun := succession.beginnings_of(entry, path, options, namesakes):
             given = options_for_rereading(workspace.settings, begun[-1], given)
         owner = self._owner(path, options, of_readings) if entry.kind == "status_log" else None
-        entry, description = stage(workspace, entry, path, given, owner)
+        if not (staged := self._stage(entry, path, given, owner)):
+            return
+        entry, description = staged
         unchanged = inbox.size_and_time(path) == (entry.size_bytes, entry.modified_ns)
         if not (unchanged and originals.keep(workspace, entry, [path])):
             raise InputError(f"{path} changed while it was read. Ingest it again.")
@@ -191,6 +212,41 @@ class _Intake:
         for old in begun:
             self._supersede(old, entry)
         self._correct([old for old in namesakes if old not in begun], entry)
+
+    def _stage(
+        self, entry: Entry, path: Path, given: ReadOptions, owner: str | None
+    ) -> tuple[Entry, readers.Description | None] | None:
+        """Stage a new file, unless it must wait for the others."""
+        may_wait = entry.kind == "readings" and path not in self._settled
+        try:
+            entry, found = stage(self._workspace, entry, path, given, owner, self._ids)
+        except NotReadingsError as error:
+            options = self._workspace.settings.read_options(Path(entry.path), given)
+            if not (may_wait and (part := as_split(path, options, self._ids.rated_power_kw))):
+                raise
+            self._waiting.lacking |= part
+            self._waiting.refusals[path] = error
+            return None
+        if found and may_wait and siblings.is_coarse(path.name, found.spacing_s):
+            self._waiting.coarse[path] = found
+            return None
+        if found and "temperature_c" in found.assumed_units:
+            with errors_named(path):
+                self._temperatures.add(found)
+        return entry, found
+
+    def _descriptions(self) -> list[readers.Description]:
+        held = (one for one in self._register.active() if one.kind == "readings")
+        return [readers.Description.from_dict(json.loads(one.description)) for one in held]
+
+    @cached_property
+    def _temperatures(self) -> siblings.GuessedTemperatures:
+        return siblings.GuessedTemperatures(self._descriptions())
+
+    def _refuse(self, path: Path, error: InputError) -> None:
+        why = inbox.in_workspace_terms(self._workspace, str(error))
+        self.receipt.refused[self._shown(path)] = why
+        listener().warn(f"Error: {why}")
 
     def _supersede(self, old: Entry, new: Entry) -> None:
         read_anew = is_outdated(self._workspace.settings, old) or old.options != new.options
@@ -241,9 +297,8 @@ class _Intake:
         if found:
             self.receipt.new_turbines |= set(entry.turbines) - self._turbines - {""}
             listener().say(f"{entry.name}: " + found.summary().replace("\n", "\n  "))
-            aliases = self._workspace.settings.aliases()
-            for name in filter(aliases.__contains__, found.turbines):
-                listener().say(f"  {name} is stored as {aliases[name]}")
+            for name in filter(self._ids.of_alias, found.turbines):
+                listener().say(f"  {name} is stored as {self._ids(name)}")
             for warning in found.warnings:
                 listener().warn(f"Warning: {warning}")
         else:

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,8 @@ from windsieve import readers
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.ids import KnownIds
+from windsieve.readers.known_turbines import TurbineIds
 from windsieve.store import atomic, originals
 from windsieve.store.ledger import Entry
 from windsieve.store.staging import Staging
@@ -18,7 +20,12 @@ from windsieve.store.workspace import Workspace
 
 
 def stage(
-    workspace: Workspace, entry: Entry, source: Path, given: ReadOptions, owner: str | None = None
+    workspace: Workspace,
+    entry: Entry,
+    source: Path,
+    given: ReadOptions,
+    owner: str | None = None,
+    ids: TurbineIds | None = None,
 ) -> tuple[Entry, readers.Description | None]:
     """Read all of `source`, and return `entry` as it is to be committed.
 
@@ -28,9 +35,8 @@ def stage(
     options = settings.read_options(Path(entry.path), given)
     entry = replace(entry, options=json.dumps(options.given()), given=json.dumps(given.given()))
     entry.label = readers.path_turbine(workspace.root / entry.path, options)
-    description = _read(
-        workspace, entry, source, settings.aliases(), settings.rated_power_kw, owner
-    )
+    ids = ids or TurbineIds(settings, entry.turbines)
+    description = _read(workspace, entry, source, ids, ids.rated_power_kw, owner)
     entry.context = json.dumps(_context(settings, entry))
     return entry, description
 
@@ -49,10 +55,11 @@ def stage_again(workspace: Workspace, entry: Entry) -> Entry:
     def rating(name: str) -> float | None:
         return ratings.get(name) or workspace.settings.rated_power_kw(name)
 
-    again = replace(entry)
-    _read(
-        workspace, again, entry.original(workspace), context["aliases"], rating, found.get("owner")
-    )
+    def turbine_id(name: str) -> str:
+        return str(context["aliases"].get(name) or held.find(name) or name)
+
+    again, held = replace(entry), KnownIds(entry.turbines)
+    _read(workspace, again, entry.original(workspace), turbine_id, rating, found.get("owner"))
     # Its rows are the same, so no reference is to be refitted for another writer's bytes.
     again.staged(workspace).replace(entry.staged(workspace))
     return replace(again, content=entry.content)
@@ -62,7 +69,7 @@ def _read(
     workspace: Workspace,
     entry: Entry,
     source: Path,
-    aliases: Mapping[str, str],
+    turbine_id: Callable[[str], str],
     rating: readers.Rating,
     owner: str | None,
 ) -> readers.Description | None:
@@ -72,7 +79,7 @@ def _read(
     description = None
     with (
         atomic.replacing(unnamed) as draft,
-        Staging(draft, entry, aliases, bool(options.admit_far_times)) as staging,
+        Staging(draft, entry, turbine_id, bool(options.admit_far_times)) as staging,
     ):
         if entry.kind == "status_log":
             log = readers.read_status_log(source, options)
@@ -114,10 +121,12 @@ def options_for_rereading(settings: FleetSettings, entry: Entry, given: ReadOpti
 
 def _context(settings: FleetSettings, entry: Entry) -> dict[str, Any]:
     description = json.loads(entry.description)
-    names, aliases = description.get("turbines", []), settings.aliases()
+    names, aliases = description.get("turbines", []), KnownIds(settings.aliases())
     in_percent = bool({"percent", "pu"} & set(description.get("power_unit", "").split()))
     return {
         "options": settings.read_options(Path(entry.path), ReadOptions()).given(),
-        "aliases": {name: aliases[name] for name in names if name in aliases},
+        "aliases": {
+            name: settings.turbine_id(one) for name in names if (one := aliases.find(name))
+        },
         "ratings": [settings.rated_power_kw(name) for name in names if in_percent],
     }

@@ -51,13 +51,14 @@ class _Sums:
         self._columns |= dict.fromkeys(rows.columns)
         keys = [rows["turbine_id"], rows["timestamp"].dt.floor(self._period)]
         numbers = rows.select_dtypes("float64")
-        numbers = pd.DataFrame({name: _summable(name, numbers[name]) for name in numbers})
+        numbers = pd.DataFrame({name: _summable(name, numbers[name]) for name in numbers.columns})
         self._sums.append(numbers.groupby(keys).sum())
         self.counts.append(numbers.groupby(keys).count())
         self._latest.append(rows.drop(columns=[*numbers, *_KEYS]).groupby(keys).last())
         for name, steps in self._steps.items():
             read = rows.loc[rows[name].notna(), _KEYS].drop_duplicates().sort_values("timestamp")
-            apart = read.groupby("turbine_id")["timestamp"].diff() / self._period
+            apart_s = read.groupby("turbine_id")["timestamp"].diff().dt.total_seconds()
+            apart = apart_s / self._period.total_seconds()
             steps.append(apart.groupby(read["turbine_id"]).median())
 
     def means(self) -> pd.DataFrame:

@@ -2,8 +2,10 @@
 
 import itertools
 from dataclasses import asdict, dataclass, field, fields, replace
+from datetime import datetime
 from typing import Any
 
+from windsieve.days import Span
 from windsieve.ids import plain_id
 
 #: A longer list of turbines or members is cut short in text.
@@ -49,9 +51,26 @@ class Description:
 
     @classmethod
     def from_dict(cls, facts: dict[str, Any]) -> "Description":
+        """The inverse of `as_dict`. A repaired ledger may know none of the facts."""
         known = {name: facts[name] for name in facts.keys() & {one.name for one in fields(cls)}}
-        tuples = {name: tuple(value) for name, value in known.items() if isinstance(value, list)}
-        return cls(**{"container": ""} | known | tuples)
+        known |= {name: tuple(value) for name, value in known.items() if isinstance(value, list)}
+        return replace(cls(""), **known)
+
+    @property
+    def span(self) -> Span:
+        """From its first time to its last. Empty if it has none."""
+        if not (self.first_time and self.last_time):
+            return Span(0, 0)
+        first, last = (datetime.fromisoformat(one) for one in (self.first_time, self.last_time))
+        return Span(int(first.timestamp()), int(last.timestamp()) + 1)
+
+    @property
+    def spacing_s(self) -> int | None:
+        """The step or, where the rows are too few to show one, their mean distance."""
+        intervals = self.rows / max(len(self.turbines), 1) - 1
+        if self.step_s or intervals <= 0:
+            return self.step_s
+        return round(max(self.span.end - 1 - self.span.start, 0) / intervals) or None
 
     @property
     def has_time(self) -> bool:

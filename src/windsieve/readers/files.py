@@ -16,9 +16,10 @@ from windsieve.readers.budget import HeldFrames
 from windsieve.readers.description import Description
 from windsieve.readers.errors import NotReadingsError, errors_named
 from windsieve.readers.joining import join_signals
-from windsieve.readers.known_turbines import without_aliases
+from windsieve.readers.known_turbines import TurbineIds, without_aliases
 from windsieve.readers.scada import as_split, read_unjoined, stacked
 from windsieve.readers.turbine_units import check_units
+from windsieve.schema.channels import MEASURED
 
 
 @dataclass
@@ -38,9 +39,10 @@ def read_files(
     """The rows of the files that can be read, with each turbine under its id."""
     found, frames, held = FileSet(), {}, HeldFrames()
     lacking: dict[Path, Description] = {}
+    ids = TurbineIds(settings)
 
     def read(path: Path, how: ReadOptions) -> None:
-        frames[path], found.descriptions[path] = read_unjoined(path, how, settings.rated_power_kw)
+        frames[path], found.descriptions[path] = read_unjoined(path, how, ids.rated_power_kw)
 
     for path in paths:
         try:
@@ -48,11 +50,11 @@ def read_files(
         except InputError as error:
             found.refused[path] = error
             if isinstance(error, NotReadingsError) and len(paths) > 1:
-                lacking |= as_split(path, options(path), settings.rated_power_kw)
+                lacking |= as_split(path, options(path), ids.rated_power_kw)
         else:
             held.append(frames[path])
     described = found.descriptions
-    coarse = {p: one for p, one in described.items() if siblings.is_coarse(p.name, one.step_s)}
+    coarse = {p: one for p, one in described.items() if siblings.is_coarse(p.name, one.spacing_s)}
     verdicts = siblings.judge(coarse, lacking, [described[p] for p in described if p not in coarse])
     for path in verdicts.summaries:
         found.warnings.append(f"{path} only sums up the other files, and is not read")
@@ -76,19 +78,20 @@ def read_files(
     )
     rows = without_aliases(stacked([frames[path] for path in described]), settings)
     found.readings = join_signals(rows, split)
-    found.warnings += _judge_units(found, settings, options)
+    found.warnings += _judge_units(found, ids, options)
     return found
 
 
 def _judge_units(
-    found: FileSet, settings: FleetSettings, options: Callable[[Path], ReadOptions]
+    found: FileSet, ids: TurbineIds, options: Callable[[Path], ReadOptions]
 ) -> list[str]:
     files, warnings = defaultdict(list), []
     for path, one in found.descriptions.items():
         for name in one.turbines:
-            files[settings.turbine_id(name)].append((one, options(path)))
-    for name, rows in found.readings.groupby("turbine_id").indices.items():
-        turbine_id, own = str(name), found.readings.iloc[rows, :4]
-        rated_kw = settings.rated_power_kw(turbine_id)
+            files[ids(name)].append((one, options(path)))
+    measured = found.readings[["timestamp", *MEASURED]]
+    for key, own in measured.groupby(found.readings["turbine_id"]):
+        turbine_id = str(key)
+        rated_kw = ids.rated_power_kw(turbine_id)
         warnings += check_units(turbine_id, own, rated_kw, files[turbine_id])
     return warnings

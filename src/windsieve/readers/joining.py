@@ -1,5 +1,7 @@
 """Signals that come in different rows, joined on turbine and time."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -14,9 +16,9 @@ def join_signals(rows: pd.DataFrame, split: Mask) -> pd.DataFrame:
 
     Each signal has its latest value. A row with neither wind nor power only fills in the others.
     """
-    split = split & rows["timestamp"].notna().to_numpy()
     if not split.any():
         return rows
+    split = split & rows["timestamp"].notna().to_numpy()
     rows = rows.reset_index(drop=True)
     moments = pd.Series(_moments(rows))
     pieces = rows[split].groupby(moments[split], sort=False)
@@ -29,7 +31,7 @@ def join_signals(rows: pd.DataFrame, split: Mask) -> pd.DataFrame:
     if spare.any():
         given = whole[spare].reindex(moments[~split]).set_axis(others.index)
         filled = [name for name in rows if name not in (*PROVENANCE, "other_channels")]
-        others = others.assign(**{name: others[name].fillna(given[name]) for name in filled})
+        others = others.assign(**{str(name): others[name].fillna(given[name]) for name in filled})
     last = rows.index.to_series()[split].groupby(moments[split], sort=False).max()
     whole = whole[~spare].set_axis(pd.Index(last[~spare]))
     return pd.concat([others, whole[rows.columns]]).sort_index().reset_index(drop=True)
@@ -48,12 +50,12 @@ def _moments(rows: pd.DataFrame) -> Ints:
     for name in rows.columns.intersection([*MEASURED, *CHANNELS]):
         read_at = times.where(rows[name].notna()).groupby(minutes)
         fast |= (read_at.transform("min") < read_at.transform("max")).to_numpy()
-    return times.groupby([minutes, times.where(fast)], dropna=False).ngroup().to_numpy(np.int64)
+    return np.asarray(times.groupby([minutes, times.where(fast)], dropna=False).ngroup(), np.int64)
 
 
 def _merged_maps(
-    maps: "pd.Series[object]", moments: "pd.Series[int]", order: "pd.Index[int]"
-) -> "pd.Series[object]":
+    maps: "pd.Series[Any]", moments: "pd.Series[int]", order: "pd.Index[int]"
+) -> "pd.Series[Any]":
     """The stored channels that have no column of their own, from all rows of each moment."""
     merged: dict[int, dict[str, str]] = {}
     maps = maps.dropna()

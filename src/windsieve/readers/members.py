@@ -35,7 +35,7 @@ class Members:
         coarse: dict[str, Description] = {}
         for part, plan, turbine in self._plans(self._options):
             with self._noting_refusal(part):
-                if part.member and siblings.is_coarse(part.member, plan.step_s()):
+                if part.member and siblings.is_coarse(part.member, plan.spacing_s()):
                     coarse[part.member] = self._described(part, plan, turbine)
                 else:
                     yield from self._take(part, plan, turbine)

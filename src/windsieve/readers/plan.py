@@ -35,7 +35,7 @@ from windsieve.readers.errors import NeedsOptionError, NotReadingsError
 from windsieve.readers.formats.table import FirstPass, RawTable, first_pass
 from windsieve.readers.logs.status_log import is_log
 from windsieve.readers.time.repeats import check_one_farm, distinguishing_column, restarting_column
-from windsieve.readers.time.stamps import DAY
+from windsieve.readers.time.stamps import DAY, SECOND
 from windsieve.readers.time.time_columns import choose_time
 from windsieve.readers.time.time_reader import TimeReader, check_clock, usual_step_s
 from windsieve.schema.channels import CHANNELS, MEASURED
@@ -75,12 +75,16 @@ class ReadingPlan:
         powers = (group.numeric.get(POWER) for group in self.groups)
         return any(power and power.unit in ENERGY for power in powers)
 
-    def step_s(self) -> int | None:
-        """The step of its first rows."""
+    def spacing_s(self) -> int | None:
+        """The step of its first rows or, if they show none, their least distance."""
         head = self.first_pass.head
         if not self.time_reader:
             return None
-        return usual_step_s(self.time_reader.written(head)[0], _codes(head, self.turbine_col))
+        times = self.time_reader.written(head)[0]
+        if step_s := usual_step_s(times, _codes(head, self.turbine_col)):
+            return step_s
+        distances = np.diff(np.unique(times[np.isfinite(times)]))
+        return int(distances.min() / SECOND) if len(distances) else None
 
 
 def check_readings(header: Header, options: ReadOptions) -> None:

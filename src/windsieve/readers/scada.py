@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -152,7 +152,7 @@ def _averaged(items: Items, minutes: float | None) -> Items:
     for frame in averaged(frames(), minutes):
         counter.add(_as_batch(frame, lambda _: None))
         yield frame
-    counts = counter.counts() | {"step_s": round(minutes * 60)}
+    counts: dict[str, Any] = counter.counts() | {"step_s": round(minutes * 60)}
     yield replace(descriptions[0], **counts, averaged_from_rows=descriptions[0].rows)
 
 

@@ -5,21 +5,25 @@ The tables of an archive, the files of a command and those of a workspace are ju
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path, PurePath
 from typing import Generic, NamedTuple, TypeVar
 
-from windsieve.days import DAY_S, HOUR_S, Span
+from windsieve.days import DAY_S, HOUR_S, hull
 from windsieve.errors import InputError
 from windsieve.readers.columns.given import SETTINGS, option_of
 from windsieve.readers.columns.names import parse, penalty
 from windsieve.readers.description import Description
 from windsieve.schema.channels import MEASURED
 
-_Key = TypeVar("_Key")
-_SUMMARY = re.compile(r"summary|daily|monthly|tages|monats|journali|mensuel|[日月]报|汇总", re.I)
+_Key = TypeVar("_Key", str, Path)
+_SUMMARY = re.compile(
+    r"summary|hourly|daily|monthly|tages|monats|journali|mensuel|[日月]报|汇总", re.I
+)
 #: Hourly means are a summary if finer readings cover this share of their time.
 _COVERED_SHARE = 0.9
+#: A row for each of this many days is no chance.
+_FEW_DAYS = 3
 
 
 class Verdicts(NamedTuple, Generic[_Key]):
@@ -30,9 +34,9 @@ class Verdicts(NamedTuple, Generic[_Key]):
     summaries: list[_Key]
 
 
-def is_coarse(name: str, step_s: int | None) -> bool:
+def is_coarse(name: str, spacing_s: int | None) -> bool:
     """Whether a table may be a summary, and so must wait until the others are read."""
-    return step_s >= HOUR_S if step_s else bool(_SUMMARY.search(name))
+    return spacing_s >= HOUR_S if spacing_s else bool(_SUMMARY.search(name))
 
 
 def judge(
@@ -43,13 +47,19 @@ def judge(
     """`lacking` are the tables that can be read only with `split_signals`."""
     if not (coarse or lacking):
         return Verdicts({}, [])
-    whole = [*taken, *coarse.values()]
+    whole: list[Description] = [*taken, *coarse.values()]
     others = _by_turbine([*whole, *lacking.values()])
-    parts = {key: one for key, one in lacking.items() if _completes(one, _mates(one, others))}
+    parts: dict[_Key, Description] = {
+        key: one for key, one in lacking.items() if _completes(one, _mates(one, others))
+    }
     finer = _by_turbine(one for one in (*whole, *parts.values()) if _measured(one))
-    summaries = [key for key, one in {**coarse, **parts}.items() if _sums_up(one, finer)]
+    summaries = [
+        key for key, one in {**coarse, **parts}.items() if _sums_up(PurePath(key).name, one, finer)
+    ]
     parts = {key: one for key, one in parts.items() if key not in summaries}
-    split: dict[str, object] = {"split_signals": True, **_settled_rivals(list(parts.values()))}
+    kept = [*(one for one in taken if one.split), *parts.values()]
+    rivals = _settled_rivals(kept, parts.values())
+    split: dict[str, object] = {"split_signals": True, **rivals}
     alone: dict[_Key, dict[str, object]] = {key: {} for key in coarse if key not in summaries}
     return Verdicts(alone | dict.fromkeys(parts, split), summaries)
 
@@ -105,8 +115,8 @@ def _completes(one: Description, mates: Sequence[Description]) -> bool:
     given_whole = any(
         _measured(other) == both
         and not other.split
-        and _span(other).overlaps(_span(one))
-        and (other.step_s or DAY_S) <= (one.step_s or 0)
+        and other.span.overlaps(one.span)
+        and (other.spacing_s or DAY_S) <= (one.spacing_s or 0)
         for other in mates
     )
     return not given_whole and any(
@@ -114,36 +124,43 @@ def _completes(one: Description, mates: Sequence[Description]) -> bool:
     )
 
 
-def _sums_up(one: Description, others: Mapping[str, list[Description]]) -> bool:
-    step_s, span = one.step_s or DAY_S, _span(one)
-    if not is_coarse(" ".join(one.members), one.step_s) and (one.step_s or one.split):
+def _sums_up(name: str, one: Description, others: Mapping[str, list[Description]]) -> bool:
+    if not is_coarse(name, one.spacing_s):
         return False
+    step_s, span = one.spacing_s or DAY_S, one.span
     mates = _mates(one, others)
     if one.turbine_from_stem and not mates and step_s >= DAY_S:  # as a sheet named "Daily" is
         mates = [other for each in others.values() for other in each]
-    finer = [_span(other) for other in mates if (other.step_s or DAY_S) < step_s]
-    if not (finer := [other for other in finer if other.overlaps(span.widened(step_s))]):
+    finer = [
+        other
+        for other in mates
+        if (other.spacing_s or DAY_S) < step_s and other.span.overlaps(span.widened(step_s))
+    ]
+    # A few corrected rows lie far apart too, but have the columns of those that they correct.
+    is_daily = step_s == DAY_S and span.start % HOUR_S == 0 and len(span.days()) >= _FEW_DAYS
+    is_marked = is_daily or one.members or _SUMMARY.search(name)
+    if not finer or (not is_marked and any(other.columns == one.columns for other in finer)):
         return False
-    hull = Span(min(other.start for other in finer), max(other.end for other in finer))
-    covered = span.within(hull.widened(step_s))
+    covered = span.within(hull(other.span for other in finer).widened(step_s))
     return step_s >= DAY_S or (
         covered.end - covered.start >= _COVERED_SHARE * (span.end - span.start)
     )
 
 
-def _settled_rivals(parts: Sequence[Description]) -> dict[str, str]:
+def _settled_rivals(parts: Sequence[Description], new: Collection[Description]) -> dict[str, str]:
     """Where tables give one signal under different names, the setting that names the best."""
     settings, others = {}, _by_turbine(parts)
     for role, setting in SETTINGS.items():
-        having = [one for one in parts if role in one.columns and one.layout == "long"]
-        if len({one.columns[role] for one in having}) < 2:
+        if len({one.columns[role] for one in parts if role in one.columns}) < 2:
             continue
         names = dict.fromkeys(
-            one.columns[role]
-            for one in having
+            rival.columns[role]
+            for one in new
+            if role in one.columns and one.layout == "long"
             for other in _mates(one, others)
             if other.columns.get(role, one.columns[role]) != one.columns[role]
-            and _span(other).overlaps(_span(one))
+            and other.span.overlaps(one.span)
+            for rival in (one, other)
         )
         costs = {name: cost for name in names if (cost := penalty(parse(name), role)) is not None}
         best = [name for name, cost in costs.items() if cost == min(costs.values())]
@@ -153,10 +170,3 @@ def _settled_rivals(parts: Sequence[Description]) -> dict[str, str]:
         if best:
             settings[setting] = best[0]
     return settings
-
-
-def _span(one: Description) -> Span:
-    if not (one.first_time and one.last_time):
-        return Span(0, 0)
-    first, last = (datetime.fromisoformat(t).timestamp() for t in (one.first_time, one.last_time))
-    return Span(int(first), int(last) + 1)

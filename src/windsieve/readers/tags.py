@@ -153,7 +153,7 @@ def _places(keys: list[pa.Array], signal: Ints, alone: Mask) -> Ints:
     frame = pd.DataFrame(dict(enumerate([*codes, np.cumsum(alone) * alone])))
     moment = frame.groupby(list(frame), sort=False).ngroup()
     again = moment.groupby([moment, signal]).cumcount()
-    return moment.groupby([moment, again], sort=False).ngroup().to_numpy(np.int64)
+    return np.asarray(moment.groupby([moment, again], sort=False).ngroup(), np.int64)
 
 
 def _are_bad(header: Header, rows: Block, taken: set[int]) -> Mask:
@@ -164,7 +164,7 @@ def _are_bad(header: Header, rows: Block, taken: set[int]) -> Mask:
     text = as_text(rows.cells[index])
     numbers = pd.to_numeric(text.to_pandas(), errors="coerce").to_numpy(float)
     worded = mask(pc.match_substring_regex(text, "^(bad|invalid)", ignore_case=True))
-    return worded | ((numbers < _OPC_UNCERTAIN) & (_OPC_GOOD in numbers))
+    return worded | (numbers < _OPC_UNCERTAIN) if _OPC_GOOD in numbers else worded
 
 
 def _with_unit(signal: str, units: pa.Array) -> str:

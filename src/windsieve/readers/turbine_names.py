@@ -45,8 +45,8 @@ def default_turbine(
         for name in map(bare, (stem(member.name), *reversed(member.parent.parts))):
             if name and not _is_generic(name):
                 return DefaultTurbine(name, from_stem=True)
-    name = bare(stem(path.name)) or "turbine"
-    return DefaultTurbine(_folder_turbine(path.with_name(f"{name}.csv")) or name, from_stem=True)
+    name = bare(stem(path.name))
+    return DefaultTurbine(_folder_turbine(path, name) or name or "turbine", from_stem=True)
 
 
 def signal_in(title: str) -> str | None:
@@ -71,13 +71,14 @@ def _without_signal(title: str) -> str:
 
 def path_turbine(path: Path, options: ReadOptions) -> str | None:
     """The turbine that the options or the path name. A stem counts only if it is like WT07."""
-    short = re.fullmatch(r"[A-Za-z]{1,3}[ _-]?\d{1,5}", stem(path.name))
-    return named_turbine(path, options) or _folder_turbine(path) or (short[0] if short else None)
+    name = stem(path.name)
+    short = name if re.fullmatch(r"[A-Za-z]{1,3}[ _-]?\d{1,5}", name) else None
+    return named_turbine(path, options) or _folder_turbine(path, name) or short
 
 
-def _folder_turbine(path: Path) -> str | None:
-    """The turbine of a path such as WT07/2024/03/13.csv."""
-    for name in (stem(path.name), *(folder.name for folder in path.absolute().parents)):
+def _folder_turbine(path: Path, own_name: str) -> str | None:
+    """The turbine of a path such as WT07/2024/03/13.csv, of which `own_name` is the 13."""
+    for name in filter(None, (own_name, *(folder.name for folder in path.absolute().parents))):
         if found := TURBINE_NAME.fullmatch(name):
             return found[1] or found[0]
         if not (_is_generic(name.rpartition("=")[2]) or name.isdigit()):

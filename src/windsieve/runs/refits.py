@@ -29,6 +29,7 @@ from windsieve.runs.refit_causes import (
     settings_id,
     successors,
 )
+from windsieve.runs.units import check_stored_units
 from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table, screened_table
 from windsieve.store.readings import EVERY_FILE, ReadingsIndex, hull
@@ -125,6 +126,7 @@ def _fit(
     def fit(one: PlannedFit) -> Reference:
         window, for_modes = one.window, one.for_modes(every, declared)
         readings = load_true_readings(workspace, turbine_id, window, max(files))
+        check_stored_units(workspace, turbine_id, readings)
         seen_s[window] = fitting.covered_s(window, fitting.days_of(readings))
         if readings.empty:  # the step can still be learned
             latest = Span(available.end - 30 * DAY_S, available.end)

@@ -1,5 +1,6 @@
 """The `files` table: what was ingested, how it was read, and what is still to be merged."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -74,6 +75,11 @@ class Entry:
     @property
     def active(self) -> bool:
         return self.status == "ingested"
+
+    @property
+    def is_split(self) -> bool:
+        """Whether its rows are joined with the others of their time."""
+        return bool(json.loads(self.description).get("split"))
 
     @property
     def changed_at(self) -> datetime:

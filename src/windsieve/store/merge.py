@@ -11,7 +11,7 @@ from windsieve.store import originals
 from windsieve.store.day_digests import day_digests
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
 from windsieve.store.partitions import Footer, Partitions
-from windsieve.store.readings import CLEANABLE, in_ingest_order, ranks_in
+from windsieve.store.readings import CLEANABLE, in_ingest_order, ranks_in, split_in
 from windsieve.store.staging import staged_schema
 from windsieve.store.workspace import Workspace
 
@@ -88,10 +88,13 @@ def _merge_year(
     ranks = ranks_in(footer) | {entry.file_id: entry.rank for entry in arriving if entry.rank}
     rows = in_ingest_order(rows, ranks)
     contents |= {entry.file_id: entry.content for entry in arriving}
-    partitions.write(year, rows, _footer(rows, kind, contents, ranks))
+    split = (split_in(footer) - set(changed)) | {one.file_id for one in arriving if one.is_split}
+    partitions.write(year, rows, _footer(rows, kind, contents, ranks, split))
 
 
-def _footer(rows: pa.Table, kind: str, contents: dict[int, str], ranks: dict[int, int]) -> Footer:
+def _footer(
+    rows: pa.Table, kind: str, contents: dict[int, str], ranks: dict[int, int], split: set[int]
+) -> Footer:
     """Which files the rows come from, and a digest of each day. `rows` is in order of file."""
     file_ids = rows["file_id"].to_numpy()
     times = epoch_seconds(rows[TABLES[kind].time_column].to_pandas())
@@ -102,6 +105,8 @@ def _footer(rows: pa.Table, kind: str, contents: dict[int, str], ranks: dict[int
     }
     for file_id in files.keys() & ranks.keys():
         files[file_id]["rank"] = ranks[file_id]
+    for file_id in files.keys() & split:
+        files[file_id]["split"] = True
     if kind != "readings":
         return {"files": files}
     valued = times[rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)]

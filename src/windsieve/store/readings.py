@@ -1,6 +1,6 @@
 """A turbine's merged readings, and what their footers say without reading a row."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from windsieve import engine
 from windsieve.days import ALWAYS, Span
+from windsieve.days import hull as hull
+from windsieve.readers.joining import join_signals
 from windsieve.schema.channels import CHANNELS, MEASURED
 from windsieve.store.partitions import Footer, Partitions
 from windsieve.store.workspace import Workspace
@@ -42,13 +44,6 @@ class ReadingsIndex(NamedTuple):
     """Readings outside this span are held aside, and are in none of the above but `years`."""
 
 
-def hull(spans: Iterable[Span]) -> Span:
-    """The shortest span that holds all of `spans`; an empty one if there are none."""
-    spans = list(spans)
-    starts, ends = [span.start for span in spans], [span.end for span in spans]
-    return Span(min(starts, default=0), max(ends, default=0))
-
-
 def readings_index(workspace: Workspace, turbine_id: str) -> ReadingsIndex:
     footers = Partitions(workspace, "readings", turbine_id).footers()
     footers.pop(0, None)
@@ -71,17 +66,22 @@ def load_readings(
     *,
     measured_only: bool = False,
 ) -> pd.DataFrame:
-    """The readings in `span`, in order of ingest and then of line."""
+    """The readings in `span`, in order of ingest and then of line, with split signals joined."""
     columns = ("timestamp", *MEASURED) if measured_only else CLEANABLE
     partitions = Partitions(workspace, "readings", turbine_id)
     rows = partitions.read(span, (*columns, *_ORDER))
     ranks: dict[int, int] = {}
+    split: set[int] = set()
     for path in partitions.paths(span):
-        ranks |= ranks_in(partitions.footer(int(path.stem)))
+        footer = partitions.footer(int(path.stem))
+        ranks |= ranks_in(footer)
+        split |= split_in(footer)
     wanted = span.holds(rows["timestamp"].to_pandas()) & (
         rows["file_id"].to_numpy() <= last_file_id
     )
-    return engine.to_frame(in_ingest_order(rows, ranks, wanted).drop_columns(list(_ORDER)))
+    rows = in_ingest_order(rows, ranks, wanted)
+    readings = engine.to_frame(rows.drop_columns(list(_ORDER)))
+    return join_signals(readings, np.isin(rows["file_id"].to_numpy(), list(split)))
 
 
 def load_times(workspace: Workspace, turbine_id: str, years: Sequence[int]) -> pd.DataFrame:
@@ -96,6 +96,11 @@ def load_times(workspace: Workspace, turbine_id: str, years: Sequence[int]) -> p
 def ranks_in(footer: Footer) -> dict[int, int]:
     """For each file that has grown, the file in whose place it stands."""
     return {int(key): one["rank"] for key, one in footer.get("files", {}).items() if "rank" in one}
+
+
+def split_in(footer: Footer) -> set[int]:
+    """The files whose rows may hold only some of the signals."""
+    return {int(key) for key, one in footer.get("files", {}).items() if "split" in one}
 
 
 def in_ingest_order(

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from windsieve import engine
 from windsieve.cleaning.far_times import in_future
 from windsieve.schema.columns import TABLES, schema
+from windsieve.schema.text import TEXT
 from windsieve.store.ledger import Entry, Share
 from windsieve.store.partitions import conform
 
@@ -33,10 +34,10 @@ class Staging:
     """
 
     def __init__(
-        self, path: Path, entry: Entry, aliases: Mapping[str, str], admit_future: bool
+        self, path: Path, entry: Entry, turbine_id: Callable[[str], str], admit_future: bool
     ) -> None:
         self._admit_future = admit_future
-        self._path, self._entry, self._aliases = path, entry, aliases
+        self._path, self._entry, self._turbine_id = path, entry, turbine_id
         fields = staged_schema(entry.kind)
         self._writer = pq.ParquetWriter(path, fields, use_dictionary=["turbine_id", "file"])
         self._rows = 0
@@ -56,9 +57,11 @@ class Staging:
             entry.content = hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
     def add(self, batch: pd.DataFrame) -> None:
-        entry = self._entry
+        entry, names = self._entry, batch["turbine_id"]
         batch = batch.assign(
-            turbine_id=batch["turbine_id"].replace(dict(self._aliases)),
+            turbine_id=names.map({name: self._turbine_id(name) for name in names.unique()}).astype(
+                TEXT
+            ),
             file_id=entry.file_id,
             file=entry.name,
             row_in_file=np.arange(self._rows, self._rows + len(batch)) + 1,

@@ -19,6 +19,7 @@ from windsieve.config.overrides import TEMPLATE, Override
 from windsieve.days import Span
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError, InputError
+from windsieve.readers.known_turbines import TurbineIds
 from windsieve.readers.overrides import load_overrides
 from windsieve.readers.settings import load_settings
 from windsieve.schema.terms import Terms
@@ -149,7 +150,7 @@ class Workspace:
 
     def find_turbine(self, name: str, known: set[str]) -> str:
         """The turbine among `known` that has this name or alias."""
-        turbine_id = self.settings.aliases().get(name, name)
+        turbine_id = TurbineIds(self.settings, known)(name)
         if turbine_id not in known:
             near = get_close_matches(name, known, n=5, cutoff=0)
             hint = f"The nearest names are {', '.join(near)}." if near else "There are none yet."

@@ -36,7 +36,7 @@ POWER_DECOYS = """Theoretical_Power_Curve (KWh)|PREPOWER|Power forecast|Reactive
     P_min|ActivePowerMax|ActivePowerSD|Power; Standard deviation (kW)|Blindleistung|
     Puissance réactive|Potencia teórica|无功功率|理论功率|Grd_Prod_PsblePwr_Avg|
     Power setpoint|Sollleistung|Power factor|Power (kVA)|
-    Energy (kWh)|Rated power|Available power|power_clean_kw|WTUR_VAr|Power maxval|功率(万kW)"""
+    Rated power|Available power|power_clean_kw|WTUR_VAr|Power maxval|功率(万kW)"""
 WIND_DECOYS = """Ws_max|WindSpeed_Std|Wind direction|Rotor speed|Amb_WindSpeed_Est_Avg|Wind gust|
     Long Term Wind (m/s)|预测风速|最大风速|Windrichtung|Wind speed forecast|Wind (Bft)"""
 

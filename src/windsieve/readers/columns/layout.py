@@ -25,8 +25,6 @@ from windsieve.schema.channels import CHANNELS, MEASURED
 WIND, POWER = MEASURED
 LABELS = {WIND: "wind speed", POWER: "active power"}
 _ENERGY = "energy_kwh"
-#: The channels that are one column each.
-_PLAIN_CHANNELS = [role for role in CHANNELS if role != DIRECTION]
 #: Two columns measure the same thing if they differ by less than this share plus this amount.
 _ALIKE_SHARE = 0.1
 _ALIKE = {WIND: 0.5, POWER: 0.0}
@@ -99,7 +97,7 @@ class ColumnChooser:
                 raise InputError("--wind-col and --power-col name the same column.")
             self._add(group, POWER, power, own[power], options.power_unit)
         rest = {index: name for index, name in (own | shared).items() if index not in (wind, power)}
-        for role in _PLAIN_CHANNELS:
+        for role in (role for role in CHANNELS if role != DIRECTION):
             if (index := given_column(role, self._header, rest, tag, options)) is not None:
                 self._add_given(group, role, index, rest.pop(index))
         group.direction = self._directions.choose(
@@ -108,8 +106,26 @@ class ColumnChooser:
         self.warnings += group.direction.warnings
         if group.direction.compass:
             del rest[group.direction.compass.index]
+        self._find_channels(group, rest, set(shared), familiar)
+        taken: set[str] = set()
+        for index in sorted(rest):
+            name = self._header.untagged(index, tag if index in own else None)
+            if not is_unnamed(name):
+                group.extras[_unique_name(name, taken)] = index
+        return group
+
+    def _find_channels(
+        self,
+        group: TurbineColumns,
+        rest: dict[int, ColumnName],
+        shared: set[int],
+        familiar: frozenset[str],
+    ) -> None:
+        """Move the channels that no option names from `rest` to the group."""
         summed = {column.index for column in group.direction.sources}
-        for role in (role for role in _PLAIN_CHANNELS if not given_name(role, options)):
+        for role in CHANNELS:
+            if role == DIRECTION or given_name(role, self._options):
+                continue
             fits = [fit for fit in ranked(rest, role, familiar) if fit[1] not in summed]
             for _, index in sorted(fits, key=lambda fit: fit[1] in shared):
                 if index in shared and (rest[index].unknown or not RULES[role].farm_wide):
@@ -117,12 +133,6 @@ class ColumnChooser:
                 if self._add_channel(group, role, index, rest[index]):
                     del rest[index]
                     break
-        taken: set[str] = set()
-        for index in sorted(rest):
-            name = self._header.untagged(index, tag if index in own else None)
-            if not is_unnamed(name):
-                group.extras[_unique_name(name, taken)] = index
-        return group
 
     def _add(
         self, group: TurbineColumns, role: str, index: int, name: ColumnName, given: str | None

@@ -146,7 +146,7 @@ class ColumnFormats:
         """Those of a column's sampled values that are not zero or any code for "no value"."""
         values = self.values(index)
         codes = is_among(values, HIGH_SENTINELS + _LOW_SENTINELS)
-        return values[np.isfinite(values) & (values != 0) & ~codes]
+        return np.extract(np.isfinite(values) & (values != 0) & ~codes, values)
 
     def _check_decimal(self, name: ColumnName, cells: pa.Array) -> None:
         if self.decimal is None and (example := doubtful_comma(cells)):

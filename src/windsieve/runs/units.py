@@ -1,0 +1,32 @@
+"""The units of a turbine's stored readings, judged on all of them."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from windsieve.config.reading import ReadOptions
+from windsieve.errors import InputError
+from windsieve.readers.description import Description
+from windsieve.readers.turbine_units import check_units
+from windsieve.store.ledger import entries_of
+from windsieve.store.workspace import SETTINGS_FILE, Workspace
+
+
+def check_stored_units(workspace: Workspace, turbine_id: str, readings: pd.DataFrame) -> None:
+    """Refuse readings whose files, one by one, were too short to show a wrong unit."""
+    settings = workspace.settings
+    files = [
+        (
+            Description.from_dict(json.loads(entry.description)),
+            settings.read_options(Path(entry.path), ReadOptions.parse(json.loads(entry.options))),
+        )
+        for entry in entries_of(workspace, turbine_id)
+        if entry.active and entry.kind == "readings"
+    ]
+    try:
+        check_units(turbine_id, readings, settings.rated_power_kw(turbine_id), files)
+    except InputError as error:
+        raise InputError(
+            f"{error} Set that in {SETTINGS_FILE}, and run `windsieve ingest --reread`."
+        ) from None

@@ -1,0 +1,105 @@
+"""Files that are judged with the others of their turbines."""
+
+import unicodedata
+
+import numpy as np
+import pytest
+
+from tests.workspaces import (
+    add_settings,
+    assert_same_rows,
+    between,
+    catch_up,
+    filled,
+    ingest,
+    new_workspace,
+    one,
+    save,
+    scada,
+    sql,
+)
+from windsieve.errors import InputError
+from windsieve.ingest.withdrawal import withdraw
+
+KEYS = ["turbine_id", "timestamp"]
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return new_workspace(tmp_path / "farm")
+
+
+def test_signals_in_several_files_give_the_rows_of_one_file(workspace, tmp_path):
+    rows = scada(5).assign(temperature_c=4.0, oil=61.0, voltage=690.0)
+    early, late = between(rows, end="2023-11-14"), between(rows, "2023-11-14")
+    tables = {"wind": ["wind_speed_ms", "oil"], "power": ["power_kw", "voltage"]}
+    save(early[KEYS + tables["wind"]], workspace.inbox / "wind 1.csv")
+    assert "--power-col" in ingest(workspace).refused["inbox/wind 1.csv"]
+    save(early[KEYS + tables["power"]], workspace.inbox / "power 1.csv")
+    assert not ingest(workspace).refused
+    for name, signals in tables.items():  # now each may come alone
+        save(late[KEYS + signals], workspace.inbox / f"{name} 2.csv")
+        assert not ingest(workspace).refused
+    save(rows[[*KEYS, "temperature_c"]], workspace.inbox / "air.csv")
+    catch_up(workspace)
+    assert_same_rows(workspace, filled(tmp_path / "whole", rows))
+
+    withdraw(workspace, "air.csv")
+    ingest(workspace, reread=True)
+    catch_up(workspace)
+    assert one(workspace, "SELECT count(temperature_c) FROM cleaned") == 0
+    assert one(workspace, "SELECT count(power_kw) FROM cleaned") == rows["power_kw"].count()
+
+
+def test_a_summary_beside_its_readings_is_refused_and_one_alone_is_not(workspace):
+    rows = scada(15).set_index(KEYS[1])
+    daily = rows.groupby("turbine_id").resample("1D").mean(numeric_only=True).reset_index()
+    save(daily, workspace.inbox / "a.csv")
+    save(daily.assign(turbine_id="T2"), workspace.inbox / "b.csv")
+    save(rows.reset_index(), workspace.inbox / "c.csv")
+    assert list(ingest(workspace).refused) == ["inbox/a.csv"]
+    counts = sql(workspace, "SELECT count(*) FROM readings GROUP BY turbine_id ORDER BY turbine_id")
+    assert counts.iloc[:, 0].tolist() == [len(rows), 15]
+
+
+@pytest.mark.parametrize("corrected", [slice(0, None, 6), [72, 216], [5]])
+def test_a_few_corrected_rows_are_no_summary(workspace, corrected):
+    ingest(workspace, save(scada(3), workspace.inbox / "1.csv"))
+    save(scada(3).iloc[corrected].assign(power_kw=7.0), workspace.inbox / "2.csv")
+    assert len(ingest(workspace).taken) == 1
+
+
+def test_daily_files_in_knots_stop_the_run_until_the_unit_is_set(workspace):
+    rows = scada(16).rename(columns={"wind_speed_ms": "wind"})
+    for day, own in rows.groupby(rows["timestamp"].dt.date):
+        save(own.assign(wind=own["wind"] * 3600 / 1852), workspace.inbox / f"{day}.csv")
+    with pytest.raises(InputError, match=r"--wind-unit.*ingest --reread"):
+        catch_up(workspace)
+    workspace = add_settings(workspace, '[[sources]]\npath = "*.csv"\nwind_unit = "knots"')
+    ingest(workspace, reread=True)
+    catch_up(workspace)
+    mean = one(workspace, "SELECT avg(wind_speed_ms) FROM cleaned")
+    assert mean == pytest.approx(rows["wind"].mean(), rel=0.01)
+
+
+def test_fahrenheit_that_shows_only_later_is_refused(workspace):
+    rows = scada(2).pipe(lambda rows: rows.assign(air_temperature=np.linspace(20, 70, len(rows))))
+    save(between(rows, end="2023-11-11"), workspace.inbox / "1.csv")
+    ingest(workspace)
+    save(between(rows, "2023-11-11"), workspace.inbox / "2.csv")
+    assert "set temperature_unit" in ingest(workspace).refused["inbox/2.csv"]
+
+
+def test_an_id_that_is_held_stays_and_its_other_spellings_join_it(workspace, monkeypatch):
+    held, rows = unicodedata.normalize("NFD", "Süd 1"), scada(3)
+    with monkeypatch.context() as released:  # which stored ids as they came
+        released.setattr("windsieve.readers.known_turbines.plain_id", str)
+        ingest(workspace, save(rows[:100].assign(turbine_id=held), workspace.inbox / "1.csv"))
+    save(rows[100:200].assign(turbine_id="Süd 1"), workspace.inbox / "2.csv")
+    save(rows[200:].assign(turbine_id="Süd\u00a01"), workspace.inbox / "3.csv")
+    ingest(workspace)
+    ingest(workspace, reread=True)
+    assert sql(workspace, "SELECT DISTINCT turbine_id FROM readings")["turbine_id"].tolist() == [
+        held
+    ]
+    assert workspace.find_turbine("Süd 1", {held}) == held
