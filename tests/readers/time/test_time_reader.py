@@ -1,10 +1,15 @@
 import time
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from tests.readers.samples import assert_same, sample, standard, utc
+from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
+from windsieve.readers.formats.frames import frame_table
+from windsieve.readers.plan import make_plan
+from windsieve.readers.scada import standardise
 
 SPRING, AUTUMN = sample(start="2024-03-30"), sample(start="2024-10-26")
 
@@ -149,13 +154,90 @@ def test_two_columns_can_be_named_as_the_time(load):
     assert list(rows["timestamp"]) == utc("2024-01-01 10:20")
 
 
-def test_the_end_of_a_range_is_not_taken_for_an_offset(load):
-    lines = [f"2024-01-13,{hour:02}:00-{hour + 1:02}:00,5,9" for hour in range(24)]
-    with pytest.raises(InputError, match="ranges"):
-        load("\n".join(["Date,Time,ws,power", *lines]))
-
-
 @pytest.mark.parametrize("name", ["Date and time", "Fecha y hora", "Logger date", "Time"])
 def test_serials_are_times_under_any_name_of_a_date(load, name):
     rows, _ = load(f"Idle time,{name},ws,power\n40000,45304.5,5,9\n")
     assert list(rows["timestamp"]) == utc("2024-01-13 12:00")
+
+
+YEAR = pd.concat([SPRING, AUTUMN], ignore_index=True)
+FALSE_OFFSETS = {
+    "Z": lambda wall: wall.to_csv(index=False, date_format="%Y-%m-%dT%H:%M:%SZ"),
+    "east": lambda wall: wall.to_csv(index=False, date_format="%Y-%m-%dT%H:%M:%S+10:00"),
+    "west": lambda wall: wall.to_csv(index=False, date_format="%d/%m/%Y %H:%M -05:00"),
+    "letters": lambda wall: wall.to_csv(index=False, date_format="%d.%m.%Y %H:%M UTC"),
+    "note": lambda wall: "# Time zone: UTC+1\n" + wall.to_csv(index=False),
+    "name": lambda wall: wall.rename(columns={"timestamp": "Time (UTC)"}),
+    "epoch": lambda wall: wall.assign(timestamp=wall["timestamp"].dt.as_unit("s").astype("int64")),
+}
+
+
+@pytest.mark.parametrize("kind", FALSE_OFFSETS)
+def test_a_false_offset_is_pointed_out_and_can_be_ignored(load, kind):
+    content = FALSE_OFFSETS[kind](on_the_wall(YEAR))
+    assert "--ignore-offsets" in load(content)[1].warnings[0]
+    assert load(FALSE_OFFSETS[kind](YEAR))[1].warnings == ()
+    rows, description = load(content, ignore_offsets=True, timezone="Europe/Paris")
+    assert_same(rows, standard(YEAR))
+    assert (description.zone, description.warnings) == ("Europe/Paris", ())
+
+
+@pytest.mark.parametrize("false", ["UTC", "+01:00", "Asia/Tokyo"])
+def test_a_typed_zone_can_be_ignored(load, false):
+    wall = on_the_wall(YEAR)
+    frame = wall.assign(timestamp=wall["timestamp"].dt.tz_localize(false))
+    options = {"ignore_offsets": True, "timezone": "Europe/Paris"}
+    assert_same(load(frame.to_parquet(), "T1.parquet", **options)[0], standard(YEAR))
+    rows, _ = standardise(frame, ReadOptions(turbine_id="T1", **options), lambda _: 2000)
+    assert_same(rows, standard(YEAR))
+
+
+def test_true_offsets_that_change_get_no_advice(load):
+    zoned = YEAR["timestamp"].dt.tz_localize("UTC").dt.tz_convert("Europe/Paris")
+    rows, description = load(YEAR.assign(timestamp=zoned))
+    assert_same(rows, standard(YEAR))
+    assert description.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "%Y/%m/%d %H/%M/%S",
+        "%d/%m/%Y %H/%M",
+        "%Y/%m/%d/%H/%M/%S",
+        "%Y_%m_%d_%H_%M_%S",
+        "%Y.%m.%d.%H.%M",
+        "%Y-%m-%d %Hh%Mm%Ss",
+        "%m/%d/%Y %I/%M/%S %p",
+    ],
+)
+def test_a_clock_may_have_other_marks_than_colons(load, pattern):
+    assert_same(load(SPRING.to_csv(index=False, date_format=pattern))[0], standard(SPRING))
+
+
+@pytest.mark.parametrize("pattern", ["%H/%M/%S", "%H/%M", "%H-%M-%S", "%H.%M.%S", "%Hh%M"])
+def test_so_may_a_clock_in_a_column_of_its_own(load, pattern):
+    times = SPRING["timestamp"].dt
+    frame = SPRING.drop(columns="timestamp").assign(
+        Date=times.strftime("%Y/%m/%d"), Time=times.strftime(pattern)
+    )
+    assert_same(load(frame)[0], standard(SPRING))
+
+
+def periods_of(minutes, **options):
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(minutes, "min")
+    frame = pd.DataFrame({"time": times, "wind_speed": 5.0, "power": 9.0})
+    reader = make_plan(frame_table(frame), ReadOptions(**options), "T1").time_reader
+    starts = times.as_unit("us").asi8.astype(float)
+    return (reader.periods_s(starts, np.zeros(len(starts), int), ["T1"]) / 60).tolist()
+
+
+def test_each_start_has_its_period_across_a_gap_and_a_change_of_step():
+    minutes = np.r_[np.arange(0, 600, 10), np.arange(700, 1440, 10), np.arange(1440, 1800, 6)]
+    assert periods_of(minutes) == [10] * 134 + [6] * 60
+
+
+def test_one_start_cannot_show_its_period():
+    with pytest.raises(InputError, match="--period-minutes"):
+        periods_of([0])
+    assert periods_of([0], period_minutes=15) == [15]

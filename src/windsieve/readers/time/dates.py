@@ -55,12 +55,14 @@ _CLOCK = re.compile(
     r"(?::(?P<s>\d\d?)(?:[.,:](?P<f>\d+))?)?(?!\d)"
     rf" ?(?P<half>{_HALF})? ?(?P<zone>{_ZONE})?(?: ?uhr|\[[\w/]+\]| utc)?"
 )
-#: A date followed by a time of day without colons: 00.10, 00h10, 0010, 0时10分.
+#: A date followed by a time of day without colons: 00.10, 00/10/00, 00h10, 0010, 0时10分.
 _BARE_CLOCK = re.compile(
-    r"(\d{8}|\d+[-/. 年]\w+[-/. 月]\d+日?)[t _\-日]+"
-    r"(\d\d?)(?:[.h\-_ 时]?(\d\d?)(?:[.\-_ 分]?(\d\d)(?:[.,]0+)?)?)?"
-    rf"[分秒时]? ?((?:{_HALF})? ?(?:{_ZONE})?)"
+    r"(\d{8}|\d+[-/._ 年][^\W_]+[-/._ 月]\d+日?)[t _\-/.,日]+"
+    r"(\d\d?)(?:[.h\-_/ 时点]?(\d\d?)(?:[.m\-_/ 分]?(\d\d?)(?:[.,]0+)?)?)?"
+    rf"[分秒时hms]? ?((?:{_HALF})? ?(?:{_ZONE})?)"
 )
+#: The same, in a column of its own. With one dot it would be a number.
+_MARKED_CLOCK = re.compile(r"(\d\d?)(?:[h/_\-时]|\.(?=\d\d\.))(\d\d)(?:[m/_\-.分](\d\d))?[ms分秒]?")
 _NO_DATE = (math.nan,) * len(ORDERS)
 _DAY_OF_1970 = date(1970, 1, 1).toordinal()
 
@@ -108,7 +110,10 @@ def _days(year: str, month: str | int, day: str) -> float:
 
 def parse_clock(text: str) -> TimeOfDay:
     """A time of day on the 24-hour or the 12-hour clock. 24:00 is the day's end."""
-    found = _CLOCK.fullmatch(" ".join(plain(text).split()))
+    text = " ".join(plain(text).split())
+    if marked := _MARKED_CLOCK.fullmatch(text):
+        text = ":".join(marked.groups("0"))
+    found = _CLOCK.fullmatch(text)
     if not found:
         return TimeOfDay(math.nan, math.nan)
     hour, minute, second = (int(found[part] or 0) for part in "hms")

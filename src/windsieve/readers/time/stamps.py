@@ -3,6 +3,7 @@
 Times are microseconds since 1970 in floats, which hold them exactly and have NaN for none.
 """
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from windsieve.arrays import Floats
 from windsieve.days import EXCEL_DAY_OF_1970
 from windsieve.readers.cells import Ints, as_text, blank, is_text, mask
 from windsieve.readers.columns.numbers import NumberFormat
-from windsieve.readers.time.dates import ORDERS, parse_clock, parse_date, split_stamp
+from windsieve.readers.time.dates import ORDERS, parse_clock, parse_date, parse_offset, split_stamp
 
 SECOND = 1e6
 HOUR = 3600 * SECOND
@@ -49,13 +50,17 @@ class Stamps:
 def parse_stamps(cells: pa.Array) -> Stamps:
     """Timestamps, text, Excel serials or epochs."""
     if pa.types.is_timestamp(cells.type):
-        return _from_typed(cells, "typed")
+        zone = cells.type.tz
+        return _from_typed(cells, "typed", _written_offset_s(zone) if zone else np.nan)
     if not is_text(cells):
         return _from_numbers(NumberFormat().parse(cells).values)
     for kind in (pa.timestamp("us"), pa.timestamp("us", "UTC")):
         try:
             cells.slice(0, 20).cast(kind)  # a cast is slow to fail on many cells
-            return _from_typed(cells.cast(kind), "year first")
+            typed = cells.cast(kind)
+            return _from_typed(
+                typed, "year first", _written_offsets_s(cells) if kind.tz else np.nan
+            )
         except pa.ArrowInvalid:
             continue
     numeric = pc.invert(pc.match_substring(cells, ":"))
@@ -87,10 +92,21 @@ def from_fields(year: Floats, month: Floats, day: Floats) -> Floats:
     return np.where(sound & (day <= after - first), (first + day - 1) * DAY, np.nan)
 
 
-def _from_typed(cells: pa.Array, kind: str) -> Stamps:
+def _from_typed(cells: pa.Array, kind: str, offset_s: Floats | float) -> Stamps:
     micros = cells.cast(pa.timestamp("us", cells.type.tz), safe=False).cast(pa.int64())
-    local = micros.to_numpy(zero_copy_only=False).astype(float)
-    return Stamps(local[None], np.full(len(cells), 0.0 if cells.type.tz else np.nan), kind)
+    local = micros.to_numpy(zero_copy_only=False) + np.nan_to_num(offset_s) * SECOND
+    return Stamps(local[None], np.full(len(cells), offset_s), kind)
+
+
+def _written_offsets_s(cells: pa.Array) -> Floats:
+    """The offsets that ISO times end in, which Arrow applies and then forgets."""
+    tails = pc.utf8_slice_codeunits(cells.fill_null(""), -6).dictionary_encode()
+    offsets = np.array([_written_offset_s(tail) for tail in tails.dictionary.to_pylist()], float)
+    return offsets[tails.indices.to_numpy()]
+
+
+def _written_offset_s(text: str) -> float:
+    return (parse_offset(text) or 0.0) if re.search(r"[+-]\d\d(:?\d\d)?$", text) else 0.0
 
 
 def _from_numbers(values: Floats) -> Stamps:

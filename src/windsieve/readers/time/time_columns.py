@@ -16,6 +16,7 @@ from windsieve.readers.cells import Block, as_text, is_text, spread_cells
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ColumnName, ranked
 from windsieve.readers.columns.numbers import NumberFormat
+from windsieve.readers.time.ranges import holds_ranges, range_starts
 from windsieve.readers.time.stamps import (
     DAY,
     HOUR,
@@ -31,6 +32,9 @@ NOMINAL_DAY_ONE = date(2000, 1, 1)
 #: This many cells, from all over a column, tell what kind of thing it holds.
 _SAMPLE_ROWS = 60
 _FIELDS = ("year", "month", "day", "hour", "minute", "second")
+#: All that the name of a column of ranges may mean, as "MTU (CET/CEST)" does.
+_OF_RANGES = {"plain", "period", "utc", "local", "hour", "minute"}
+_YEAR_AND_CLOCK = r"(19|20)\d\d.*\d:\d\d"
 _Kind = Literal["stamp", "date", "clock", "empty", "other"]
 
 
@@ -42,6 +46,9 @@ class TimeColumns:
     day_one: date | None = None
     clock_scale: float | None = None
     """The unit of a time of day that is a number: `DAY`, `HOUR`, or None for hhmm."""
+    ranges: int | None = None
+    """The column whose cells run from a period's start to its end."""
+    ignore_offsets: bool = False
 
     @property
     def first(self) -> int:
@@ -52,8 +59,20 @@ class TimeColumns:
         return "day" in self.parts and "year" not in self.parts
 
     def read(self, block: Block) -> Stamps:
+        stamps = self._written(block)
+        if self.ignore_offsets:
+            return Stamps(stamps.local, np.full(len(block), np.nan), stamps.kind)
+        return stamps
+
+    def _cells(self, block: Block, part: str) -> pa.Array:
+        cells = block.cells[self.parts[part]]
+        if self.parts[part] == self.ranges:
+            return range_starts(cells)
+        return _local_times(cells) if self.ignore_offsets or part == "date" else cells
+
+    def _written(self, block: Block) -> Stamps:
         if "stamp" in self.parts:
-            return parse_stamps(block.cells[self.first])
+            return parse_stamps(self._cells(block, "stamp"))
         fields = {
             part: NumberFormat().parse(block.cells[index]).values
             for part, index in self.parts.items()
@@ -61,7 +80,7 @@ class TimeColumns:
         }
         offsets = np.full(len(block), np.nan)
         if "clock" in self.parts:
-            clock, offsets = _clocks(block.cells[self.parts["clock"]], self.clock_scale)
+            clock, offsets = _clocks(self._cells(block, "clock"), self.clock_scale)
         else:
             scales = {"hour": HOUR, "minute": 60 * SECOND, "second": SECOND}
             clock = sum(
@@ -69,7 +88,7 @@ class TimeColumns:
             )
             clock[(clock < 0) | (clock > DAY)] = np.nan
         if "date" in self.parts:
-            dates = parse_stamps(_local_times(block.cells[self.parts["date"]]))
+            dates = parse_stamps(self._cells(block, "date"))
             return Stamps(np.floor(dates.local / DAY) * DAY + clock, offsets, dates.kind)
         kind = "day number" if self.counts_days else "separate fields"
         return Stamps((self._midnights(fields) + clock)[None], offsets, kind)
@@ -98,11 +117,13 @@ def choose_time(
     if options.time_col and not given:
         return None
     finder = _TimeColumnFinder(sample, names, options)
+    if role == "timestamp":
+        order += [index for index in finder.unnamed_ranges() if index not in order]
     found = finder.assemble(given + [index for index in order if index not in given], given)
     if found or role != "timestamp":
         return found
     # No column is named as a full time, so look for dates in columns with other names.
-    unnamed = [i for i, name in names.items() if not name.meanings - {"plain"} and finder.dated(i)]
+    unnamed = [i for i in names if names[i].meanings <= {"plain", "local"} and finder.dated(i)]
     clocks = [index for index in given or order if finder.kind(index) == "clock"]
     found = finder.assemble(unnamed + clocks, given) if clocks else None
     if found and "clock" in found.parts:
@@ -112,7 +133,11 @@ def choose_time(
             raise InputError(
                 _unusable(header.names[index], sample.cells[index], finder.kind(index))
             )
-    return finder.assemble(unnamed + finder.advancing(), [])
+    found = finder.assemble(unnamed + finder.advancing(), [])
+    for index in [] if found else [*order, *unnamed]:
+        if finder.dated(index) and re.search(_YEAR_AND_CLOCK, finder.example(index)):
+            raise InputError(_unusable(header.names[index], sample.cells[index], "other"))
+    return found
 
 
 def _given(header: Header, wanted: str | None) -> list[int]:
@@ -126,6 +151,10 @@ def _given(header: Header, wanted: str | None) -> list[int]:
         if "+" not in wanted:
             raise
     return [header.find(name.strip(), "--time-col") for name in wanted.split("+")]
+
+
+def _is_end(name: ColumnName) -> bool:
+    return name.meanings & {"start", "end"} == {"end"}
 
 
 def _surely_time(name: ColumnName) -> bool:
@@ -153,14 +182,38 @@ class _TimeColumnFinder:
     def __init__(self, sample: Block, names: dict[int, ColumnName], options: ReadOptions) -> None:
         self._sample, self._names, self._options = sample, names, options
         self._kinds: dict[int, _Kind] = {}
+        self._ranges: dict[int, bool] = {}
 
     def assemble(self, order: list[int], given: list[int]) -> TimeColumns | None:
         """The first way to make whole times of these columns that uses all of `given`."""
         for parts in self._combinations(order, given):
             if set(given) <= set(parts.values()):
                 scale = self._clock_scale(parts["clock"]) if "clock" in parts else None
-                return TimeColumns(parts, self._options.day_one, scale)
+                ranges = next(filter(self._holds_ranges, parts.values()), None)
+                options = self._options
+                return TimeColumns(
+                    parts, options.day_one, scale, ranges, bool(options.ignore_offsets)
+                )
         return None
+
+    def unnamed_ranges(self) -> list[int]:
+        """The columns of ranges that differ from row to row, under names such as MTU."""
+        return [
+            index
+            for index, name in self._names.items()
+            if name.meanings <= _OF_RANGES
+            and self._holds_ranges(index)
+            and (len(self._sample) == 1 or not self._is_constant(index))
+        ]
+
+    def example(self, index: int) -> str:
+        """A column's first value, unless it is one that can be read as a time."""
+        return str(self._cells(index)[0]) if self.kind(index) == "other" else ""
+
+    def _holds_ranges(self, index: int) -> bool:
+        if index not in self._ranges:
+            self._ranges[index] = holds_ranges(self._sample.cells[index])
+        return self._ranges[index]
 
     def _combinations(self, order: list[int], given: list[int]) -> list[dict[str, int]]:
         stamps, dates, clocks = (
@@ -199,14 +252,14 @@ class _TimeColumnFinder:
         if "clock" not in clock:
             return True
         one, other = self._names[date], self._names[clock["clock"]]
-        if ("end" in one.meanings) != ("end" in other.meanings):
+        if _is_end(one) != _is_end(other):
             return False
-        whole = one.meanings & {"time", "stamp"}
+        whole = one.meanings & {"time", "stamp"} and not self._holds_ranges(clock["clock"])
         return not whole or (not other.unknown and self._is_written(clock["clock"]))
 
     def _is_written(self, index: int) -> bool:
         """Whether a column holds clock readings with colons, and not numbers."""
-        return bool(pc.match_substring(as_text(self._cells(index)), ":").true_count)
+        return bool(pc.match_substring_regex(as_text(self._cells(index)), r":|\d[h/]\d").true_count)
 
     def advancing(self) -> list[int]:
         """The columns, such as real_time, that are named as a time and whose dates vary."""
@@ -247,7 +300,8 @@ class _TimeColumnFinder:
         return self._kinds[index]
 
     def _cells(self, index: int) -> pa.Array:
-        return spread_cells(self._sample.cells[index].drop_null(), _SAMPLE_ROWS)
+        cells = spread_cells(self._sample.cells[index].drop_null(), _SAMPLE_ROWS)
+        return range_starts(cells) if self._holds_ranges(index) else cells
 
     def _clock_scale(self, index: int) -> float | None:
         cells = self._sample.cells[index].drop_null()

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from datetime import UTC, tzinfo
+from datetime import UTC, timezone, tzinfo
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.cells import Block, Ints
 from windsieve.readers.columns.header import Header
-from windsieve.readers.columns.names import parse
 from windsieve.readers.time.date_order import choose_order
+from windsieve.readers.time.ranges import MOST_OFFSETS, zone_after
 from windsieve.readers.time.stamps import DAY, HOUR, SECOND, Stamps
+from windsieve.readers.time.stated import stated_edge
 from windsieve.readers.time.time_columns import NOMINAL_DAY_ONE, TimeColumns
 from windsieve.readers.time.zones import WallClock, check_zone_letters, choose_zone, clock_change
-from windsieve.time_grid import Clock, fit_clock, nearest_slot, slots
+from windsieve.time_grid import Clock, fit_clock, periods
 
 #: A few times this far from all others are stray. It is under a year, to catch a mistyped year.
 STRAY_DAYS = 300
@@ -29,8 +30,6 @@ _MOST_SLOTS = 5_000_000
 _STEP_ROWS = 1000
 #: This many rows are checked for times that lack AM and PM or the time of day, or are ranges.
 _CLOCK_ROWS = 5000
-#: A fleet across North America has fewer offsets than this.
-_MOST_OFFSETS = 8
 #: As in "Date (dd/mm/yyyy)" or "Datum [TT.MM.JJJJ]".
 _ORDER_IN_NAME = re.compile(r"(?<![a-z/.-])(?:((?:dd|tt|jj)[/.-]mm)|mm[/.-]dd)[/.-][yja]{2}", re.I)
 
@@ -53,16 +52,23 @@ class TimeReader:
         _check_offsets(self.name, self._stamps.offset_s)
         self._sample_times = local[np.isfinite(local)]
 
-        ends = parse(label).meanings & {"start", "end"} == {"end"}
-        self.stamped_at = options.stamped_at or ("end" if ends else "start")
+        label = " ".join(header.labels[index] for index in columns.parts.values())
+        self._edge = options.stamped_at or stated_edge(header.notes, label) or "start"
+        if columns.ranges is not None:
+            self._edge, label = "start", f"{label} {zone_after(sample.cells[columns.ranges])}"
+            if options.stamped_at == "end":
+                self.warnings.append("its times are ranges, so --stamped-at end was not used")
+        if self._edge == "middle":
+            self.warnings.append("its times mark the middle of each period, and were moved back")
+        self.stamped_at = "end" if self._edge == "end" else "start"
         self._period_s = options.period_minutes and round(options.period_minutes * 60)
         self._clocks: dict[str, Clock] = {}
 
-        self._warned_of_clock_change = False
+        self._warned_of_clock_change = self._is_zone_stated = False
         self._zone: tzinfo | None = None
         self._local_times: WallClock | None = None
         self.zone = "offsets in the file"
-        if self._stamps.kind == "epoch":
+        if self._stamps.kind == "epoch" and not options.ignore_offsets:
             self.zone = "UTC"
         elif (np.isfinite(local) & ~np.isfinite(self._stamps.offset_s)).any():
             self._set_zone(header, label, options)
@@ -75,6 +81,7 @@ class TimeReader:
     def _set_zone(self, header: Header, label: str, options: ReadOptions) -> None:
         self._zone, warnings = choose_zone(header, label, options)
         self.warnings += warnings
+        self._is_zone_stated = bool(self._zone) and str(self._zone) != options.timezone
         self.zone = str(self._zone) if self._zone else "no zone, so UTC"
         check_zone_letters(self._zone, self._stamps.offset_s)
         if self._zone is None and np.isfinite(self._stamps.offset_s).any():
@@ -101,45 +108,61 @@ class TimeReader:
         times = local - np.where(naive, 0, offset_s) * SECOND
         if self._local_times and naive.any():
             times[naive] = self._local_times.to_utc(local[naive], codes[naive], turbines)
-        elif self._zone is None and naive.all():
-            self._warn_of_clock_change(local, codes)
+        self._warn_of_clock_change(local, offset_s, codes)
         faults = {
             "its date is far from all the others (see --admit-far-times)": stray,
             f"the clocks of {self.zone} skipped that time": np.isnan(times) & np.isfinite(local),
         }
-        if self.stamped_at == "end":
-            times -= self._periods_s(times, codes, turbines) * SECOND
+        if self._edge == "end":
+            times -= self._periods_s(times, codes, turbines, backwards=True) * SECOND
+        elif self._edge == "middle":
+            times -= self.periods_s(times, codes, turbines) * SECOND / 2
         return times, faults
 
-    def _warn_of_clock_change(self, local: Floats, codes: Ints) -> None:
+    def periods_s(self, starts: Floats, codes: Ints, turbines: list[str]) -> Floats:
+        """The length of the period that begins at each UTC time, as the time grid will have it."""
+        return self._periods_s(starts, codes, turbines, backwards=False)
+
+    def _warn_of_clock_change(self, local: Floats, offset_s: Floats, codes: Ints) -> None:
+        """Times that are read at one offset all year should not skip or repeat an hour."""
+        offsets = offset_s[np.isfinite(local)]
+        naive = ~np.isfinite(offsets)
+        fixed = self._is_zone_stated and isinstance(self._zone, timezone)
+        if naive.all() and self._zone is None:
+            claim, remedy = "times were read as UTC", "--timezone"
+        elif (naive.all() and fixed) or (not naive.any() and (offsets == offsets[:1]).all()):
+            claim, remedy = "its times claim one offset", "--ignore-offsets with --timezone"
+        else:
+            return
         if not self._warned_of_clock_change and (sign := clock_change(local, codes)):
             self._warned_of_clock_change = True
-            self.warnings.append(
-                f"times were read as UTC, but {sign}, as in local time; if so, give --timezone"
-            )
+            self.warnings.append(f"{claim}, but {sign}, as in local time; if so, give {remedy}")
 
-    def _periods_s(self, ends: Floats, codes: Ints, turbines: list[str]) -> Floats:
-        """The length of the period that each time ends."""
-        lengths = np.full(len(ends), float(self._period_s or 0))
+    def _periods_s(
+        self, times: Floats, codes: Ints, turbines: list[str], *, backwards: bool
+    ) -> Floats:
+        """The length of the period that each time begins, or read `backwards`, ends."""
+        lengths = np.full(len(times), float(self._period_s or 0))
         if self._period_s:
             return lengths
         groups = [
-            (turbines[code], rows, _seconds(ends[rows])) for code, rows in _by_turbine(ends, codes)
+            (turbines[code], rows, _seconds(times[rows]))
+            for code, rows in _by_turbine(times, codes)
         ]
         for turbine, _, seconds in groups:
             if clock := _evident_step(seconds):
                 self._clocks[turbine] = clock
         if groups and not self._clocks:
+            marks = "mark the ends of periods, and there " if backwards else ""
             raise InputError(
-                "its times mark the ends of periods, and there are too few to tell how long a "
-                "period is. Give --period-minutes."
+                f"its times {marks}are too few to tell how long a period is. Give --period-minutes."
             )
+        sign = -1 if backwards else 1
         for turbine, rows, seconds in groups:
-            clock = self._clocks.get(turbine) or next(iter(self._clocks.values()))
-            lengths[rows] = clock.step_s
-            if np.ptp(seconds) < _MOST_SLOTS * min(clock.step_s, 60):
-                starts, steps = slots(seconds, clock, int(seconds.min()), int(seconds.max()))
-                lengths[rows] = steps[np.maximum(nearest_slot(seconds, starts) - 1, 0)]
+            step_s, offset_s = self._clocks.get(turbine) or next(iter(self._clocks.values()))
+            lengths[rows] = step_s
+            if np.ptp(seconds) < _MOST_SLOTS * min(step_s, 60):
+                lengths[rows] = periods(sign * seconds, Clock(step_s, sign * offset_s % step_s))
         return lengths
 
 
@@ -177,11 +200,11 @@ def check_clock(name: str, local: Floats, codes: Ints) -> None:
 
 
 def _check_offsets(name: str, offset_s: Floats) -> None:
-    """Refuse ranges such as 10:00-10:30, which parse as a different offset in each row."""
+    """Refuse ranges among plain times, since 10:00-10:30 parses as a different offset in each row."""
     west = offset_s[offset_s < 0][:_CLOCK_ROWS]
-    if len(np.unique(west)) > _MOST_OFFSETS:
+    if len(np.unique(west)) > MOST_OFFSETS:
         raise InputError(
-            f'"{name}" holds ranges, such as 10:00-10:30. Export it with one time in each row.'
+            f'"{name}" mixes times and ranges, such as 10:00-10:30. Export it in one form.'
         )
 
 

@@ -1,9 +1,8 @@
 """From a wall clock to UTC, through both of the year's clock changes."""
 
-import math
 import re
 from collections import Counter, defaultdict
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -13,24 +12,10 @@ from windsieve.arrays import Floats, Mask
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.readers.cells import Ints
-from windsieve.readers.columns.header import Header, note
-from windsieve.readers.time.dates import parse_offset
+from windsieve.readers.columns.header import Header
 from windsieve.readers.time.stamps import DAY, HOUR, SECOND
+from windsieve.readers.time.stated import offset_among, zone_of, zone_text
 
-#: Windows calls a zone "standard time" even if it changes to summer time.
-_WINDOWS_ZONES = {
-    "gmt standard time": "Europe/London",
-    "w. europe standard time": "Europe/Berlin",
-    "romance standard time": "Europe/Paris",
-    "central europe standard time": "Europe/Budapest",
-    "central european standard time": "Europe/Warsaw",
-    "china standard time": "Asia/Shanghai",
-    "coordinated universal time": "UTC",
-}
-#: A zone's abbreviation in a column's name.
-_LETTERS = re.compile(r"(?<![A-Za-z])([CEW]ES?T|MES?Z|BST|[ECMP][SD]T|AE[SD]T|JST)(?![A-Za-z])")
-#: In a column's name these stand for the zone all year round, with its summer time.
-_ALL_YEAR = {"CET": "CET", "CEST": "CET", "MEZ": "CET", "MESZ": "CET", "BST": "Europe/London"}
 _ZONE_COLUMN = re.compile(r"(utc|gmt|tz|time ?zone)[ _]?offset.*|time[ _]?zone|tz|zeitzone", re.I)
 #: Clocks change on Sunday nights in these months, before this hour.
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)
@@ -42,21 +27,27 @@ def choose_zone(
 ) -> tuple[tzinfo | None, list[str]]:
     """The zone of times without an offset: the one that the file states, else the option's."""
     given = ZoneInfo(options.timezone) if options.timezone else None
-    above = note(header.notes, r"time ?zone|zeitzone|fuseau horaire|zona horaria|时区")
-    in_name = re.search(r"(?<![a-z])(utc|gmt)( ?[+\-−] ?\d\d?(:?\d\d)?)?(?![a-z])", label, re.I)
-    in_name = in_name or re.search(r"(?<=[a-z])(UTC|Utc)$|(?<=[(\[])[A-Z][a-z]+/\w+", label)
-    text = above or (in_name[0] if in_name else None)
-    if text is None and given is None and (letters := _LETTERS.search(label)):
-        text = letters[0]
+    if options.ignore_offsets:
+        return given, []
+    text, letters = zone_text(header.notes, label)
+    text = text or (None if given else letters)
     if text is None:
         unused = [] if given else filter(_ZONE_COLUMN.fullmatch, header.names)
         return given, [f'"{name}" was not applied to the times; see --timezone' for name in unused]
-    stated = _zone(text)
-    if stated is None and given is None:
-        raise InputError(f'its time zone, "{text[:60]}", is not clear. Give --timezone.')
+    stated = zone_of(text)
     if stated and given and str(stated) != str(given):
-        return stated, [f"the file says that its times are in {stated}, so {given} was not used"]
-    return stated or given, []
+        return stated, [
+            f"the file says that its times are in {stated}, so {given} was not used; "
+            "if the file is wrong, give --ignore-offsets"
+        ]
+    if stated or given:
+        return stated or given, []
+    if fixed := offset_among(text):
+        return fixed, [
+            f'its time zone, "{text[:60]}", was read as {fixed} all year; '
+            "if the clock keeps summer time, give --timezone"
+        ]
+    raise InputError(f'its time zone, "{text[:60]}", is not clear. Give --timezone.')
 
 
 def check_zone_letters(zone: tzinfo | None, offset_s: Floats) -> None:
@@ -65,21 +56,6 @@ def check_zone_letters(zone: tzinfo | None, offset_s: Floats) -> None:
         raise InputError(
             "its times name their zone by letters that are not clear. Give --timezone."
         )
-
-
-def _zone(text: str) -> tzinfo | None:
-    if text in _ALL_YEAR:
-        return ZoneInfo(_ALL_YEAR[text])
-    signed = r"(?:utc|gmt)? ?[+\-−] ?[\d:]+"
-    if fixed := re.fullmatch(rf"\(?(utc|gmt|z|[emp]st|aest|jst|{signed})\)?", text.lower()):
-        offset = parse_offset(fixed[1])
-        sound = offset is not None and math.isfinite(offset)
-        return (timezone(timedelta(seconds=offset or 0)) if offset else UTC) if sound else None
-    named = re.search(r"[A-Z]\w+/[\w/+-]+|^[CEW]ET$", text)
-    try:
-        return ZoneInfo(named[0] if named else _WINDOWS_ZONES[text.lower()])
-    except (KeyError, ValueError, OSError):
-        return None
 
 
 def utc_candidates(local: Floats, zone: tzinfo) -> tuple[Floats, Floats]:
@@ -141,7 +117,7 @@ def _second_pass(times: list[float]) -> Mask:
 
 
 def clock_change(local: Floats, codes: Ints) -> str | None:
-    """A day on which times without a zone skip or repeat just one hour, as a wall clock does."""
+    """A day on which times skip or repeat just one hour, as a wall clock does."""
     days = np.floor(local / DAY)
     rows = np.flatnonzero(local - days * DAY < _CHANGE_HOURS * HOUR)
     rows = rows[days[rows].astype(np.int64) % 7 == 3]  # 1970 began on a Thursday
