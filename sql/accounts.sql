@@ -30,7 +30,8 @@ SELECT
     energy_kwh,
     lost_energy_kwh,
     unaccounted_energy_kwh,
-    hours_with_data / "hours" AS coverage,
+    -- A step that does not divide a day may run over its end.
+    least(hours_with_data / "hours", 1) AS coverage,
     1 - hours_down / nullif(hours_with_data, 0) AS availability,
     -- A parked turbine draws power, which must not take the ratio out of 0 to 1.
     greatest(energy_kwh, 0)

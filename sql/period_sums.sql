@@ -6,6 +6,7 @@ WITH by_day AS (
         "day"::DATE AS "day",
         count(*) AS steps,
         sum(step_s) / 3600 AS hours_with_rows,
+        max(step_s) / 3600 AS longest_step_h,
         count(*) FILTER (WHERE flagged) AS flagged_steps,
         coalesce(sum(step_s) FILTER (WHERE power_sound), 0) / 3600 AS hours_with_data,
         coalesce(sum(step_s) FILTER (WHERE down), 0) / 3600 AS hours_down,
@@ -30,6 +31,7 @@ by_period AS (
         sum(by_day.steps) AS steps,
         sum(by_day.flagged_steps) AS flagged_steps,
         sum(by_day.hours_with_rows) AS hours_with_rows,
+        max(by_day.longest_step_h) AS longest_step_h,
         sum(by_day.hours_with_data) AS hours_with_data,
         sum(by_day.hours_down) AS hours_down,
         sum(by_day.energy_kwh) AS energy_kwh,
@@ -39,13 +41,24 @@ by_period AS (
     FROM by_day
     CROSS JOIN (VALUES ('day'), ('month')) AS periods (period)
     GROUP BY ALL
-)
+),
 
 -- All of the period counts, also before the first reading; a clock change adds or takes an hour.
+with_hours AS (
+    SELECT
+        * EXCLUDE (report_timezone),
+        (
+            epoch(timezone(report_timezone, begins + ('1 ' || period)::INTERVAL))
+            - epoch(timezone(report_timezone, begins))
+        ) / 3600 AS "hours"
+    FROM by_period
+)
+
+-- A row counts in the period in which it starts, so a full period may be part of a step short.
 SELECT
-    * EXCLUDE (report_timezone),
-    (
-        epoch(timezone(report_timezone, begins + ('1 ' || period)::INTERVAL))
-        - epoch(timezone(report_timezone, begins))
-    ) / 3600 AS "hours"
-FROM by_period
+    * EXCLUDE (hours_with_rows, longest_step_h),
+    CASE
+        WHEN round(abs("hours" - hours_with_rows) - longest_step_h, 6) < 0 THEN "hours"
+        ELSE hours_with_rows
+    END AS hours_with_rows
+FROM with_hours

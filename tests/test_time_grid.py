@@ -155,7 +155,7 @@ def test_a_step_that_changes_keeps_the_energy(steps, jitters, seed):
 @pytest.mark.parametrize("days", [(30, 10), (10, 30)])
 @pytest.mark.parametrize("steps", [(600, 10800), (10800, 600), (900, 7200), (420, 10800)])
 def test_a_step_of_hours_beside_one_of_minutes_keeps_the_energy(steps, days):
-    times, true = logged([(step, count, 0) for step, count in zip(steps, days)], jitter=2)
+    times, true = logged(zip(steps, days, (0, 0), strict=True), jitter=2)
     assert_energy_kept(times, true, 1e-3)
     assert doubts(times, fit_clock(times)) == []
 

@@ -102,7 +102,7 @@ def doubts(times: Seconds, clock: Clock) -> list[str]:
         "energy made is an estimate; --average-to uses them all": crowded,
     }
     return [
-        f"{rows.sum():,} readings, the first on {moment(int(times[rows.argmax()])).date()}, {words}."
+        f"{rows.sum():,} readings from {moment(int(times[rows.argmax()])).date()} {words}."
         for words, rows in found.items()
         if rows.sum() >= time_steps.RUN and intervals[rows].sum() > _DOUBTFUL_SHARE * lengths.sum()
     ]

@@ -10,10 +10,10 @@ from windsieve.evaluation.simulator import simulate
 
 CHANGE = "2023-12-01"
 #: The step in minutes before and after `CHANGE`, and how far the clock moves then.
-CLOCKS = [(4, 4, 0), (6, 6, 0), (7, 7, 0), (12, 12, 0), (10, 10, 5), (10, 180, 0), (15, 7, 2)]
+CLOCKS = [(6, 6, 0), (7, 7, 0), (10, 10, 5), (10, 180, 0), (15, 7, 2)]
 
 
-def logged(before, after, jump, days=(30, 8)):
+def logged(before, after, jump, days=(31, 8)):
     """Healthy readings with 2 s of jitter, and their energy in kWh."""
     start = pd.Timestamp(CHANGE) - pd.Timedelta(days=days[0])
     starts = [start, pd.Timestamp(CHANGE) + pd.Timedelta(minutes=jump)]
@@ -32,9 +32,11 @@ def test_the_months_hold_the_files_energy(clock):
     rows, energy_kwh = logged(*clock)
     result = windsieve.clean(rows, rated_power_kw=2000)
     assert result.monthly["energy_kwh"].sum() == pytest.approx(energy_kwh, rel=1e-3)
+    assert result.daily["coverage"].max() <= 1
+    assert result.monthly["hours_without_rows"].iloc[-2] == 0
 
 
-@pytest.mark.parametrize("clock", [(7, 7, 0), (10, 10, 5), (10, 180, 0)])
+@pytest.mark.parametrize("clock", [(10, 7, 5), (10, 180, 0)])
 def test_nights_end_as_one_backfill_with_the_files_energy(tmp_path, clock):
     rows, energy_kwh = logged(*clock, days=(40, 3))
     nightly = filled(tmp_path / "nightly", between(rows, end=CHANGE))

@@ -18,7 +18,7 @@ _CLOCK = r"(?:\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?|T\d{4}(?:\d\d)?)"
 _HALF = r"(?:\s?[ap]\.?m\.?)?"
 _OFFSET = r"(?:(?:UTC|GMT)[+-]|\+)\d\d?(?::?\d\d)?|-[01]\d:?[03]0"
 _ZONE = rf"(?:\s?\(?(?:Z|Uhr|{_OFFSET}|[a-z]{{2,3}}[tz]|UTC)\)?)?"
-_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
+_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\w{1,3}[-/.]\d{4}"
 _RANGE = (
     rf"(?i)^(?P<start>.*?{_CLOCK})(?P<half>{_HALF})(?P<zone>{_ZONE})(?P<to>{_TO})"
     rf"(?P<end>P[\dT][\dDTHMS]+|.*?{_CLOCK})(?P<last_half>{_HALF})(?P<rest>.*)$"

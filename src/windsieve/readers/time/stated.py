@@ -33,7 +33,8 @@ _EDGES: dict[Edge, str] = {
 }
 _ANY_EDGE = f"(?:{'|'.join(_EDGES.values())})"
 _EDGE_OF_PERIOD = (
-    rf"{_ANY_EDGE}(?: \S+){{0,3}} \b{_PERIOD}\b|\b{_PERIOD}[ -]{_ANY_EDGE}|{_GERMAN}\w"
+    rf"{_ANY_EDGE}(?: \S+){{0,3}} \b{_PERIOD}\b|"
+    rf"\b{_PERIOD}[ -]{_ANY_EDGE}|{_GERMAN}(?:ende|beginn|anfang|mitte)"
 )
 _OF_ROWS = r"\b(?:time|zeit|heure|hora|values|data|werte|ending|beginning)\b"
 _DATE_OR_CLOCK = r"\d[-/. 年]\w+[-/. 月]\d|\d:\d\d|\d{4}"
@@ -49,7 +50,8 @@ _ZONE_KEY = (
 )
 _KEYED = re.compile(
     rf"\W*(?:(?:logger|site|station|data|local|device|export|time ?stamp|time) )*(?:{_ZONE_KEY})"
-    r"(?: offset)?(?: (?:from|to) (?:utc|gmt))?(?P<unit> ?[(\[][^)\]\d]*[)\]]|(?: in)? [hms][a-z]*)?"
+    r"(?: offset)?(?: (?:from|to) (?:utc|gmt))?"
+    r"(?: ?[(\[][^)\]\d]*[)\]]|(?: in)? [hms][a-z]*)?"
     r"(?: ?[:=]| (?=[+\-−\d(]|utc|gmt))"
 )
 #: The words that begin a sentence about all times, and not about when the file was made.
@@ -98,7 +100,7 @@ def zone_text(notes: list[str], label: str) -> tuple[str | None, str | None]:
     """The words that give the zone: those of a line that is there to give it, and any others."""
     keyed = [text for text in map(_keyed_zone, notes) if text]
     in_name = re.search(_UTC, label, re.I) or re.search(
-        rf"(?<=[a-z])(UTC|Utc)$|(?<=[(\[])[A-Z][a-z]+/\w+(?<!Time)|{_NAMED}|"
+        rf"(?<=[a-z])(UTC|Utc)$|{_NAMED}|(?<=[(\[])[A-Z][a-z]+/\w+|"
         r"(?<=[(\[])[+\-−]\d\d:\d\d",
         label,
     )

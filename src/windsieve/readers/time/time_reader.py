@@ -200,7 +200,7 @@ def check_clock(name: str, local: Floats, codes: Ints) -> None:
 
 
 def _check_offsets(name: str, offset_s: Floats) -> None:
-    """Refuse ranges among plain times, since 10:00-10:30 parses as a different offset in each row."""
+    """Refuse ranges among plain times, which parse as a different offset in each row."""
     west = offset_s[offset_s < 0][:_CLOCK_ROWS]
     if len(np.unique(west)) > MOST_OFFSETS:
         raise InputError(
