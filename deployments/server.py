@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -19,6 +18,7 @@ from prefect.settings import (
     temporary_settings,
 )
 
+from windsieve import children
 from windsieve.deployments import database
 from windsieve.errors import InputError, WindsieveError
 from windsieve.store import atomic
@@ -100,7 +100,7 @@ def _address_file(workspace: Workspace) -> Path:
 
 def _served_url(workspace: Workspace) -> str | None:
     path = _address_file(workspace)
-    return path.read_text() if workspace.is_held("serve") and path.exists() else None
+    return path.read_text("utf-8") if workspace.is_held("serve") and path.exists() else None
 
 
 @contextmanager
@@ -128,16 +128,15 @@ def _started(
     settings = database.prepare(home)
     if full := database.lack_of_space(home):
         raise WindsieveError(full)
-    command = [sys.executable, "-P", "-m", "windsieve.deployments.server_process", str(port), kind]
     log = home / "server.log"
     with log.open("wb") as errors:
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
+        # Ctrl-C stops the flows first, so that they can report it.
+        process = children.start(
+            "windsieve.deployments.server_process",
+            str(port),
+            kind,
             stderr=errors,
-            env=_TUNING[kind] | os.environ | settings,
-            start_new_session=True,  # Ctrl-C stops the flows first, so that they can report it
+            env=_TUNING[kind] | os.environ | settings | {"PYTHONIOENCODING": "utf-8"},
         )
     try:
         if meanwhile:
@@ -168,7 +167,7 @@ def _await_health(process: "subprocess.Popen[bytes]", log: Path) -> str:
     except httpx.HTTPError:
         pass
     time.sleep(0.5)
-    last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
+    last_words = log.read_text("utf-8", errors="replace").strip().rpartition("\n")[2]
     raise WindsieveError(
         f"the Prefect server did not start: {last_words or 'it gave no reason.'}\nSee {log}. "
         f"If its database is the cause, move {log.parent} away: it holds no readings."

@@ -7,6 +7,7 @@ import threading
 
 import uvicorn
 
+from windsieve import children
 from windsieve.deployments.quick_retry import QuickRetry
 
 _SHUTDOWN_S = 5
@@ -14,10 +15,12 @@ _SHUTDOWN_S = 5
 
 def main(port: int, *, temporary: bool) -> None:
     """Print the port once it is bound, then serve until standard input closes."""
+    parent = children.pipe_from_parent()
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        sys.exit(f"port {port}: {os.strerror(error.errno or 0)}. Give another with --port.")
+        why = str(error.strerror).partition(" (")[0]  # os.strerror lacks Windows' socket errors
+        sys.exit(f"port {port}: {why}. Give another with --port.")
     # asyncio leaves Nagle's algorithm on for a socket that it is handed: 40 ms for each request.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port = listener.getsockname()[1]
@@ -34,14 +37,12 @@ def main(port: int, *, temporary: bool) -> None:
         uvicorn.Config(QuickRetry(app), log_level="error", timeout_graceful_shutdown=1)
     )
 
-    def follow_parent() -> None:
-        while os.read(sys.stdin.fileno(), 1):
-            pass
+    def stop() -> None:
         server.should_exit = True
         threading.Event().wait(_SHUTDOWN_S)
         os._exit(0)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
+    children.when_closed(parent, stop)
     server.run([listener])
     os._exit(0)  # the interpreter would take seconds to unload the app
 

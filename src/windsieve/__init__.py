@@ -1,6 +1,6 @@
 """Find, explain and correct outliers in wind-turbine SCADA data.
 
-The names in `__all__` are the public interface. Every module is private.
+`open` and the names in `__all__` are the public interface. Every module is private.
 """
 
 from importlib import import_module
@@ -10,12 +10,21 @@ from windsieve.errors import InputError, WindsieveError
 
 if TYPE_CHECKING:
     from windsieve.api import clean, read
+    from windsieve.farm.farm import Farm
+    from windsieve.farm.farm import open as open
     from windsieve.result import Result
 
-__all__ = ["InputError", "Result", "WindsieveError", "clean", "read"]
+# Without `open`, so that `from windsieve import *` does not hide the built-in one.
+__all__ = ["Farm", "InputError", "Result", "WindsieveError", "clean", "read"]
 
 # Loaded on first use, so that the command line starts without pandas.
-_HOMES = {"clean": "api", "read": "api", "Result": "result"}
+_HOMES = {
+    "clean": "api",
+    "read": "api",
+    "Result": "result",
+    "open": "farm.farm",
+    "Farm": "farm.farm",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -25,4 +34,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "open"]

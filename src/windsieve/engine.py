@@ -4,8 +4,8 @@ import errno
 import re
 import shutil
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -20,7 +20,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionDtype
 
-from windsieve.errors import DamagedFileError
+from windsieve.errors import DamagedFileError, InputError
 from windsieve.schema.columns import LOGGED_STOPS
 from windsieve.schema.text import TEXT
 
@@ -29,7 +29,20 @@ _CONFIG: dict[str, Any] = {
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
 }
+#: Cursors ignore a plain SET. The cache would serve a file's old bytes after its rename.
+_SETTINGS = "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL enable_external_file_cache = false"
 _READ_ATTEMPTS = 4
+#: DuckDB makes several statements of a PIVOT.
+_QUERIES = (duckdb.StatementType.SELECT, duckdb.StatementType.MULTI)
+#: What is wrong with a query itself, so that it is not tried again.
+_MISTAKES = (
+    duckdb.ParserException,
+    duckdb.BinderException,
+    duckdb.CatalogException,
+    duckdb.DataError,
+)
+#: DuckDB passes on the system's words, which differ on Windows, but not its errno.
+_DISK_FULL = "No space left|not enough space on the disk"
 
 
 @dataclass(frozen=True)
@@ -71,19 +84,59 @@ def query(name: str, parameters: Parameters | None = None, /, **tables: Relation
 
 def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Relation) -> pa.Table:
     """Like `query`, for a result that pandas need not see."""
-    # A file that is replaced while it is read fails the query, and is whole at the next try.
     paths = [path for one in tables.values() if isinstance(one, Parquet) for path in one.paths]
-    attempts = _READ_ATTEMPTS if paths else 1
-    with blaming_damage(paths):
-        while True:
+
+    def attempt() -> pa.Table:
+        with _cursor(tables) as cursor:
+            return cursor.sql(sql(name), params=parameters).to_arrow_table()
+
+    return _reading(paths, attempt) if paths else attempt()
+
+
+def users_query(
+    database: Path, text: str, parameters: Sequence[Any] | Parameters | None, files: Iterable[Path]
+) -> pd.DataFrame:
+    """Run a user's query on a catalogue, whose views read `files`."""
+
+    def attempt() -> pa.Table:
+        with _copy_of(database) as connection:
+            connection.execute(f"{_SETTINGS}; SET enable_progress_bar = false")
             try:
-                with _cursor(tables) as cursor:
-                    return cursor.sql(sql(name), params=parameters).to_arrow_table()
-            except (duckdb.Error, OSError):
-                attempts -= 1
-                if not attempts:
-                    raise
-                time.sleep(0.1)
+                _check_query(connection.extract_statements(text), parameters or ())
+                return connection.execute(text, parameters).to_arrow_table()
+            except _MISTAKES as error:
+                raise InputError(str(error)) from None
+
+    try:
+        table = _reading(files, attempt)
+    except duckdb.Error as error:
+        raise InputError(str(error)) from None
+    # The sum of whole numbers is a decimal, which pandas would hold as objects.
+    columns = [
+        one.cast(pa.float64()) if pa.types.is_decimal(one.type) else one for one in table.columns
+    ]
+    return to_frame(pa.table(columns, names=table.column_names))
+
+
+def _check_query(statements: Sequence[duckdb.Statement], given: Sequence[Any] | Parameters) -> None:
+    if len(statements) != 1 or statements[0].type not in _QUERIES:
+        raise InputError("sql takes one query, such as SELECT, and changes nothing.")
+    wanted = statements[0].named_parameters
+    if isinstance(given, str) or not isinstance(given, Sized) or len(given) != len(wanted):
+        raise InputError(
+            f"the query has {len(wanted)} parameter{'s' * (len(wanted) != 1)}. Give a list with "
+            "a value for each ?, or a dict with one for each $name."
+        )
+
+
+def _reading(paths: Iterable[Path], attempt: Callable[[], pa.Table]) -> pa.Table:
+    """A file that is replaced while it is read fails the query, and is whole at the next try."""
+    with blaming_damage(paths):
+        for _ in range(_READ_ATTEMPTS - 1):
+            with suppress(duckdb.Error, OSError):
+                return attempt()
+            time.sleep(0.1)
+        return attempt()
 
 
 def query_arrays(name: str, parameters: Parameters, readings: pa.Table) -> dict[str, NDArray[Any]]:
@@ -121,15 +174,26 @@ def catalogue(
 
 
 def catalogue_views(path: Path) -> set[str]:
-    """The views in a database file. A copy is opened, since a client may have the file locked."""
+    """The views in a database file."""
+    try:
+        with _copy_of(path) as connection:
+            found = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal")
+            return {name for (name,) in found.fetchall()}
+    except duckdb.Error as error:
+        raise DamagedFileError.of(path, ValueError("DuckDB cannot open it")) from error
+
+
+@contextmanager
+def _copy_of(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A client may have the file itself locked, and a run may want to replace it."""
     with TemporaryDirectory() as folder:
         copy = shutil.copyfile(path, Path(folder, "windsieve.duckdb"))
         try:
-            with duckdb.connect(copy, read_only=True, config=_CONFIG) as connection:
-                found = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal")
-                return {name for (name,) in found.fetchall()}
+            connection = duckdb.connect(copy, read_only=True, config=_CONFIG)
         except duckdb.Error as error:
             raise DamagedFileError.of(path, ValueError("DuckDB cannot open it")) from error
+        with connection:
+            yield connection
 
 
 def read_parquet(*paths: Path, globs: Sequence[str] = ("",), by_name: bool = False) -> str:
@@ -199,8 +263,7 @@ def to_arrow(frame: pd.DataFrame) -> pa.Table:
 @cache
 def _database() -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(config=_CONFIG)
-    # Cursors ignore a plain SET. The cache would serve a file's old bytes after its rename.
-    connection.execute("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL enable_external_file_cache = false")
+    connection.execute(_SETTINGS)
     return connection
 
 
@@ -225,7 +288,7 @@ def _disk_errors() -> Iterator[None]:
     try:
         yield
     except duckdb.Error as error:
-        if "No space left" in str(error):  # DuckDB passes on the system's words, but not its errno
+        if re.search(_DISK_FULL, str(error)):
             raise OSError(errno.ENOSPC, "No space left on device") from error
         if isinstance(error, duckdb.IOException):
             raise OSError(errno.EIO, str(error)) from error

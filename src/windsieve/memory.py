@@ -1,11 +1,11 @@
 """Refusing work that cannot fit in memory, before the system ends the process for it."""
 
-import math
-import os
 import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+
+import psutil
 
 from windsieve.errors import InputError
 
@@ -25,13 +25,12 @@ def check_fits(needed_bytes: float) -> None:
 
 @cache
 def limit_bytes() -> float:
-    """The least of the machine's memory, its container's and `ulimit -v`. Unknown on Windows."""
-    if sys.platform == "win32":
-        return math.inf
-    import resource
+    """The least of the machine's memory, its container's and `ulimit -v`."""
+    limits: list[int] = [psutil.virtual_memory().total]
+    if sys.platform != "win32":
+        import resource
 
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     with suppress(OSError, ValueError):  # it holds "max" if there is no limit
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
     return min(limit for limit in limits if limit > 0)

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import io
 import sys
 import warnings
 from typing import Any
@@ -15,6 +16,12 @@ _INTERRUPTED = 130
 
 class _Commands(click.Group):
     """Turns the errors that a user can act on into plain lines and an exit status."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        # A turbine's name may have letters that the console lacks. Standard error escapes them too.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

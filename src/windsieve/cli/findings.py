@@ -1,11 +1,11 @@
 """The commands that list a workspace's findings, and answer them."""
 
-import shlex
 from pathlib import Path
 
 import click
 
 from windsieve.cli import options
+from windsieve.shell import quoted
 
 
 @click.command()
@@ -45,7 +45,7 @@ def findings(folder: Path, refresh: bool, as_json: bool) -> None:
     if answered := len(held) - len(open_):
         click.echo(f"Accepted or dismissed, and shown by --json: {answered:,}.")
     if open_:
-        where = shlex.quote(str(folder))
+        where = quoted(folder)
         click.echo(
             f"Their plots are in {folder / 'reports'}. "
             f"Answer with `windsieve accept ID -w {where}`, or `dismiss`."
@@ -73,7 +73,7 @@ def accept(ids: tuple[str, ...], every: bool, folder: Path) -> None:
     refresh_reports(Workspace.open(folder))
     click.echo(
         f"The declarations are in {folder / SETTINGS_FILE}. The next run redoes their days; to do "
-        f"that now, run `windsieve backfill -w {shlex.quote(str(folder))}`."
+        f"that now, run `windsieve backfill -w {quoted(folder)}`."
     )
 
 

@@ -1,27 +1,20 @@
 """The commands that run flows: `demo`, `nightly`, `backfill` and `serve`."""
 
-import json
 import os
-import shlex
 import signal
 import sys
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
 from datetime import date
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
 from windsieve.cli import options
-from windsieve.errors import InputError, WindsieveError, describe
+from windsieve.errors import InputError
+from windsieve.shell import quoted
 
 _DEMO = Path(__file__).parent.parent / "demo"
 _DEMO_FILES = ("la_haute_borne.csv.gz", "la_haute_borne_later.csv.gz")
-#: Prefect caps a run's parameters at 512 KiB, which this many of the longest paths stay under.
-_MOST_PATHS_AS_A_PARAMETER = 20
 
 
 @click.command()
@@ -43,9 +36,9 @@ def demo(folder: Path) -> None:
     elif any(entry.name not in _DEMO_FILES for entry in read_entries(Workspace.open(folder))):
         raise InputError(f"{folder} holds other data. Give the demo a folder of its own with -w.")
     click.echo("La Haute Borne (ENGIE, Open Licence 2.0): four turbines, thirteen months.\n")
-    _run_or_exit("backfill", folder, paths=[str(_DEMO / name) for name in _DEMO_FILES])
-    program = "windsieve" if sys.argv[0].endswith(".py") else shlex.quote(_as_typed(sys.argv[0]))
-    where = f"-w {shlex.quote(str(folder))}"
+    _run_or_exit("backfill", folder, paths=[_DEMO / name for name in _DEMO_FILES])
+    program = "windsieve" if sys.argv[0].endswith(".py") else quoted(_as_typed(sys.argv[0]))
+    where = f"-w {quoted(folder)}"
     click.echo(
         f"\nTry next:\n  open {folder / 'reports' / 'index.html'} in a browser\n"
         f"  {program} findings {where}\n"
@@ -83,30 +76,16 @@ def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **g
     """
     if given["workers"] and given["dask_address"]:
         raise click.UsageError("Give --workers or --dask-address, not both.")
-    with _as_parameter(paths) as files:
-        _run_or_exit(
-            "backfill",
-            folder,
-            allow_changes=given["allow_changes"],
-            workers=given["workers"] or 1,
-            status_log=str(status_log.absolute()) if status_log else None,
-            reading=options.read_options(given).given(),
-            **files,
-            **{name: given[name] for name in ("turbine", "start", "end", "refit", "dask_address")},
-        )
-
-
-@contextmanager
-def _as_parameter(paths: Sequence[Path]) -> Iterator[dict[str, Any]]:
-    """A few paths go to the flow as they are, to show in Prefect's UI, and many in a file."""
-    names = [str(path.absolute()) for path in paths]
-    if len(names) <= _MOST_PATHS_AS_A_PARAMETER:
-        yield {"paths": names}
-        return
-    with tempfile.TemporaryDirectory(prefix="windsieve-") as folder:
-        path_list = Path(folder, "paths.json")
-        path_list.write_text(json.dumps(names))
-        yield {"path_list": str(path_list)}
+    _run_or_exit(
+        "backfill",
+        folder,
+        paths=paths,
+        allow_changes=given["allow_changes"],
+        workers=given["workers"] or 1,
+        status_log=str(status_log.absolute()) if status_log else None,
+        reading=options.read_options(given).given(),
+        **{name: given[name] for name in ("turbine", "start", "end", "refit", "dask_address")},
+    )
 
 
 @click.command()
@@ -139,28 +118,11 @@ def serve(folder: Path, port: int) -> None:
 
 def run_flow(name: str, folder: Path, **parameters: Any) -> list[str]:
     """Run `nightly` or `backfill` in the terminal. Returns why any file was refused."""
-    # The logs still reach Prefect. The terminal gets plain lines instead of tracebacks.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     from windsieve.cli.console import printing_progress
-    from windsieve.deployments import server
-    from windsieve.store.workspace import Workspace
+    from windsieve.deployments import launch
 
-    module = f"windsieve.flows.{name}"
-
-    def load_libraries() -> None:
-        import_module(module)
-        import_module("windsieve.quality")
-
-    with printing_progress(), ExitStack() as stack:
-        try:
-            workspace = Workspace.open(folder)
-            stack.enter_context(server.for_one_command(workspace, load_libraries))
-        except (WindsieveError, OSError) as error:
-            from windsieve.tasks.alerts import alert_without_prefect
-
-            alert_without_prefect(Workspace(folder), name, describe(error))
-            raise
-        return list(getattr(import_module(module), name)(str(workspace.root), **parameters))
+    with printing_progress():
+        return launch.run_flow(name, folder, **parameters)
 
 
 def _run_or_exit(name: str, folder: Path, **parameters: Any) -> None:
@@ -170,5 +132,9 @@ def _run_or_exit(name: str, folder: Path, **parameters: Any) -> None:
 
 def _as_typed(program: str) -> str:
     """How to call this program again from the same shell."""
-    folder = str(Path(program).parent)
-    return Path(program).name if folder in os.get_exec_path() else os.path.relpath(program)
+    if Path(program).parent in map(Path, os.get_exec_path()):
+        return Path(program).name
+    try:
+        return os.path.relpath(program)
+    except ValueError:  # it is on another drive
+        return program

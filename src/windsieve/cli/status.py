@@ -13,27 +13,18 @@ from windsieve.cli import options
 if TYPE_CHECKING:
     from windsieve.monitoring.status import TurbineStatus
 
-_MOST_CODES = 10
-
 
 @click.command()
 @options.workspace
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for a monitoring system.")
 def status(folder: Path, as_json: bool) -> None:
     """Show how each turbine stands. Exits 1 when something needs attention."""
-    from windsieve.ingest import inbox
-    from windsieve.monitoring.alerts import workspace_alerts
-    from windsieve.monitoring.status import turbine_statuses, turbines_held_aside, unmapped_codes
-    from windsieve.store.ledger import read_entries
+    from windsieve.monitoring.overview import overview
     from windsieve.store.workspace import Workspace
 
-    workspace = Workspace.open(folder)
-    turbines = turbine_statuses(workspace, workspace.turbines())
-    alerts = workspace_alerts(workspace) + turbines_held_aside(workspace)
-    alerts += [alert for one in turbines for alert in one.alerts]
-    waiting = inbox.waiting(workspace, read_entries(workspace))
-    notices = [notice for one in turbines for notice in one.notices if notice not in alerts]
-    codes = json.loads(unmapped_codes(workspace).head(_MOST_CODES).to_json(orient="records"))
+    found = overview(Workspace.open(folder))
+    turbines, alerts, notices = found.turbines, found.alerts, found.notices
+    waiting, codes = found.waiting_files, found.unmapped_codes
     if as_json:
         report = {
             "ok": not alerts,

@@ -1,1 +1,5 @@
-"""Tables out of a workspace: in batches, in other tools' layouts, and into files."""
+TABLES = (
+    *("files", "readings", "cleaned", "events", "power_curves"),
+    *("daily", "monthly", "farm_monthly", "losses", "closed_months"),
+    *("quality", "runs", "status_log", "findings"),
+)

@@ -3,6 +3,7 @@
 import itertools
 import os
 import secrets
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -67,7 +68,9 @@ def writing(path: Path) -> Iterator[BinaryIO]:
             yield out
         aside.replace(path)
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
+        is_held = sys.platform == "win32" and isinstance(error, PermissionError)
+        hint = " If it is open in another program, such as Excel, close it." * is_held
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.{hint}") from None
     finally:
         aside.unlink(missing_ok=True)
 

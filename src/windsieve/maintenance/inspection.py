@@ -8,7 +8,7 @@ from pathlib import Path
 
 from windsieve import derived, engine
 from windsieve.days import year_of
-from windsieve.errors import DamagedFileError
+from windsieve.errors import DamagedFileError, WindsieveError
 from windsieve.maintenance.ledger_recovery import recover_ledger
 from windsieve.progress import listener
 from windsieve.runs import references
@@ -96,6 +96,12 @@ def missing_files(workspace: Workspace, turbine_ids: Sequence[str]) -> list[Dama
         except DamagedFileError as error:
             faults.append(error)
     return list({fault.path: fault for fault in faults}.values())
+
+
+def refuse_missing_files(workspace: Workspace, turbine_ids: Sequence[str]) -> None:
+    """Rows that were exported from a damaged store must not pass for all of them."""
+    if faults := missing_files(workspace, turbine_ids):
+        raise WindsieveError("\n".join(["the export may lack rows.", *map(str, faults)]))
 
 
 def locked(workspace: Workspace, name: str) -> AbstractContextManager[None]:

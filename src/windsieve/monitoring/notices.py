@@ -3,7 +3,6 @@
 A notice needs attention until the turbine's next run after the one that sent it.
 """
 
-import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -18,6 +17,7 @@ from windsieve.runs.admission import admitted_index, held_aside
 from windsieve.runs.closing import moved_months
 from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import held_refit
+from windsieve.shell import quoted
 from windsieve.store import atomic
 from windsieve.store.journal import Run
 from windsieve.store.workspace import Workspace
@@ -34,7 +34,7 @@ def notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
         message = (
             f"The closed month {moved.month:%Y-%m} has moved: {', '.join(map(str, moved.moves))}, "
             f"because {moved.cause}. To take the new figures, close it again"
-            f"{f' with --farm {shlex.quote(farm)}' if farm else ''}."
+            f"{f' with --farm {quoted(farm)}' if farm else ''}."
         )
         yield Alert("closed_month", turbine_id, message)
 

@@ -96,7 +96,7 @@ def write_page(path: Path, title: str, articles: Iterable[str], plotly: str | No
             palette=_palette(),
         )
     )
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         file.writelines(page)
 
 

@@ -4,15 +4,17 @@ import errno
 import json
 import os
 import secrets
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from windsieve.errors import DamagedFileError
 
-_RENAME_ATTEMPTS = 20
+_Result = TypeVar("_Result")
+_RETRIES = 40
 
 
 @contextmanager
@@ -24,7 +26,7 @@ def replacing(target: Path) -> Iterator[Path]:
         yield draft
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
-        _rename(draft, target)
+        rename(draft, target)
         _sync_folder(target.parent)
     except OSError as error:
         if error.errno == errno.ENOSPC:  # a failed write names no file, or only the draft
@@ -34,9 +36,19 @@ def replacing(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def rename(source: Path, target: Path) -> None:
+    """Put `source` in the place of `target`, which a reader may have open."""
+    _patiently(lambda: source.replace(target))
+
+
+def remove(path: Path) -> None:
+    """Delete a file that a reader may have open, if it is there."""
+    _patiently(lambda: path.unlink(missing_ok=True))
+
+
 def write_text(target: Path, text: str) -> None:
     with replacing(target) as draft:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_bytes(text.encode())
 
 
 def write_json(target: Path, value: Any) -> None:
@@ -46,7 +58,7 @@ def write_json(target: Path, value: Any) -> None:
 def read_json(path: Path) -> Any:
     """The object in `path`, or None if there is no such file."""
     try:
-        value = json.loads(path.read_text(encoding="utf-8"))
+        value = json.loads(_patiently(path.read_bytes).decode())
     except FileNotFoundError:
         return None
     except ValueError as error:
@@ -72,15 +84,13 @@ def sweep(folder: Path, older_than_s: float = 0) -> None:
                 draft.unlink()
 
 
-def _rename(draft: Path, target: Path) -> None:
-    # Windows refuses while a query has the target open.
-    for _ in range(_RENAME_ATTEMPTS - 1):
-        try:
-            draft.replace(target)
-            return
-        except PermissionError:
-            time.sleep(0.25)
-    draft.replace(target)
+def _patiently(action: Callable[[], _Result]) -> _Result:
+    """Windows refuses to replace or remove an open file, and to open one that is being replaced."""
+    for _ in range(_RETRIES if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            return action()
+        time.sleep(0.25)
+    return action()
 
 
 def _sync_folder(folder: Path) -> None:

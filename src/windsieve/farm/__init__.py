@@ -1,0 +1,1 @@
+"""`windsieve.open`: a workspace from Python."""
