@@ -94,7 +94,9 @@ def test_the_command_line_and_the_library_load_only_what_they_need():
     program = """
 import sys, windsieve.cli
 assert not {"pandas", "pydantic"} & set(sys.modules)
-windsieve.clean
+from windsieve import *
+assert open is __builtins__.open
+windsieve.clean, windsieve.open
 assert not {"prefect", "great_expectations", "matplotlib", "plotly"} & set(sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

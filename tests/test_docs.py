@@ -67,6 +67,16 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert (tmp_path / "scatter.png").exists()
 
 
+@pytest.mark.drill
+def test_the_example_of_a_workspace_from_python_runs(prefect_url, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    new_workspace(tmp_path / "farm")
+    save(scada().assign(turbine_id="WT07"), tmp_path / "scada.csv")
+    exec(blocks("python.md", "python")[0], names := {})
+    assert len(names["rows"]) == 8 * 144
+    assert set(names["stops"]["reason"]) == {"stopped"}
+
+
 def test_the_example_settings_and_overrides_load(tmp_path):
     assert FleetSettings.parse(tomllib.loads(blocks("fleet.md", "toml")[0])).sources
     declared = FleetSettings.parse(tomllib.loads("".join(blocks("findings.md", "toml"))))

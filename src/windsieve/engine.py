@@ -103,7 +103,7 @@ def users_query(
             connection.execute(f"{_SETTINGS}; SET enable_progress_bar = false")
             try:
                 _check_query(connection.extract_statements(text), parameters or ())
-                return connection.execute(text, parameters).to_arrow_table()
+                return connection.sql(text, params=parameters).to_arrow_table()
             except _MISTAKES as error:
                 raise InputError(str(error)) from None
 
