@@ -81,6 +81,7 @@ class Result:
         return {
             name: turbine.reference.notes
             + conflict_note(turbine.conflicts)
+            + turbine.log_notes
             + log_note(disagreeing_hours(turbine.grid))
             + standstill_note(turbine.grid["_understated_kwh"].sum())
             for name, turbine in sorted(self._turbines.items(), key=lambda one: natural_key(one[0]))

@@ -20,6 +20,7 @@ from windsieve.cleaning.fitting import days_of, extent, fit_reference
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.log_causes import with_mapped_causes
+from windsieve.cleaning.log_use import turbine_note
 from windsieve.cleaning.modes.farm_limit import Limited, periods_at_limit, sharing_limits
 from windsieve.cleaning.neighbours.candidates import candidates, settled
 from windsieve.cleaning.neighbours.comparison import SHARED
@@ -55,6 +56,8 @@ class CleanedTurbine:
     """For each row of the grid, the position of its reading. -1 for a gap."""
     conflicts: int
     """How many steps have readings that differ."""
+    log_notes: tuple[str, ...] = ()
+    """How many of the status log's entries were used, if there is a log."""
 
     @property
     def public_grid(self) -> pd.DataFrame:
@@ -88,9 +91,18 @@ class _Screened(NamedTuple):
 
 
 def clean_turbines(
-    readings: pd.DataFrame, settings: FleetSettings, log: pd.DataFrame | None = None
+    readings: pd.DataFrame,
+    settings: FleetSettings,
+    log: pd.DataFrame | None = None,
+    *,
+    named: bool = False,
+    asked: bool = True,
 ) -> dict[str, CleanedTurbine]:
-    """Clean each turbine of a standard frame, leaving out rows with no turbine or usable time."""
+    """Clean each turbine of a standard frame, leaving out rows with no turbine or usable time.
+
+    `named` says that a column of the input named the turbines. `asked` says that the user gave the
+    log, which did not just lie beside the readings.
+    """
     if readings.empty:
         raise InputError("there are no rows to clean")
     memory.check_fits(_BYTES_FOR_A_READING * len(readings))
@@ -98,7 +110,7 @@ def clean_turbines(
     groups.pop("", None)
     if not groups:
         raise InputError("no row names a turbine. Give --turbine-col or --turbine-id.")
-    logs = {} if log is None else logs_by_turbine(log, list(groups))
+    logs = {} if log is None else logs_by_turbine(log, list(groups), named=named, asked=asked)
     own = {
         name: in_true_time(
             readings if len(positions) == len(readings) else readings.take(positions),
@@ -117,10 +129,24 @@ def clean_turbines(
         limited = {mode: at_limit(mode, names) for mode, names in limits.items()}
         screened[name] = _screen(name, own[name], settings, logs.get(name), limited)
     nearby = candidates(screened, settings)
-    return {
+    cleaned = {
         name: _finish(name, turbine, {other: screened[other].rows for other in nearby[name]})
         for name, turbine in screened.items()
     }
+    if log is not None:
+        for name, turbine in cleaned.items():
+            causes = settings.accounts(name).log_causes
+            note = turbine_note(log, logs.get(name), causes, _covered(turbine.grid))
+            cleaned[name] = replace(turbine, log_notes=(note,))
+    return cleaned
+
+
+def _covered(grid: pd.DataFrame) -> Span:
+    """From the start of the first step to the end of the last. No log applies without times."""
+    if grid["timestamp"].isna().any():
+        return Span(0, 0)
+    first, last = epoch_seconds(grid["timestamp"].iloc[[0, -1]]).tolist()
+    return Span(first, last + int(grid["step_s"].iloc[-1]))
 
 
 def _screen(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from windsieve.cleaning.log_ends import marks_of, with_ends
 from windsieve.config.accounts import NO_CAUSE
 from windsieve.schema.text import TEXT
 
@@ -32,20 +33,33 @@ _MESSAGES = {
 }
 #: The categories that leave room for a message to say more.
 _BROAD_CATEGORIES = {"requested": "requested", "other": "environmental|majeure|suspended"}
+#: A vendor's own categories, such as fault_pt.
+_OWN_CATEGORIES = {"grid": "grid", "fault": _MESSAGES["fault"], "maintenance": "repair"}
+#: The causes that make a stop of a bare code. The others may only hold the power down.
+_STOPPING = ("fault", "maintenance", "grid", "standby", "storm", "wildlife", "shadow")
 
 
 def with_mapped_causes(log: pd.DataFrame, causes: Mapping[str, str]) -> pd.DataFrame:
-    """The log with `mapped_cause` from the setting `log_causes`, less the entries that it drops.
+    """A turbine's log with its ends, and with `mapped_cause` from the setting `log_causes`.
 
-    A code or a whole message goes before a pattern. Of patterns, the first counts.
+    A code or a whole message goes before a pattern. Of patterns, the first counts. An entry that
+    the setting drops still ends the one before it.
     """
+    log = with_ends(log)
     mapped = pd.Series(None, log.index, TEXT)
     texts = [log[name].astype(TEXT).str.strip().str.lower() for name in ("code", "message")]
     for key in sorted(causes, key=lambda key: "*" in key):
         pattern = ".*".join(map(re.escape, key.strip().lower().split("*")))
         matches = [text.isin(_matching(pattern, text)) for text in texts]
         mapped = mapped.mask(mapped.isna() & (matches[0] | matches[1]), causes[key])
-    return log.assign(mapped_cause=mapped)[~mapped.isin([NO_CAUSE])]
+    is_stop = log["is_stop"] | (mapped.isin(_STOPPING) & _is_bare(log))
+    return log.assign(mapped_cause=mapped, is_stop=is_stop)[~mapped.isin([NO_CAUSE])]
+
+
+def _is_bare(log: pd.DataFrame) -> "pd.Series[bool]":
+    """The entries that have no words to say whether they stop the turbine."""
+    only_mark = log["status"].astype(TEXT).eq(marks_of(log) + ":").fillna(False)
+    return log[["message", "iec_category"]].isna().all(axis=1) & (log["status"].isna() | only_mark)
 
 
 def _matching(pattern: str, texts: "pd.Series[str]") -> list[str]:
@@ -55,7 +69,7 @@ def _matching(pattern: str, texts: "pd.Series[str]") -> list[str]:
 def cause_in_log(message: str, category: str) -> str | None:
     """The cause that an entry's IEC category names, or else the English words of its message."""
     tables = ((_CATEGORIES, category), (_MESSAGES, message), (_BROAD_CATEGORIES, category))
-    for patterns, text in tables:
+    for patterns, text in (*tables, (_OWN_CATEGORIES, category)):
         for cause, pattern in patterns.items():
             if re.search(rf"(?<![a-z])({pattern})", text.lower()):
                 return cause

@@ -9,6 +9,7 @@ import pandas as pd
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.log_causes import with_mapped_causes
+from windsieve.cleaning.log_names import may_be_same
 from windsieve.cleaning.logged_stops import logged_stops
 from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, IDLING_SHARE, STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
@@ -34,21 +35,28 @@ _RAN_THROUGH_SHARE = 0.8
 def stops_and_curtailments(log: pd.DataFrame) -> pd.DataFrame:
     """The entries that can explain an event: stops, curtailments and mapped ones, with an end."""
     log = log if "mapped_cause" in log else with_mapped_causes(log, {})
-    curtailment = log["status"].astype(TEXT).str.contains("curtail", case=False, na=False)
-    explains = log["is_stop"] | curtailment | log["mapped_cause"].notna()
-    entries = log[explains & (log["end"] > log["start"])]
+    entries = log[can_explain(log) & (log["end"] > log["start"])]
     return entries.sort_values(["start", "end", "message"]).reset_index(drop=True)
 
 
-def logs_by_turbine(log: pd.DataFrame, turbine_ids: list[str]) -> dict[str, pd.DataFrame]:
-    """Each turbine's entries. One turbine's log goes with one turbine's readings, by any name."""
+def can_explain(log: pd.DataFrame) -> "pd.Series[bool]":
+    curtailment = log["status"].astype(TEXT).str.contains("curtail", case=False, na=False)
+    return log["is_stop"] | curtailment | log["mapped_cause"].notna()
+
+
+def logs_by_turbine(
+    log: pd.DataFrame, turbine_ids: list[str], *, named: bool = False, asked: bool = True
+) -> dict[str, pd.DataFrame]:
+    """Each turbine's entries. A log that was `asked` for is refused if it fits no turbine."""
     logs = {str(name): entries for name, entries in log.groupby("turbine_id")}
-    if len(logs) == len(turbine_ids) == 1:
+    if len(logs) == len(turbine_ids) == 1 and may_be_same(*logs, *turbine_ids, named=named):
         return {turbine_ids[0]: log}
-    if logs and not logs.keys() & set(turbine_ids):
+    if asked and logs and not logs.keys() & set(turbine_ids):
+        remedy = "If they are the same, list the log's names as aliases in the settings."
         raise InputError(
             f"the status log is for {', '.join(name or 'no named turbine' for name in logs)}, "
-            f"but the readings are of {', '.join(turbine_ids)}. Give the log a turbine column."
+            f"but the readings are of {', '.join(turbine_ids)}. "
+            + (remedy if any(logs) else "Give the log a turbine column.")
         )
     return logs
 

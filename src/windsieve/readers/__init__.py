@@ -9,7 +9,7 @@ from windsieve.readers.convert import Rating
 from windsieve.readers.description import Description
 from windsieve.readers.formats.paths import expand
 from windsieve.readers.known_turbines import unlisted_warnings, without_aliases
-from windsieve.readers.logs.status_log import is_status_log, read_status_log
+from windsieve.readers.logs.status_log import is_status_log, logs_beside_readings, read_status_log
 from windsieve.readers.scada import read_file, standardise, stream_file
 from windsieve.readers.settings import asset_table_of, load_settings
 from windsieve.readers.turbine_names import named_turbine, path_turbine
@@ -22,6 +22,7 @@ __all__ = [
     "expand",
     "is_status_log",
     "load_settings",
+    "logs_beside_readings",
     "named_turbine",
     "path_turbine",
     "read_file",

@@ -81,8 +81,10 @@ _WORDS = {
     "period": "period interval epoch unix 统计 采集 记录 数据",
     "utc": "utc gmt",
     "local": "local lokal locale ortszeit cet cest mez mesz",
-    "start": "start begin beginning from on beginn anfang von debut inicio desde 开始 发生",
-    "end": "end ending to until off reset ende bis fin hasta 结束 恢复 复位",
+    "start": """start begin beginning from on detected occurred raised activated activation
+        beginn anfang von gekommen debut apparition inicio desde 开始 发生""",
+    "end": """end ending to until off reset cleared resolved deactivated deactivation ende bis
+        gegangen fin disparition hasta 结束 恢复 复位""",
     "year": "year jahr annee ano 年",
     "month": "month monat mois mes 月",
     "day": "day doy jour dia 日",
@@ -98,7 +100,7 @@ _WORDS = {
     "stop": "stop stopped downtime outage stopp stillstand arret parada 停机",
     "code": "code codigo 代码 码",
     "kind": "type severity class level typ tipo 类型 级别",
-    "category": "category kategorie categorie categoria 类别",
+    "category": "category cat kategorie categorie categoria 类别",
     "iec": "iec",
     # Decoys: a name with one of these words is not a measured mean, so no rule accepts it.
     "decoy": """theoretical theoretic theory theo theoretische theorique teorica expected exp
@@ -254,7 +256,9 @@ RULES = {
     ),
     "message": NameRule({"message": 0, "event": 3}, _EVENT | {"id": 1}),
     "code": NameRule({"code": 0, "event id": 1, "status id": 1}, _EVENT),
-    "log_status": NameRule({"status": 0, "kind": 1, "category": 2}, _EVENT | {"message": 1}),
+    "log_status": NameRule(
+        {"status": 0, "kind": 1, "category": 2, "end status": 2}, _EVENT | {"message": 1}
+    ),
     "iec_category": NameRule({"iec": 0, "category": 2}, _EVENT | {"category": 0, "kind": 0}),
 }
 

@@ -22,11 +22,15 @@ _DURATION = r"^(?:(\d+)(?: ?d(?:ays?)?,? ?|[.: ](?=\d+:\d\d:\d\d(?!\d))))?(\d+):
 
 
 def entry_times(
-    header: Header, names: dict[int, ColumnName], block: Block, options: ReadOptions
+    header: Header,
+    names: dict[int, ColumnName],
+    block: Block,
+    options: ReadOptions,
+    with_ends: bool,
 ) -> tuple[Floats, Floats]:
     """The start and end of each entry in UTC. Their columns are taken out of `names`."""
     found: list[TimeColumns] = []
-    for role in ("start", "end"):
+    for role in ("start", "end") if with_ends else ("start",):
         if time := choose_time(header, names, block, options, role):
             found.append(time)
             for index in time.parts.values():
@@ -52,6 +56,8 @@ def _in_utc(
     stamps: Stamps, order: int, header: Header, time: TimeColumns, options: ReadOptions
 ) -> tuple[Floats, Floats]:
     """The earlier and the later UTC time that each can mean. They differ in autumn's hour."""
+    if options.ignore_offsets:
+        stamps = Stamps(stamps.local, np.full(len(stamps.offset_s), np.nan))
     local, naive = stamps.read(order), ~np.isfinite(stamps.offset_s)
     times = local - np.where(naive, 0, stamps.offset_s) * SECOND
     zone, _ = choose_zone(header, header.labels[time.first], options)
