@@ -97,13 +97,32 @@ def test_a_later_nights_file_ends_a_state(tmp_path):
     assert seen == [[len(stood), True], [len(stood), False]]
 
 
+def test_a_bare_alarm_code_confirms_a_standstill_and_claims_nothing_else(tmp_path):
+    rows = workspaces.scada(12)
+    stood = workspaces.between(rows, "2023-11-15 01:00", "2023-11-15 05:00").index
+    ran = workspaces.between(rows, "2023-11-18", "2023-11-20").index
+    rows.loc[stood, ["wind_speed_ms", "power_kw"]] = [[3.1 + n % 7 / 50, -3] for n in stood]
+    (tmp_path / "log.csv").write_text(
+        "TimeOn,TimeOff,Alarmcode\n"
+        "2023-11-15 01:00,2023-11-15 05:00,8230\n2023-11-18 00:00,2023-11-20 00:00,25\n"
+    )
+    unlogged, logged = (
+        windsieve.clean(rows, cut_in_ms=3, status_log=log).rows
+        for log in (None, tmp_path / "log.csv")
+    )
+    assert not unlogged.loc[stood, "flagged"].any()
+    assert set(logged.loc[stood, "reason"]) == {"stopped"}
+    assert logged.loc[ran, "reason"].equals(unlogged.loc[ran, "reason"])
+    assert not logged["log_disagrees"].any()
+
+
 def test_the_log_in_a_greenbyte_zip(shared, tmp_path):
     folder, path = shared / "data/kelmarsh", tmp_path / "Kelmarsh_SCADA_2021.zip"
     with zipfile.ZipFile(path, "w") as archive:
         data = "# Turbine: Kelmarsh 1\n" + (folder / "turbine_data.csv").read_text()
         archive.writestr("Turbine_Data_Kelmarsh_1.csv", data)
         archive.write(folder / "status_log.csv", "Status_Kelmarsh_1.csv")
-    beside = readers.logs_beside_readings(path, ReadOptions())
+    beside = readers.logs_in([path, folder / "turbine_data.csv"], FleetSettings())
     alone = readers.read_status_log(folder / "status_log.csv", ReadOptions())
     pd.testing.assert_frame_equal(beside, alone)
     assert (len(beside), beside["is_stop"].sum()) == (5084, 62)

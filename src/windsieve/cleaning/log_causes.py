@@ -7,6 +7,7 @@ import pandas as pd
 
 from windsieve.cleaning.log_ends import marks_of, with_ends
 from windsieve.config.accounts import NO_CAUSE
+from windsieve.schema.log_marks import BARE, RAISED, STATE
 from windsieve.schema.text import TEXT
 
 #: The information categories of IEC 61400-26-1 that name a cause by themselves.
@@ -52,14 +53,15 @@ def with_mapped_causes(log: pd.DataFrame, causes: Mapping[str, str]) -> pd.DataF
         pattern = ".*".join(map(re.escape, key.strip().lower().split("*")))
         matches = [text.isin(_matching(pattern, text)) for text in texts]
         mapped = mapped.mask(mapped.isna() & (matches[0] | matches[1]), causes[key])
-    is_stop = log["is_stop"] | (mapped.isin(_STOPPING) & _is_bare(log))
+    is_stop = log["is_stop"] | (mapped.isin(_STOPPING) & bare_codes(log))
     return log.assign(mapped_cause=mapped, is_stop=is_stop)[~mapped.isin([NO_CAUSE])]
 
 
-def _is_bare(log: pd.DataFrame) -> "pd.Series[bool]":
-    """The entries that have no words to say whether they stop the turbine."""
-    only_mark = log["status"].astype(TEXT).eq(marks_of(log) + ":").fillna(False)
-    return log[["message", "iec_category"]].isna().all(axis=1) & (log["status"].isna() | only_mark)
+def bare_codes(log: pd.DataFrame) -> "pd.Series[bool]":
+    """The alarms and states that have no words to say whether they stop the turbine."""
+    worded = log["status"].astype(TEXT).str.contains(r":.*[^\W\d]", na=False)
+    worded |= log[["message", "iec_category"]].notna().any(axis=1)
+    return marks_of(log).isin([BARE, RAISED, STATE]) & ~worded & ~log["is_stop"]
 
 
 def _matching(pattern: str, texts: "pd.Series[str]") -> list[str]:

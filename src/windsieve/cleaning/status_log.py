@@ -8,7 +8,7 @@ import pandas as pd
 
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.flags import column
-from windsieve.cleaning.log_causes import with_mapped_causes
+from windsieve.cleaning.log_causes import bare_codes, with_mapped_causes
 from windsieve.cleaning.log_names import may_be_same
 from windsieve.cleaning.logged_stops import logged_stops
 from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, IDLING_SHARE, STANDSTILL_SHARE
@@ -33,7 +33,7 @@ _RAN_THROUGH_SHARE = 0.8
 
 
 def stops_and_curtailments(log: pd.DataFrame) -> pd.DataFrame:
-    """The entries that can explain an event: stops, curtailments and mapped ones, with an end."""
+    """The entries that can explain an event: stops, curtailments, mapped ones and bare codes."""
     log = log if "mapped_cause" in log else with_mapped_causes(log, {})
     entries = log[can_explain(log) & (log["end"] > log["start"])]
     return entries.sort_values(["start", "end", "message"]).reset_index(drop=True)
@@ -41,7 +41,7 @@ def stops_and_curtailments(log: pd.DataFrame) -> pd.DataFrame:
 
 def can_explain(log: pd.DataFrame) -> "pd.Series[bool]":
     curtailment = log["status"].astype(TEXT).str.contains("curtail", case=False, na=False)
-    return log["is_stop"] | curtailment | log["mapped_cause"].notna()
+    return log["is_stop"] | curtailment | log["mapped_cause"].notna() | bare_codes(log)
 
 
 def logs_by_turbine(
@@ -65,20 +65,26 @@ def mark_logged(rows: pd.DataFrame, log: pd.DataFrame | None, reference: Referen
     """Set `logged_stop` where stops cover half of a row's period, and add the log's words.
 
     The meter is believed before the log. A stop does not hold for the rows in which the turbine
-    produced, which get `log_disagrees`, nor for the hours after it was seen to run again.
+    produced, which get `log_disagrees`, nor for the hours after it was seen to run again. A bare
+    code may be a mere warning, so it only confirms a standstill, and production is no disagreement.
     """
     if log is None or _is_silent(log, rows):
         return rows
     log, steps, production = stops_and_curtailments(log), _Steps(rows), _production(rows, reference)
-    disagrees, believed = np.zeros(len(rows), bool), []
+    disagrees, believed, standing = np.zeros(len(rows), bool), [], []
+    bare, unexplained = bare_codes(log).to_numpy(), _unexplained(log)
     for entry in _entries(log, steps):
+        if bare[entry.position]:
+            ran = production.some[entry.rows] | _restarted(entry, steps, production.lasting)
+            standing.append(entry._replace(rows=entry.rows[~ran]))
         if entry.is_stop:
             produced = production.some[entry.rows] & steps.inside(entry, _CLOCK_ERROR_S)
             disagrees[entry.rows[produced]] = True
             refuted = produced | _restarted(entry, steps, production.lasting)
             refuted |= production.full[entry.rows] & steps.half_covered_by(entry)
             believed.append(entry._replace(rows=entry.rows[~refuted]))
-        else:
+            standing.append(believed[-1])
+        elif not unexplained[entry.position]:
             believed.append(entry)
     words = log[["message", "iec_category", "mapped_cause"]].astype(TEXT)
     words = words.reindex(_speakers(believed, len(rows))).set_axis(rows.index)
@@ -86,7 +92,7 @@ def mark_logged(rows: pd.DataFrame, log: pd.DataFrame | None, reference: Referen
     return rows.assign(
         _logged_stops=logged_stops(log, stops, steps.starts, steps.ends),
         mapped_cause=words["mapped_cause"],
-        logged_stop=steps.half_covered(entry for entry in believed if entry.is_stop),
+        logged_stop=steps.half_covered(standing),
         log_disagrees=disagrees,
         log_message=words["message"],
         log_category=words["iec_category"],
@@ -115,7 +121,8 @@ def logged_abnormal(rows: pd.DataFrame, log: pd.DataFrame | None, peak_kw: float
         _lasting(rows, _made_over(rows, share * peak_kw))
         for share in (IDLING_SHARE, FULL_LOAD_SHARE)
     )
-    for entry in _entries(stops_and_curtailments(log), steps):
+    log = stops_and_curtailments(log)
+    for entry in _entries(log[~_unexplained(log)], steps):
         against = running if entry.is_stop else at_full_load
         if not (against[entry.rows] & steps.inside(entry, _ZONE_ERROR_S)).any():
             abnormal[entry.rows] = True
@@ -168,6 +175,10 @@ class _Production(NamedTuple):
     """About all that the wind could give."""
     lasting: Mask
     """More than idling, and for more than a moment."""
+
+
+def _unexplained(log: pd.DataFrame) -> Mask:
+    return (bare_codes(log) & log["mapped_cause"].isna()).to_numpy(bool)
 
 
 def _is_silent(log: pd.DataFrame, rows: pd.DataFrame) -> bool:

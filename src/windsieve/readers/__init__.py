@@ -4,6 +4,7 @@
 `time`), converts its rows (`convert`) and describes the result (`counts`). `logs` reads logs.
 """
 
+from windsieve.readers.beside import logs_in
 from windsieve.readers.budget import HeldFrames
 from windsieve.readers.convert import Rating
 from windsieve.readers.description import Description
@@ -23,6 +24,7 @@ __all__ = [
     "is_status_log",
     "load_settings",
     "logs_beside_readings",
+    "logs_in",
     "named_turbine",
     "path_turbine",
     "read_file",

@@ -1,6 +1,6 @@
-"""What begins the status of a log's entry whose end is in another entry, as in "State: Fault".
+"""Marks at the start of an entry's status, as in "State: Fault", for what one row leaves open.
 
-That entry may come in a later file, so the end is not stored, but found when the log is used.
+The entry that ends another may come in a later file, so that end is found when the log is used.
 """
 
 STATE = "State"
@@ -10,5 +10,7 @@ RUNNING = "State (running)"
 RAISED = "Raised"
 """An alarm holds until the entry that clears it."""
 CLEARED = "Cleared"
+BARE = "Alarm (code only)"
+"""Nothing says whether the alarm stopped the turbine."""
 
-MARKS = (STATE, RUNNING, RAISED, CLEARED)
+MARKS = (STATE, RUNNING, RAISED, CLEARED, BARE)

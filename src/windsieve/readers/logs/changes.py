@@ -10,7 +10,7 @@ from windsieve.config.reading import ReadOptions
 from windsieve.readers.columns.header import Header
 from windsieve.readers.columns.names import ColumnName, plain, ranked
 from windsieve.readers.formats.table import RawTable
-from windsieve.readers.logs.rows import LogRows, roles_of
+from windsieve.readers.logs.rows import LogRows, roles_of, with_mark
 from windsieve.readers.logs.stops import are_running, are_stops, are_warnings, stop_flags
 from windsieve.schema.channels import MEASURED
 from windsieve.schema.log_marks import CLEARED, RAISED, RUNNING, STATE
@@ -75,8 +75,7 @@ def marked(
     steps = changes.groupby("turbine_id")["start"].diff().dt.total_seconds()
     passed = changes.duplicated(keep="first" if np.sign(steps).sum() < 0 else "last")
     has_mark = (~passed).reindex(log.index, fill_value=False)
-    status = (marks + ":" + (" " + log["status"]).fillna("")).astype(TEXT)
-    return log.assign(status=status.where(has_mark, log["status"]))
+    return log.assign(status=with_mark(marks, log["status"]).where(has_mark, log["status"]))
 
 
 def _has_end(header: Header) -> bool:

@@ -5,9 +5,10 @@ import pandas as pd
 from windsieve.config.reading import ReadOptions
 from windsieve.readers.columns.header import Header
 from windsieve.readers.formats.table import RawTable
-from windsieve.readers.logs.rows import LogRows, roles_of
-from windsieve.readers.logs.stops import are_stops, is_list_of_stops, stop_flags
+from windsieve.readers.logs.rows import LogRows, roles_of, with_mark
+from windsieve.readers.logs.stops import are_stops, is_list_of_alarms, is_list_of_stops, stop_flags
 from windsieve.schema.channels import MEASURED
+from windsieve.schema.log_marks import BARE
 
 
 def recognises(header: Header) -> bool:
@@ -29,7 +30,9 @@ def entries(table: RawTable, options: ReadOptions) -> pd.DataFrame:
     rows = LogRows.read(table, options, with_ends=True)
     flags = stop_flags(rows)
     taken = rows.take_texts()
-    if flags is None:
-        flags = are_stops(rows.log) | is_list_of_stops(rows, taken.get("code"))
-    rows.log["is_stop"] = flags
+    log = rows.log
+    if flags is None and is_list_of_alarms(rows, taken.get("code")):
+        log["is_stop"], log["status"] = False, with_mark(BARE, log["status"])
+    else:
+        log["is_stop"] = are_stops(log) | is_list_of_stops(rows) if flags is None else flags
     return rows.entries(options)

@@ -75,7 +75,7 @@ class LogRows:
 
     def take_texts(self) -> dict[str, ColumnName]:
         """Take each text that the log still lacks, and return the names of their columns."""
-        taken = {}
+        taken: dict[str, ColumnName] = {}
         for text, role in _TEXTS.items():
             if text not in self.log:
                 index = self._best(role)
@@ -104,3 +104,8 @@ class LogRows:
 def roles_of(header: Header, *roles: str) -> set[str]:
     """Those of the roles that some column's name fits."""
     return {role for role in roles if ranked(header.parsed, role, _FAMILIAR)}
+
+
+def with_mark(mark: "str | pd.Series[str]", status: "pd.Series[str]") -> "pd.Series[str]":
+    """Each status behind one of `log_marks`."""
+    return (mark + ":" + (" " + status).fillna("")).astype(TEXT)

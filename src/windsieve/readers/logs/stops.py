@@ -61,17 +61,16 @@ def stop_flags(rows: LogRows) -> Mask | None:
     return None
 
 
-def is_list_of_stops(rows: LogRows, code: ColumnName | None) -> bool:
-    """Whether entries with no status are all stops: by the header, or as bare periods.
+def is_list_of_stops(rows: LogRows) -> bool:
+    """Whether entries with no status are all stops: by the header, or as bare periods."""
+    return _lacks_status(rows) and (_is_about_stops(rows) or _lacks_words(rows))
 
-    A list of alarms' or events' codes is not, since most alarms leave the turbine running.
-    """
-    if _each(rows.log, lambda status, _: bool(status)).any():
+
+def is_list_of_alarms(rows: LogRows, code: ColumnName | None) -> bool:
+    """Whether it has only codes of alarms or events, most of which leave a turbine running."""
+    if not code or "event" not in code.meanings or _STOP.search(_words(code.text)):
         return False
-    if any("stop" in name.meanings for name in rows.header.parsed.values()):
-        return True
-    of_alarms = code and "event" in code.meanings and not _STOP.search(_words(code.text))
-    return not of_alarms and not _each(rows.log, lambda _, rest: bool(rest)).any()
+    return _lacks_status(rows) and _lacks_words(rows) and not _is_about_stops(rows)
 
 
 def are_stops(log: pd.DataFrame) -> Mask:
@@ -122,3 +121,15 @@ def _is_stop_category(text: str) -> bool:
     words = _words(text)
     stops_nothing = _NO_CATEGORY.fullmatch(words) or _NO_STOP.search(words) or "curtail" in words
     return _is_worded(text) and not stops_nothing
+
+
+def _lacks_status(rows: LogRows) -> bool:
+    return not _each(rows.log, lambda status, _: bool(status)).any()
+
+
+def _lacks_words(rows: LogRows) -> bool:
+    return not _each(rows.log, lambda _, rest: bool(rest)).any()
+
+
+def _is_about_stops(rows: LogRows) -> bool:
+    return any("stop" in name.meanings for name in rows.header.parsed.values())
