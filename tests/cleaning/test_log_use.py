@@ -116,6 +116,7 @@ def test_a_bare_alarm_code_confirms_a_standstill_and_claims_nothing_else(tmp_pat
     assert not logged["log_disagrees"].any()
 
 
+@pytest.mark.filterwarnings("ignore:no readings were found")
 def test_the_log_in_a_greenbyte_zip(shared, tmp_path):
     folder, path = shared / "data/kelmarsh", tmp_path / "Kelmarsh_SCADA_2021.zip"
     with zipfile.ZipFile(path, "w") as archive:

@@ -50,6 +50,9 @@ ONE_STOP = {
         @6,2,1,2 : 1,Lack of wind : Wind speed too low,2,FALSE,FALSE,1.2""",
     "Enercon in German": """Zeit;Hauptstatus;Nebenstatus;Statustext|@2;21;1;Kabelverdrillung|
         @5;0;0;Anlage in Betrieb""",
+    "Enercon with durations": "Zeit;Hauptstatus;Nebenstatus;Statustext;Dauer|@2;14;0;Eis;03:00:00",
+    "cleared": "Alarm time,Clear time,Alarm name|@2,@5,Pitch fault",
+    "named states": "Time,State code,State name|@2,4,Service|@5,1,Power production",
     "states": "Time,State|@1,Run|@2,Pause|@5,Run",
     "newest first": "Time,Status|@5,Running|@2,Fault|@2,Running|@1,Running",
     "oldest first": "Time,Status|@1,Running|@2,Running|@2,Fault|@5,Running|@6,Fault|@6,Running",

@@ -83,8 +83,8 @@ _WORDS = {
     "local": "local lokal locale ortszeit cet cest mez mesz",
     "start": """start begin beginning from on detected occurred raised activated activation
         beginn anfang von gekommen debut apparition inicio desde 开始 发生""",
-    "end": """end ending to until off reset cleared resolved deactivated deactivation ende bis
-        gegangen fin disparition hasta 结束 恢复 复位""",
+    "end": """end ending to until off reset clear cleared resolved recovery deactivated
+        deactivation ende bis gegangen fin disparition hasta 结束 恢复 复位""",
     "year": "year jahr annee ano 年",
     "month": "month monat mois mes 月",
     "day": "day doy jour dia 日",
@@ -257,7 +257,7 @@ RULES = {
     "message": NameRule({"message": 0, "event": 3}, _EVENT | {"id": 1}),
     "code": NameRule({"code": 0, "event id": 1, "status id": 1}, _EVENT),
     "log_status": NameRule(
-        {"status": 0, "kind": 1, "category": 2, "end status": 2}, _EVENT | {"message": 1}
+        {"status": 0, "kind": 1, "category": 2, "end status": 2}, _EVENT | {"message": 1, "id": 2}
     ),
     "iec_category": NameRule({"iec": 0, "category": 2}, _EVENT | {"category": 0, "kind": 0}),
 }

@@ -9,7 +9,7 @@ from windsieve.config.reading import ReadOptions
 from windsieve.readers.columns.header import Header
 from windsieve.readers.formats.table import RawTable
 from windsieve.readers.logs import changes
-from windsieve.readers.logs.rows import LogRows
+from windsieve.readers.logs.rows import LogRows, roles_of
 from windsieve.readers.logs.stops import are_warnings
 from windsieve.schema.log_marks import RUNNING, STATE
 from windsieve.schema.text import TEXT
@@ -21,7 +21,8 @@ _IN_OPERATION, _LACK_OF_WIND = 0, 2
 
 
 def recognises(header: Header) -> bool:
-    return None not in (_column(header, _MAIN), _column(header, _SUB)) and changes.accepts(header)
+    has_statuses = None not in (_column(header, _MAIN), _column(header, _SUB))
+    return has_statuses and roles_of(header, "start", "power_kw") == {"start"}
 
 
 def accepts(header: Header) -> bool:
@@ -29,7 +30,7 @@ def accepts(header: Header) -> bool:
 
 
 def entries(table: RawTable, options: ReadOptions) -> pd.DataFrame:
-    rows = LogRows.read(table, options, with_ends=False)
+    rows = LogRows.read(table, options, with_ends=not changes.accepts(table.header))
     main, sub = (rows.take(_column(table.header, name)) for name in (_MAIN, _SUB))
     log = rows.log
     log["code"] = main + (":" + sub).fillna("")

@@ -29,6 +29,7 @@ _TEXTS = {
 }
 #: Words that change nothing in the name of a log's column, as in "New state".
 _FAMILIAR = frozenset(["new", "neuer", "nouvel", "nuevo", "main", "haupt"])
+_NAME = frozenset(["name", "bezeichnung", "nom", "nombre", "title", "名称"])
 _WORDLESS = re.compile(r"[\W\d]*|true|false|wahr|falsch")
 
 
@@ -92,13 +93,18 @@ class LogRows:
         """Of names that fit alike, as "Severity" and "Event type" do, one with words under it."""
         fits = ranked(self.names, role, _FAMILIAR)
         if role == "code":
-            fits = [fit for fit in fits if not names_owner(self.names[fit[1]])]
+            fits = [fit for fit in fits if _may_be_code(self.names[fit[1]])]
         elif role == "log_status":  # "Status text" is the message, unless there is another
             messages = [index for _, index in ranked(self.names, "message", _FAMILIAR)]
             fits = [fit for fit in fits if [fit[1]] != messages]
         tied = [index for cost, index in fits if cost == fits[0][0]]
         worded = [index for index in tied if not all(map(_WORDLESS.fullmatch, self.values(index)))]
         return next(iter(tied if role == "code" else worded or tied), None)
+
+
+def _may_be_code(name: ColumnName) -> bool:
+    """A "Unit code" is the turbine's, and an "Alarm name" is a message."""
+    return not names_owner(name) and _NAME.isdisjoint(word.text for word in name.words)
 
 
 def roles_of(header: Header, *roles: str) -> set[str]:
