@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.workspaces import filled, save, scada
+from tests.workspaces import filled, ingest, new_workspace, save, scada
 from windsieve import shell
 from windsieve.cli import runs
 from windsieve.errors import InputError
@@ -21,6 +21,7 @@ from windsieve.export import writers
 from windsieve.store import atomic
 
 WINDOWS = SimpleNamespace(platform="win32")
+ASCII = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 NAME = "Łebcz 1"
 #: Runs several commands for the price of one start.
 COMMANDS = """
@@ -46,9 +47,7 @@ for words in (
     "console",
     [
         {"PYTHONIOENCODING": "cp1252"},
-        pytest.param(
-            {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}, marks=pytest.mark.drill
-        ),
+        pytest.param(ASCII, marks=pytest.mark.drill),
     ],
     ids=["cp1252", "ascii"],
 )
@@ -68,6 +67,21 @@ def test_a_name_that_the_console_lacks_is_escaped_there_and_whole_in_files(tmp_p
     assert rb"\u0141ebcz 1" in ended.stdout
     for name in ("clean.csv", "statement.html", "reports/index.html"):
         assert NAME in (tmp_path / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.drill
+@pytest.mark.parametrize("command", [["check", "--repair"], ["ingest", "Łódź.csv"]])
+def test_a_file_name_that_the_locale_cannot_spell_is_no_damage(tmp_path, command):
+    ingest(new_workspace(tmp_path), save(scada(1), tmp_path / f"{NAME}.csv"))
+    save(scada(2), tmp_path / "Łódź.csv")
+    ended = subprocess.run(
+        [sys.executable, "-m", "windsieve", *command],
+        cwd=tmp_path,
+        env=os.environ | ASCII,
+        capture_output=True,
+    )
+    assert (ended.returncode, ended.stdout) == (1, b"")
+    assert ended.stderr.endswith(b"Set PYTHONUTF8=1, and run again.\n")
 
 
 @given(st.text())

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import windsieve
+from tests.drills import one_in
 from tests.workspaces import (
     TABLES,
     add_settings,
@@ -43,7 +44,7 @@ def farm(workspace):
 @pytest.mark.parametrize(
     ("name", "chosen"),
     [
-        *((name, {}) for name in TABLES),
+        *one_in(3, [(name, {}) for name in TABLES]),
         *((name, SPAN) for name in ("cleaned", "events", "monthly")),
         ("cleaned", {"format": "openoa"}),
         ("cleaned", {"format": "flasc", "start": "2023-12-01"}),

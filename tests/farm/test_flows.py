@@ -88,7 +88,7 @@ def test_a_run_that_is_cut_short_leaves_nothing_behind(prefect_url, tmp_path, ac
     assert not _flow_processes()
     assert not workspace.is_busy()
     assert farm.table("cleaned")["turbine_id"].nunique() < 3
-    farm.backfill(workers=2 if accident == "kill" else 1)
+    farm.backfill()
     assert_same_rows(workspace, filled(tmp_path / "other", rows))
 
 

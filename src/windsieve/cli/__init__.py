@@ -35,6 +35,12 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("\nInterrupted. Run the command again to finish.", err=True)
             sys.exit(_INTERRUPTED)
+        except UnicodeEncodeError as error:
+            if sys.getfilesystemencoding() == "utf-8":
+                raise
+            words = f"this locale cannot spell {error.object!r}. Set PYTHONUTF8=1, and run again."
+            click.echo(f"Error: {words}", err=True)
+            sys.exit(1)
         except BrokenPipeError:
             raise
         except (OSError, MemoryError) as error:

@@ -1,5 +1,6 @@
 """Reads all of a store, and compares it with the ledger and the originals. It changes nothing."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -69,6 +70,7 @@ def inspect_store(workspace: Workspace) -> Inspection:
 
     by_turbine = defaultdict(list)
     for done, entry in enumerate(found.entries, start=1):
+        os.fsencode(entry.name)  # a name that this locale cannot spell must not pass for missing
         _inspect_file(workspace, entry, found)
         for name in {*entry.turbines, *entry.unmerged}:
             by_turbine[name].append(entry)
