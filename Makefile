@@ -5,7 +5,8 @@ LOWEST := build/lowest
 PIP := -m pip --disable-pip-version-check --quiet
 PYTEST := -m pytest -n 2 --dist loadfile -m "not drill"
 COMPILE := $(BIN)/uv pip compile --quiet --python-version 3.11 --no-header --no-annotate pyproject.toml
-LEANING := cli/test_files.py config export quality readers test_api.py accounts/test_time.py \
+LEANING := test_examples.py farm/test_frames.py \
+	cli/test_files.py config export quality readers test_api.py accounts/test_time.py \
 	$(addprefix cleaning/test_,changes.py snapshot.py) reports/test_scatter.py \
 	$(addprefix store/test_,day_digests.py derived_tables.py) flows/test_network.py
 # $(call install,VENV,CONSTRAINTS,TARGET). uv is many times faster, but only pip knows of a mirror
@@ -37,11 +38,12 @@ lint: .venv/.tools
 	rm -rf build/lint && mkdir -p build/lint/windsieve
 	cd build/lint/windsieve && ln -s ../../../src/windsieve/* $(addprefix ../../../,flows tasks sql deployments) .
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache
+	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache/win32 --platform win32
 	cd build/lint && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
 constraints: $(BIN)/uv
 	$(COMPILE) --universal --extra dev -o constraints.txt
-	$(COMPILE) --resolution lowest-direct --extra test -o constraints-lowest.txt
+	$(COMPILE) --resolution lowest-direct --extra test --extra notebook -o constraints-lowest.txt
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
@@ -57,5 +59,5 @@ $(BIN)/uv:
 
 $(LOWEST)/.tools: pyproject.toml constraints-lowest.txt | $(BIN)/uv
 	$(PYTHON) -m venv $(LOWEST)
-	$(call install,$(LOWEST),constraints-lowest.txt,".[test]")
+	$(call install,$(LOWEST),constraints-lowest.txt,".[test,notebook]")
 	touch $@

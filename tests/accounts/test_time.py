@@ -106,7 +106,9 @@ def test_a_turbines_own_pattern_goes_before_the_fleets():
         "defaults": {"log_causes": {"a*": "fault"}},
         "turbines": {"T": {"log_causes": {"ab*": "grid"}}},
     }
-    log = pd.DataFrame({"code": [None, None], "message": ["Abc", "Acb"]})
+    log = pd.DataFrame({"code": [None, None], "message": ["Abc", "Acb"]}).assign(
+        status=None, iec_category=None, is_stop=False
+    )
     causes = FleetSettings.parse(given).accounts("T").log_causes
     assert with_mapped_causes(log, causes)["mapped_cause"].tolist() == ["grid", "fault"]
 

@@ -5,11 +5,13 @@ import unicodedata
 import numpy as np
 import pytest
 
+from tests.readers.samples import zipped
 from tests.workspaces import (
     add_settings,
     assert_same_rows,
     between,
     catch_up,
+    cli,
     filled,
     ingest,
     new_workspace,
@@ -103,3 +105,29 @@ def test_an_id_that_is_held_stays_and_its_other_spellings_join_it(workspace, mon
         held
     ]
     assert workspace.find_turbine("Süd 1", {held}) == held
+
+
+LOG = "TimeOn,TimeOff,StationNr,Message\n2023-11-10 06:00,2023-11-10 09:00,{},Pitch fault\n"
+
+
+@pytest.mark.parametrize(
+    "tables", [[["wind_speed_ms", "power_kw"]], [["wind_speed_ms"], ["power_kw"]]]
+)
+def test_the_log_in_a_zip_comes_and_goes_with_its_readings(workspace, tables):
+    members = {f"{n}.csv": scada(2)[KEYS + own].to_csv(index=False) for n, own in enumerate(tables)}
+    (workspace.inbox / "all.zip").write_bytes(zipped(**members, **{"alarms.csv": LOG.format("T1")}))
+    said = cli("ingest", "-w", workspace.root).output
+    assert "Status log entries: 1 read, 1 used." in said
+    assert "Warning" not in said
+    ingest(workspace, reread=True)
+    assert sql(workspace, "SELECT message FROM status_log")["message"].tolist() == ["Pitch fault"]
+    assert cli("check", "-w", workspace.root).exit_code == 0
+    assert cli("forget", "all.zip", "-w", workspace.root).exit_code == 0
+    assert not ingest(workspace).taken
+    assert one(workspace, "SELECT count(*) FROM status_log") == 0
+
+
+def test_another_turbines_log_is_not_given_to_the_only_one(workspace, tmp_path):
+    (log := tmp_path / "alarms.csv").write_text(LOG.format("T2"))
+    ingest(workspace, save(scada(2), tmp_path / "a.csv"), status_log=log)
+    assert one(workspace, "SELECT turbine_id FROM status_log") == "T2"

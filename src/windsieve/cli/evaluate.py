@@ -176,7 +176,7 @@ def _inputs(given: dict[str, Any]) -> tuple["pd.DataFrame", "pd.DataFrame | None
     refuse_overwriting([path, log_path], [given["out"], _plot_path(given)])
     if given["method"]:
         click.echo("Warning: --method has no effect. Each experiment has its own.", err=True)
-    readings, _ = read_files([path], settings)
+    readings = read_files([path], settings).readings
     log = readers.read_status_log(log_path, settings.reading) if log_path else None
     if turbine is None:
         return readings, log, settings

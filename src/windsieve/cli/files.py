@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +12,10 @@ from windsieve.cli import options
 from windsieve.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from windsieve.config.fleet import FleetSettings
     from windsieve.findings.finding import Finding
     from windsieve.readers import Description
+    from windsieve.readers.files import FileSet
 
 #: The tables of `Result` that an option of the same name writes.
 _TABLES = ("events", "losses", "monthly", "curves")
@@ -77,14 +77,17 @@ def clean(
     if status_log:
         log = readers.read_status_log(status_log, settings.read_options(status_log.absolute()))
         log = readers.without_aliases(log, settings)
-    readings, refused = read_files(files, settings)
+    read = read_files(files, settings)
+    readings = read.readings
+    if not status_log:
+        log = readers.logs_in(list(read.descriptions), settings)
+    named = any(one.has_turbine_column for one in read.descriptions.values())
+    cleaned = partial(clean_turbines, readings, log=log, named=named, asked=bool(status_log))
     _warn(readers.unlisted_warnings(readings, settings))
-    turbines = clean_turbines(readings, settings, log)
+    turbines = cleaned(settings)
     _warn(unmatched(turbines, settings))
     if accept_findings:
-        turbines, settings, found = with_all_accepted(
-            turbines, settings, lambda declared: clean_turbines(readings, declared, log)
-        )
+        turbines, settings, found = with_all_accepted(turbines, settings, cleaned)
     result = Result(readings, turbines, settings)
     click.echo(repr(result))
 
@@ -101,7 +104,7 @@ def clean(
 
         write_report(turbines, settings.report_timezone, report, found)
     click.echo("Wrote " + ", ".join(str(path) for path in (*outputs, report) if path))
-    if refused:
+    if read.refused:
         sys.exit(InputError.exit_status)
 
 
@@ -140,8 +143,8 @@ def _say_found(found: Sequence["Finding"], was_searched: bool) -> None:
         click.echo("--accept-findings applies them. --findings and --report show them in full.")
 
 
-def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.DataFrame", int]:
-    """The rows of the files that can be read, and how many cannot. Says how each went."""
+def read_files(files: Sequence[Path], settings: "FleetSettings") -> "FileSet":
+    """Read those that can be read, and say how each went."""
     from windsieve.readers.files import read_files
 
     found = read_files(files, settings, lambda path: settings.read_options(path.absolute()))
@@ -149,7 +152,7 @@ def read_files(files: Sequence[Path], settings: "FleetSettings") -> tuple["pd.Da
     _warn(found.warnings)
     for error in found.refused.values():
         click.echo(f"Error: {error}", err=True)
-    return found.readings, len(found.refused)
+    return found
 
 
 def _say_how_read(files: Mapping[str, "Description"]) -> None:

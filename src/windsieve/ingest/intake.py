@@ -12,6 +12,7 @@ from windsieve import readers
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.ingest import inbox, succession
+from windsieve.ingest.logs import only_owner, stage_logs_beside
 from windsieve.ingest.register import Register, registering
 from windsieve.ingest.staged_read import is_outdated, options_for_rereading, stage
 from windsieve.ingest.waiting import Waiting
@@ -126,7 +127,7 @@ class _Intake:
         """Ingest a file, unless it is held. A withdrawn one comes back only if `asked` for."""
         (size, modified), sha256 = inbox.size_and_time(path), inbox.sha256(path)
         options = self._workspace.settings.read_options(Path(self._shown(path)), self._given)
-        known = self._twin(path, sha256, options, reread)
+        known = self._twin(path, kind, sha256, options, reread)
         if known and known.status == "superseded":
             known = standing_for(self._register.entries, known.file_id)
         if known and known.active:
@@ -160,7 +161,11 @@ class _Intake:
         if old.kind == "status_log":
             owner = given.turbine_id or owner
         entry = replace(old, amended_at=datetime.now(UTC))
-        self._accept(*stage(workspace, entry, old.original(workspace), given, owner, self._ids))
+        entry, description = stage(
+            workspace, entry, old.original(workspace), given, owner, self._ids
+        )
+        self._accept(entry, description)
+        self._take_logs_beside(entry)
 
     def _meet_again(self, known: Entry, path: Path, asked: bool, reread: bool) -> None:
         self._offered.append(known)
@@ -212,6 +217,22 @@ class _Intake:
         for old in begun:
             self._supersede(old, entry)
         self._correct([old for old in namesakes if old not in begun], entry)
+        self._take_logs_beside(entry)
+
+    def _take_logs_beside(self, readings: Entry) -> None:
+        """The logs in a zip or workbook of readings are a second entry for the same file."""
+        namesakes = self._register.having("path", readings.path)
+        logs = [one for one in namesakes if one.kind == "status_log" and one.active]
+        if readings.kind != "readings" or any(one.sha256 == readings.sha256 for one in logs):
+            return
+        try:
+            log = stage_logs_beside(self._workspace, readings, self._register.next_id, self._ids)
+        except InputError as error:
+            listener().warn(f"Warning: a status log is left out: {error}")
+            return
+        if log:
+            self._accept(log, None)
+            self._correct(logs, log)
 
     def _stage(
         self, entry: Entry, path: Path, given: ReadOptions, owner: str | None
@@ -281,9 +302,11 @@ class _Intake:
         self.receipt.kept.append(words)
         listener().warn(f"Warning: {words}")
 
-    def _twin(self, path: Path, sha256: str, options: ReadOptions, reread: bool) -> Entry | None:
+    def _twin(
+        self, path: Path, kind: Kind, sha256: str, options: ReadOptions, reread: bool
+    ) -> Entry | None:
         """The entry with these bytes."""
-        twins = self._register.having("sha256", sha256)
+        twins = [one for one in self._register.having("sha256", sha256) if one.kind == kind]
         return max(
             (one for one in twins if reread or succession.of_same_turbine(one, path, options)),
             key=lambda entry: (entry.active, entry.path == self._shown(path), entry.file_id),
@@ -302,8 +325,8 @@ class _Intake:
             for warning in found.warnings:
                 listener().warn(f"Warning: {warning}")
         else:
-            turbines = ", ".join(entry.turbines)
-            listener().say(f"{entry.name}: a status log of {entry.rows:,} entries for {turbines}")
+            turbines, use = ", ".join(entry.turbines), json.loads(entry.description)["use"]
+            listener().say(f"{entry.name}: a status log for {turbines}\n  {use}")
             known = self._turbines | self.receipt.new_turbines
             for name in sorted(set(entry.turbines) - known):
                 listener().warn(f"Warning: there are no readings of {name!r} for this log yet.")
@@ -317,11 +340,8 @@ class _Intake:
             return named
         scope = self._offered if of_readings and self._offered else self._register.entries
         files = [entry for entry in scope if entry.active and entry.kind == "readings"]
-        turbines = {name for entry in files for name in entry.turbines} - {""}
         unnamed = all(json.loads(entry.description).get("turbine_from_stem") for entry in files)
-        if len(turbines) == 1 and (of_readings or unnamed or names == {""}):
-            return turbines.pop()
-        return None
+        return only_owner(names, files) if of_readings or unnamed or names == {""} else None
 
     def _shown(self, path: Path) -> str:
         return inbox.shown(self._workspace, path)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from windsieve import readers
+from windsieve.cleaning.log_use import log_words
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
@@ -61,7 +62,7 @@ def stage_again(workspace: Workspace, entry: Entry) -> Entry:
     again, held = replace(entry), KnownIds(entry.turbines)
     _read(workspace, again, entry.original(workspace), turbine_id, rating, found.get("owner"))
     # Its rows are the same, so no reference is to be refitted for another writer's bytes.
-    again.staged(workspace).replace(entry.staged(workspace))
+    atomic.rename(again.staged(workspace), entry.staged(workspace))
     return replace(again, content=entry.content)
 
 
@@ -87,10 +88,10 @@ def _read(
                 raise InputError(
                     f"{source} is a status log of no named turbine. Give --turbine-id."
                 )
-            staging.add(log if owner is None else log.assign(turbine_id=owner))
-            entry.description = json.dumps(
-                {"owner": owner, "turbines": [owner] if owner else sorted(set(log["turbine_id"]))}
-            )
+            log = log if owner is None else log.assign(turbine_id=owner)
+            staging.add(log)
+            turbines, use = sorted(set(log["turbine_id"])), log_words(log, workspace.settings)
+            entry.description = json.dumps({"owner": owner, "turbines": turbines, "use": use})
         else:
             description = readers.stream_file(
                 source, options, rating, staging.add, workspace.root / entry.path
@@ -102,7 +103,7 @@ def _read(
                 )
             entry.bad_lines = description.bad_lines
             entry.description = json.dumps(description.as_dict())
-    unnamed.replace(entry.staged(workspace))
+    atomic.rename(unnamed, entry.staged(workspace))
     return description
 
 

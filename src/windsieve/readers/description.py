@@ -73,6 +73,10 @@ class Description:
         return round(max(self.span.end - 1 - self.span.start, 0) / intervals) or None
 
     @property
+    def has_turbine_column(self) -> bool:
+        return "turbine_id" in self.columns
+
+    @property
     def has_time(self) -> bool:
         return "timestamp" in self.columns
 

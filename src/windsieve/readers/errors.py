@@ -23,6 +23,10 @@ class NeedsOptionError(NotReadingsError):
     """A table gave no readings, but an option that the message names may make it usable."""
 
 
+class IsLogError(NeedsOptionError):
+    """A table is a status log, which has a reader of its own."""
+
+
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, UnicodeError)
 
 

@@ -10,7 +10,13 @@ from windsieve.readers import siblings
 from windsieve.readers.budget import Allowance
 from windsieve.readers.convert import Rating
 from windsieve.readers.description import Description, listed, merged
-from windsieve.readers.errors import EmptyError, NeedsOptionError, NotReadingsError, errors_named
+from windsieve.readers.errors import (
+    EmptyError,
+    IsLogError,
+    NeedsOptionError,
+    NotReadingsError,
+    errors_named,
+)
 from windsieve.readers.formats.containers import file_parts
 from windsieve.readers.formats.content import Part
 from windsieve.readers.formats.paths import stem
@@ -44,7 +50,8 @@ class Members:
         if not sum(description.rows for description in self._taken):
             # A refusal that names a remedy is the most useful one to show.
             errors = sorted(
-                self._passed_over.values(), key=lambda e: not isinstance(e, NeedsOptionError)
+                self._passed_over.values(),
+                key=lambda e: (not isinstance(e, NeedsOptionError), isinstance(e, IsLogError)),
             )
             raise errors[0] if errors else InputError("it holds no readings.")
         yield merged(self._taken, self._skipped(verdicts.summaries))
@@ -91,7 +98,7 @@ class Members:
         names = [
             name
             for name, error in self._passed_over.items()
-            if name not in summaries and not isinstance(error, EmptyError)
+            if name not in summaries and not isinstance(error, EmptyError | IsLogError)
         ]
         return [
             *(f"{name} only sums up the other tables, and is not read" for name in summaries),

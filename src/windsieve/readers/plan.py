@@ -31,7 +31,7 @@ from windsieve.readers.columns.turbines import (
     turbine_codes,
 )
 from windsieve.readers.columns.units import ENERGY
-from windsieve.readers.errors import NeedsOptionError, NotReadingsError
+from windsieve.readers.errors import IsLogError, NeedsOptionError, NotReadingsError
 from windsieve.readers.formats.table import FirstPass, RawTable, first_pass
 from windsieve.readers.logs.status_log import is_log
 from windsieve.readers.time.repeats import check_one_farm, distinguishing_column, restarting_column
@@ -97,7 +97,7 @@ def check_readings(header: Header, options: ReadOptions) -> None:
 
     lacking = [role for role in MEASURED if not has(role)]
     if lacking and is_log(header):
-        raise NeedsOptionError(
+        raise IsLogError(
             "it is a status log, with no wind and power. "
             "Give it as --status-log, beside a file of readings."
         )

@@ -7,7 +7,7 @@ from windsieve import engine
 from windsieve.days import epoch_seconds
 from windsieve.errors import DamagedFileError, WindsieveError
 from windsieve.schema.columns import TABLES
-from windsieve.store import originals
+from windsieve.store import atomic, originals
 from windsieve.store.day_digests import day_digests
 from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
 from windsieve.store.partitions import Footer, Partitions
@@ -51,7 +51,7 @@ def merge_all(workspace: Workspace) -> dict[str, str]:
             write_entries(workspace, entries)
         needed = {entry.staged(workspace) for entry in entries if entry.unmerged}
         for path in set((workspace.store / "staged").glob("*")) - needed:
-            path.unlink()
+            atomic.remove(path)
     return failures
 
 

@@ -107,7 +107,7 @@ class Partitions:
             parquet.write(draft, rows, footer)
 
     def remove(self, year: int) -> None:
-        self.path(year).unlink(missing_ok=True)
+        atomic.remove(self.path(year))
 
     def path(self, year: int) -> Path:
         return self._folder / f"{year:04d}.parquet"

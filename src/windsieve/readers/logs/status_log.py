@@ -61,7 +61,8 @@ def is_status_log(path: Path) -> bool:
     try:
         with errors_named(path), closing(_tables(path, ReadOptions())) as tables:
             for _, table in tables:
-                if roles_of(table.header, *MEASURED) == set(MEASURED):
+                measured = roles_of(table.header, *MEASURED)
+                if measured == set(MEASURED) or (measured and not is_log(table.header)):
                     return False
                 found |= is_log(table.header)
     except InputError:

@@ -1,0 +1,48 @@
+"""Whose a status log is, and the logs that come in one file with readings."""
+
+import json
+from collections.abc import Collection, Sequence
+from datetime import UTC, datetime
+
+from windsieve import readers
+from windsieve.cleaning.log_names import may_be_same
+from windsieve.config.reading import ReadOptions
+from windsieve.ingest.staged_read import stage
+from windsieve.readers.known_turbines import TurbineIds
+from windsieve.store.ledger import Entry
+from windsieve.store.workspace import Workspace
+
+
+def only_owner(logged: Collection[str], files: Sequence[Entry]) -> str | None:
+    """The only turbine of these files of readings, if it can be the only one that a log names."""
+    turbines = {name for entry in files for name in entry.turbines} - {""}
+    if not len(logged) == len(turbines) == 1:
+        return None
+    found = (readers.Description.from_dict(json.loads(entry.description)) for entry in files)
+    [name], [turbine] = logged, turbines
+    named = any(one.has_turbine_column for one in found)
+    return turbine if may_be_same(name, turbine, named=named) else None
+
+
+def stage_logs_beside(
+    workspace: Workspace, readings: Entry, file_id: int, ids: TurbineIds
+) -> Entry | None:
+    """Stage the logs in a zip or workbook of readings, if it has any."""
+    source, options = readings.original(workspace), ReadOptions.parse(json.loads(readings.options))
+    log = readers.logs_beside_readings(source, options)
+    if log is None or log.empty:
+        return None
+    entry = Entry(
+        file_id=file_id,
+        name=readings.name,
+        path=readings.path,
+        sha256=readings.sha256,
+        size_bytes=readings.size_bytes,
+        modified_ns=readings.modified_ns,
+        kind="status_log",
+        status="ingested",
+        ingested_at=datetime.now(UTC),
+    )
+    given = ReadOptions.parse(json.loads(readings.given))
+    owner = only_owner(set(log["turbine_id"]), [readings])
+    return stage(workspace, entry, source, given, owner, ids)[0]
