@@ -39,6 +39,8 @@ def read(
     _warn(
         [*(words for one in found.descriptions.values() for words in one.warnings), *found.warnings]
     )
+    if readers.logs_in(files, settings) is not None:
+        _warn([f"{path} also holds a status log. To use it, give it to `clean` as status_log."])
     return found.readings
 
 

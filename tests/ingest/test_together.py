@@ -75,6 +75,8 @@ def test_daily_files_in_knots_stop_the_run_until_the_unit_is_set(workspace):
     rows = scada(16).rename(columns={"wind_speed_ms": "wind"})
     for day, own in rows.groupby(rows["timestamp"].dt.date):
         save(own.assign(wind=own["wind"] * 3600 / 1852), workspace.inbox / f"{day}.csv")
+    refused = cli("ingest", "-w", workspace.root)
+    assert (refused.exit_code, "--wind-unit" in refused.output) == (2, True)
     with pytest.raises(InputError, match=r"--wind-unit.*ingest --reread"):
         catch_up(workspace)
     workspace = add_settings(workspace, '[[sources]]\npath = "*.csv"\nwind_unit = "knots"')

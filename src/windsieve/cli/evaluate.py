@@ -144,7 +144,7 @@ def simulate(
         from windsieve.evaluation.cases import prepare
         from windsieve.evaluation.injection import add_faults
 
-        cases = prepare(read_files([path], settings)[0], settings)
+        cases = prepare(read_files([path], settings).readings, settings)
         rows = add_faults(cases, share, settings.defaults.seed)
         rated_kw = {case.turbine_id: case.rated_kw for case in cases}
     rows, truths = situations.apply_all(rows, chosen.values(), rated_kw)

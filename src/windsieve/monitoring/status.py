@@ -9,7 +9,7 @@ import pandas as pd
 
 from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.cleaning.reference import Reference
-from windsieve.days import DAY_S, Span, moment
+from windsieve.days import DAY_S, Span, hull, moment
 from windsieve.errors import WindsieveError
 from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.notices import held_aside_notices, is_news, notices
@@ -21,7 +21,7 @@ from windsieve.store import census
 from windsieve.store.daily import cleaned_table
 from windsieve.store.journal import Run, latest_run
 from windsieve.store.ledger import Delivery, latest_deliveries
-from windsieve.store.readings import hull, load_readings
+from windsieve.store.readings import load_readings
 from windsieve.store.tables import read_table, scan_table
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 

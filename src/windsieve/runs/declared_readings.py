@@ -11,15 +11,9 @@ from windsieve.cleaning.modes.farm_limit import (
     sharing_limits,
 )
 from windsieve.config.declarations import Declared, Mode
-from windsieve.days import DAY_S, Span, epoch_seconds
+from windsieve.days import DAY_S, Span, epoch_seconds, hull
 from windsieve.digest import digest
-from windsieve.store.readings import (
-    EVERY_FILE,
-    ReadingsIndex,
-    hull,
-    load_readings,
-    readings_index,
-)
+from windsieve.store.readings import EVERY_FILE, ReadingsIndex, load_readings, readings_index
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 

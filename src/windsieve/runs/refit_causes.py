@@ -12,13 +12,13 @@ from windsieve.cleaning.eras import LEAST_MODE_S, PlannedFit, plan_fits
 from windsieve.cleaning.fitting import covered_s
 from windsieve.cleaning.reference import Era
 from windsieve.config.declarations import Mode
-from windsieve.days import DAY_S, Span
+from windsieve.days import DAY_S, Span, hull
 from windsieve.digest import digest
 from windsieve.runs.declared_readings import limits_on, true_extent
 from windsieve.runs.references import StoredReference
 from windsieve.store import atomic
 from windsieve.store.ledger import Entry, read_entries, standing_for
-from windsieve.store.readings import ReadingsIndex, hull
+from windsieve.store.readings import ReadingsIndex
 from windsieve.store.workspace import Workspace
 
 #: Until a reference has seen every season, it is refitted each time that its data doubles.

@@ -7,7 +7,7 @@ import pandas as pd
 from windsieve.cleaning import fitting, stages
 from windsieve.cleaning.eras import PlannedFit, fit_eras
 from windsieve.cleaning.reference import Reference
-from windsieve.days import DAY_S, Span
+from windsieve.days import DAY_S, Span, hull
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError
 from windsieve.runs import guard
@@ -32,7 +32,7 @@ from windsieve.runs.refit_causes import (
 from windsieve.runs.units import check_stored_units
 from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table, screened_table
-from windsieve.store.readings import EVERY_FILE, ReadingsIndex, hull
+from windsieve.store.readings import EVERY_FILE, ReadingsIndex
 from windsieve.store.workspace import Workspace
 
 

@@ -21,7 +21,7 @@ from windsieve.cleaning.stages import (
 )
 from windsieve.cleaning.status_log import stops_and_curtailments
 from windsieve.config.overrides import Override
-from windsieve.days import ALWAYS, DAY_S, Span, epoch_seconds
+from windsieve.days import ALWAYS, DAY_S, Span, epoch_seconds, hull
 from windsieve.digest import digest
 from windsieve.runs.declared_readings import (
     further_inputs,
@@ -34,7 +34,7 @@ from windsieve.runs.neighbourhoods import Candidates
 from windsieve.runs.references import StoredReference
 from windsieve.schema.text import TEXT
 from windsieve.store.daily import PublishedDay, ScreenedDay, cleaned_table, screened_table
-from windsieve.store.readings import ReadingsIndex, hull
+from windsieve.store.readings import ReadingsIndex
 from windsieve.store.workspace import Workspace
 from windsieve.time_grid import USUAL_STEP_S
 

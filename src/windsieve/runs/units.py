@@ -5,12 +5,25 @@ from pathlib import Path
 
 import pandas as pd
 
+from windsieve.cleaning.fitting import FIT_DAYS
 from windsieve.config.reading import ReadOptions
+from windsieve.days import DAY_S, Span, hull
 from windsieve.errors import InputError
 from windsieve.readers.description import Description
 from windsieve.readers.turbine_units import check_units
+from windsieve.runs.admission import admitted_index
 from windsieve.store.ledger import entries_of
+from windsieve.store.readings import load_readings
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
+
+
+def check_latest_units(workspace: Workspace, turbine_id: str) -> None:
+    """`check_stored_units`, on the readings that a fit would see."""
+    end = hull(file.span for file in admitted_index(workspace, turbine_id).files.values()).end
+    span = Span(end - FIT_DAYS * DAY_S, end)
+    check_stored_units(
+        workspace, turbine_id, load_readings(workspace, turbine_id, span, measured_only=True)
+    )
 
 
 def check_stored_units(workspace: Workspace, turbine_id: str, readings: pd.DataFrame) -> None:

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from windsieve import engine
 from windsieve.days import ALWAYS, Span
-from windsieve.days import hull as hull
 from windsieve.readers.joining import join_signals
 from windsieve.schema.channels import CHANNELS, MEASURED
 from windsieve.store.partitions import Footer, Partitions
