@@ -167,9 +167,8 @@ def _stretches(
 
 def _spaced(firsts: Seconds, steps: Seconds, counts: Seconds) -> Seconds:
     """From each of `firsts`, so many times that are a step apart."""
-    before = np.cumsum(counts) - counts
-    places = np.arange(counts.sum())
-    return np.repeat(firsts - before * steps, counts) + places * np.repeat(steps, counts)
+    origins = np.repeat(firsts - (np.cumsum(counts) - counts) * steps, counts)
+    return np.asarray(origins + np.arange(len(origins)) * np.repeat(steps, counts))
 
 
 def _are_silent(times: Seconds, bounds: Seconds) -> Mask:

@@ -132,7 +132,8 @@ def _slack(intervals: Seconds, usual: int) -> Floats:
 
     Five and six usual steps are not equal, but a fast logger's jitter may exceed its step.
     """
-    return np.maximum(_JITTER * np.minimum(intervals, usual), np.minimum(0.15 * intervals, 10))
+    of_step, of_clock = _JITTER * np.minimum(intervals, usual), np.minimum(0.15 * intervals, 10)
+    return np.asarray(np.maximum(of_step, of_clock))
 
 
 def _means(times: Seconds, own: Indices, first: Indices, after: Indices) -> tuple[Floats, Indices]:

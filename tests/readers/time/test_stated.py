@@ -69,7 +69,7 @@ def test_an_option_or_the_columns_name_goes_over_a_note(load):
         ("Time offset [min]: -300", -5),
         ("Time zone: -5", -5),
         ("Time Zone:\tUTC-05:00", -5),
-        ("Time Zone:\t(UTC-05:00) Eastern Time (US & Canada)", -5),
+        ("Time Zone:\t(UTC-05:00) Eastern Standard Time", -5),
         ("Time zone = UTC+5.75", 5.75),
         ("Time zone: +0530", 5.5),
         ("Time zone: +0000", 0),

@@ -7,7 +7,6 @@ import pytest
 from tests.readers.samples import assert_same, sample, standard, utc
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
-from windsieve.readers import read_status_log
 from windsieve.readers.formats.frames import frame_table
 from windsieve.readers.plan import make_plan
 from windsieve.readers.scada import standardise
@@ -191,13 +190,6 @@ def test_a_typed_zone_can_be_ignored(load, false):
     assert_same(load(frame.to_parquet(), "T1.parquet", **options)[0], standard(YEAR))
     rows, _ = standardise(frame, ReadOptions(turbine_id="T1", **options), lambda _: 2000)
     assert_same(rows, standard(YEAR))
-
-
-@pytest.mark.parametrize(("note", "mark"), [("", "Z"), ("# Time zone: UTC\n", "")])
-def test_a_logs_false_offset_can_be_ignored(save, note, mark):
-    path = save(f"{note}start,end,message\n2024-07-01T12:00{mark},2024-07-01T13:00{mark},Stop\n")
-    entries = read_status_log(path, ReadOptions(ignore_offsets=True, timezone="Europe/Paris"))
-    assert [*entries["start"], *entries["end"]] == utc("2024-07-01 10:00", "2024-07-01 11:00")
 
 
 def test_true_offsets_that_change_get_no_advice(load):

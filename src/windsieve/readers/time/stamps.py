@@ -102,7 +102,7 @@ def _written_offsets_s(cells: pa.Array) -> Floats:
     """The offsets that ISO times end in, which Arrow applies and then forgets."""
     tails = pc.utf8_slice_codeunits(cells.fill_null(""), -6).dictionary_encode()
     offsets = np.array([_written_offset_s(tail) for tail in tails.dictionary.to_pylist()], float)
-    return offsets[tails.indices.to_numpy()]
+    return np.asarray(offsets[tails.indices.to_numpy()])
 
 
 def _written_offset_s(text: str) -> float:

@@ -104,10 +104,10 @@ def zone_text(notes: list[str], label: str) -> tuple[str | None, str | None]:
         r"(?<=[(\[])[+\-−]\d\d:\d\d",
         label,
     )
-    if keyed or (in_name and "GMT/BST" not in label):
-        # A logger may give both a zone's name and its offset.
-        clear = [text for text in keyed if zone_of(text)]
-        return (clear or keyed or [in_name[0] if in_name else None])[0], None
+    if keyed:  # a logger may give both a zone's name and its offset
+        return next(filter(zone_of, keyed), keyed[0]), None
+    if in_name and "GMT/BST" not in label:
+        return in_name[0], None
     sentences = [line for line in notes if _is_about_times(line)]
     for text in (label, *sentences):
         found = re.search(rf"{_NAMED}|GMT/BST|CET/CEST|MEZ/MESZ", text) or re.search(
@@ -136,7 +136,10 @@ def zone_of(text: str) -> tzinfo | None:
 
 
 def offset_among(text: str) -> tzinfo | None:
-    """The one offset among other words, as in "(UTC-05:00) Eastern Time"."""
+    """The one offset among other words, as in "Eastern Standard Time (UTC-5)"."""
+    # Windows lists places under their winter offset, as in "(UTC+01:00) Amsterdam".
+    if re.match(r"\((UTC|GMT)[^)]*\) ?\w", text) and not re.search("standard", text, re.I):
+        return None
     offsets = re.findall(_UTC, text, re.I) or re.findall(r"^[+\-−][\d:.]+(?= ?\()", text)
     zones = {zone_of(offset) for offset in offsets}
     return zones.pop() if len(zones) == 1 else None
