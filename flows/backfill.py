@@ -46,13 +46,13 @@ def backfill(
     allow_changes: bool = False,
     path_list: str | None = None,
 ) -> State[Any]:
-    """Ingest archives, then clean the stale days of a range. Returns why any file was refused.
+    """Ingest archives, then clean a range's stale days. Returns why any file or source failed.
 
     Args:
         workspace: The workspace's folder.
-        paths: Files or folders to ingest. By default the inbox.
+        paths: Files or folders to ingest. By default the sources and the inbox.
         turbine: Only this turbine.
-        start: The first day.
+        start: The first day. Databases are asked again from it.
         end: The last day.
         refit: Fit new references first.
         workers: Clean this many turbines at once, on a local Dask cluster.
@@ -68,7 +68,7 @@ def backfill(
     options = ReadOptions.parse(reading or {}, "reading")
     listed = json.loads(Path(path_list).read_bytes()) if path_list else []
     with showing_life(opened), executor_for(opened, workers, dask_address) as executor:
-        receipt = read_files(opened, [*(paths or ()), *listed], options, status_log)
+        receipt = read_files(opened, [*(paths or ()), *listed], options, status_log, start)
         turbine_ids = choose_turbines(opened, turbine)
         clean_fleet(
             opened,

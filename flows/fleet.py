@@ -11,12 +11,12 @@ from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.errors import InputError, TurbinesFailedError
 from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import screen, turbine
-from windsieve.ingest.intake import Receipt
 from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.notices import unsent_notices
 from windsieve.progress import listener
 from windsieve.runs.backlog import first_wave, second_wave
 from windsieve.runs.searches import unalerted_findings
+from windsieve.sources import Gathered
 from windsieve.store.ledger import unmerged_entries
 from windsieve.store.workspace import Workspace
 from windsieve.summary import MOST_FINDINGS, finding_lines
@@ -26,11 +26,11 @@ from windsieve.tasks.ingest import finish_ingest
 from windsieve.tasks.publish import write_page, write_reports
 
 
-def outcome(receipt: Receipt) -> State[Any]:
-    """A run that refused a file did all that it could, but should not look like any other."""
-    refusals = list(receipt.refused.values())
-    name = "Refused files" if refusals else "Completed"
-    return Completed(name=name, message="\n".join(refusals) or None, data=refusals)
+def outcome(receipt: Gathered) -> State[Any]:
+    """A run that lacks a file or a source did all that it could, but should stand out."""
+    faults = [*receipt.unfetched.values(), *receipt.refused.values()]
+    name = "Source failed" if receipt.unfetched else "Refused files" if faults else "Completed"
+    return Completed(name=name, message="\n".join(faults) or None, data=faults)
 
 
 def choose_turbines(workspace: Workspace, only: str | None) -> list[str]:
@@ -49,7 +49,7 @@ def choose_turbines(workspace: Workspace, only: str | None) -> list[str]:
 def clean_fleet(
     workspace: Workspace,
     turbine_ids: list[str],
-    receipt: Receipt,
+    receipt: Gathered,
     executor: Executor,
     *,
     start: date | None = None,
@@ -62,8 +62,10 @@ def clean_fleet(
     """Screen, publish, and look for findings if that is due.
 
     One turbine's failure stops no other: the run fails at its end."""
-    if receipt.kept:  # at once, since no later run would know of it
-        raise_alerts(workspace, [], [Alert("kept", None, words) for words in receipt.kept], None)
+    news = [Alert("kept", None, words) for words in receipt.kept]
+    news += [Alert("source", None, why) for why in receipt.newly_unfetched]
+    if news:  # at once, since no later run would send them
+        raise_alerts(workspace, [], news, None)
     if any(mode.farm_limit_kw for mode in workspace.settings.modes):
         finish_ingest(workspace)  # each turbine's screening reads the others' readings
     nearby = candidates(choose_turbines(workspace, None), workspace.settings)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from prefect import State, flow
-from prefect.runtime import flow_run
+from prefect.runtime import deployment, flow_run
 
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import TurbinesFailedError
@@ -39,7 +39,7 @@ def nightly(
     adopt_new_turbines: bool = False,
     allow_changes: bool = False,
 ) -> State[Any]:
-    """Ingest the inbox, then clean every stale day. Returns why any file was refused.
+    """Fetch and ingest, then clean every stale day. Returns why any file or source failed.
 
     Args:
         workspace: The workspace's folder.
@@ -51,7 +51,9 @@ def nightly(
     """
     opened = Workspace.open(workspace)
     with showing_life(opened):
-        receipt = read_files(opened, [], ReadOptions())
+        # A night's scheduled runs, one for each turbine, are due at one time and share a fetch.
+        due_at = flow_run.scheduled_start_time if deployment.id else None
+        receipt = read_files(opened, [], ReadOptions(), due_at=due_at)
         turbine_ids = choose_turbines(opened, turbine)
         if adopt_new_turbines:
             turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})

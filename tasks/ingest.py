@@ -1,13 +1,17 @@
-"""Files into DuckDB."""
+"""Sources and files into DuckDB."""
 
 from collections.abc import Sequence
+from datetime import date, datetime
 from pathlib import Path
+from typing import Any
 
 from prefect import get_run_logger
+from prefect.blocks.system import Secret
 
 from windsieve.config.reading import ReadOptions
-from windsieve.ingest import intake
 from windsieve.runs.turbine_run import TurbineRun
+from windsieve.sources import Gathered, gather
+from windsieve.sources.errors import SourceError
 from windsieve.store.merge import merge_all, merge_turbine
 from windsieve.store.workspace import Workspace
 from windsieve.tasks.policy import step
@@ -15,16 +19,40 @@ from windsieve.tasks.policy import step
 
 @step("Read new files")
 def read_files(
-    workspace: Workspace, paths: Sequence[str], options: ReadOptions, status_log: str | None = None
-) -> intake.Receipt:
-    log = Path(status_log) if status_log else None
-    receipt = intake.receive(workspace, [Path(path) for path in paths], options, status_log=log)
+    workspace: Workspace,
+    paths: Sequence[str],
+    options: ReadOptions,
+    status_log: str | None = None,
+    refetch_from: date | None = None,
+    due_at: datetime | None = None,
+) -> Gathered:
+    receipt = gather(
+        workspace,
+        [Path(path) for path in paths],
+        options,
+        status_log=Path(status_log) if status_log else None,
+        refetch_from=refetch_from,
+        due_at=due_at,
+        read_block=_read_secret,
+    )
     logger = get_run_logger()
     for entry in receipt.taken:
         logger.info("%s: %d rows, %d bad lines", entry.path, entry.rows, entry.bad_lines)
     for why in receipt.refused.values():
         logger.error("Refused: %s", why)
+    for why in receipt.unfetched.values():
+        logger.error("%s", why)
     return receipt
+
+
+def _read_secret(name: str) -> str:
+    try:
+        block: Any = Secret.load(name)
+    except ValueError:
+        raise SourceError(
+            f"Prefect's server has no Secret block {name}. Make it under Blocks in its UI."
+        ) from None
+    return str(block.get())
 
 
 @step("Ingest into DuckDB")

@@ -46,16 +46,16 @@ def init(folder: Path, status_log: Path | None, **given: Any) -> None:
 def ingest(
     paths: tuple[Path, ...], folder: Path, reread: bool, status_log: Path | None, **given: Any
 ) -> None:
-    """Take in files or folders; by default the inbox."""
+    """Take in files or folders; by default the sources and the inbox."""
     from windsieve.cli.console import printing_progress
-    from windsieve.ingest import intake
     from windsieve.monitoring.notices import held_aside_notices
+    from windsieve.sources import gather
     from windsieve.store.merge import merge_all
     from windsieve.store.workspace import Workspace
 
     workspace, reading = Workspace.open(folder), options.read_options(given)
     with printing_progress():
-        receipt = intake.receive(workspace, paths, reading, status_log=status_log, reread=reread)
+        receipt = gather(workspace, paths, reading, status_log=status_log, reread=reread)
         failures = merge_all(workspace)
     for name in sorted(
         {name for entry in receipt.taken for name in entry.turbines} - {"", *failures}
@@ -65,7 +65,7 @@ def ingest(
     click.echo(f"Files ingested: {len(receipt.taken)}. Refused: {len(receipt.refused)}.")
     if failures:
         raise TurbinesFailedError.of(failures)
-    if receipt.refused:
+    if receipt.refused or receipt.unfetched:
         sys.exit(InputError.exit_status)
 
 

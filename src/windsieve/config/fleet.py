@@ -5,7 +5,6 @@ import tomllib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime
-from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any, Self, TypeVar
@@ -18,26 +17,13 @@ from windsieve.config.base import Model, TimeZone
 from windsieve.config.cleaning import CleanSettings
 from windsieve.config.declarations import Change, Declared, Mode
 from windsieve.config.reading import ReadOptions
+from windsieve.config.sources import Source
 from windsieve.errors import InputError
 from windsieve.ordering import natural_key
 
 _Group = TypeVar("_Group", bound=Model)
 #: The two ways to give a position.
 _POSITIONS = (("latitude", "longitude"), ("easting_m", "northing_m"))
-
-
-class Source(ReadOptions):
-    """How one vendor's files are read."""
-
-    path: str
-    """A pattern for the end of a file's path, such as `vestas/*.csv`. The first match applies."""
-    replace_same_name: bool = False
-    """Whether a file takes the place of the one that came under its path, as a correction."""
-
-    def matches(self, path: PurePath) -> bool:
-        pattern = self.path.lower().replace("**/", "*").strip("/")
-        text = "/" + path.as_posix().lower()
-        return fnmatchcase(text, f"*/{pattern}") or fnmatchcase(text, f"*/{pattern}/*")
 
 
 class Defaults(AccountSettings, CleanSettings):
@@ -194,6 +180,14 @@ class FleetSettings(Model):
         rows = {name: row.model_copy(update=rating) for name, row in self._asset_rows.items()}
         return self.parse(_set(self) | _set(given) | merged).with_assets(rows)
 
+    @field_validator("sources")
+    @classmethod
+    def _one_source_for_each_name(cls, sources: tuple[Source, ...]) -> tuple[Source, ...]:
+        names = [str(source.name).casefold() for source in sources if source.is_fetched]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two are named {twice[0]!r}")
+        return sources
+
     @field_validator("turbines")
     @classmethod
     def _one_turbine_for_each_name(cls, turbines: dict[str, Turbine]) -> dict[str, Turbine]:
@@ -298,8 +292,12 @@ class FleetSettings(Model):
         return ReadOptions.parse(self.reading.given() | own | (given.given() if given else {}))
 
     def source(self, path: PurePath) -> Source | None:
-        """The first that matches."""
-        return next((source for source in self.sources if source.matches(path)), None)
+        """The one that the file was fetched from, or else the first that matches."""
+        sources = (*self.fetched_sources(), *self.sources)
+        return next((source for source in sources if source.matches(path)), None)
+
+    def fetched_sources(self) -> list[Source]:
+        return [source for source in self.sources if source.is_fetched]
 
     def aliases(self) -> dict[str, str]:
         """The turbine that each alias stands for."""

@@ -24,17 +24,29 @@ _EXAMPLES: dict[str, Any] = {
     "power_col": "Active power",
     "direction_col": "Wind direction",
     "nacelle_col": "Nacelle position",
+    "pitch_col": "Pitch angle",
+    "rotor_speed_col": "Rotor speed",
+    "setpoint_col": "Power setpoint",
+    "temperature_col": "Ambient temperature",
+    "pressure_col": "Air pressure",
+    "status_col": "Operating state",
     "turbine_col": "Turbine",
     "turbine_id": "WT07",
     "turbine_pattern": "^(WT[0-9]+)_",
+    "tag_pattern": "(?P<turbine>WT[0-9]+)[.](?P<signal>.+)",
+    "split_signals": True,
     "power_unit": "kW",
+    "negate_power": True,
     "wind_unit": "m/s",
+    "temperature_unit": "C",
     "timezone": "Europe/Paris",
+    "ignore_offsets": True,
     "day_first": True,
     "stamped_at": "start",
     "year_first": True,
     "day_one": date(2024, 1, 1),
     "period_minutes": 10,
+    "average_to": 10,
     "decimal": ",",
     "encoding": "cp1252",
     "admit_far_times": True,
@@ -50,6 +62,18 @@ _EXCEPTIONS = """
 # timezone = "Europe/Berlin"
 # turbine_pattern = "^(WT[0-9]+)_"
 # replace_same_name = true
+
+# A database to fetch from. ${SCADA_PASSWORD} is read from the environment.
+# [[sources]]
+# name = "historian"
+# database = "postgresql+psycopg://reader:${SCADA_PASSWORD}@host/scada"
+# query = "SELECT * FROM ten_minute WHERE ts >= :since"
+# look_back_days = 3
+
+# A bucket or a server to fetch files from.
+# [[sources]]
+# name = "vendor-b"
+# url = "s3://bucket/exports/*.csv"
 
 # A turbine that differs. Any setting of [defaults] can go here.
 # [turbines."WT07"]

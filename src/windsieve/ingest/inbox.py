@@ -35,6 +35,8 @@ def unseen(workspace: Workspace, entries: Sequence[Entry]) -> list[Path]:
 
 def waiting(workspace: Workspace, entries: Sequence[Entry]) -> list[str]:
     """The files that no run has looked at."""
+    if workspace.settings.fetched_sources() and workspace.is_held("fetch"):
+        return []  # a run is looking now, and removes what it has fetched as it goes
     known = _outcomes(workspace).keys()
     return [
         name for path in unseen(workspace, entries) if (name := shown(workspace, path)) not in known

@@ -5,13 +5,15 @@ from windsieve.ingest.staged_read import is_outdated
 from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.outbox import unsent_alerts
 from windsieve.runs.searches import unmatched_declarations
+from windsieve.sources import attempts
 from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
 
 def workspace_alerts(workspace: Workspace) -> list[Alert]:
-    """What is wrong with the files, rather than with a turbine."""
+    """What is wrong with the files and the sources, rather than with a turbine."""
     alerts = [Alert("refused", None, why) for why in inbox.refusals(workspace).values()]
+    alerts += [Alert("source", None, why) for why in attempts.failures(workspace).values()]
     entries = read_entries(workspace)
     active = [entry for entry in entries if entry.active]
     if outdated := [entry.name for entry in active if is_outdated(workspace.settings, entry)]:
