@@ -47,7 +47,8 @@ def test_an_older_correction_waits_for_a_refetch(sqlite, tmp_path):
     assert power_at(workspace, "2024-01-08 22:00") == 5
 
 
-@settings(max_examples=4)
+@pytest.mark.drill
+@settings(max_examples=10)
 @given(
     st.lists(st.tuples(st.integers(0, 3), st.integers(1, 2), st.booleans()), min_size=4, max_size=6)
 )
@@ -202,7 +203,7 @@ def test_scattered_corrections_do_not_pass_for_a_longer_step(sqlite, tmp_path):
 def test_a_turbine_column_that_only_repeats_reveal_is_found_for_one_row(sqlite, tmp_path):
     rows = readings(days=2, step="10min", turbines=["north", "south"])
     sqlite.add(rows)
-    query = "SELECT ts, turbine AS xyz, wind_speed, power FROM scada WHERE ts >= :since"
+    query = "SELECT ts, turbine AS system_name, wind_speed, power FROM scada WHERE ts >= :since"
     workspace = sqlite.workspace(tmp_path / "farm", query=query)
     fetch(workspace)
     sqlite.correct("2024-01-02 23:50", "north", 7.0)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ from windsieve.sources.errors import SourceDownError, SourceError, missing_drive
 
 #: A batch holds about this many values, each of them a Python object.
 BATCH_CELLS = 250_000
-_FIRST_BATCH_ROWS = 1000
 #: Without these a dead peer would hold up the night for hours. The URL may set others.
 _LIBPQ = {"connect_timeout": "10", "keepalives_idle": "60", "keepalives_interval": "10"}
 _TIMEOUTS = {
@@ -39,7 +38,7 @@ def takes_since(query: str) -> bool:
 
 def query_batches(
     address: str, query: str, since: datetime, folder: Path
-) -> Iterator[tuple[list[str], Sequence[Sequence[Any]]]]:
+) -> Generator[tuple[list[str], Sequence[Sequence[Any]]]]:
     """The columns' names with each batch of rows. A SQLite file is looked for from `folder`."""
     engine = _engine(address, folder)
     # SQLite compares times as text. With a space, this sorts before either form of ISO 8601.
@@ -48,9 +47,7 @@ def query_batches(
         with _connect(engine) as connection:
             for statement in _PREAMBLES.get(engine.name, ()):
                 connection.exec_driver_sql(statement)
-            streaming = connection.execution_options(
-                stream_results=True, max_row_buffer=_FIRST_BATCH_ROWS
-            )
+            streaming = connection.execution_options(stream_results=True)
             with streaming.execute(_statement(query), {"since": value}) as result:
                 if not result.returns_rows:
                     raise SourceError("its query gives no table. It must be a SELECT.")

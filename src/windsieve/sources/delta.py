@@ -81,4 +81,5 @@ class Delta:
     def _is_whole(self, keys: Keys) -> Mask:
         if self._first_hour is None:
             return np.ones(len(keys.times), bool)
-        return (self._company.hours(keys.times) >= self._first_hour) | (keys.times == NO_TIME)
+        hours = self._company.hours(keys.times)
+        return np.asarray((hours >= self._first_hour) | (keys.times == NO_TIME))

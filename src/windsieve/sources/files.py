@@ -73,6 +73,8 @@ class _Remote:
         os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true")
         fresh = {"skip_instance_cache": True, "use_listings_cache": False}
         try:
+            if self._protocol in _WEB:
+                options = _with_web_timeouts(options)
             self._system, self._pattern = fsspec.url_to_fs(url, **fresh | options)
         except ImportError as error:
             package = "aiohttp" if self._protocol in _WEB else None
@@ -120,6 +122,14 @@ class _Remote:
             self._system.get_file(path, str(target))
         if info.get("size") not in (None, target.stat().st_size):
             raise SourceDownError(f"{path} changed, or was cut short, while it was fetched.")
+
+
+def _with_web_timeouts(options: dict[str, Any]) -> dict[str, Any]:
+    """By default a silent server gets five minutes, and so does the longest download."""
+    from aiohttp import ClientTimeout
+
+    defaults = {"timeout": ClientTimeout(sock_connect=10, sock_read=60), "trust_env": True}
+    return options | {"client_kwargs": defaults | options.get("client_kwargs", {})}
 
 
 def _download(workspace: Workspace, remote: _Remote, path: str, info: _Info, target: Path) -> None:
