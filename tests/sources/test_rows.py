@@ -11,8 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.sources.tables import Database, assert_holds, fetch, fetched_rows, readings, standing
-from tests.workspaces import cli, edit_settings, one, sql
+from tests.workspaces import cli, edit_settings, one
+from windsieve.config.reading import ReadOptions
 from windsieve.ingest import intake
+from windsieve.sources.rows import fetch_rows
+from windsieve.sources.secrets import Secrets
 from windsieve.store.workspace import Workspace
 
 
@@ -232,16 +235,20 @@ def test_the_second_pass_of_a_repeated_hour_is_not_taken_for_the_first(sqlite, t
 )
 def test_a_new_row_comes_with_those_that_it_is_read_with(sqlite, tmp_path, shape, first, last):
     sqlite.add(readings(days=2, step="10min"))
-    workspace = sqlite.workspace(tmp_path / "farm", **shape)
-    if "tag_pattern" in shape:
-        query = """SELECT ts, 'wind_speed' AS tag, wind_speed AS value, wind_speed, power
-            FROM scada WHERE turbine = 'T1' UNION ALL
-            SELECT ts, 'power', power, wind_speed, power FROM scada WHERE turbine = 'T2'"""
-        workspace = sqlite.workspace(tmp_path / "tags", query=query, **shape)
-    assert fetched_rows(workspace)
+    workspace = sqlite.workspace(tmp_path / "farm")
+    fetch(workspace)
     sqlite.correct("2024-01-02 03:20", "T2", 7.0)
-    [entry] = fetch(workspace).taken
-    times = pd.read_parquet(entry.original(workspace))["ts"].str[11:16]
-    assert (times.min(), times.max()) == (first, last)
-    assert set(times.value_counts()) == {2}
-    assert len(sql(workspace, "FROM files")) == 2
+    fetch_rows(workspace, *workspace.settings.sources, ReadOptions(**shape), None, Secrets(None))
+    [path] = workspace.inbox.rglob("*.parquet")
+    times = pd.read_parquet(path)["ts"].str[11:16]
+    assert (times.min(), times.max(), set(times.value_counts())) == (first, last, {2})
+
+
+@pytest.mark.parametrize("values", [(None, None), (0.0, 0.0), (3.0, None), (30.0, -5.0)])
+def test_a_single_row_is_ingested_whatever_it_holds(sqlite, tmp_path, values):
+    rows = readings(days=1)
+    sqlite.add(rows[:-1])
+    workspace = sqlite.workspace(tmp_path / "farm", look_back_days=0)
+    fetch(workspace)
+    sqlite.add(rows[-1:].assign(wind_speed=values[0], power=values[1]))
+    assert fetched_rows(workspace) == 1

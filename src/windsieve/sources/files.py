@@ -38,6 +38,7 @@ _LONGEST_NAME = 200
 def fetch_files(workspace: Workspace, source: Source, secrets: Secrets) -> None:
     """A file that fails stops no other. Its error is raised at the end."""
     remote = _Remote(secrets.url(str(source.url)), secrets.options(source.storage_options))
+    stand_ins = secrets.stand_ins(str(source.url))
     cache = cache_folder(workspace, source) / "files.json"
     before, seen = atomic.read_cache(cache) or {}, {}
     if not (listed := remote.files()):
@@ -46,7 +47,7 @@ def fetch_files(workspace: Workspace, source: Source, secrets: Secrets) -> None:
     try:
         for done, (path, info) in enumerate(listed.items()):
             listener().advance(f"Fetching from {source.name}", done, len(listed))
-            names = (_local_name(secrets.unfilled(name)) for name in remote.names(path))
+            names = (_local_name(stand_ins.get(name, name)) for name in remote.names(path))
             target, key = workspace.root.joinpath(source.folder, *names), digest(path)
             try:
                 info = remote.described(path, info)

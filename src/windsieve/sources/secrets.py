@@ -72,9 +72,10 @@ class Secrets:
         }
         return _LOGIN_OR_QUERY.sub(_MASK, _replaced(words, forms))
 
-    def unfilled(self, name: str) -> str:
-        """A file's or a folder's name, with the placeholders that it came from."""
-        return _replaced(name, self._filled)
+    def stand_ins(self, template: str) -> dict[str, str]:
+        """For each name in a URL's path that has a placeholder in it, the name as written."""
+        names = filter(_PLACEHOLDER.search, re.split("[/?]", template))
+        return {_PLACEHOLDER.sub(self._value, name): name for name in names}
 
     def _value(self, placeholder: re.Match[str]) -> str:
         in_block, name = placeholder.groups()
