@@ -174,7 +174,8 @@ STALLING = f"""{QUERY} AND CASE WHEN ts < '2024-04-10' THEN true
     ELSE pg_advisory_xact_lock_shared(1)::text = '' END"""
 
 
-@pytest.mark.parametrize("accident", ["dropped", pytest.param("killed", marks=pytest.mark.drill)])
+@pytest.mark.drill
+@pytest.mark.parametrize("accident", ["dropped", "killed"])
 def test_a_fetch_that_dies_half_way_leaves_no_gap_and_no_doubles(postgres, tmp_path, accident):
     postgres.run(
         """CREATE TABLE scada AS SELECT ts, 'T' || n AS turbine, 4 + 8 * random() AS wind_speed,

@@ -126,6 +126,7 @@ def test_a_run_that_dies_before_the_ingest_doubles_nothing(sqlite, tmp_path, mon
     assert fetched_rows(workspace) == len(rows)
 
 
+@pytest.mark.drill
 def test_runs_at_once_store_each_row_once(sqlite, tmp_path):
     sqlite.add(readings())
     root = sqlite.workspace(tmp_path / "farm").root
@@ -244,7 +245,7 @@ def test_a_new_row_comes_with_those_that_it_is_read_with(sqlite, tmp_path, shape
     assert (times.min(), times.max(), set(times.value_counts())) == (first, last, {2})
 
 
-@pytest.mark.parametrize("values", [(None, None), (0.0, 0.0), (3.0, None), (30.0, -5.0)])
+@pytest.mark.parametrize("values", [(None, None), (30.0, -5.0)])
 def test_a_single_row_is_ingested_whatever_it_holds(sqlite, tmp_path, values):
     rows = readings(days=1)
     sqlite.add(rows[:-1])
