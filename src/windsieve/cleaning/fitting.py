@@ -25,7 +25,7 @@ from windsieve.config.declarations import Declared
 from windsieve.config.overrides import Override
 from windsieve.days import DAY_S, Span, epoch_seconds
 from windsieve.schema.channels import NUMERIC_CHANNELS
-from windsieve.time_grid import Clock, fit_clock
+from windsieve.time_grid import Clock, doubts, fit_clock
 
 #: Without `fit_start`, a reference sees the latest two years: every season twice, and a turbine
 #: as it is today.
@@ -108,6 +108,8 @@ def fit_reference(
     reference = with_modes(reference, declared, in_modes, held)
     if bad.any() and not (reference.has_curve or reference.rating_in_doubt):
         reference = reference.noting(_marked_bad_note(bad[rows["reading"] >= 0]))
+    for note in doubts(epoch_seconds(readings["timestamp"]), clock) if clock else ():
+        reference = reference.noting(note)
     if readings.empty:
         return reference.noting("No reading lies between fit_start and fit_end.")
     if window is None and (settings.fit_start or settings.fit_end):

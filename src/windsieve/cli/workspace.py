@@ -1,6 +1,5 @@
 """The commands that keep a workspace, and need no Prefect."""
 
-import shlex
 import shutil
 import sys
 from datetime import date
@@ -11,13 +10,9 @@ import click
 
 from windsieve.cli import options
 from windsieve.cli.files import refuse_overwriting
-from windsieve.errors import InputError, TurbinesFailedError, WindsieveError
-
-_TABLES = (
-    *("files", "readings", "cleaned", "events", "power_curves"),
-    *("daily", "monthly", "farm_monthly", "losses", "closed_months"),
-    *("quality", "runs", "status_log", "findings"),
-)
+from windsieve.errors import InputError, TurbinesFailedError
+from windsieve.export import TABLES
+from windsieve.shell import quoted
 
 
 @click.command()
@@ -33,7 +28,7 @@ def init(folder: Path, status_log: Path | None, **given: Any) -> None:
     if status_log:
         shutil.copy(status_log, workspace.inbox)
     click.echo(f"Settings are in {folder / SETTINGS_FILE}.")
-    command = f"windsieve nightly -w {shlex.quote(str(folder))}"
+    command = f"windsieve nightly -w {quoted(folder)}"
     click.echo(f"Put files in {folder / 'inbox'}, then run `{command}`.")
 
 
@@ -48,23 +43,14 @@ def ingest(
 ) -> None:
     """Take in files or folders; by default the sources and the inbox."""
     from windsieve.cli.console import printing_progress
-    from windsieve.monitoring.notices import held_aside_notices
+    from windsieve.farm.ingestion import finish_ingest
     from windsieve.sources import gather
-    from windsieve.store.merge import merge_all
     from windsieve.store.workspace import Workspace
 
     workspace, reading = Workspace.open(folder), options.read_options(given)
     with printing_progress():
         receipt = gather(workspace, paths, reading, status_log=status_log, reread=reread)
-        failures = merge_all(workspace)
-    for name in sorted(
-        {name for entry in receipt.taken for name in entry.turbines} - {"", *failures}
-    ):
-        for notice in held_aside_notices(workspace, name):
-            click.echo(f"Warning: {notice}", err=True)
-    click.echo(f"Files ingested: {len(receipt.taken)}. Refused: {len(receipt.refused)}.")
-    if failures:
-        raise TurbinesFailedError.of(failures)
+        finish_ingest(workspace, receipt)
     if receipt.refused or receipt.unfetched:
         sys.exit(InputError.exit_status)
 
@@ -89,7 +75,7 @@ def forget(name: str, folder: Path, all_versions: bool) -> None:
 
 
 @click.command()
-@click.argument("table", metavar="TABLE", type=click.Choice(_TABLES))
+@click.argument("table", metavar="TABLE", type=click.Choice(TABLES))
 @options.workspace
 @options.out
 @options.turbine
@@ -114,10 +100,9 @@ def export(
     TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, farm_monthly,
     losses, closed_months, quality, runs, status_log and findings.
     """
-    from windsieve.days import Span
-    from windsieve.export import layouts, writers
-    from windsieve.export.batches import batches, side_by_side
-    from windsieve.maintenance.inspection import missing_files
+    from windsieve.export import writers
+    from windsieve.export.selection import Selection
+    from windsieve.maintenance.inspection import refuse_missing_files
     from windsieve.store.workspace import Workspace
 
     if layout and table != "cleaned":
@@ -125,20 +110,12 @@ def export(
     workspace = Workspace.open(folder)
     writers.check_target(out)
     refuse_overwriting(workspace.users_files(), [out])
-    span = Span.of_dates(start, end, workspace.settings.report_timezone)
-    if turbine is not None:
-        turbine = workspace.find_turbine(turbine, set(workspace.turbines()))
-    parts = batches(workspace, table, turbine, span)
-    if layout:
-        names = [turbine] if turbine else workspace.turbines()
-        parts = (
-            layouts.convert(rows, layout, names) for rows in side_by_side(workspace, names, span)
-        )
-        if layout == "flasc":
-            click.echo("\n".join(f"{index:03d} is {name}" for index, name in enumerate(names)))
-    click.echo(f"Wrote {writers.write_table(parts, out):,} rows to {out}")
-    if faults := missing_files(workspace, [turbine] if turbine else workspace.turbines()):
-        raise WindsieveError("\n".join(["the export may lack rows.", *map(str, faults)]))
+    selection = Selection(workspace, turbine, start, end)
+    if layout == "flasc":
+        click.echo("\n".join(f"{n:03d} is {name}" for n, name in enumerate(selection.turbines)))
+    rows = writers.write_table(selection.batches(table, layout), out)
+    click.echo(f"Wrote {rows:,} rows to {out}")
+    refuse_missing_files(workspace, selection.turbines)
 
 
 @click.command()

@@ -21,10 +21,10 @@ from windsieve.farm.frames import receive_frame
 from windsieve.farm.ingestion import finish_ingest
 from windsieve.farm.output import printing
 from windsieve.farm.status import status_frame
-from windsieve.ingest import intake
 from windsieve.maintenance.inspection import refuse_missing_files
 from windsieve.monitoring.overview import overview
 from windsieve.readers.description import listed
+from windsieve.sources import gather
 from windsieve.store import catalogue
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
@@ -124,7 +124,7 @@ class Farm:
         reread: bool = False,
         **options: Any,
     ) -> pd.DataFrame:
-        """Take in a frame, or files or folders; by default the inbox. It cleans nothing.
+        """Take in a frame, files or folders; by default the sources and the inbox.
 
         `options` are the reading settings, such as `timezone="Europe/Paris"`. What is held already
         is passed over, unless `reread` is set. Returns the rows of `files` for what was taken.
@@ -135,11 +135,13 @@ class Farm:
         with printing():
             if isinstance(source, pd.DataFrame):
                 receipt = receive_frame(workspace, source, reading, status_log=log, reread=reread)
+                unfetched = {}
             else:
                 paths = _paths(source)
-                receipt = intake.receive(workspace, paths, reading, status_log=log, reread=reread)
+                receipt = gather(workspace, paths, reading, status_log=log, reread=reread)
+                unfetched = receipt.unfetched
             finish_ingest(workspace, receipt)
-            _raise_refusals(list(receipt.refused.values()))
+            _raise_refusals([*unfetched.values(), *receipt.refused.values()])
         files = read_table(workspace, "files")
         taken = files["file_id"].isin([entry.file_id for entry in receipt.taken])
         return files[taken].reset_index(drop=True)
@@ -147,7 +149,7 @@ class Farm:
     def nightly(
         self, turbine: str | None = None, date: Day | None = None, *, allow_changes: bool = False
     ) -> None:
-        """Ingest the inbox and clean what is stale, or only one `date`, as `windsieve nightly`.
+        """Fetch, ingest and clean what is stale, or only one `date`, as `windsieve nightly`.
 
         `allow_changes` publishes what the guard held back. A refused file or a turbine that fails
         stops no other: `InputError` or `WindsieveError` is raised at the end.
