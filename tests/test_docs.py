@@ -103,6 +103,8 @@ def test_every_command_shown_has_the_options_that_it_is_given():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_the_readme_leads_to_every_page(page):
-    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+    for target in re.findall(
+        r"\]\(([^)#:]+)[)#]", re.sub("(?s)```.*?```|`.*?`", "", page.read_text())
+    ):
         assert (page.parent / target).exists(), target
     assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text()

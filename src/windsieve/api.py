@@ -106,11 +106,11 @@ def clean(
     readings = readers.without_aliases(readings, fleet)
     _warn([*description.warnings, *readers.unlisted_warnings(readings, fleet)])
     # In a frame from `read`, the turbine column may hold no more than a file's name.
-    named, log = description.has_turbine_column and "raw_line" not in frame, None
+    has_ids, log = description.has_turbine_column and "raw_line" not in frame, None
     if log_file := _path(status_log, "status_log"):
         log = readers.read_status_log(log_file, fleet.read_options(log_file.absolute()))
         log = readers.without_aliases(log, fleet)
-    turbines = clean_turbines(readings, fleet, log, named=named)
+    turbines = clean_turbines(readings, fleet, log, named=has_ids)
     _warn(unmatched(turbines, fleet))
     return Result(readings, turbines, fleet)
 

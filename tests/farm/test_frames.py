@@ -67,7 +67,7 @@ def test_a_frame_is_never_given_a_turbine_after_its_file(tmp_path, recwarn):
     for name in ("A", "B", "A"):
         farm.ingest(frame, turbine_id=name)
     assert farm.table("files")["turbines"].map(list).tolist() == [["A"], ["B"]]
-    assert not [one for one in recwarn if one.category is UserWarning]
+    assert not [str(one.message) for one in recwarn if one.category is UserWarning]
 
 
 def test_a_frame_that_was_read_is_not_converted_twice(tmp_path):

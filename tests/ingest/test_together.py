@@ -3,6 +3,7 @@
 import unicodedata
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.readers.samples import zipped
@@ -71,6 +72,12 @@ def test_a_few_corrected_rows_are_no_summary(workspace, corrected):
     assert len(ingest(workspace).taken) == 1
 
 
+def test_a_sparse_file_keeps_its_place_before_a_later_one(workspace):
+    save(scada(3).iloc[[10, 100, 300]].assign(power_kw=7.0), workspace.inbox / "1.csv")
+    save(scada(3), workspace.inbox / "2.csv")
+    assert [entry.name for entry in ingest(workspace).taken] == ["1.csv", "2.csv"]
+
+
 def test_daily_files_in_knots_stop_the_run_until_the_unit_is_set(workspace):
     rows = scada(16).rename(columns={"wind_speed_ms": "wind"})
     for day, own in rows.groupby(rows["timestamp"].dt.date):
@@ -121,6 +128,8 @@ def test_the_log_in_a_zip_comes_and_goes_with_its_readings(workspace, tables):
     said = cli("ingest", "-w", workspace.root).output
     assert "Status log entries: 1 read, 1 used." in said
     assert "Warning" not in said
+    ingest(workspace, workspace.inbox / "all.zip", reread=True, timezone="Asia/Shanghai")
+    assert one(workspace, "SELECT hour(start) FROM status_log") == 22
     ingest(workspace, reread=True)
     assert sql(workspace, "SELECT message FROM status_log")["message"].tolist() == ["Pitch fault"]
     assert cli("check", "-w", workspace.root).exit_code == 0
@@ -133,3 +142,41 @@ def test_another_turbines_log_is_not_given_to_the_only_one(workspace, tmp_path):
     (log := tmp_path / "alarms.csv").write_text(LOG.format("T2"))
     ingest(workspace, save(scada(2), tmp_path / "a.csv"), status_log=log)
     assert one(workspace, "SELECT turbine_id FROM status_log") == "T2"
+
+
+def test_a_few_late_rows_of_energy_have_the_period_of_the_others(workspace):
+    rows = scada(3).reset_index(drop=True)
+    energy = rows.assign(**{"Energy (kWh)": rows["power_kw"] / 6}).drop(columns="power_kw")
+    late = rows.index[100:250:3]
+    for name, part in {"a.csv": energy.drop(late), "b.csv": energy.loc[late]}.items():
+        save(part, workspace.inbox / name)
+        assert not ingest(workspace).refused
+    assert one(workspace, "SELECT sum(power_kw) FROM readings") == pytest.approx(
+        rows["power_kw"].sum()
+    )
+
+
+def test_a_channel_on_a_faster_clock_leaves_the_energy_whole(workspace):
+    rows = scada(3)
+    air = rows[KEYS].set_index("timestamp").resample("1min").ffill().reset_index()
+    save(rows, workspace.inbox / "a.csv")
+    save(air.assign(temperature_c=4.0), workspace.inbox / "air.csv")
+    assert not ingest(workspace).refused
+    catch_up(workspace)
+    assert one(workspace, "SELECT count(*) FROM cleaned") == len(rows)
+
+
+def test_one_turbine_of_a_file_with_the_consumer_s_sign_is_named(tmp_path):
+    rows = scada(20)
+    odd = rows.assign(turbine_id="odd", power_kw=-rows["power_kw"])
+    path = save(pd.concat([rows, odd, rows.assign(turbine_id="third")]), tmp_path / "farm.csv")
+    assert "over all readings of odd" in cli("clean", path, "--out", tmp_path / "out.csv").output
+
+
+def test_two_turbines_that_are_stamped_seconds_apart_are_not_taken_for_one(workspace):
+    rows = scada(3).drop(columns="turbine_id")
+    other = rows.assign(
+        timestamp=rows["timestamp"] + pd.Timedelta("3s"), power_kw=rows["power_kw"] + 9
+    )
+    save(pd.concat([rows, other]), workspace.inbox / "a.csv")
+    assert "--turbine-col" in ingest(workspace).refused["inbox/a.csv"]

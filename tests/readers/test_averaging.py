@@ -57,6 +57,17 @@ def test_a_few_seconds_do_not_stand_for_a_period(load):
     assert read["power_kw"].isna().tolist() == [False, True] + [False] * 10
 
 
+def test_an_impossible_value_is_in_no_mean(load):
+    quick = fast(sample(12))
+    quick.loc[[9, 10], ["wind_speed", "power"]] = 3276.7
+    assert_same(load(quick, average_to=10, rated_kw=2000)[0], standard(sample(12)))
+
+
+def test_two_turbines_are_not_averaged_into_one(load):
+    with pytest.raises(InputError, match="--turbine-col"):
+        load(pd.concat([fast(sample(12)), fast(sample(12, seed=2))]), average_to=10)
+
+
 def test_a_bad_line_stays_and_is_in_no_mean(load):
     text = fast(sample(12)).to_csv(index=False) + "2024-03-12 00:00:15,oops,90000\n"
     read, _ = load(text, average_to=10)

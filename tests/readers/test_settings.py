@@ -78,7 +78,9 @@ def test_a_workspace_reads_the_table_anew_and_gains_no_turbine(path):
 def test_only_arguments_that_are_given_go_over_the_file(path, monkeypatch):
     seen, clean_turbines = [], windsieve.api.clean_turbines
     monkeypatch.setattr(
-        windsieve.api, "clean_turbines", lambda *all: seen.append(all[1]) or clean_turbines(*all)
+        windsieve.api,
+        "clean_turbines",
+        lambda *all, **more: seen.append(all[1]) or clean_turbines(*all, **more),
     )
     frame = scada(1).assign(turbine_id="Zwei")
     assert list(windsieve.clean(frame, settings_file=path).notes) == ["T2"]

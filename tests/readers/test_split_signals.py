@@ -144,6 +144,13 @@ def test_one_days_summary_is_known_by_its_name(load):
     assert_same(in_order(load(zipped(**members), "farm.zip")[0]), expected(rows))
 
 
+def test_hourly_readings_between_finer_ones_are_no_summary(load):
+    days = [own for _, own in farm(576).groupby(pd.Grouper(key="timestamp", freq="D"))]
+    days[1:3] = [means(pd.concat(days[1:3]), "1h")]
+    members = {f"{n}.csv": table(one, "wind_speed", "power") for n, one in enumerate(days)}
+    assert len(load(zipped(**members), "farm.zip")[0]) == sum(map(len, days))
+
+
 def test_hourly_readings_of_an_earlier_time_are_no_summary(load):
     rows = farm(432)
     early, late = means(rows, "1h"), rows[rows["timestamp"] >= "2024-03-14 20:00"]
@@ -165,3 +172,35 @@ def test_joining_undoes_splitting_whatever_the_step_and_jitter(step_s, seed):
     rows = pd.concat(pieces).sample(frac=1, random_state=seed)
     joined = join_signals(rows, np.ones(len(rows), bool))
     pd.testing.assert_frame_equal(joined.sort_values("timestamp", ignore_index=True), whole)
+
+
+@pytest.mark.parametrize(("step", "offset"), [("1min", "0s"), ("10min", "40s"), ("10min", "5min")])
+def test_a_channel_on_its_own_clock_fills_in_and_adds_no_row(load, step, offset):
+    rows = farm().query("turbine == 'T1'")
+    times = pd.date_range(*rows["timestamp"].agg(["min", "max"]), freq=step) + pd.Timedelta(offset)
+    air = pd.DataFrame({"timestamp": times, "turbine": "T1", "ambient_temperature": 9.0})
+    members = {"a.csv": table(rows, "wind_speed", "power"), "b.csv": air.to_csv(index=False)}
+    read, _ = load(zipped(**members), "farm.zip")
+    assert_same(in_order(read), expected(rows))
+    assert (read["temperature_c"] == 9).all()
+
+
+def test_wind_between_the_times_of_power_is_refused_with_the_remedy(tmp_path):
+    rows = farm().query("turbine == 'T1'")
+    fast = rows.set_index("timestamp").resample("1min").ffill().reset_index()
+    path = tmp_path / "farm.zip"
+    path.write_bytes(zipped(**{"a.csv": table(fast, "wind_speed"), "b.csv": table(rows, "power")}))
+    with pytest.raises(InputError, match=r"every 10 minutes\. Give --average-to"):
+        windsieve.read(path)
+    assert windsieve.read(path, average_to=10)["power_kw"].sum() == pytest.approx(
+        rows["power"].sum()
+    )
+
+
+def test_a_table_named_for_its_energy_is_of_the_same_turbine(load):
+    rows = sample(300)
+    energy = rows[["timestamp"]].assign(**{"Energy (kWh)": rows["power"] / 6})
+    members = {"WT07_wind.csv": rows[["timestamp", "wind_speed"]], "WT07_energy.csv": energy}
+    read, _ = load(zipped(**{n: one.to_csv(index=False) for n, one in members.items()}), "a.zip")
+    assert set(read["turbine_id"]) == {"WT07"}
+    assert read["power_kw"].tolist() == pytest.approx(rows["power"].tolist())

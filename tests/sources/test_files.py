@@ -171,3 +171,11 @@ def test_a_missing_driver_is_named(tmp_path, monkeypatch):
     monkeypatch.delitem(_registry, "s3", raising=False)
     workspace = fetching(tmp_path, "s3://bucket/*.csv")
     assert "pip install 'windsieve[s3]'" in fetch(workspace).unfetched["vendor"]
+
+
+def test_a_whole_address_from_the_environment_keeps_its_folders_secret(web, tmp_path, monkeypatch):
+    save(export(), web.folder / "hunter44" / "WT01.csv")
+    monkeypatch.setenv("ADDRESS", f"{web.url}/hunter44/WT01.csv")
+    workspace = fetching(tmp_path, "${ADDRESS}")
+    assert fetch(workspace).taken
+    assert b"hunter" not in everything_in(workspace.root)

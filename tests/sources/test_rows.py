@@ -253,3 +253,33 @@ def test_a_single_row_is_ingested_whatever_it_holds(sqlite, tmp_path, values):
     fetch(workspace)
     sqlite.add(rows[-1:].assign(wind_speed=values[0], power=values[1]))
     assert fetched_rows(workspace) == 1
+
+
+def test_a_turbine_that_was_cut_off_for_weeks_loses_no_row(sqlite, tmp_path):
+    rows = readings(days=20, turbines=("T1", "T2", "T3"))
+    late = (rows["turbine"] == "T3") & (rows["ts"] >= "2024-01-03 05:00")
+    sqlite.add(rows[~late])
+    workspace = sqlite.workspace(tmp_path / "farm")
+    assert [fetched_rows(workspace), fetched_rows(workspace)] == [(~late).sum(), 0]
+    sqlite.add(rows[late])
+    assert fetched_rows(workspace) == late.sum()
+    assert_holds(workspace, rows)
+
+
+def test_corrections_at_three_midnights_are_no_daily_summary(sqlite, tmp_path):
+    sqlite.add(readings(turbines=["T1"], step="10min"))
+    workspace = sqlite.workspace(tmp_path / "farm")
+    fetch(workspace)
+    for day in ("2024-01-08", "2024-01-09", "2024-01-10"):
+        sqlite.correct(day, "T1", 7.0)
+    assert [fetched_rows(workspace), power_at(workspace, "2024-01-09")] == [3, 7]
+
+
+def test_a_corrected_minute_is_averaged_with_the_rest_of_its_period(sqlite, tmp_path):
+    rows = readings(days=2, turbines=["T1"], step="1min").assign(power=100.0)
+    sqlite.add(rows)
+    workspace = sqlite.workspace(tmp_path / "farm", average_to=10)
+    fetch(workspace)
+    sqlite.correct("2024-01-02 03:04", "T1", 200.0)
+    fetch(workspace)
+    assert power_at(workspace, "2024-01-02 03:00") == 110

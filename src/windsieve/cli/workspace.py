@@ -43,14 +43,14 @@ def ingest(
 ) -> None:
     """Take in files or folders; by default the sources and the inbox."""
     from windsieve.cli.console import printing_progress
-    from windsieve.farm.ingestion import finish_ingest
+    from windsieve.monitoring.after_ingest import merge_and_tell
     from windsieve.sources import gather
     from windsieve.store.workspace import Workspace
 
     workspace, reading = Workspace.open(folder), options.read_options(given)
     with printing_progress():
         receipt = gather(workspace, paths, reading, status_log=status_log, reread=reread)
-        finish_ingest(workspace, receipt)
+        merge_and_tell(workspace, receipt)
     if receipt.refused or receipt.unfetched:
         sys.exit(InputError.exit_status)
 

@@ -18,10 +18,10 @@ from windsieve.export.layouts import FORMATS
 from windsieve.export.selection import Selection
 from windsieve.farm.flows import run_in_child
 from windsieve.farm.frames import receive_frame
-from windsieve.farm.ingestion import finish_ingest
 from windsieve.farm.output import printing
 from windsieve.farm.status import status_frame
 from windsieve.maintenance.inspection import refuse_missing_files
+from windsieve.monitoring.after_ingest import merge_and_tell
 from windsieve.monitoring.overview import overview
 from windsieve.readers.description import listed
 from windsieve.sources import gather
@@ -140,7 +140,7 @@ class Farm:
                 paths = _paths(source)
                 receipt = gather(workspace, paths, reading, status_log=log, reread=reread)
                 unfetched = receipt.unfetched
-            finish_ingest(workspace, receipt)
+            merge_and_tell(workspace, receipt)
             _raise_refusals([*unfetched.values(), *receipt.refused.values()])
         files = read_table(workspace, "files")
         taken = files["file_id"].isin([entry.file_id for entry in receipt.taken])

@@ -26,14 +26,14 @@ class _Printer(Listener):
 @contextmanager
 def printing() -> Iterator[None]:
     """Warnings wait for the end, since a filter may raise them, which would cut the work short."""
-    printer, refusals_raised = _Printer(), False
+    printer, raised = _Printer(), ""
     try:
         with listening(printer):
             yield
-    except InputError:
-        refusals_raised = True
+    except InputError as error:
+        raised = str(error)
         raise
     finally:
         for text in printer.warnings:
-            if not (refusals_raised and text.startswith("Error: ")):
+            if not (text.startswith("Error: ") and text.removeprefix("Error: ") in raised):
                 warnings.warn(re.sub("^(Warning|Error): ", "", text), stacklevel=4)

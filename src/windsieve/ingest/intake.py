@@ -10,20 +10,21 @@ from pathlib import Path
 
 from windsieve import readers
 from windsieve.config.reading import ReadOptions
+from windsieve.days import Span
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.ingest import inbox, succession
-from windsieve.ingest.logs import only_owner, stage_logs_beside
+from windsieve.ingest.logs import logs_in, only_owner, stage_logs_beside
+from windsieve.ingest.lookahead import Lookahead
 from windsieve.ingest.register import Register, registering
 from windsieve.ingest.staged_read import is_outdated, options_for_rereading, stage
-from windsieve.ingest.waiting import Waiting
 from windsieve.progress import listener
 from windsieve.readers import siblings
 from windsieve.readers.errors import NotReadingsError, errors_named
 from windsieve.readers.known_turbines import TurbineIds
-from windsieve.readers.scada import as_split
 from windsieve.store import originals
 from windsieve.store.ledger import Entry, Kind, standing_for
 from windsieve.store.workspace import Workspace
+from windsieve.time_grid import USUAL_STEP_S
 
 #: The `files` table is rewritten whole, so a long list of files is committed in groups.
 _FILES_IN_A_COMMIT = 100
@@ -57,26 +58,25 @@ def receive(
     The rows reach `readings` when they are merged.
     """
     with registering(workspace) as register:
-        intake = _Intake(workspace, register, given)
         files = readers.expand(paths) if paths else inbox.unseen(workspace, register.entries)
+        # Logs go last, since they may need the readings to tell whose they are.
+        logs = dict.fromkeys(filter(readers.is_status_log, files))
+        readings = [path for path in files if path not in logs]
+        intake = _Intake(workspace, register, given, readings)
         steps: list[_Step] = []
         if reread and not paths:
             steps += [
                 (workspace.root / entry.path, partial(intake.reread, entry))
                 for entry in register.active()
             ]
-        # Logs go last, since they may need the readings to tell whose they are.
-        logs = {path for path in files if readers.is_status_log(path)}
         take = partial(intake.take, asked=bool(paths), reread=reread and bool(paths))
-        steps += [(path, partial(take, path, "readings")) for path in files if path not in logs]
-        last: list[_Step] = [(p, partial(take, p, "status_log")) for p in files if p in logs]
+        steps += [(path, partial(take, path, "readings")) for path in readings]
+        steps += [(path, partial(take, path, "status_log")) for path in logs]
         if status_log:
-            last.append((status_log, partial(intake.take_log_of_readings, status_log)))
+            steps.append((status_log, partial(intake.take_log_of_readings, status_log)))
         intake.run(steps)
-        intake.take_waiting(take)
-        intake.run(last)
         receipt = intake.receipt
-        tried = [inbox.shown(workspace, path) for path, _ in steps + last]
+        tried = [inbox.shown(workspace, path) for path, _ in steps]
         receipt.newly_refused = inbox.note_outcomes(workspace, tried, receipt.refused)
         return receipt
 
@@ -84,7 +84,9 @@ def receive(
 class _Intake:
     """One command's files, on their way into the register."""
 
-    def __init__(self, workspace: Workspace, register: Register, given: ReadOptions) -> None:
+    def __init__(
+        self, workspace: Workspace, register: Register, given: ReadOptions, offered: Sequence[Path]
+    ) -> None:
         self.receipt = Receipt()
         self._workspace, self._register, self._given = workspace, register, given
         held = [one for one in register.active() if one.kind == "readings"]
@@ -93,40 +95,29 @@ class _Intake:
             workspace.settings, {n for e in register.entries for n in e.turbines}
         )
         self._offered: list[Entry] = []
-        self._waiting = Waiting()
-        self._settled: dict[Path, dict[str, object]] = {}
-        """The files that have waited, each with the reading settings to add."""
+        self._lookahead = Lookahead(
+            offered, self._options, self._ids.rated_power_kw, self._descriptions
+        )
 
     def run(self, steps: Sequence[_Step]) -> None:
-        if not steps:
-            return
         for done, (path, step) in enumerate(steps):
             listener().advance("Reading files", done, len(steps))
             try:
                 step()
             except InputError as error:
-                self._refuse(path, error)
+                why = inbox.in_workspace_terms(self._workspace, str(error))
+                self.receipt.refused[self._shown(path)] = why
+                listener().warn(f"Error: {why}")
             if len(self._register.uncommitted) >= _FILES_IN_A_COMMIT:
                 self._register.commit()
         listener().advance("Reading files", len(steps), len(steps))
-
-    def take_waiting(self, take: Callable[[Path, Kind], None]) -> None:
-        """Take, or refuse, the files that could be judged only with all the others."""
-        if not self._waiting:
-            return
-        for path, verdict in self._waiting.verdicts(self._descriptions()):
-            if isinstance(verdict, InputError):
-                self._refuse(path, verdict)
-            else:
-                self._settled[path] = verdict
-        self.run([(path, partial(take, path, "readings")) for path in self._settled])
 
     def take(
         self, path: Path, kind: Kind, *, asked: bool, reread: bool, of_readings: bool = False
     ) -> None:
         """Ingest a file, unless it is held. A withdrawn one comes back only if `asked` for."""
         (size, modified), sha256 = inbox.size_and_time(path), inbox.sha256(path)
-        options = self._workspace.settings.read_options(Path(self._shown(path)), self._given)
+        options = self._options(path)
         known = self._twin(path, kind, sha256, options, reread)
         if known and known.status == "superseded":
             known = standing_for(self._register.entries, known.file_id)
@@ -170,7 +161,8 @@ class _Intake:
     def _meet_again(self, known: Entry, path: Path, asked: bool, reread: bool) -> None:
         self._offered.append(known)
         if reread:
-            self.reread(known, path)
+            for entry in (known, *logs_in(known, self._register.active())):
+                self.reread(entry, path)
         elif known.size_bytes > inbox.size_and_time(path)[0]:
             listener().say(f"{path}: passed over, as the beginning of {known.path}.")
         elif known.path != self._shown(path):
@@ -179,8 +171,7 @@ class _Intake:
             listener().say(f"{path}: already ingested. To read it again, give --reread.")
 
     def _take_new(self, entry: Entry, path: Path, options: ReadOptions, of_readings: bool) -> None:
-        workspace = self._workspace
-        given = ReadOptions.parse(self._given.given() | self._settled.get(path, {}))
+        workspace, given = self._workspace, self._given
         namesakes = _rivals(entry, self._register.having("path", entry.path))
         if whole := succession.whole_of(workspace, entry, namesakes):
             words = (
@@ -194,9 +185,7 @@ class _Intake:
         if begun := succession.beginnings_of(entry, path, options, namesakes):
             given = options_for_rereading(workspace.settings, begun[-1], given)
         owner = self._owner(path, options, of_readings) if entry.kind == "status_log" else None
-        if not (staged := self._stage(entry, path, given, owner)):
-            return
-        entry, description = staged
+        entry, description = self._stage(entry, path, given, owner)
         unchanged = inbox.size_and_time(path) == (entry.size_bytes, entry.modified_ns)
         if not (unchanged and originals.keep(workspace, entry, [path])):
             raise InputError(f"{path} changed while it was read. Ingest it again.")
@@ -236,38 +225,44 @@ class _Intake:
 
     def _stage(
         self, entry: Entry, path: Path, given: ReadOptions, owner: str | None
-    ) -> tuple[Entry, readers.Description | None] | None:
-        """Stage a new file, unless it must wait for the others."""
-        may_wait = entry.kind == "readings" and path not in self._settled
+    ) -> tuple[Entry, readers.Description | None]:
+        """Stage a new file, as the others of its turbines show that it is to be read."""
         try:
             entry, found = stage(self._workspace, entry, path, given, owner, self._ids)
-        except NotReadingsError as error:
-            options = self._workspace.settings.read_options(Path(entry.path), given)
-            if not (may_wait and (part := as_split(path, options, self._ids.rated_power_kw))):
+        except NotReadingsError:
+            if entry.kind != "readings" or not (added := self._lookahead.settings_to_join(path)):
                 raise
-            self._waiting.lacking |= part
-            self._waiting.refusals[path] = error
-            return None
-        if found and may_wait and siblings.is_coarse(path.name, found.spacing_s):
-            self._waiting.coarse[path] = found
-            return None
+            given = ReadOptions.parse(given.given() | added)
+            entry, found = stage(self._workspace, entry, path, given, owner, self._ids)
+        source = self._workspace.settings.source(Path(entry.path))
+        if found and not (source and source.database):  # its corrections may lie a day apart
+            self._lookahead.refuse_summary(path, found)
+        if found and (added := self._true_period(path, found)):
+            given = ReadOptions.parse(given.given() | added)
+            entry, found = stage(self._workspace, entry, path, given, owner, self._ids)
         if found and "temperature_c" in found.assumed_units:
             with errors_named(path):
                 self._temperatures.add(found)
         return entry, found
 
-    def _descriptions(self) -> list[readers.Description]:
-        held = (one for one in self._register.active() if one.kind == "readings")
-        return [readers.Description.from_dict(json.loads(one.description)) for one in held]
+    def _true_period(self, path: Path, found: readers.Description) -> dict[str, object]:
+        if (found.step_s or 0) <= USUAL_STEP_S or self._options(path).period_minutes:
+            return {}
+        return siblings.true_period(found, self._descriptions(found.span))
+
+    def _options(self, path: Path) -> ReadOptions:
+        return self._workspace.settings.read_options(Path(self._shown(path)), self._given)
+
+    def _descriptions(self, span: Span | None = None) -> list[readers.Description]:
+        return [
+            readers.Description.from_dict(json.loads(one.description))
+            for one in self._register.active()
+            if one.kind == "readings" and (span is None or one.span.overlaps(span))
+        ]
 
     @cached_property
     def _temperatures(self) -> siblings.GuessedTemperatures:
         return siblings.GuessedTemperatures(self._descriptions())
-
-    def _refuse(self, path: Path, error: InputError) -> None:
-        why = inbox.in_workspace_terms(self._workspace, str(error))
-        self.receipt.refused[self._shown(path)] = why
-        listener().warn(f"Error: {why}")
 
     def _supersede(self, old: Entry, new: Entry) -> None:
         read_anew = is_outdated(self._workspace.settings, old) or old.options != new.options

@@ -24,6 +24,12 @@ def only_owner(logged: Collection[str], files: Sequence[Entry]) -> str | None:
     return turbine if may_be_same(name, turbine, named=named) else None
 
 
+def logs_in(file: Entry, entries: Sequence[Entry]) -> list[Entry]:
+    """The entry of the logs that lie beside a file's readings, if it has one."""
+    same = (one for one in entries if (one.path, one.sha256) == (file.path, file.sha256))
+    return [one for one in same if (file.kind, one.kind) == ("readings", "status_log")]
+
+
 def stage_logs_beside(
     workspace: Workspace, readings: Entry, file_id: int, ids: TurbineIds
 ) -> Entry | None:

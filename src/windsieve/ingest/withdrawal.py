@@ -9,6 +9,7 @@ from pathlib import Path
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.ingest import inbox
+from windsieve.ingest.logs import logs_in
 from windsieve.ingest.register import Register, registering
 from windsieve.ingest.staged_read import options_for_rereading, stage
 from windsieve.progress import listener
@@ -24,18 +25,12 @@ def withdraw(workspace: Workspace, name: str, *, all_versions: bool = False) -> 
     """
     with registering(workspace) as register:
         entry = _find(workspace, register.entries, name)
-        for one in [entry, *_logs_in(entry, register.active())]:
+        for one in [entry, *logs_in(entry, register.active())]:
             register.put(replace(one, status="withdrawn", amended_at=datetime.now(UTC)))
             for earlier in list(register.entries):
                 if earlier.replaced_by == one.file_id and not all_versions:
                     _reinstate(workspace, register, earlier, one)
         return entry
-
-
-def _logs_in(file: Entry, entries: Sequence[Entry]) -> list[Entry]:
-    """The entry of the logs that lie beside a file's readings, if it has one."""
-    same = (one for one in entries if (one.path, one.sha256) == (file.path, file.sha256))
-    return [one for one in same if (file.kind, one.kind) == ("readings", "status_log")]
 
 
 def _reinstate(workspace: Workspace, register: Register, earlier: Entry, later: Entry) -> None:
@@ -68,7 +63,7 @@ def _find(workspace: Workspace, entries: Sequence[Entry], name: str) -> Entry:
         lambda entry: name in (entry.name, str(entry.file_id)),
     ]
     found = next(filter(None, ([e for e in active if test(e)] for test in tests)), [])
-    found = [one for one in found if not any(_logs_in(other, [one]) for other in found)]
+    found = [one for one in found if not any(logs_in(other, [one]) for other in found)]
     if len(found) > 1:
         choices = "".join(f"\n  {_described(entry)}" for entry in found)
         raise InputError(f"{name} names several files. Give the number of one:{choices}")

@@ -1,6 +1,7 @@
 """Fast readings as the means of longer periods."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ from windsieve.errors import InputError
 from windsieve.readers.budget import HeldFrames
 from windsieve.readers.columns.direction import DIRECTION, is_angle
 from windsieve.readers.columns.names import parse
-from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS
+from windsieve.readers.convert import Rating
+from windsieve.schema.channels import CHANNELS, MEASURED, NUMERIC_CHANNELS, WIND_LIMITS_MS
 
 _KEYS = ["turbine_id", "timestamp"]
 _PITCH = "pitch_deg"
@@ -18,9 +20,15 @@ _PITCH = "pitch_deg"
 _LEAST_SHARE = 0.5
 #: Clocks jitter, so readings may be this many periods apart and still be one for each.
 _SLOWEST = 1.1
+#: No gust takes power to this multiple of the rating.
+_MOST_RATINGS = 1.5
+#: What loggers write for no power. Should one be a reading, its mean has others enough.
+_FILL_VALUES = (9999, 32767, -32768, 65535, 99999)
 
 
-def averaged(frames: Iterable[pd.DataFrame], minutes: float) -> Iterator[pd.DataFrame]:
+def averaged(
+    frames: Iterable[pd.DataFrame], minutes: float, rating: Rating
+) -> Iterator[pd.DataFrame]:
     """Standard frames with a row for each turbine and period. Only the periods' sums are held.
 
     A bad line is in no mean. It stays, with no time.
@@ -33,9 +41,22 @@ def averaged(frames: Iterable[pd.DataFrame], minutes: float) -> Iterator[pd.Data
         if frame["timestamp"][~bad].hasnans:
             raise InputError("it has no times, so --average-to cannot be applied.")
         if not bad.all():
-            sums.add(frame[~bad])
+            sums.add(_possible(frame[~bad], rating))
     if sums.counts:
         yield sums.means()
+
+
+def _possible(rows: pd.DataFrame, rating: Rating) -> pd.DataFrame:
+    """Without the values that cannot be, which a mean would make look possible."""
+    rows = rows.assign(power_kw=rows["power_kw"].mask(rows["power_kw"].isin(_FILL_VALUES)))
+    turbines = rows["turbine_id"]
+    rated_kw = turbines.map({name: rating(name) or np.inf for name in turbines.unique()})
+    limits: dict[str, tuple[Any, Any]] = {
+        "wind_speed_ms": WIND_LIMITS_MS,
+        "power_kw": (-_MOST_RATINGS * rated_kw, _MOST_RATINGS * rated_kw),
+        **{name: CHANNELS[name].possible for name in NUMERIC_CHANNELS if name in rows},
+    }
+    return rows.assign(**{n: rows[n].where(rows[n].between(*ends)) for n, ends in limits.items()})
 
 
 class _Sums:
@@ -82,8 +103,6 @@ class _Sums:
 
 
 def _summable(name: str, values: "pd.Series[float]") -> "pd.Series[float] | pd.Series[complex]":
-    if name in NUMERIC_CHANNELS:
-        values = values.where(values.between(*CHANNELS[name].possible))
     if name in (DIRECTION, _PITCH) or is_angle(parse(name)):
         return pd.Series(np.exp(1j * np.radians(values.to_numpy())), values.index)
     return values

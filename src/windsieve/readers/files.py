@@ -56,6 +56,7 @@ def read_files(
     described = found.descriptions
     coarse = {p: one for p, one in described.items() if siblings.is_coarse(p.name, one.spacing_s)}
     verdicts = siblings.judge(coarse, lacking, [described[p] for p in described if p not in coarse])
+    found.refused |= {p: InputError(f"{p}: {error}") for p, error in verdicts.refusals.items()}
     for path in verdicts.summaries:
         found.warnings.append(f"{path} only sums up the other files, and is not read")
         described.pop(path, None)

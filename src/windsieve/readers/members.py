@@ -46,6 +46,8 @@ class Members:
                 else:
                     yield from self._take(part, plan, turbine)
         verdicts = siblings.judge(coarse, self._lacking(), self._taken)
+        for error in verdicts.refusals.values():
+            raise error
         yield from self._take_again(verdicts.settings)
         if not sum(description.rows for description in self._taken):
             # A refusal that names a remedy is the most useful one to show.

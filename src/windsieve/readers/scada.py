@@ -55,7 +55,7 @@ def stream_file(
     """
     with errors_named(path):
         items = Members(path, origin or path, options, rating).items()
-    frames = _averaged(items, options.average_to)
+    frames = _averaged(items, options.average_to, rating)
     while True:
         # The sink's own failures, such as a full disk, must not be blamed on the file.
         with errors_named(path):
@@ -113,7 +113,9 @@ def standardise(
 ) -> tuple[pd.DataFrame, Description]:
     """A user's frame as a standard one. The frame itself is left as it is."""
     with errors_named("the frame"):
-        *frames, description = _averaged(_frame_items(frame, options, rating), options.average_to)
+        *frames, description = _averaged(
+            _frame_items(frame, options, rating), options.average_to, rating
+        )
     standard = stacked(cast(list[pd.DataFrame], frames))
     return _joined(standard, cast(Description, description))
 
@@ -135,7 +137,7 @@ def _joined(frame: pd.DataFrame, description: Description) -> tuple[pd.DataFrame
     return join_signals(frame, np.full(len(frame), description.split)), description
 
 
-def _averaged(items: Items, minutes: float | None) -> Items:
+def _averaged(items: Items, minutes: float | None, rating: Rating) -> Items:
     if not minutes:
         yield from items
         return
@@ -149,7 +151,7 @@ def _averaged(items: Items, minutes: float | None) -> Items:
                 yield item
 
     counter = RowCounter()
-    for frame in averaged(frames(), minutes):
+    for frame in averaged(frames(), minutes, rating):
         counter.add(_as_batch(frame, lambda _: None))
         yield frame
     counts: dict[str, Any] = counter.counts() | {"step_s": round(minutes * 60)}

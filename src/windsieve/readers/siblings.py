@@ -9,34 +9,41 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import Generic, NamedTuple, TypeVar
 
-from windsieve.days import DAY_S, HOUR_S, hull
+import numpy as np
+
+from windsieve.days import DAY_S, HOUR_S
 from windsieve.errors import InputError
 from windsieve.readers.columns.given import SETTINGS, option_of
 from windsieve.readers.columns.names import parse, penalty
 from windsieve.readers.description import Description
 from windsieve.schema.channels import MEASURED
+from windsieve.time_grid import USUAL_STEP_S
 
 _Key = TypeVar("_Key", str, Path)
 _SUMMARY = re.compile(
     r"summary|hourly|daily|monthly|tages|monats|journali|mensuel|[日月]报|汇总", re.I
 )
-#: Hourly means are a summary if finer readings cover this share of their time.
+#: Means are a summary if finer readings cover this share of their time.
 _COVERED_SHARE = 0.9
 #: A row for each of this many days is no chance.
 _FEW_DAYS = 3
 
 
 class Verdicts(NamedTuple, Generic[_Key]):
-    """What becomes of the tables that waited. Those in neither are refused as they were."""
+    """What becomes of the tables that waited. Any others are refused as they were."""
 
     settings: dict[_Key, dict[str, object]]
     """Those to read, each with the reading settings to add."""
     summaries: list[_Key]
+    refusals: dict[_Key, InputError]
+    """For those that could be joined in several ways."""
 
 
 def is_coarse(name: str, spacing_s: int | None) -> bool:
     """Whether a table may be a summary, and so must wait until the others are read."""
-    return spacing_s >= HOUR_S if spacing_s else bool(_SUMMARY.search(name))
+    if _SUMMARY.search(name):
+        return not spacing_s or spacing_s > USUAL_STEP_S
+    return (spacing_s or 0) >= HOUR_S
 
 
 def judge(
@@ -46,7 +53,7 @@ def judge(
 ) -> Verdicts[_Key]:
     """`lacking` are the tables that can be read only with `split_signals`."""
     if not (coarse or lacking):
-        return Verdicts({}, [])
+        return Verdicts({}, [], {})
     whole: list[Description] = [*taken, *coarse.values()]
     others = _by_turbine([*whole, *lacking.values()])
     parts: dict[_Key, Description] = {
@@ -58,10 +65,28 @@ def judge(
     ]
     parts = {key: one for key, one in parts.items() if key not in summaries}
     kept = [*(one for one in taken if one.split), *parts.values()]
-    rivals = _settled_rivals(kept, parts.values())
-    split: dict[str, object] = {"split_signals": True, **rivals}
     alone: dict[_Key, dict[str, object]] = {key: {} for key in coarse if key not in summaries}
-    return Verdicts(alone | dict.fromkeys(parts, split), summaries)
+    try:
+        split: dict[str, object] = {"split_signals": True, **_settled_rivals(kept, parts.values())}
+    except InputError as error:
+        return Verdicts(alone, summaries, dict.fromkeys(parts, error))
+    return Verdicts(alone | dict.fromkeys(parts, split), summaries, {})
+
+
+def true_period(one: Description, others: Iterable[Description]) -> dict[str, object]:
+    """The setting for a few late rows, if their distance was mistaken for their period."""
+    if not (one.step_s and ("Wh" in one.power_unit or one.stamped_at == "end")):
+        return {}
+    steps = {
+        other.step_s
+        for other in others
+        if other.step_s
+        and other.columns == one.columns
+        and other.span.overlaps(one.span)
+        and not set(other.turbines).isdisjoint(one.turbines)
+    }
+    step_s = min(steps, default=one.step_s)
+    return {"period_minutes": step_s / 60} if step_s < one.step_s else {}
 
 
 class GuessedTemperatures:
@@ -138,13 +163,14 @@ def _sums_up(name: str, one: Description, others: Mapping[str, list[Description]
     ]
     # A few corrected rows lie far apart too, but have the columns of those that they correct.
     is_daily = step_s == DAY_S and span.start % HOUR_S == 0 and len(span.days()) >= _FEW_DAYS
-    is_marked = is_daily or one.members or _SUMMARY.search(name)
+    is_marked = is_daily or (one.members and one.step_s) or _SUMMARY.search(name)
     if not finer or (not is_marked and any(other.columns == one.columns for other in finer)):
         return False
-    covered = span.within(hull(other.span for other in finer).widened(step_s))
-    return step_s >= DAY_S or (
-        covered.end - covered.start >= _COVERED_SHARE * (span.end - span.start)
-    )
+    times = np.arange(span.start, span.end, step_s)
+    covered = np.zeros(len(times), bool)
+    for other in finer:
+        covered[slice(*np.searchsorted(times, other.span.widened(step_s)))] = True
+    return bool(covered.mean() >= _COVERED_SHARE)
 
 
 def _settled_rivals(parts: Sequence[Description], new: Collection[Description]) -> dict[str, str]:

@@ -33,8 +33,11 @@ _VALUES = (
 )
 _QUALITY = re.compile(r"(opc|data)?[\W_]?(quality|qualit[aä]t|status)", re.I)
 _UNIT = re.compile(r"(eng\w*[\W_]?)?(units?|uom|einheit)", re.I)
+_BAD = r"^(bad|invalid|false|schlecht|ung(ü|ue)ltig)|\bfail|time ?out|not connected|no data"
 #: In OPC DA this quality is good, and those under the other are bad.
 _OPC_GOOD, _OPC_UNCERTAIN = 192, 64
+#: Its codes for a lost link, a failed sensor and the like, which mean nothing else.
+_OPC_FAILURES = range(4, 33, 4)
 _SAMPLE_ROWS = 2000
 #: The rows are held, and their keys and the result beside them.
 _COPIES = 4
@@ -163,8 +166,12 @@ def _are_bad(header: Header, rows: Block, taken: set[int]) -> Mask:
         return np.zeros(len(rows), bool)
     text = as_text(rows.cells[index])
     numbers = pd.to_numeric(text.to_pandas(), errors="coerce").to_numpy(float)
-    worded = mask(pc.match_substring_regex(text, "^(bad|invalid)", ignore_case=True))
-    return worded | (numbers < _OPC_UNCERTAIN) if _OPC_GOOD in numbers else worded
+    worded = mask(pc.match_substring_regex(text, _BAD, ignore_case=True))
+    if _OPC_GOOD in numbers:
+        return np.asarray(worded | (numbers < _OPC_UNCERTAIN))
+    return worded | np.isin(
+        numbers, _OPC_FAILURES if "qualit" in header.names[index].lower() else ()
+    )
 
 
 def _with_unit(signal: str, units: pa.Array) -> str:

@@ -61,7 +61,8 @@ def signal_in(title: str) -> str | None:
     ]
     words = name.text[known[0].start : known[-1].end] if known else ""
     is_signal = any(penalty(parse(words), role) is not None for role in (*MEASURED, *CHANNELS))
-    return words if is_signal else None
+    is_energy = bool(words) and penalty(parse(f"{words} kWh"), "energy_kwh") is not None
+    return words if is_signal or is_energy else None
 
 
 def _without_signal(title: str) -> str:

@@ -16,6 +16,9 @@ from windsieve.store.ledger import entries_of
 from windsieve.store.readings import load_readings
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
+#: The energy of a minute is a sixtieth of the power.
+_FAR_OFF = 100
+
 
 def check_latest_units(workspace: Workspace, turbine_id: str) -> None:
     """`check_stored_units`, on the readings that a fit would see."""
@@ -37,8 +40,14 @@ def check_stored_units(workspace: Workspace, turbine_id: str, readings: pd.DataF
         for entry in entries_of(workspace, turbine_id)
         if entry.active and entry.kind == "readings"
     ]
+    rated_kw = settings.rated_power_kw(turbine_id)
+    if (
+        rated_kw
+        and not rated_kw / _FAR_OFF < readings["power_kw"].abs().quantile(0.99) < rated_kw * 2
+    ):
+        rated_kw = None  # such a rating has its own alert, and is mended without a reread
     try:
-        check_units(turbine_id, readings, settings.rated_power_kw(turbine_id), files)
+        check_units(turbine_id, readings, rated_kw, files)
     except InputError as error:
         raise InputError(
             f"{error} Set that in {SETTINGS_FILE}, and run `windsieve ingest --reread`."

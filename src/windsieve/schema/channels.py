@@ -18,6 +18,8 @@ class Channel(NamedTuple):
 
 #: What the power curve is made of. Every file must have both.
 MEASURED = ("wind_speed_ms", "power_kw")
+#: No mean wind at a turbine has been stronger.
+WIND_LIMITS_MS = (0.0, 75.0)
 
 CHANNELS = {
     # Angles are logged from -180° or from 0°, so that 359° stands for -1°.

@@ -9,10 +9,10 @@ import numpy as np
 
 from windsieve.arrays import Mask, Seconds
 from windsieve.config.reading import ReadOptions
-from windsieve.sources.row_keys import NO_TIME, KeyReader, Keys
+from windsieve.days import HOUR_S
+from windsieve.sources.row_keys import KeyReader, Keys
 from windsieve.store.ledger import Entry
 
-HOUR_S = 3600
 #: So many hours to each side show the step, even if that is an hour.
 _CONTEXT_HOURS = 2
 
@@ -45,7 +45,7 @@ class Company:
 class Delta:
     """The difference between all that a query gave and what is `held`, in order of hash.
 
-    Rows before `first_hour` are passed over, since the query gave only a part of their hour.
+    Rows just before `first_hour` are passed over, since the query gave only a part of their hour.
     """
 
     def __init__(
@@ -82,4 +82,4 @@ class Delta:
         if self._first_hour is None:
             return np.ones(len(keys.times), bool)
         hours = self._company.hours(keys.times)
-        return np.asarray((hours >= self._first_hour) | (keys.times == NO_TIME))
+        return ~np.isin(hours, [self._first_hour - 2, self._first_hour - 1])

@@ -4,7 +4,7 @@ import filecmp
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
@@ -33,8 +33,20 @@ _WEB = ("http", "https")
 #: What could lead out of a folder, or may not be in a name, on Windows too.
 _UNSAFE = re.compile(r'[/\\:*?"<>|%\x00-\x1f]|^\.|[. ]$')
 _LONGEST_NAME = 200
+_NO_METADATA = "AWS_EC2_METADATA_DISABLED"
 
 
+@contextmanager
+def _without_ec2_metadata() -> Iterator[None]:
+    """Without keys, AWS's library would ask a cloud machine's metadata address for some."""
+    with ExitStack() as stack:
+        if _NO_METADATA not in os.environ:
+            os.environ[_NO_METADATA] = "true"
+            stack.callback(os.environ.pop, _NO_METADATA, None)
+        yield
+
+
+@_without_ec2_metadata()
 def fetch_files(workspace: Workspace, source: Source, secrets: Secrets) -> None:
     """A file that fails stops no other. Its error is raised at the end."""
     remote = _Remote(secrets.url(str(source.url)), secrets.options(source.storage_options))
@@ -70,8 +82,6 @@ class _Remote:
 
     def __init__(self, url: str, options: dict[str, Any]) -> None:
         self._protocol = url.partition("://")[0]
-        # Without keys, AWS's library would ask a cloud machine's metadata address for some.
-        os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true")
         fresh = {"skip_instance_cache": True, "use_listings_cache": False}
         try:
             if self._protocol in _WEB:

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -13,21 +13,26 @@ import pyarrow.parquet as pq
 
 from windsieve.config.reading import ReadOptions
 from windsieve.config.sources import Source
+from windsieve.days import DAY_S, HOUR_S
+from windsieve.errors import DamagedFileError
 from windsieve.ingest import inbox
 from windsieve.progress import listener
 from windsieve.sources import database
 from windsieve.sources.attempts import cache_folder
-from windsieve.sources.delta import HOUR_S, Company, Delta
+from windsieve.sources.delta import Company, Delta
 from windsieve.sources.holdings import Holdings, Summary
 from windsieve.sources.row_keys import NO_TIME, KeyReader, Keys
 from windsieve.sources.secrets import Secrets
 from windsieve.sources.spool import Spool
 from windsieve.store import atomic
 from windsieve.store.ledger import Entry, read_entries
+from windsieve.store.readings import readings_index
 from windsieve.store.workspace import Workspace
 
 #: Where the first fetch begins. It is after 1970 in every zone.
 _BEGINNING = datetime(1970, 1, 3, tzinfo=UTC)
+#: A silent turbine is waited for this long.
+_LONGEST_SILENCE = timedelta(days=31)
 
 
 def fetch_rows(
@@ -43,7 +48,7 @@ def fetch_rows(
     entries = [one for one in read_entries(workspace) if _number(source, one.path)]
     cache = cache_folder(workspace, source)
     holdings = Holdings(workspace, cache, entries, options)
-    since = _since(workspace, source, holdings.mark(), refetch_from)
+    since = _since(workspace, source, holdings.mark(), entries, refetch_from)
     # An average needs all of its period, so the first hour is asked for and then passed over.
     by_hours = options.average_to and database.takes_since(query)
     asked = since - timedelta(hours=1) if by_hours else since
@@ -97,13 +102,31 @@ class _Fetched:
 
 
 def _since(
-    workspace: Workspace, source: Source, mark: datetime | None, refetch_from: date | None
+    workspace: Workspace,
+    source: Source,
+    mark: datetime | None,
+    entries: Sequence[Entry],
+    refetch_from: date | None,
 ) -> datetime:
-    since = mark - timedelta(days=source.look_back_days) if mark else _BEGINNING
+    since = _BEGINNING
+    if mark:
+        turbines = {name for entry in entries if entry.active for name in entry.turbines}
+        since = min(
+            [mark - timedelta(days=source.look_back_days), *_silences(workspace, turbines, mark)]
+        )
     if refetch_from:
         zone = ZoneInfo(workspace.settings.report_timezone)
         since = min(since, datetime.combine(refetch_from, time(), zone))
     return max(since, _BEGINNING).astimezone(UTC)
+
+
+def _silences(workspace: Workspace, turbines: set[str], mark: datetime) -> Iterator[datetime]:
+    """The day of each turbine's last power. One that was cut off sends its rows when it is back."""
+    for turbine_id in turbines - {""}:
+        with suppress(DamagedFileError):  # the turbine's own run names it
+            last = readings_index(workspace, turbine_id).last_power or 0
+            if (day := datetime.fromtimestamp(last - last % DAY_S, UTC)) > mark - _LONGEST_SILENCE:
+                yield day
 
 
 def _deliver(fetched: _Fetched, delta: Delta, holdings: Holdings, target: Path) -> None:

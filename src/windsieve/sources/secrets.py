@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 from urllib.parse import quote, unquote
 
+from windsieve.readers.columns.turbines import TURBINE_NAME
 from windsieve.sources.errors import SourceError
 
 #: Gives the value of the Prefect Secret block that has a name.
@@ -74,8 +75,15 @@ class Secrets:
 
     def stand_ins(self, template: str) -> dict[str, str]:
         """For each name in a URL's path that has a placeholder in it, the name as written."""
-        names = filter(_PLACEHOLDER.search, re.split("[/?]", template))
-        return {_PLACEHOLDER.sub(self._value, name): name for name in names}
+        stand_ins: dict[str, str] = {}
+        for name in filter(_PLACEHOLDER.search, re.split("[/?]", template)):
+            *folders, last = _PLACEHOLDER.sub(self._value, name).split("?")[0].split("/")
+            # A value may be a whole URL, whose file or a folder such as WT07 names the turbine.
+            hidden = (
+                [one for one in folders if not TURBINE_NAME.fullmatch(one)] if folders else [last]
+            )
+            stand_ins |= dict.fromkeys(hidden, name)
+        return stand_ins
 
     def _value(self, placeholder: re.Match[str]) -> str:
         in_block, name = placeholder.groups()

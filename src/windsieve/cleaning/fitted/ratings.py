@@ -10,11 +10,10 @@ from windsieve.cleaning.power_curve.wild_power import ceiling_kw
 from windsieve.cleaning.reference import Reference
 from windsieve.config.cleaning import USUAL_CUT_OUT_MS, CleanSettings
 from windsieve.days import HOUR_S
+from windsieve.schema.channels import WIND_LIMITS_MS
 from windsieve.time_grid import USUAL_STEP_S, Clock
 
 USUAL_CUT_IN_MS = 3.0
-#: No mean wind at a turbine has been stronger.
-WIND_LIMITS_MS = (0.0, 75.0)
 #: As shares of rated power: a parked turbine's heating, and a small turbine's overshoot.
 POWER_LIMITS = (-0.1, 1.3)
 #: The limit of power when nothing is known of the turbine. No wind farm makes as much.

@@ -38,6 +38,7 @@ _ZONE_HOURS = {
     **dict.fromkeys(["cest", "mesz", "eet"], 2),
     "eest": 3,
     "jst": 9,
+    "kst": 9,
     "aest": 10,
     "aedt": 11,
     "edt": -4,

@@ -64,7 +64,7 @@ _NAMED = (
     r"\b(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc)/[\w/+-]+"
 )
 #: A zone's abbreviation in a column's name.
-LETTERS = re.compile(r"(?<![A-Za-z])([CEW]ES?T|MES?Z|BST|[ECMP][SD]T|AE[SD]T|JST)(?![A-Za-z])")
+LETTERS = re.compile(r"(?<![A-Za-z])([CEW]ES?T|MES?Z|BST|[ECMP][SD]T|AE[SD]T|[JK]ST)(?![A-Za-z])")
 #: In a header these stand for the zone all year round, with its summer time.
 _ALL_YEAR = {
     **dict.fromkeys(["cet", "cest", "mez", "mesz", "cet/cest", "mez/mesz"], "CET"),
@@ -106,6 +106,8 @@ def zone_text(notes: list[str], label: str) -> tuple[str | None, str | None]:
     )
     if keyed:  # a logger may give both a zone's name and its offset
         return next(filter(zone_of, keyed), keyed[0]), None
+    if "北京时间" in label:
+        return "Asia/Shanghai", None
     if in_name and "GMT/BST" not in label:
         return in_name[0], None
     sentences = [line for line in notes if _is_about_times(line)]
@@ -124,7 +126,7 @@ def zone_of(text: str) -> tzinfo | None:
     """The zone that some words name, or None if that is not clear."""
     bare = plain(text).strip(" \"'")
     bare = bare[1:-1] if re.fullmatch(r"\([^()]*\)", bare) else bare
-    if bare in ("utc", "gmt", "z", "est", "mst", "pst", "aest", "jst"):
+    if bare in ("utc", "gmt", "z", "est", "mst", "pst", "aest", "jst", "kst"):
         return _fixed(parse_offset(bare))
     if found := _OFFSET.fullmatch(bare):
         return _fixed(_offset_s(found))

@@ -9,7 +9,7 @@ from windsieve.store.merge import merge_all
 from windsieve.store.workspace import Workspace
 
 
-def finish_ingest(workspace: Workspace, receipt: Receipt) -> None:
+def merge_and_tell(workspace: Workspace, receipt: Receipt) -> None:
     """Merge what was received into `readings`, and say how it went."""
     failures = merge_all(workspace)
     turbines = {name for entry in receipt.taken for name in entry.turbines}
