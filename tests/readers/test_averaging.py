@@ -83,3 +83,11 @@ def test_readings_that_are_means_already_stay_as_they_are(save):
 def test_slower_readings_are_refused(load):
     with pytest.raises(InputError, match=r"10 minutes apart.*--average-to"):
         load(sample(), average_to=5)
+
+
+def test_a_fill_value_is_in_no_mean_though_the_rating_is_unknown(load):
+    times = pd.date_range("2024-01-01", periods=600, freq="1min")
+    rows = pd.DataFrame({"time": times, "wind_speed": 6.0, "power": 400.0})
+    rows.loc[::50, "power"] = 65535
+    read, _ = load(rows.to_csv(index=False), average_to=10)
+    assert set(read["power_kw"]) == {400}

@@ -204,3 +204,12 @@ def test_a_table_named_for_its_energy_is_of_the_same_turbine(load):
     read, _ = load(zipped(**{n: one.to_csv(index=False) for n, one in members.items()}), "a.zip")
     assert set(read["turbine_id"]) == {"WT07"}
     assert read["power_kw"].tolist() == pytest.approx(rows["power"].tolist())
+
+
+def test_half_hours_that_are_called_a_summary_are_passed_over(load):
+    rows = farm()
+    tables = {"data.csv": rows, "summary.csv": means(rows, "30min")}
+    read, _ = load(
+        zipped(**{n: table(t, "wind_speed", "power") for n, t in tables.items()}), "a.zip"
+    )
+    assert_same(in_order(read), expected(rows))

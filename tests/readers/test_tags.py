@@ -47,7 +47,9 @@ def test_the_turbine_may_have_a_column_and_units_too(load):
     assert_same(load(long, tag_pattern="(?P<signal>.+)")[0], standard(rows, "T9"))
 
 
-@pytest.mark.parametrize(("good", "bad"), [("Good", "Bad_NoCommunication"), (192, 0), (0, 24)])
+@pytest.mark.parametrize(
+    ("good", "bad"), [("Good", "Bad_NoCommunication"), ("OK", "Comm Failure"), (192, 0), (0, 24)]
+)
 def test_a_value_of_bad_quality_is_missing(load, good, bad):
     rows = sample()
     long = tagged(rows).assign(Quality=[bad] + [good] * 599)

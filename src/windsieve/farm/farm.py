@@ -18,7 +18,7 @@ from windsieve.export.layouts import FORMATS
 from windsieve.export.selection import Selection
 from windsieve.farm.flows import run_in_child
 from windsieve.farm.frames import receive_frame
-from windsieve.farm.output import printing
+from windsieve.farm.output import RefusedError, printing
 from windsieve.farm.status import status_frame
 from windsieve.maintenance.inspection import refuse_missing_files
 from windsieve.monitoring.after_ingest import merge_and_tell
@@ -252,4 +252,4 @@ def _path(given: object) -> Path:
 
 def _raise_refusals(reasons: Sequence[str]) -> None:
     if reasons:
-        raise InputError("\n".join(reasons))
+        raise RefusedError("\n".join(reasons))

@@ -10,6 +10,10 @@ from windsieve.errors import InputError
 from windsieve.progress import Listener, listening
 
 
+class RefusedError(InputError):
+    """Names every refusal, so that none is issued as a warning too."""
+
+
 class _Printer(Listener):
     def __init__(self) -> None:
         self.warnings: list[str] = []
@@ -26,14 +30,14 @@ class _Printer(Listener):
 @contextmanager
 def printing() -> Iterator[None]:
     """Warnings wait for the end, since a filter may raise them, which would cut the work short."""
-    printer, raised = _Printer(), ""
+    printer, refusals_raised = _Printer(), False
     try:
         with listening(printer):
             yield
-    except InputError as error:
-        raised = str(error)
+    except RefusedError:
+        refusals_raised = True
         raise
     finally:
         for text in printer.warnings:
-            if not (text.startswith("Error: ") and text.removeprefix("Error: ") in raised):
+            if not (refusals_raised and text.startswith("Error: ")):
                 warnings.warn(re.sub("^(Warning|Error): ", "", text), stacklevel=4)

@@ -125,3 +125,8 @@ def test_any_note_gives_a_true_offset_or_none(text, key):
     for words in filter(None, zone_text([key + text], text)):
         zone = zone_of(words) or offset_among(words)
         assert zone is None or abs(pd.Timestamp("2024", tz=zone).utcoffset()) <= pd.Timedelta("14h")
+
+
+@pytest.mark.parametrize(("name", "hours"), [("Time_KST", 9), ("北京时间", 8)])
+def test_a_column_may_be_named_after_an_asian_clock(load, name, hours):
+    assert minutes_moved(load, name=name) == -60 * hours
