@@ -1,7 +1,6 @@
 """Prefect's server, in a process that ends when its parent does, even a parent that is killed."""
 
 import os
-import socket
 import sys
 import threading
 
@@ -9,6 +8,8 @@ import uvicorn
 
 from windsieve import children
 from windsieve.deployments.quick_retry import QuickRetry
+from windsieve.errors import InputError
+from windsieve.loopback import listen
 
 _SHUTDOWN_S = 5
 
@@ -17,12 +18,9 @@ def main(port: int, *, temporary: bool) -> None:
     """Print the port once it is bound, then serve until standard input closes."""
     parent = children.pipe_from_parent()
     try:
-        listener = socket.create_server(("127.0.0.1", port))
-    except OSError as error:
-        why = str(error.strerror).partition(" (")[0]  # os.strerror lacks Windows' socket errors
-        sys.exit(f"port {port}: {why}. Give another with --port.")
-    # asyncio leaves Nagle's algorithm on for a socket that it is handed: 40 ms for each request.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        listener = listen(port)
+    except InputError as error:
+        sys.exit(str(error))
     port = listener.getsockname()[1]
     print(port, flush=True)
     # Without this, any web page open in a browser on this machine could call the API.

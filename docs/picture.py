@@ -1,21 +1,47 @@
-"""Draws the README's picture from the bundled demo data: python docs/picture.py"""
+"""Takes the README's picture, of a review of the demo: python docs/picture.py windsieve-demo"""
 
-from importlib import resources
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
-import windsieve
+from playwright.sync_api import sync_playwright
 
-DEMO = resources.files("windsieve.demo") / "la_haute_borne.csv.gz"
+from windsieve.store.workspace import slug
+
 TURBINE = "R80721"
 
 
-def main() -> None:
-    with resources.as_file(DEMO) as path:
-        result = windsieve.clean(windsieve.read(path), rated_power_kw=2050, cut_in_ms=3.5)
-    target = Path(__file__).with_suffix(".png")
-    result.plot(TURBINE).savefig(target, dpi=130)
+def main(demo: str) -> None:
+    command = [sys.executable, "-m", "windsieve", "review", "-w", demo]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as review:
+        try:
+            assert review.stdout
+            base = review.stdout.readline().split()[-1].removesuffix("index.html")
+            _take(f"{base}turbines/{slug(TURBINE)}.html", Path(__file__).with_suffix(".png"))
+        finally:
+            review.terminate()
+
+
+def _take(url: str, target: Path) -> None:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1200, "height": 1400})
+        page.goto(url)
+        page.wait_for_selector("article[data-controls]")
+        page.evaluate(
+            """async () => {
+                const { series, events } = document.querySelector("article");
+                const [worst] = byLoss(events.filter((one) => PALETTE[one.reason].code === "curtailed"));
+                await series.open(worst.start);
+                await series.select(worst.start, worst.end);
+                document.activeElement.blur();
+                series.section.style.cssText = "margin: -20px; padding: 20px; background: white";
+            }"""
+        )
+        page.locator("[data-name=series]").screenshot(path=target)
     print(f"Wrote {target}")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1])

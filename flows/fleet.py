@@ -111,7 +111,7 @@ def clean_fleet(
             heading = "New findings, which `windsieve findings` shows in full:"
             listener().say("\n  ".join([heading, *finding_lines(found, MOST_FINDINGS)]))
         raise_alerts(workspace, watched, [*alerts, *notices, *map(finding_alert, found)], day)
-    write_reports(workspace)
+    write_reports(workspace, list(receipt.refused.values()))
     if not turbine_ids:
         listener().say(f"There are no readings yet. Put files in {workspace.inbox}.")
     if failures:

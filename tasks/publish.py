@@ -1,6 +1,7 @@
 """Expectations, publication and reports, with the artifacts that show them in Prefect."""
 
 import json
+from collections.abc import Sequence
 
 import pandas as pd
 from prefect import get_run_logger
@@ -51,8 +52,8 @@ def write_page(workspace: str, turbine_id: str) -> None:
 
 
 @step("Reports")
-def write_reports(workspace: Workspace) -> None:
-    get_run_logger().info("Pages written: %d", len(refresh_reports(workspace)))
+def write_reports(workspace: Workspace, refused: Sequence[str]) -> None:
+    get_run_logger().info("Pages written: %d", len(refresh_reports(workspace, refused)))
 
 
 def _show_expectations(run: TurbineRun) -> None:

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from windsieve import engine
 from windsieve.offline import set_prefect_defaults
 
+pytest_plugins = ["tests.browsing"]
 set_prefect_defaults()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

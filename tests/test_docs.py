@@ -84,7 +84,7 @@ def test_the_example_settings_and_overrides_load(tmp_path):
     for block in blocks("accounts.md", "toml"):
         assert FleetSettings.parse(tomllib.loads(block)) != FleetSettings()
     (tmp_path / "o.csv").write_text(blocks("fleet.md", "csv")[0])
-    assert len(load_overrides(tmp_path / "o.csv", "UTC")) == 3
+    assert len(load_overrides(tmp_path / "o.csv", "UTC")) == 4
 
 
 def test_every_command_shown_has_the_options_that_it_is_given():

@@ -8,7 +8,6 @@ import duckdb
 import pandas as pd
 from click.testing import CliRunner
 
-from windsieve.cleaning import stages
 from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.cli import main
 from windsieve.config.fleet import FleetSettings
@@ -16,10 +15,10 @@ from windsieve.config.reading import ReadOptions
 from windsieve.days import ALWAYS
 from windsieve.evaluation.simulator import simulate
 from windsieve.ingest import intake
+from windsieve.runs import catch_up as catching_up
 from windsieve.runs.backlog import first_wave, second_wave
-from windsieve.runs.turbine_run import turbine_run
 from windsieve.store.journal import Run
-from windsieve.store.merge import merge_all, merge_turbine
+from windsieve.store.merge import merge_all
 from windsieve.store.workspace import Workspace
 
 TABLES = [
@@ -104,23 +103,10 @@ def ingest(workspace, *paths, status_log=None, reread=False, **options):
 def run_turbine(
     workspace, name, others=(), span=ALWAYS, refit=False, publishes=True, gate=False, allow=False
 ):
-    """What the flows `turbine` and `screen` do. The slow expectations run only if asked."""
-
-    def apply(these):
-        for chunk in run.chunks:
-            chunk.save(stages.apply_stages(these, chunk.load(), chunk.inputs))
-
+    """The slow expectations run only if asked."""
     record = Run(name, str(uuid.uuid4()), "backfill")
-    with turbine_run(workspace, record, publishes=publishes) as run:
-        merge_turbine(workspace, name)
-        if run.load_readings(refit=refit, allow_changes=allow):
-            apply(stages.SCREENING)
-            run.store_screened()
-        if publishes and run.load_screened(others, span):
-            apply(stages.FINISHING)
-            if gate:
-                run.validate()
-            run.publish()
+    how = {"refit": refit, "allow_changes": allow, "publishes": publishes, "validates": gate}
+    catching_up.run_turbine(workspace, record, others, span, **how)
     return record
 
 

@@ -20,7 +20,7 @@ def fitted(frame, log=None, overrides=(), **settings):
 
 def marked(first_day, days, good=False):
     start = int(START.timestamp()) + first_day * DAY_S
-    return Override("T1", Span(start, start + days * DAY_S), good, "")
+    return Override("T1", Span(start, start + days * DAY_S), "good" if good else "bad", "")
 
 
 def mostly_derated():

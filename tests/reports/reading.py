@@ -5,6 +5,7 @@ from html.parser import HTMLParser
 from typing import NamedTuple
 from xml.etree.ElementTree import TreeBuilder
 
+import pandas as pd
 import pytest
 
 _VOID = {"meta", "link"}
@@ -73,6 +74,12 @@ def table(element, name):
 
 def charts(element):
     return json.loads(element.find("script").text)
+
+
+def events(element):
+    """Every event of a turbine's page, by its start in UTC."""
+    table = pd.DataFrame(charts(element)["events"])
+    return table.set_index(pd.to_datetime(table["start"], unit="s").dt.strftime("%Y-%m-%d %H:%M"))
 
 
 def assert_shows(cell, expected, per_unit=1.0):

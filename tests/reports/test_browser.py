@@ -1,64 +1,19 @@
 """The pages in headless Chromium: offline, with no GPU, in a time zone of its own."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
+from tests.browsing import drag, drawn, traces
 from tests.reports.building import cleaned, finding
 from windsieve.reports import write_report
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import slug
 
-CHROMIUM = shutil.which("chromium")
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 SCRIPT = "</script><script>alert(1)</script>"
-
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not installed")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@pytest.fixture
-def page(browser):
-    """A tab that fails its test on any console error, dialog or request beyond the disk."""
-    context = browser.new_context(offline=True, timezone_id="Asia/Tokyo", locale="de-DE")
-    context.set_default_timeout(120_000)
-    page, faults = context.new_page(), []
-    local = ("file:", "data:", "blob:")
-    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
-    yield page
-    context.close()
-    assert not faults
-
-
-def drawn(page, kind):
-    selector = f"article[data-kind={kind}][data-state=drawn]:not([hidden])"
-    page.wait_for_selector(selector)
-    return page.locator(selector)
 
 
 def column(table, name):
     cells = table.locator(f"tbody [data-name={name}]")
     return [float(v) for v in cells.evaluate_all("all => all.map(c => c.dataset.value)") if v]
-
-
-def traces(chart):
-    return chart.evaluate("c => c.data.map(({name, x, y, yaxis}) => ({name, x, y, yaxis}))")
 
 
 def test_links_lead_from_the_fleet_to_each_turbine_and_its_data_docs(page, published):
@@ -103,9 +58,11 @@ def test_an_event_opens_in_the_series_with_the_published_values(page, published)
     events.get_by_text("Duration").click()
     assert column(events, "hours") == sorted(column(events, "hours"), reverse=True)
 
-    start = events.locator("tr", has_text="Stopped").first.get_by_role("button")
+    start = events.locator("tbody tr", has_text="Stopped").first.get_by_role("button")
     start.click()
+    turbine.locator("[data-name=time]").get_by_text(start.inner_text()).wait_for()
     turbine.get_by_role("button", name="Week").click()
+    page.wait_for_function("c => c.data.at(-1).x.length > 1000", arg=chart.element_handle())
     first, last = chart.evaluate("c => c.layout.xaxis.range")
     assert first <= start.inner_text() + ":00" < last
     rows = read_table(published, "cleaned", "007")
@@ -119,12 +76,8 @@ def test_an_event_opens_in_the_series_with_the_published_values(page, published)
 
     resolution = turbine.locator("[data-name=resolution]")
     turbine.get_by_role("button", name="All", exact=True).click()
-    assert resolution.inner_text() == "Each point is the mean of 3 h."
-    box = chart.bounding_box()
-    page.mouse.move(box["x"] + 400, box["y"] + 150)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 450, box["y"] + 150, steps=2)
-    page.mouse.up()
+    resolution.get_by_text("Each point is the mean of 3 h.").wait_for()
+    drag(chart, "2024-02-01", "2024-02-06")
     resolution.get_by_text("one step of 10 min").wait_for()
 
 

@@ -1,4 +1,5 @@
 import base64
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -7,12 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.reports.building import COLUMNS, cleaned
+from windsieve.days import Span, moment
 from windsieve.evaluation.simulator import simulate
-from windsieve.reports import charts
-from windsieve.reports.cloud import Cloud, Frame
+from windsieve.reports import series
+from windsieve.reports.cloud import Cloud
 from windsieve.reports.packing import pack
-
-FRAME = Frame((0, 30), (-100, 2200))
 
 
 def unpack(packed):
@@ -20,14 +20,6 @@ def unpack(packed):
     values = np.where(whole == -32768, np.nan, whole * 10.0**packed.exponent)
     values[list(packed.wild)] = list(packed.wild.values())
     return values
-
-
-def steps(times, power=0.0, reasons=0):
-    names = ["wind_speed_ms", "wind_speed_clean_ms", "power_kw", "power_clean_kw"]
-    return pd.DataFrame(
-        {"timestamp": pd.to_datetime(times, unit="s", utc=True), "reason_number": reasons}
-        | dict.fromkeys(names, power)
-    )
 
 
 @pytest.fixture(scope="module")
@@ -45,21 +37,24 @@ def test_a_wild_value_is_kept_as_it_is():
     assert unpack(pack([1e308, 5, -3276.8], 2000)).tolist() == [1e308, 5, -3276.8]
 
 
-@given(st.lists(st.sampled_from([60, 600, 600, 600, 86400 * 40]), min_size=1, max_size=30))
-def test_the_series_keeps_every_time_on_the_zones_clock(gaps):
-    rows = steps(1698537600 + np.cumsum([0, *gaps]))  # an hour before Paris's clocks go back
-    runs = charts.series(rows, FRAME, "Europe/Paris", 100).data["time_s"]
-    times = [first + i * step for first, step, length in runs for i in range(length)]
-    wanted = rows["timestamp"].dt.tz_convert("Europe/Paris").dt.tz_localize(None)
-    assert list(pd.to_datetime(times, unit="s")) == list(wanted)
+@given(st.sampled_from(["UTC", "Europe/Paris", "Australia/Lord_Howe"]), st.integers(0, 400 * 86400))
+def test_the_clocks_changes_give_the_zones_time(zone, later_s):
+    span = Span(1_690_000_000, 1_690_000_000 + 400 * 86400)
+    time = span.start + later_s
+    ahead_s = [ahead for since, ahead in series.clock_changes(span, zone) if since <= time][-1]
+    assert ahead_s == moment(time).astimezone(ZoneInfo(zone)).utcoffset().total_seconds()
 
 
-def test_a_long_series_becomes_means_that_keep_gaps_and_reasons():
-    power = [10, 20, np.nan, np.nan, np.nan, np.nan, 7]
-    rows = steps(600 * np.arange(7), power, [0, 0, 1, 2, 1, 2, 0])
-    data = charts.series(rows, FRAME, "UTC", 3).data
-    np.testing.assert_allclose(unpack(data["power_kw"]), [15, np.nan, 7])
-    assert unpack(data["reason"]).tolist() == [1, 2, 0]
+@pytest.mark.parametrize(("limit", "steps"), [(45_000, 1), (1_500, 3)])
+def test_each_month_has_its_steps_or_their_means(limit, steps):
+    [turbine] = cleaned(simulate(20, start="2024-01-25")[COLUMNS]).values()
+    spans = series.months_of(Span(1_706_140_800, 1_707_868_800)).values()
+    months = dict(series.monthly_rows(turbine.as_stored("UTC"), turbine.reference, spans, limit))
+    assert list(months) == ["2024-01", "2024-02"]
+    assert months["2024-01"]["time_s"] == [[1_706_140_800, 600 * steps, 7 * 144 // steps]]
+    drawn = np.concatenate([unpack(one["values"]["power_kw"]) for one in months.values()])
+    wanted = turbine.grid["power_kw"].groupby(turbine.grid.index // steps).mean()
+    np.testing.assert_allclose(drawn, wanted, atol=0.06)
 
 
 @pytest.mark.parametrize(("flagged", "all_drawn"), [(1_000, True), (40_000, False)])

@@ -5,10 +5,11 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from tests.reports.reading import article, assert_shows, table, text, tile
+from tests.reports.reading import article, assert_shows, events, table, text, tile
 from windsieve.cleaning.power_curve.bins import e_rmse
 from windsieve.days import Span
 from windsieve.reports import build_reports
+from windsieve.reports.palette import NUMBERED
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import slug
 
@@ -77,13 +78,11 @@ def test_the_curve_has_every_bin(published, page):
             assert_shows(row[name], value)
 
 
-def test_events_are_the_costliest_of_events(published, page):
-    events = read_table(published, "events", "007").nlargest(10, "lost_energy_kwh")
-    for row, event in zip(table(page, "events")[:10], events.itertuples(), strict=True):
-        assert row["name"] == f"{event.start.tz_convert('Europe/Paris'):%Y-%m-%d %H:%M}"
-        assert row["reason"].text.lower() == event.reason.replace("_", " ")
-        assert row["hours"].value == pytest.approx(event.hours)
-        assert_shows(row["lost_energy_kwh"], event.lost_energy_kwh, MWH)
+def test_the_page_holds_every_event(published, page):
+    wanted, held = read_table(published, "events", "007"), events(page)
+    assert held.index.tolist() == wanted["start"].dt.strftime("%Y-%m-%d %H:%M").tolist()
+    assert [NUMBERED[number - 1] for number in held["reason"]] == wanted["reason"].tolist()
+    assert held["lost_energy_kwh"].sum() == pytest.approx(wanted["lost_energy_kwh"].sum(), abs=1)
 
 
 def test_stages_and_reasons_count_cleaned(published, page):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.reports.building import COLUMNS, cleaned, fleet_settings
-from tests.reports.reading import article, articles, charts, named, table, text, tile
+from tests.reports.reading import article, articles, charts, events, named, table, text, tile
 from windsieve import readers
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.reading import ReadOptions
@@ -75,7 +75,8 @@ def test_too_little_data_is_said_plainly(report, month, change):
     frame = pd.concat([change(month), month[:300].assign(turbine_id="T02")], ignore_index=True)
     page = articles(report(cleaned(frame, FleetSettings())))[1]
     assert "too little data for a power curve" in text(page)
-    page.remove(page.find("script"))
+    for script in page.findall("script"):
+        page.remove(script)
     assert not {"nan", "None", "nan%"} & set(text(page).split())
 
 
@@ -102,10 +103,10 @@ def test_the_log_explains_one_stop_and_not_another(report, month):
         ("2024-01-20 00:00Z", None, False, "System OK", None),
     )
     page = article(report(cleaned(stopped(month, logged, unlogged, late), log=log)))
-    events = {row["name"]: row for row in table(page, "events")}
-    assert events["2024-01-05 06:00"]["log_message"].text == "<b>Pitch</b> fault"
-    assert events["2024-01-05 06:00"]["log_category"].text == "Forced outage"
-    unexplained = {row["name"] for row in table(page, "unexplained")}
+    held = events(page)
+    assert held["log_message"]["2024-01-05 06:00"] == "<b>Pitch</b> fault"
+    assert held["log_category"]["2024-01-05 06:00"] == "Forced outage"
+    unexplained = set(held.query("unexplained == 1").index)
     assert "2024-01-10 06:00" in unexplained
     assert not unexplained & {"2024-01-05 06:00", "2024-01-25 06:00"}
     lost = {row["name"]: row["lost_energy_kwh"].value for row in table(page, "categories")}
@@ -118,7 +119,7 @@ def test_without_a_log_no_event_is_called_unexplained(report, month):
     grid = turbine.grid.assign(farm_wide=turbine.grid["reason"] == "stopped")
     page = article(report({"T01": replace(turbine, grid=grid)}))
     assert named(page, "unexplained") is None
-    assert table(page, "events")[0]["reason"].text == "Stopped Whole farm"
+    assert events(page)["farm_wide"]["2024-01-05 06:00"]
     farm_wide_mwh = grid["lost_energy_kwh"][grid["farm_wide"]].sum() / 1000
     assert text(named(page, "farm_wide_kwh")) == f"{farm_wide_mwh:.1f}"
 
@@ -128,8 +129,8 @@ def test_kelmarshs_opening_stop_carries_the_logs_message(report, shared):
     readings, _ = readers.read_file(folder / "turbine_data.csv", ReadOptions(), lambda _: 2050)
     log = readers.read_status_log(folder / "status_log.csv", ReadOptions())
     page = article(report(cleaned(readings[COLUMNS], settings, log)))
-    opening = [row for row in table(page, "events") if row["name"].startswith("2021-01-01")]
-    assert any("Icing" in row["log_message"].text for row in opening)
+    opening = [row for row in events(page).itertuples() if row.Index.startswith("2021-01-01")]
+    assert any("Icing" in str(row.log_message) for row in opening)
 
 
 def test_empty_rows_are_not_a_turbines_last_data(report, month):
@@ -142,4 +143,4 @@ def test_empty_rows_are_not_a_turbines_last_data(report, month):
     assert shown["lost"].value == tenth.toordinal()
     assert shown["never"].text == "No data"
     marked = named(fleet, "turbines").findall(".//td[@data-name='last_data']/span")
-    assert [text(mark) for mark in marked] == ["No data", shown["lost"].text]
+    assert [text(mark) for mark in marked] == [shown["never"].text, shown["lost"].text]

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from tests.reports.building import fleet_settings, publish, run_turbine
-from tests.reports.reading import article, charts, named, table, text, tile
+from tests.reports.reading import article, charts, table, text, tile
 from windsieve.digest import digest
 from windsieve.errors import InputError, WindsieveError
 from windsieve.evaluation.simulator import simulate
@@ -118,16 +118,28 @@ def test_a_reference_from_another_version_leaves_the_figures(workspace):
     assert "after the turbine's next run" in text(article(page_of(workspace, "007")))
 
 
-def test_a_refresh_draws_two_years_of_a_longer_archive_and_sums_it_all(tmp_path):
+def test_a_long_archive_has_every_month_and_a_night_rewrites_only_its_own(tmp_path):
     workspace = Workspace.create(tmp_path, fleet_settings())
-    publish(workspace, simulate(1096, start="2020-01-01", step_minutes=60))
+    rows = simulate(1096, start="2020-01-01", step_minutes=60)
+    publish(workspace, rows[:-24])
     refresh_reports(workspace)
+    months = sorted((workspace.reports / "rows" / slug("T01")).glob("20*.js"))
+    before = [path.stat().st_ino for path in months]
+    publish(workspace, rows[-24:])
+    refresh_reports(workspace)
+    assert len(months) == 36
+    assert [p.stem for p, was in zip(months, before, strict=True) if p.stat().st_ino != was] == [
+        "2022-12"
+    ]
     page = article(page_of(workspace, "T01"))
-    assert charts(page)["series"]["time_s"] == [[1609372800, 3600, 731 * 24]]
-    assert "The chart begins on 31 Dec 2020" in text(page)
+    assert charts(page)["series"]["overview"]["time_s"] == [[1577836800, 43200, 2 * 1096]]
+    assert "since 31 Dec 2020" in text(page)
     made = read_table(workspace, "monthly")["energy_kwh"].sum()
     assert tile(page, "energy_kwh") == f"{made / 1000:,.1f}"
-    assert len(named(page, "months").findall("./tbody/tr")) == 36
 
-    build_reports(workspace, None, None)
-    assert charts(article(page_of(workspace, "T01")))["series"]["time_s"][0][2] == 1096 * 24
+
+def test_a_copy_is_not_written_over_the_workspaces_files_or_anothers_page(published, tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    for out in (tmp_path, published.reports, published.inbox / "copy"):
+        with pytest.raises(InputError, match="--out"):
+            build_reports(published, out=out)

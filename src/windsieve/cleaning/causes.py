@@ -3,7 +3,6 @@
 `sql/event_causes.sql` weighs these for a whole event.
 """
 
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -16,7 +15,8 @@ from windsieve.cleaning.log_causes import cause_in_log
 from windsieve.cleaning.modes.stage import mode_causes
 from windsieve.cleaning.timeline import around
 from windsieve.days import HOUR_S
-from windsieve.schema.causes import CAUSE_SOURCES, CAUSES
+from windsieve.schema.causes import CAUSE_SOURCES, CAUSES, cause_in
+from windsieve.schema.reasons import OPERATION_REASONS
 from windsieve.schema.text import TEXT
 
 #: A standstill is put down to ice if iced blades were the last thing seen, at most this long ago.
@@ -28,7 +28,7 @@ _OVERRIDE_CODES = {"icing": "icing", "storm_shutdown": "storm", "start_stop": "s
 
 def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, ExtensionArray]:
     """The columns `_cause` and `_cause_source`. `healthy_load` is the rows that show no ice."""
-    overridden = rows["override_note"].where(rows["stage"] == "override")
+    overridden = cause_notes(rows).fillna(rows["override_note"].where(rows["stage"] == "override"))
     logged = _codes(cause_in_log, rows["log_message"], rows["log_category"])
     if "mapped_cause" in rows:
         mapped = _codes(str, rows["mapped_cause"])
@@ -50,11 +50,16 @@ def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, Extension
     }
 
 
+def cause_notes(rows: pd.DataFrame) -> "pd.Series[str]":
+    """The words of overrides that only give a cause, on the rows that can have one."""
+    notes = rows["cause_note"] if "cause_note" in rows else pd.Series(None, rows.index, TEXT)
+    return notes.astype(TEXT).where(has_reason(rows, *OPERATION_REASONS))
+
+
 def cause_in_note(note: str) -> str | None:
     """The cause that an override's words begin with, after the reason code: `stopped: grid`."""
     code, _, words = note.lower().partition(":")
-    first = re.match(r"\s*(\w*)", words)
-    return first[1] if first and first[1] in CAUSES else _OVERRIDE_CODES.get(code.strip())
+    return cause_in(words) or _OVERRIDE_CODES.get(code.strip())
 
 
 def _codes(cause_of: Callable[..., str | None], *texts: "pd.Series[str]") -> Indices:

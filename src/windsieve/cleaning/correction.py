@@ -22,7 +22,12 @@ from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.soundness import sound_power, sound_wind, still_without_wind, within
 from windsieve.cleaning.uncertainty import error_columns
 from windsieve.days import HOUR_S
-from windsieve.schema.reasons import CORRECTION_TYPE, CORRECTIONS, OPERATION_REASONS
+from windsieve.schema.reasons import (
+    CORRECTION_TYPE,
+    CORRECTIONS,
+    METERED_REASONS,
+    OPERATION_REASONS,
+)
 from windsieve.schema.text import TEXT
 
 #: A row's values depend on no row further from it than this. The last term is for the adjacent
@@ -47,6 +52,9 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     healthy, operation = unflagged(rows), has_reason(rows, *OPERATION_REASONS)
     power_sound = sound_power(rows, reference)
     normal_power = power_sound & ~operation
+    power_sound |= has_reason(rows, *METERED_REASONS) & within(
+        measured_power, reference.power_limits_kw
+    )
     adjusted = ~np.isnan(hints.adjusted_wind_ms)
     wind = np.where(sound_wind(rows, reference) & ~hints.wind_is_wrong, measured_wind, np.nan)
     wind = np.where(adjusted, hints.adjusted_wind_ms, wind)

@@ -15,5 +15,8 @@ def add_states_and_causes(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     peak_kw = inputs.reference.scale_kw
     healthy_load = unflagged(rows) & (column(rows, "power_kw") > WORKING_SHARE * peak_kw)
     return with_columns(
-        rows, _state=states.states(rows, peak_kw), **causes.stated_causes(rows, healthy_load)
+        rows,
+        _state=states.states(rows, peak_kw),
+        override_note=causes.cause_notes(rows).fillna(rows["override_note"]),
+        **causes.stated_causes(rows, healthy_load),
     )

@@ -184,7 +184,7 @@ def _without(rows: pd.DataFrame, left_out: Mask) -> pd.DataFrame:
 def _marked_bad(rows: pd.DataFrame, overrides: Sequence[Override]) -> Mask:
     """The rows whose last override marks them as bad."""
     bad = np.zeros(len(rows), bool)
-    for override in overrides:
+    for override in (one for one in overrides if one.mark != "cause"):
         bad[override.span.holds(rows["timestamp"])] = not override.good
     return bad
 

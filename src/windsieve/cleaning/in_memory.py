@@ -56,6 +56,7 @@ class CleanedTurbine:
     """For each row of the grid, the position of its reading. -1 for a gap."""
     conflicts: int
     """How many steps have readings that differ."""
+    neighbours: tuple[str, ...]
     log_notes: tuple[str, ...] = ()
     """How many of the status log's entries were used, if there is a log."""
 
@@ -66,7 +67,7 @@ class CleanedTurbine:
     def as_stored(self, zone: str) -> pa.Table:
         """The grid as a workspace stores it, for the tables that SQL derives."""
         stored = [name for name in (*CLEANED, *EVIDENCE) if name != "event_id"]
-        stored.append("pressure_hpa")
+        stored += ["pressure_hpa", "pitch_deg", "temperature_c"]
         return engine.to_arrow(with_days(self.grid[stored], zone))
 
     @cached_property
@@ -212,6 +213,7 @@ def _finish(
         log=inputs.log,
         held_reading=rows["reading"].to_numpy(),
         conflicts=int(rows["conflict"].sum()),
+        neighbours=tuple(neighbourhood.turbine_ids),
     )
 
 

@@ -26,7 +26,7 @@ from windsieve.digest import digest
 from windsieve.schema.reasons import REASONS
 
 #: Raise this whenever the same inputs would give another result. Workspaces then redo themselves.
-METHOD_VERSION = 9
+METHOD_VERSION = 10
 #: What goes into each day's fingerprint. A new reason changes it without a new version.
 METHOD_ID = digest(METHOD_VERSION, list(REASONS))
 

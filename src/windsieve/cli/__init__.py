@@ -7,7 +7,17 @@ from typing import Any
 
 import click
 
-from windsieve.cli import accounts, check, evaluate, files, findings, runs, status, workspace
+from windsieve.cli import (
+    accounts,
+    check,
+    evaluate,
+    files,
+    findings,
+    reports,
+    runs,
+    status,
+    workspace,
+)
 from windsieve.errors import WindsieveError, describe
 
 #: As a shell reports a program that Ctrl-C ended.
@@ -74,7 +84,8 @@ for _command in (
     findings.dismiss,
     check.check,
     workspace.export,
-    workspace.report,
+    reports.report,
+    reports.review,
     accounts.statement,
     accounts.close,
     accounts.curves,

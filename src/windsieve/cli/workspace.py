@@ -116,14 +116,3 @@ def export(
     rows = writers.write_table(selection.batches(table, layout), out)
     click.echo(f"Wrote {rows:,} rows to {out}")
     refuse_missing_files(workspace, selection.turbines)
-
-
-@click.command()
-@options.workspace
-@options.span
-def report(folder: Path, start: date | None, end: date | None) -> None:
-    """Rebuild the HTML reports, for all days or a span."""
-    from windsieve.reports import build_reports
-    from windsieve.store.workspace import Workspace
-
-    click.echo(f"Wrote {build_reports(Workspace.open(folder), start, end)}")

@@ -10,11 +10,15 @@ from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
 
+def intake_alerts(workspace: Workspace) -> list[Alert]:
+    """The files in the inbox that were refused, and the sources that failed."""
+    alerts = [Alert("refused", None, why) for why in inbox.refusals(workspace).values()]
+    return alerts + [Alert("source", None, why) for why in attempts.failures(workspace).values()]
+
+
 def workspace_alerts(workspace: Workspace) -> list[Alert]:
     """What is wrong with the files and the sources, rather than with a turbine."""
-    alerts = [Alert("refused", None, why) for why in inbox.refusals(workspace).values()]
-    alerts += [Alert("source", None, why) for why in attempts.failures(workspace).values()]
-    entries = read_entries(workspace)
+    alerts, entries = intake_alerts(workspace), read_entries(workspace)
     active = [entry for entry in entries if entry.active]
     if outdated := [entry.name for entry in active if is_outdated(workspace.settings, entry)]:
         files = outdated[0] + (f" and {len(outdated) - 1:,} more" if outdated[1:] else "")

@@ -11,8 +11,13 @@ from great_expectations.render.view.view import DefaultJinjaView
 from windsieve.quality.validation import Validation
 
 
-def render_data_docs(turbine_id: str, validations: Sequence[Validation]) -> str:
-    """One page for a turbine. Of each suite it shows the validation with the most failures."""
+def render_data_docs(
+    turbine_id: str, validations: Sequence[Validation], standing: pd.DataFrame
+) -> str:
+    """One page for a turbine. Of each suite it shows the validation with the most failures.
+
+    `standing` has the expectations over all of its runs, whose failures come first.
+    """
     shown = {}
     for validation in sorted(validations, key=lambda one: len(one.failures)):
         shown[validation.results["suite"].iloc[0]] = validation
@@ -21,7 +26,11 @@ def render_data_docs(turbine_id: str, validations: Sequence[Validation]) -> str:
         for name in sorted(shown, reverse=True)
     ]
     page = _view().env.get_template("offline_page.j2")
-    return page.render(turbine_id=turbine_id, suites=suites)
+    return page.render(
+        turbine_id=turbine_id,
+        suites=suites,
+        unmet=standing[~standing["success"]].to_dict("records"),
+    )
 
 
 @cache

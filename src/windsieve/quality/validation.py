@@ -5,6 +5,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import great_expectations as gx
 import pandas as pd
@@ -14,12 +15,13 @@ from great_expectations.data_context.types.base import ProgressBarsConfig
 from great_expectations.datasource.fluent import PandasDatasource
 
 from windsieve.cleaning.reference import Reference
-from windsieve.quality import suites
+from windsieve.quality import faults, suites
 
 # A context announces a temporary folder, which Prefect would log.
 logging.getLogger("great_expectations").setLevel(logging.WARNING)
 #: Threads that validate at once in one context report one another's data.
 _ONE_AT_A_TIME = threading.Lock()
+_WITH_PLACES: Any = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Validation:
 
 def validate(suite: suites.SuiteName, rows: pd.DataFrame, reference: Reference) -> Validation:
     """Check one turbine's readings against the `raw` suite, or its grid against `cleaned`."""
+    rows = rows.reset_index(drop=True)
     frame, expectations = suites.build(suite, rows, reference)
     for words, expectation in expectations.items():
         expectation.description = words
@@ -45,7 +48,7 @@ def validate(suite: suites.SuiteName, rows: pd.DataFrame, reference: Reference) 
             _batches(suite)
             .get_batch({"dataframe": frame})
             .validate(
-                gx.ExpectationSuite(suite, list(expectations.values())), result_format="BASIC"
+                gx.ExpectationSuite(suite, list(expectations.values())), result_format=_WITH_PLACES
             )
         )
     outcomes = {
@@ -53,6 +56,15 @@ def validate(suite: suites.SuiteName, rows: pd.DataFrame, reference: Reference) 
         for outcome in details.results
         if outcome.expectation_config
     }
+
+    def at_fault(words: str) -> list[faults.Fault]:
+        mostly = getattr(expectations[words], "mostly", None)
+        if mostly is None and reference.clock:  # the only one that is not of single rows
+            step_s = reference.clock.step_s
+            return faults.incomplete_days(rows["timestamp"], step_s, suites.COMPLETE_SHARE)
+        places = outcomes[words].result.get("unexpected_index_list", [])
+        return faults.unexpected_days(rows["timestamp"], places, mostly or 1)
+
     results = pd.DataFrame(
         {
             "suite": suite,
@@ -64,6 +76,7 @@ def validate(suite: suites.SuiteName, rows: pd.DataFrame, reference: Reference) 
             "column_name": expectation.configuration.kwargs["column"],
             "first_timestamp": rows["timestamp"].min(),
             "last_timestamp": rows["timestamp"].max(),
+            "_faults": at_fault(words),
         }
         for words, expectation in expectations.items()
     )
@@ -90,4 +103,4 @@ def combine(validations: Sequence[Validation]) -> pd.DataFrame:
     )
     counts = groups[["unexpected_rows", "rows"]].sum(min_count=1)
     others = groups.agg({"success": "all", "first_timestamp": "min", "last_timestamp": "max"})
-    return counts.join(others).reset_index()
+    return counts.join(others).join(groups["_faults"].sum()).reset_index()

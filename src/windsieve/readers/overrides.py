@@ -6,21 +6,24 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import get_args
 
-from windsieve.config.overrides import COLUMNS, Override
+from windsieve.config.overrides import COLUMNS, Mark, Override
 from windsieve.days import Span
 from windsieve.errors import InputError
+from windsieve.readers.columns.header import unescaped
 from windsieve.readers.errors import NotReadingsError, errors_named
 from windsieve.readers.formats.decoding import small_text
 from windsieve.readers.formats.delimited import SEPARATORS
 from windsieve.readers.time.entered import EnteredTimes
+from windsieve.schema.causes import CAUSES, cause_in
 
 #: Each row's cells, by the number of its last line.
 _Rows = dict[int, list[str]]
 
-_MARKS = ("good", "bad")
+_MARKS: dict[str, Mark] = {mark: mark for mark in get_args(Mark)}
 #: Another override, inside a reason that runs over several lines.
-_SWALLOWED = re.compile(r"\n.*[,;\t] *(good|bad) *[,;\t]", re.I)
+_SWALLOWED = re.compile(r"\n.*[,;\t] *(good|bad|cause) *[,;\t]", re.I)
 
 
 def load_overrides(path: Path, zone: str) -> list[Override]:
@@ -28,18 +31,28 @@ def load_overrides(path: Path, zone: str) -> list[Override]:
     if not path.exists():
         return []
     with errors_named(path):
+        content = path.read_bytes()
+    return list(overrides_by_line(overrides_text(content, path), path, zone).values())
+
+
+def overrides_text(content: bytes, path: Path) -> str:
+    with errors_named(path):
         try:
-            text = small_text(path.read_bytes())
+            return small_text(content)
         except NotReadingsError:
             raise InputError("it is not text. Save it as 'CSV UTF-8'.") from None
+
+
+def overrides_by_line(text: str, path: Path, zone: str) -> dict[int, Override]:
+    """The overrides in the text of `path`, each under the number of its last line."""
     # A quote in a comment must not swallow the lines after it.
     text = re.sub(r'(?m)^(#([ \t].*)?|(?i:"?sep=.\W*?))$', "", text)
     entries = dict(_entries(_rows(text, path)))
     times = EnteredTimes([time for cells in entries.values() for time in cells[1:3]], zone)
-    overrides = []
+    overrides = {}
     for line, cells in entries.items():
         with _on_line(path, line):
-            overrides.append(_parse(cells, times))
+            overrides[line] = _parse(cells, times)
     return overrides
 
 
@@ -135,8 +148,13 @@ def _parse(cells: list[str], times: EnteredTimes) -> Override:
     if any(_SWALLOWED.search(text) for text in reason):
         raise ValueError("a quote in a reason above is not closed, and takes in this line")
     if mark.lower() not in _MARKS:
-        raise ValueError(f"the mark is {mark!r}; it must be good or bad")
+        raise ValueError(f"the mark is {mark!r}; it must be good, bad or cause")
+    words = ", ".join(filter(None, reason))
+    if mark.lower() == "cause" and not cause_in(words):
+        raise ValueError(
+            f"after the mark cause, the reason must begin with one of {', '.join(CAUSES)}"
+        )
     span = Span(times.span(start).start, times.span(end).end)
     if span.start >= span.end:
         raise ValueError(f"the end, {end}, is not after the start, {start}")
-    return Override(turbine_id, span, mark.lower() == "good", ", ".join(filter(None, reason)))
+    return Override(unescaped(turbine_id), span, _MARKS[mark.lower()], words)

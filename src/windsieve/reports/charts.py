@@ -1,23 +1,15 @@
-"""The data behind a turbine's charts. `templates/turbine.js` and `series.js` draw it."""
+"""The data behind a turbine's scatter, which `templates/turbine.js` draws."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from windsieve.arrays import Floats, Indices
-from windsieve.cleaning.flags import column
-from windsieve.days import epoch_seconds
 from windsieve.reports.cloud import Cloud, Frame, Lines
-from windsieve.reports.packing import pack
+from windsieve.reports.packing import pack, pack_times
 
 #: What a browser draws as SVG in about a second, with no graphics card.
 FLAGGED_POINTS = 9_000
-#: Two years of 10-minute steps, which take 1.4 MB of a page.
-SERIES_POINTS = 106_000
-#: Packs reasons' numbers with no decimals.
-_WHOLE = 30_000
 
 
 class Chart(NamedTuple):
@@ -49,6 +41,7 @@ def scatter(cloud: Cloud, earlier: Mapping[str, Lines] | None = None) -> Chart:
                 "rows": int(counts[number]),
                 "wind_ms": pack(wind[points], most_ms),
                 "power_kw": pack(power[points], most_kw),
+                "time_s": None if cloud.time_s is None else pack_times(cloud.time_s[points]),
             }
             for number, points in groups
         ],
@@ -56,61 +49,5 @@ def scatter(cloud: Cloud, earlier: Mapping[str, Lines] | None = None) -> Chart:
     return Chart(data, sum(len(points) for _, points in groups))
 
 
-def series(rows: pd.DataFrame, frame: Frame, zone: str, limit: int) -> Chart:
-    """Two or more time steps: every one, or the means of a few if there are over `limit`."""
-    steps = -(-len(rows) // limit)
-    starts = np.arange(0, len(rows), steps)
-    most_ms, most_kw = _largest(frame)
-    channels = {
-        "wind_speed_ms": most_ms,
-        "wind_speed_clean_ms": most_ms,
-        "power_kw": most_kw,
-        "power_clean_kw": most_kw,
-    }
-    data = {
-        "steps": steps,
-        "frame": frame._asdict(),
-        "time_s": _runs(wall_clock_s(rows["timestamp"].iloc[starts], zone)),
-        "reason": pack(_reasons(rows["reason_number"].to_numpy(), starts), _WHOLE),
-        **{
-            name: pack(_means(column(rows, name), starts), largest)
-            for name, largest in channels.items()
-        },
-    }
-    return Chart(data, len(starts))
-
-
-def wall_clock_s(times: "pd.Series[pd.Timestamp]", zone: str) -> Indices:
-    """What the clock in `zone` read, as seconds. The browser's own zone then changes nothing."""
-    return epoch_seconds(times.dt.tz_convert(zone).dt.tz_localize(None))
-
-
 def _largest(frame: Frame) -> tuple[float, float]:
     return max(map(abs, frame.wind_ms)), max(map(abs, frame.power_kw))
-
-
-def _runs(times: Indices) -> list[list[int]]:
-    """Each run of evenly spaced times, as its first time, its step and its length."""
-    steps = np.diff(times, append=2 * times[-1] - times[-2])
-    first = np.flatnonzero(np.r_[True, steps[1:] != steps[:-1]])
-    runs: list[list[int]] = np.c_[
-        times[first], steps[first], np.diff(first, append=len(times))
-    ].tolist()
-    return runs
-
-
-def _means(values: Floats, starts: Indices) -> Floats:
-    known = ~np.isnan(values)
-    counts = np.add.reduceat(known.astype(int), starts)
-    means: Floats = np.add.reduceat(np.where(known, values, 0), starts) / np.maximum(counts, 1)
-    return np.where(counts > 0, means, np.nan)
-
-
-def _reasons(numbers: Indices, starts: Indices) -> Indices:
-    """The commonest reason among the flagged steps of each point."""
-    if len(starts) == len(numbers):
-        return numbers
-    found = np.union1d(numbers, [0])
-    counts = [np.add.reduceat((numbers == number) * (number > 0), starts) for number in found]
-    commonest: Indices = found[np.argmax(counts, axis=0)]
-    return commonest

@@ -8,6 +8,7 @@ import pandas as pd
 from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.reference import Reference
+from windsieve.days import epoch_seconds
 
 #: The plot is cut into this many cells a side. One is about the size of a marker, so drawing one
 #: point for each looks the same as drawing all.
@@ -38,6 +39,8 @@ class Cloud:
         both = np.isfinite(wind) & np.isfinite(power)
         wind, power = wind[both], power[both]
         self.measured = wind, power
+        times = rows["timestamp"][both] if "timestamp" in rows else None
+        self.time_s = None if times is None or times.hasnans else epoch_seconds(times)
         self.reason_numbers = reason_numbers[both]
         self.frame = _frame(wind, power, self.reason_numbers == 0, reference)
         self.wind_ms = wind.clip(*self.frame.wind_ms)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from windsieve.arrays import Seconds
+
 _LIMIT = np.iinfo(np.int16).max
 _EMPTY = np.iinfo(np.int16).min
 
@@ -18,6 +20,12 @@ class Packed(NamedTuple):
     data: str
     wild: dict[int, float]
     """The values that are too large for that, by position."""
+
+
+def pack_times(seconds: Seconds) -> tuple[int, str]:
+    """The first time, and how far each lies after it, as little-endian 32-bit integers."""
+    first = int(seconds.min())
+    return first, base64.b64encode((seconds - first).astype("<u4").tobytes()).decode()
 
 
 def pack(values: ArrayLike, largest: float) -> Packed:

@@ -5,34 +5,36 @@ from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata, resources
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from windsieve.days import moment
 from windsieve.digest import digest
+from windsieve.monitoring.alert import Alert
 from windsieve.reports import declarations, formats, palette
+from windsieve.reports.attention import LastRun, alerts_of, silent_days
 from windsieve.reports.findings import LISTED, TITLES, Found
 from windsieve.reports.subject import Period
 from windsieve.reports.summary import HEAT_MAP_DAYS, Summary, add_up
 from windsieve.reports.turbine import TurbinePage
+from windsieve.schema.causes import CAUSES
 from windsieve.schema.reasons import REASONS
 from windsieve.store.atomic import replacing, write_text
 
 
-class LastRun(NamedTuple):
-    """A turbine's latest run."""
-
-    at: datetime
-    outcome: str
-    succeeded: bool
-
-
 def turbine_article(
-    page: TurbinePage, anchor: str = "turbine", fleet: str | None = None, docs: str | None = None
+    page: TurbinePage,
+    anchor: str = "turbine",
+    fleet: str | None = None,
+    docs: str | None = None,
+    held_rows: Mapping[str, object] | None = None,
 ) -> str:
-    """One turbine. `fleet` and `docs` are the links to the fleet and to its Data Docs."""
+    """One turbine. `fleet` and `docs` are the links to the fleet and to its Data Docs.
+
+    `held_rows` go into the page, in place of the files beside it.
+    """
     reference, zone = page.subject.reference, ZoneInfo(page.subject.period.zone)
     return _render(
         "turbine.html",
@@ -40,6 +42,7 @@ def turbine_article(
         anchor=anchor,
         fleet=fleet,
         docs=docs,
+        held_rows=held_rows or {},
         settings=dict(_flatten(reference.settings.model_dump())) if reference else {},
         declared=declarations.in_words(reference.declared, zone.key) if reference else [],
         day_at=lambda seconds: moment(seconds).astimezone(zone).date(),
@@ -52,12 +55,20 @@ def fleet_article(
     links: Mapping[str, str],
     found: Found,
     runs: Mapping[str, LastRun] | None = None,
+    of_workspace: Sequence[Alert] = (),
 ) -> str:
     """The fleet, worst turbine first, with what was `found` of whole farms.
 
-    Without a workspace there are no `runs`.
+    Without a workspace there are no `runs`, and no alerts `of_workspace`.
     """
+    last_day = max((one.last_day for one in summaries if one.last_day), default=None)
+    summaries = [
+        one.up_to(last_day, period) if silent_days(one, last_day) else one for one in summaries
+    ]
     ranked = sorted(summaries, key=lambda summary: (summary.health, summary.turbine_id))
+    alerts = list(alerts_of(ranked, runs or {}, last_day))
+    troubled = {alert.turbine_id for alert in alerts}
+    ranked.sort(key=lambda summary: summary.turbine_id not in troubled)
     lines = [
         {"name": summary.turbine_id, "link": links[summary.turbine_id]}
         | (summary.days.model_dump(mode="json") if summary.days else {})
@@ -72,7 +83,9 @@ def fleet_article(
         totals=add_up([summary.totals for summary in ranked]),
         period=period,
         first_day=min((s.first_day for s in ranked if s.first_day), default=None),
-        last_day=max((s.last_day for s in ranked if s.last_day), default=None),
+        last_day=last_day,
+        alerts=[*of_workspace, *alerts],
+        silent_days=silent_days,
         heat_map_days=HEAT_MAP_DAYS,
         links=links,
         runs=runs,
@@ -94,6 +107,7 @@ def write_page(path: Path, title: str, articles: Iterable[str], plotly: str | No
             version=_version("windsieve"),
             now=datetime.now(UTC),
             palette=_palette(),
+            causes={name: palette.cause_label(name) for name in CAUSES},
         )
     )
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
@@ -152,6 +166,12 @@ def _palette() -> list[dict[str, str]]:
     styles = {"healthy": palette.HEALTHY} | {name: palette.style(name) for name in palette.NUMBERED}
     return [
         {"code": code, "label": palette.label(code), **style._asdict()}
+        | {"pattern": palette.PATTERNS[style.marker]}
+        | (
+            {"meaning": REASONS[code].meaning, "category": REASONS[code].category}
+            if code in REASONS
+            else {"meaning": "Nothing is wrong with it"}
+        )
         for code, style in styles.items()
     ]
 

@@ -13,6 +13,16 @@ class Style(NamedTuple):
 
 
 HEALTHY = Style("#b4bcc6", "circle")
+#: Where an area is drawn and no marker, its hatching tells reasons apart.
+PATTERNS: dict[Marker, str] = {
+    "circle": "",
+    "square": "|",
+    "diamond": "/",
+    "triangle-up": "-",
+    "triangle-down": "\\",
+    "x": "x",
+    "cross": "+",
+}
 INK = "#1c2733"
 
 #: Charts carry a reason as its place in this list, counted from 1. Healthy is 0.

@@ -1,23 +1,31 @@
 """A workspace's `reports/` folder: the fleet page, and a page for each turbine."""
 
 import logging
+import shutil
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
 from windsieve.digest import digest
-from windsieve.errors import WindsieveError
+from windsieve.errors import InputError, WindsieveError
+from windsieve.monitoring.alert import Alert
+from windsieve.monitoring.alerts import intake_alerts
 from windsieve.reports import pages, stored
+from windsieve.reports.attention import LastRun
 from windsieve.reports.findings import Found
+from windsieve.reports.row_files import write_row_files
 from windsieve.reports.subject import Period, Subject
 from windsieve.reports.summary import Summary
 from windsieve.reports.turbine import turbine_page
 from windsieve.store import atomic
+from windsieve.store.daily import cleaned_table
 from windsieve.store.workspace import Workspace, slug
 
-#: The flows draw single rows for two years, so that an older archive adds only to the sums.
-_NIGHTLY_CHART_DAYS = 731
+#: The scatter has two years of rows, since more would only hide each other and slow the page.
+_SCATTER_DAYS = 731
 
 #: Others may be writing pages, so only a draft this old is known to be a killed process's.
 _DRAFT_S = 3600
@@ -31,13 +39,17 @@ class _Entry(BaseModel):
     page_stamp: str
     summary: Summary
     run_stamp: str = ""
-    run: pages.LastRun | None = None
+    run: LastRun | None = None
+    months: dict[str, str] = {}
 
 
-def refresh_reports(workspace: Workspace) -> list[Path]:
-    """Rewrite the pages whose inputs changed, and the index. Returns the pages written."""
+def refresh_reports(workspace: Workspace, refused: Sequence[str] = ()) -> list[Path]:
+    """Rewrite the pages whose inputs changed, and the index. Returns the pages written.
+
+    `refused` has why a run refused files. Those in the inbox are shown in any case.
+    """
     site = _Site(workspace, Period(workspace.settings.report_timezone), rebuild=False)
-    site.write()
+    site.write(refused)
     for failure in site.failures:
         _log.warning(failure)
     return site.written
@@ -48,44 +60,77 @@ def refresh_turbine_page(workspace: Workspace, turbine_id: str) -> None:
     _Site(workspace, Period(workspace.settings.report_timezone), rebuild=False).update(turbine_id)
 
 
-def build_reports(workspace: Workspace, start: date | None = None, end: date | None = None) -> Path:
-    """Rewrite every page for the inclusive days `start` to `end`. Returns the index."""
-    site = _Site(workspace, Period.of(workspace.settings.report_timezone, start, end), rebuild=True)
+def build_reports(
+    workspace: Workspace,
+    start: date | None = None,
+    end: date | None = None,
+    out: Path | None = None,
+) -> Path:
+    """Write every page for the inclusive days `start` to `end`. Returns the index.
+
+    With `out` they go into that folder, and the workspace's own are left alone.
+    """
+    period = Period.of(workspace.settings.report_timezone, start, end)
+    if out:
+        _check_out(workspace, out)
+    site = _Site(workspace, period, rebuild=True, folder=out)
     site.write()
     if site.failures:
         raise WindsieveError("\n".join([*site.failures, "The other pages were written."]))
     return site.written[-1]
 
 
+def _check_out(workspace: Workspace, out: Path) -> None:
+    folder = out.resolve()
+    if any(
+        folder.is_relative_to(own) for own in (workspace.reports, workspace.store, workspace.inbox)
+    ):
+        raise InputError(f"--out: {out} is one of the workspace's own folders. Give another.")
+    if (folder / "index.html").exists() and not (folder / "summaries").is_dir():
+        raise InputError(f"--out: {out} has an index.html that is no report. Give another folder.")
+
+
 class _Site:
     """One pass over the folder."""
 
-    def __init__(self, workspace: Workspace, period: Period, *, rebuild: bool) -> None:
+    def __init__(
+        self, workspace: Workspace, period: Period, *, rebuild: bool, folder: Path | None = None
+    ) -> None:
         self._workspace, self._period, self._rebuild = workspace, period, rebuild
-        self._folder = workspace.reports
+        self._folder = folder or workspace.reports
         self._script = f"assets/{pages.plotly_name()}"
         self.written: list[Path] = []
         self.failures: list[str] = []
 
-    def write(self) -> None:
-        with self._workspace.lock("reports"):
+    def write(self, refused: Sequence[str] = ()) -> None:
+        with self._lock("reports"):
             if self._rebuild or not (self._folder / self._script).exists():
                 atomic.write_text(self._folder / self._script, pages.plotly_script())
             entries = {name: self.update(name) for name in self._workspace.turbines()}
+            alerts = intake_alerts(self._workspace) + [
+                Alert("refused", None, why) for why in refused
+            ]
             article = pages.fleet_article(
                 [entry.summary for entry in entries.values()],
                 self._period,
                 links={name: f"turbines/{slug(name)}.html" for name in entries},
                 found=self._findings(""),
                 runs={name: entry.run for name, entry in entries.items() if entry.run},
+                of_workspace=list(dict.fromkeys(alerts)),
             )
             pages.write_page(self._folder / "index.html", "Fleet", [article], self._script)
             self.written.append(self._folder / "index.html")
             self._tidy({slug(name) for name in entries})
 
     def update(self, turbine_id: str) -> _Entry:
-        with self._workspace.lock(f"page-{slug(turbine_id)}"):
+        with self._lock(f"page-{slug(turbine_id)}"):
             return self._update(turbine_id)
+
+    def _lock(self, name: str) -> AbstractContextManager[None]:
+        """A copy elsewhere takes none, so it can be made of a workspace that is read-only."""
+        return (
+            self._workspace.lock(name) if self._folder == self._workspace.reports else nullcontext()
+        )
 
     def _update(self, turbine_id: str) -> _Entry:
         try:
@@ -96,8 +141,7 @@ class _Site:
             cause = str(error).partition("\n")[0]
             self.failures.append(f"The page of {turbine_id} could not be made: {cause}")
             self._entry_path(turbine_id).unlink(missing_ok=True)
-            summary = self._write_page(Subject(turbine_id, self._period, None, problem=cause))
-            return _Entry(page_stamp="", summary=summary)
+            return self._write_page(Subject(turbine_id, self._period, None, problem=cause), {}, {})
 
     def _bring_up_to_date(self, turbine_id: str) -> _Entry:
         workspace, kept = self._workspace, self._kept(turbine_id)
@@ -112,9 +156,10 @@ class _Site:
         run_stamp = stored.run_stamp(workspace, turbine_id)
         entry = kept
         if entry is None or entry.page_stamp != page_stamp:
-            chart_days = None if self._rebuild else _NIGHTLY_CHART_DAYS
-            subject = stored.subject(workspace, turbine_id, self._period, chart_days, found)
-            entry = _Entry(page_stamp=page_stamp, summary=self._write_page(subject))
+            days = cleaned_table(workspace, turbine_id).fingerprints()
+            subject = stored.subject(workspace, turbine_id, self._period, _SCATTER_DAYS, found)
+            entry = self._write_page(subject, days, kept.months if kept else {})
+            entry.page_stamp = page_stamp
         if entry.run_stamp != run_stamp:
             run = stored.last_run(workspace, turbine_id)
             entry = entry.model_copy(update={"run_stamp": run_stamp, "run": run})
@@ -130,27 +175,33 @@ class _Site:
         return found
 
     def _kept(self, turbine_id: str) -> _Entry | None:
-        if self._rebuild or not self._page_path(turbine_id).exists():
+        paths = (self._page_path(turbine_id), self._rows_folder(slug(turbine_id)))
+        if self._rebuild or not all(path.exists() for path in paths):
             return None
         try:
             return _Entry.model_validate_json(self._entry_path(turbine_id).read_bytes())
         except (FileNotFoundError, ValidationError):
             return None
 
-    def _write_page(self, subject: Subject) -> Summary:
+    def _write_page(
+        self, subject: Subject, days: Mapping[int, object], kept_months: Mapping[str, str]
+    ) -> _Entry:
         name, page = subject.turbine_id, turbine_page(subject)
         article = pages.turbine_article(page, fleet="../index.html", docs=self._docs(name))
         # Were the process killed between the two writes, an old entry would vouch for a new page.
         self._entry_path(name).unlink(missing_ok=True)
+        stamp = digest(pages.design_id(), [str(part) for part in self._period])
+        months = write_row_files(self._rows_folder(slug(name)), subject, days, stamp, kept_months)
         pages.write_page(self._page_path(name), name, [article], f"../{self._script}")
         self.written.append(self._page_path(name))
-        return page.summary
+        return _Entry(page_stamp="", summary=page.summary, months=months)
 
     def _tidy(self, slugs: set[str]) -> None:
         """Remove the pages of turbines that are gone, and the drafts of a killed process."""
         for path in self._folder.glob("summaries/*.json"):
             if path.stem not in slugs:
                 (self._folder / "turbines" / f"{path.stem}.html").unlink(missing_ok=True)
+                shutil.rmtree(self._rows_folder(path.stem), ignore_errors=True)
                 path.unlink()
         atomic.sweep(self._folder, older_than_s=_DRAFT_S)
 
@@ -160,6 +211,9 @@ class _Site:
 
     def _page_path(self, turbine_id: str) -> Path:
         return self._folder / "turbines" / f"{slug(turbine_id)}.html"
+
+    def _rows_folder(self, name: str) -> Path:
+        return self._folder / "rows" / name
 
     def _entry_path(self, turbine_id: str) -> Path:
         return self._folder / "summaries" / f"{slug(turbine_id)}.json"

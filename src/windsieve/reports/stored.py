@@ -6,15 +6,15 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from windsieve import engine
 from windsieve.cleaning.reference import Reference
-from windsieve.days import moment
 from windsieve.digest import digest
 from windsieve.errors import WindsieveError
+from windsieve.reports.attention import LastRun
 from windsieve.reports.findings import Found
-from windsieve.reports.pages import LastRun
 from windsieve.reports.subject import Period, Subject, expectations, log_span
+from windsieve.runs.neighbourhoods import stored_neighbours
 from windsieve.runs.references import StoredReference, current_reference
+from windsieve.store.expectations import standing_expectations
 from windsieve.store.findings import read_findings
 from windsieve.store.journal import latest_run
 from windsieve.store.tables import scan_table
@@ -26,11 +26,6 @@ def subject(
 ) -> Subject:
     """The turbine's rows stay in their files, where SQL sums them."""
     span, stored = period.span, current_reference(workspace, turbine_id)
-    quality = engine.query(
-        "report_expectations",
-        {"since": moment(span.start), "until": moment(span.end)},
-        quality=scan_table(workspace, "quality", turbine_id),
-    )
     return Subject(
         turbine_id=turbine_id,
         period=period,
@@ -39,9 +34,15 @@ def subject(
         reference=_readable(stored),
         reference_name=f"{stored.version} ({stored.id})" if stored else None,
         window=stored.window if stored else None,
-        expectations=expectations(quality),
+        expectations=expectations(standing_expectations(workspace, turbine_id, span)),
         logged=log_span(scan_table(workspace, "status_log", turbine_id)),
         chart_days=chart_days,
+        neighbours=[
+            n
+            for n in stored_neighbours(workspace, turbine_id)
+            if scan_table(workspace, "cleaned", n).paths
+        ],
+        retired=workspace.settings.turbine(turbine_id).retired,
         found=found,
     )
 
@@ -56,13 +57,14 @@ def findings(workspace: Workspace, turbine_id: str, period: Period) -> Found:
 
 def last_run(workspace: Workspace, turbine_id: str) -> LastRun | None:
     run = latest_run(workspace, turbine_id)
-    return LastRun(run.started_at, run.status, run.succeeded) if run else None
+    return LastRun(run.started_at, run.status, run.succeeded, run.error) if run else None
 
 
 def page_stamp(workspace: Workspace, turbine_id: str) -> str:
     folder = workspace.turbine_folder(turbine_id)
     parts = ("cleaned", "quality", "status_log", "references")
-    return digest([list(_file_stamps(folder / part)) for part in parts])
+    retired = workspace.settings.turbine(turbine_id).retired
+    return digest([list(_file_stamps(folder / part)) for part in parts], str(retired))
 
 
 def run_stamp(workspace: Workspace, turbine_id: str) -> str:

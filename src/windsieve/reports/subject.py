@@ -1,8 +1,9 @@
 """What a turbine's page is made from, whether the rows are in memory or in a workspace."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -39,6 +40,8 @@ class Expectation(NamedTuple):
     unexpected_rows: int | None
     checked: Span | None
     """The rows that it looked at."""
+    failed: Span | None = None
+    """From the first row at fault to the last, if that is known."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +63,11 @@ class Subject:
     logged: Span | None = None
     """What its status log covers, if it has one."""
     chart_days: int | None = None
-    """Draw single rows only for this many of the latest days. Tables always cover the period."""
+    """The scatter has only this many of the latest days. All else covers the period."""
     problem: str | None = None
     """Why its rows could not be read."""
+    neighbours: Sequence[str] = ()
+    retired: date | None = None
     found: Found = field(default_factory=Found)
 
 
@@ -77,6 +82,7 @@ def expectations(results: pd.DataFrame) -> tuple[Expectation, ...]:
             if pd.isna(row["unexpected_rows"])
             else int(row["unexpected_rows"]),
             checked=_span(row["first_timestamp"], row["last_timestamp"]),
+            failed=_span(row.get("first_failed"), row.get("last_failed")),
         )
         for row in results.to_dict("records")
     )
@@ -87,5 +93,5 @@ def log_span(log: engine.Relation) -> Span | None:
     return _span(*engine.query("report_log", status_log=log).iloc[0])
 
 
-def _span(first: pd.Timestamp, last: pd.Timestamp) -> Span | None:
+def _span(first: Any, last: Any) -> Span | None:
     return None if pd.isna(first) else Span(int(first.timestamp()), int(last.timestamp()) + 1)

@@ -8,6 +8,7 @@ from datetime import date
 import pandas as pd
 from pydantic import BaseModel
 
+from windsieve.cleaning.reference import Reference
 from windsieve.days import HOUR_S, Span
 from windsieve.reports.findings import Headline, headlines, lacking_kwh
 from windsieve.reports.packing import Packed, pack
@@ -82,9 +83,22 @@ class Summary(BaseModel):
     expectations: int = 0
     expectations_met: int = 0
     unreadable: bool = False
+    retired: date | None = None
+    rating_doubt: str | None = None
+    """What is wrong with its rating, if its power does not fit that."""
     findings: list[Headline] = []
     lacking_kwh: float = 0
     """The loss that its open findings show and `totals` lacks. A false loss counts as negative."""
+
+    def up_to(self, last: date | None, period: Period) -> "Summary":
+        """With the hours up to this day, or to its retirement, as hours without data."""
+        if not (last and self.first_day and self.last_day) or period.last:
+            return self
+        last = max(self.last_day, min(last, self.retired or last))
+        totals = self.totals.model_copy(
+            update={"hours": _hours(period.first or self.first_day, last, period)}
+        )
+        return self.model_copy(update={"totals": totals})
 
     @property
     def health(self) -> float:
@@ -105,16 +119,22 @@ def summarise(subject: Subject, daily: pd.DataFrame, whole: Totals) -> Summary:
     with_data = [] if daily.empty else daily["begins"][daily["hours_with_data"] > 0].tolist()
     period = subject.period
     hours = _hours(period.first or first, period.last or last, period)
+    has_curve = not subject.reference or any(one.has_curve for _, one in subject.reference.eras())
+    unknown: dict[str, object] = (
+        {} if has_curve else {"lost_energy_kwh": None, "lost_by_reason_kwh": {}}
+    )
     return Summary(
         turbine_id=subject.turbine_id,
         first_day=first,
         last_day=last,
         last_day_with_data=max(with_data, default=None),
-        totals=whole.model_copy(update={"hours": hours}),
+        totals=whole.model_copy(update={"hours": hours} | unknown),
         days=None if last is None else _days(daily, last),
         expectations=len(subject.expectations),
         expectations_met=sum(result.success for result in subject.expectations),
         unreadable=subject.problem is not None,
+        retired=subject.retired,
+        rating_doubt=_rating_doubt(subject.reference),
         findings=headlines(subject.found),
         lacking_kwh=lacking_kwh(subject.found, period.span, subject.history),
     )
@@ -156,6 +176,12 @@ def add_up(parts: Collection[Totals]) -> Totals:
             sums[name] = sum(known)
     losses = (loss for part in parts for loss in part.lost_by_reason_kwh.items())
     return Totals(lost_by_reason_kwh=_by_reason(losses), **sums)
+
+
+def _rating_doubt(reference: Reference | None) -> str | None:
+    if not (reference and reference.rating_in_doubt):
+        return None
+    return next((note for note in reference.notes if "rated" in note), None)
 
 
 def _days(daily: pd.DataFrame, last: date) -> Days:

@@ -14,12 +14,13 @@ from windsieve.cleaning.flags import column
 from windsieve.cleaning.power_curve.bins import e_rmse
 from windsieve.cleaning.reference import Reference
 from windsieve.days import Span, moment
-from windsieve.reports import charts, episodes, formats
+from windsieve.reports import charts, episodes, formats, series
 from windsieve.reports.cloud import Cloud, Lines, lines
 from windsieve.reports.palette import NUMBERED
 from windsieve.reports.subject import Subject
 from windsieve.reports.summary import Summary, Totals, add_up, months, summarise, untimed_totals
 from windsieve.schema.reasons import REASONS, STAGE_TYPE
+from windsieve.store.workspace import slug
 
 
 class StageCounts(NamedTuple):
@@ -40,7 +41,7 @@ class Fit(NamedTuple):
 
 
 class Drawn(NamedTuple):
-    """What the charts of single rows show."""
+    """What the scatter shows."""
 
     since: date | None
     """Their first day, if that is later than the page's."""
@@ -61,12 +62,19 @@ class TurbinePage:
     curve: list[dict[Any, Any]] = field(default_factory=list)
     events: episodes.Listing | None = None
     log: episodes.LogComparison | None = None
+    overrides: list[dict[Any, Any]] = field(default_factory=list)
     fit: Fit | None = None
     drawn: Drawn | None = None
     charts: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def span(self) -> Span:
+        """Its days that have rows."""
+        summary = self.summary
+        return Span.of_dates(summary.first_day, summary.last_day, self.subject.period.zone)
 
-def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) -> TurbinePage:
+
+def turbine_page(subject: Subject) -> TurbinePage:
     """Query one turbine's rows."""
     cleaned, period = subject.cleaned, subject.period
     if cleaned is None:
@@ -86,10 +94,13 @@ def turbine_page(subject: Subject, series_points: int = charts.SERIES_POINTS) ->
     if by_month:
         page.charts["months"] = {str(m): t.lost_by_reason_kwh for m, t in page.months.items()}
         events = engine.to_frame(derived.derive("events", cleaned, subject.history))
-        page.events = episodes.listing(events, period.zone)
-        page.log = subject.logged and episodes.against_log(events, subject.logged, period.zone)
+        page.events = episodes.listing(events)
+        page.charts["events"] = episodes.as_columns(events, subject.logged)
+        page.charts["clock"] = series.clock_changes(page.span, period.zone)
+        page.log = subject.logged and episodes.against_log(events, subject.logged)
+        page.overrides = _overrides(cleaned, period.zone)
     if subject.reference:
-        _draw_rows(page, cleaned, subject.reference, series_points)
+        _draw_rows(page, cleaned, subject.reference)
     return page
 
 
@@ -116,21 +127,30 @@ def _stages(reasons: pd.DataFrame) -> list[StageCounts]:
     return stages
 
 
-def _draw_rows(
-    page: TurbinePage, cleaned: engine.Relation, reference: Reference, series_points: int
-) -> None:
+def _overrides(cleaned: engine.Relation, zone: str) -> list[dict[Any, Any]]:
+    spans = engine.query("report_overrides", cleaned=cleaned)
+    local = {name: spans[name].dt.tz_convert(zone) for name in ("start", "end")}
+    return spans.assign(**local).fillna({"reason": ""}).to_dict("records")
+
+
+def _draw_rows(page: TurbinePage, cleaned: engine.Relation, whole: Reference) -> None:
     zone, since = page.subject.period.zone, _charts_begin(page)
     parameters = {"since": moment(Span.of_dates(since, None, zone).start), "reasons": NUMBERED}
     rows = engine.query("report_rows", parameters, cleaned=cleaned)
-    rows["wind_speed_ms"] = true_wind_ms(rows, reference.declared)
-    *earlier, (_, reference) = _eras(rows, reference)
+    rows["wind_speed_ms"] = true_wind_ms(rows, whole.declared)
+    *earlier, (_, reference) = _eras(rows, whole)
     cloud = Cloud(rows, rows["reason_number"].to_numpy(), reference)
     scatter = charts.scatter(cloud, dict(_earlier_lines(rows, earlier, zone)))
     page.drawn = Drawn(since, len(cloud.wind_ms), scatter.points, cloud.beyond_frame)
     page.fit = _fit(rows, reference)
     page.charts["scatter"] = scatter.data
-    if page.summary.last_day and len(rows) > 1:
-        page.charts["series"] = charts.series(rows, cloud.frame, zone, series_points).data
+    if page.summary.last_day:
+        page.charts["series"] = {
+            "frame": cloud.frame._asdict(),
+            "overview": series.overview(cleaned, whole, page.span),
+            "folder": slug(page.subject.turbine_id),
+            "neighbours": {name: slug(name) for name in page.subject.neighbours},
+        }
 
 
 def _eras(rows: pd.DataFrame, reference: Reference) -> list[tuple[Span, Reference]]:

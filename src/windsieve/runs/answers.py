@@ -1,6 +1,6 @@
-"""An operator's answer to findings: `accept` and `dismiss`."""
+"""An operator's answer to findings: `accept`, `dismiss`, and taking either back."""
 
-import shutil
+import re
 import textwrap
 import tomllib
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from windsieve.errors import InputError
 from windsieve.findings.finding import Finding, Status
 from windsieve.findings.succession import declarations_of, is_declared
-from windsieve.store import atomic
 from windsieve.store.findings import findings_lock, read_findings, replace_findings
+from windsieve.store.user_files import rewrite
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
 
@@ -50,6 +50,16 @@ def dismiss(workspace: Workspace, ids: Sequence[str]) -> list[Finding]:
         return _answer(workspace, held, chosen, "dismissed")
 
 
+def reopen(workspace: Workspace, finding_id: str) -> None:
+    """Take back an answer, and an accepted finding's declaration with it."""
+    with findings_lock(workspace):
+        held = read_findings(workspace)
+        [one] = _named(held, [finding_id])
+        if one.status == "accepted" and is_declared(one, Workspace(workspace.root).settings):
+            _take_out(workspace, one)
+        _answer(workspace, held, [one], "open")
+
+
 def _named(held: Sequence[Finding], ids: Sequence[str]) -> list[Finding]:
     by_id = {one.finding_id: one for one in held}
     wanted = dict.fromkeys(name.strip().lower() for name in ids)
@@ -70,24 +80,42 @@ def _answer(
 
 
 def _append(workspace: Workspace, findings: Sequence[Finding]) -> None:
-    path = (workspace.root / SETTINGS_FILE).resolve()
-    before = path.read_bytes()
-    added = "" if before.endswith(b"\n") else "\n"
+    path, added = workspace.root / SETTINGS_FILE, ""
     for one in findings:
         about = "".join(c if c.isprintable() else " " for c in f"{one.subject}: {one.message}")
         comment = textwrap.fill(
             about, 100, initial_indent=f"# {one.finding_id} ", subsequent_indent="# "
         )
         added += f"\n{comment}\n{one.declaration}"
-    after = before + (added.replace("\n", "\r\n") if b"\r\n" in before else added).encode()
-    try:
-        tomllib.loads(after.decode("utf-8-sig"))
-    except tomllib.TOMLDecodeError:
-        raise InputError(
-            f"{path} has `modes = [...]` or `changes = [...]`, which cannot be added to. Write "
-            "each as a [[modes]] or [[changes]] table, and accept again."
-        ) from None
-    with atomic.replacing(path) as draft:
-        draft.touch(0o600)  # the file may hold a webhook's secret
-        draft.write_bytes(after)
-        shutil.copymode(path, draft)
+
+    def append(before: bytes) -> bytes:
+        more = added if before.endswith(b"\n") else f"\n{added}"
+        after = before + (more.replace("\n", "\r\n") if b"\r\n" in before else more).encode()
+        try:
+            tomllib.loads(after.decode("utf-8-sig"))
+        except tomllib.TOMLDecodeError:
+            raise InputError(
+                f"{path} has `modes = [...]` or `changes = [...]`, which cannot be added to. Write "
+                "each as a [[modes]] or [[changes]] table, and accept again."
+            ) from None
+        return after
+
+    rewrite(path, append)
+
+
+def _take_out(workspace: Workspace, finding: Finding) -> None:
+    """Remove what `_append` wrote, unless someone has changed it or added to its table."""
+    lines = r"\r?\n".join(map(re.escape, finding.declaration.strip().splitlines()))
+    comment = rf"(# {finding.finding_id} .*\n(# .*\n)*)?"
+    written = rf"(^\r?\n)?^{comment}{lines}\r?(\n|\Z)(?=(\s|#.*\n)*(\[|#.*\Z|\Z))"
+
+    def take_out(before: bytes) -> bytes:
+        after, count = re.subn(written.encode(), b"", before, count=1, flags=re.M)
+        if not count:
+            raise InputError(
+                f"the lines of {finding.finding_id} have been edited in {SETTINGS_FILE}. Take "
+                "them out there."
+            )
+        return after
+
+    rewrite(workspace.root / SETTINGS_FILE, take_out)

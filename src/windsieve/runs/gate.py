@@ -1,5 +1,6 @@
 """What stands between cleaned rows and publication: the expectations."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from windsieve.cleaning.reference import Reference
 from windsieve.errors import QualityError
 from windsieve.store import atomic
+from windsieve.store.expectations import standing_expectations
 from windsieve.store.journal import Run, record_quality
 from windsieve.store.workspace import Workspace, slug
 
@@ -35,15 +37,18 @@ class Gate:
         failures = (words for one in self._validations for words in one.failures)
         return [f"Not met in the raw data: {words}." for words in dict.fromkeys(failures)]
 
-    def close(self) -> None:
-        """Write the results to `quality` and to Data Docs. Raises `QualityError` to block."""
+    def close(self, days: Sequence[int]) -> None:
+        """Write the results for these days to `quality` and Data Docs. `QualityError` blocks."""
         from windsieve import quality
 
         turbine_id = self._record.turbine_id
         self.results = results = quality.combine(self._validations)
         blocking = results["expectation"][(results["suite"] == "cleaned") & ~results["success"]]
-        record_quality(self._workspace, self._record, results)
-        atomic.write_text(self.page, quality.render_data_docs(turbine_id, self._validations))
+        record_quality(self._workspace, self._record, results.assign(_days=[days] * len(results)))
+        standing = standing_expectations(self._workspace, turbine_id)
+        atomic.write_text(
+            self.page, quality.render_data_docs(turbine_id, self._validations, standing)
+        )
         if len(blocking):
             raise QualityError(
                 "the cleaned rows were not published, and the last good ones stay. "

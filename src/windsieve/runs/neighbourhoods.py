@@ -7,6 +7,7 @@ archive arrives. A corrected value, a log entry or an override refits nothing.
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
 from pydantic import BaseModel, ValidationError
@@ -40,7 +41,7 @@ class Candidates:
         self, workspace: Workspace, turbine_id: str, stored: StoredReference, names: Sequence[str]
     ) -> None:
         self._workspace, self._turbine_id, self._stored = workspace, turbine_id, stored
-        self._path = workspace.turbine_folder(turbine_id) / "neighbourhood.json"
+        self._path = _path(workspace, turbine_id)
         self.fingerprints: dict[str, dict[int, ScreenedDay]] = {}
         for name in names:
             with suppress(DamagedFileError):  # that turbine's own run rebuilds it
@@ -55,11 +56,8 @@ class Candidates:
         """The stored neighbourhood, unless a new one is due."""
         if not self.fingerprints:
             return Neighbourhood()
-        with suppress(DamagedFileError, ValidationError):  # it can be fitted again
-            held = _StoredNeighbourhood.model_validate(atomic.read_json(self._path))
-            if held.inputs == self._inputs():
-                return held.neighbourhood
-        return None
+        held = _read(self._path)
+        return held.neighbourhood if held and held.inputs == self._inputs() else None
 
     def ensure_neighbourhood(self) -> Neighbourhood:
         """The neighbourhood, fitted first if that is due. The caller holds the turbine's lock."""
@@ -77,6 +75,22 @@ class Candidates:
         layers, window = self.fingerprints | {self._turbine_id: own}, settled(stored.window)
         seen = {name: _coverage(days, window) for name, days in layers.items()}
         return digest(METHOD_ID, stored.version, stored.id, seen)
+
+
+def stored_neighbours(workspace: Workspace, turbine_id: str) -> list[str]:
+    """The turbines that it was last compared with."""
+    held = _read(_path(workspace, turbine_id))
+    return list(held.neighbourhood.turbine_ids) if held else []
+
+
+def _path(workspace: Workspace, turbine_id: str) -> Path:
+    return workspace.turbine_folder(turbine_id) / "neighbourhood.json"
+
+
+def _read(path: Path) -> _StoredNeighbourhood | None:
+    with suppress(DamagedFileError, ValidationError):  # it can be fitted again
+        return _StoredNeighbourhood.model_validate(atomic.read_json(path))
+    return None
 
 
 def _coverage(days: Mapping[int, ScreenedDay], window: Span) -> tuple[int, list[str]]:

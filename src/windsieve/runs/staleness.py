@@ -162,7 +162,7 @@ def _daily_inputs(
 ) -> dict[int, str]:
     """A digest of all that concerns each day itself: readings, log entries and overrides."""
     marks: list[tuple[Span, Any]] = [(extent, "in service")]
-    marks += [(override.span, (override.good, override.reason)) for override in overrides]
+    marks += [(override.span, (override.mark, override.reason)) for override in overrides]
     spans = map(Span, epoch_seconds(log["start"]).tolist(), epoch_seconds(log["end"]).tolist())
     words = log[["is_stop", "code", "message", "iec_category", "mapped_cause"]].astype(TEXT)
     # An entry's whole span decides how it ranks among others, on each of its days.

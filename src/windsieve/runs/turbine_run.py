@@ -148,7 +148,7 @@ class TurbineRun:
             )
             self.gate.validate("raw", readings, reference)
             self.gate.validate("cleaned", chunk.own_rows(), reference)
-        self.gate.close()
+        self.gate.close([day for chunk in self.chunks for day in chunk.days])
 
     def publish(self) -> None:
         """Replace the stale days of `cleaned`, and count what they now hold."""

@@ -1,5 +1,7 @@
 """Why an event happened, and who says so."""
 
+import re
+
 CAUSES = {
     "fault": "A failure or an alarm of the turbine",
     "maintenance": "Service or repair",
@@ -21,3 +23,9 @@ CAUSES = {
 
 #: The first that has a say wins.
 CAUSE_SOURCES = ("override", "log", "mode", "data")
+
+
+def cause_in(words: str) -> str | None:
+    """The cause that some words begin with, as `grid order 118` does."""
+    first = re.match(r"\s*(\w*)", words.lower())
+    return first[1] if first and first[1] in CAUSES else None

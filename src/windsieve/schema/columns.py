@@ -87,6 +87,7 @@ _LOG_ENTRY = [
     Column("is_stop", _TRUTH),
     *_of(_TEXT, "status", "code", "message", "iec_category"),
 ]
+_FAULT = pa.struct({"start_s": _COUNT, "end_s": _COUNT, "rows": _COUNT})
 _SHARE = pa.struct({"turbine_id": _TEXT, "year": _COUNT, "rows": _COUNT})
 
 TABLES = {
@@ -149,6 +150,7 @@ TABLES = {
             Column("measured_wind_ms", _NUMBER, since_format=5),
             Column("mapped_cause", _TEXT, since_format=6),
             _LOGGED_STOPS,
+            Column("cause_note", _TEXT, since_format=7),
         ],
         time_column="timestamp",
         since_format=2,
@@ -216,6 +218,9 @@ TABLES = {
             *_of(_COUNT, "unexpected_rows", "rows"),
             *_of(_TEXT, "expectation_type", "column_name"),
             *_of(_TIME, "first_timestamp", "last_timestamp"),
+            # The UTC days that were checked, and those at fault even if the whole passed.
+            Column("_days", pa.list_(_COUNT), since_format=7),
+            Column("_faults", pa.list_(_FAULT), since_format=7),
         ],
         time_column="checked_at",
     ),

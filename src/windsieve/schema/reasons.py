@@ -93,6 +93,13 @@ OPERATION_REASONS = [name for name, reason in REASONS.items() if reason.category
 #: Those of a turbine that stands still, and of one that runs for a time with less power.
 STOP_REASONS = ("stopped", "storm_shutdown", "zero_power", "negative_power")
 REDUCED_REASONS = ("curtailed", "derated", "icing")
+#: The published method replaces these rows' power, though it has found no fault in the meter.
+METERED_REASONS = (
+    "negative_power_in_calm",
+    "power_below_cut_in",
+    "beyond_fences",
+    "outside_envelope",
+)
 
 CORRECTIONS = {
     "time_spline": "A cubic spline in time, across a short gap",

@@ -45,6 +45,7 @@ class Workspace:
         self.inbox = self.root / "inbox"
         self.reports = self.root / "reports"
         self.store = self.root / "store"
+        self.overrides_file = self.root / "overrides.csv"
         self.warehouse = self.root / "windsieve.duckdb"
 
     @classmethod
@@ -54,8 +55,8 @@ class Workspace:
         if (workspace.root / SETTINGS_FILE).exists():
             raise InputError(f"{root} is already a workspace. Edit its {SETTINGS_FILE} instead.")
         workspace.inbox.mkdir(parents=True, exist_ok=True)
-        if not (workspace.root / "overrides.csv").exists():
-            atomic.write_text(workspace.root / "overrides.csv", TEMPLATE)
+        if not workspace.overrides_file.exists():
+            atomic.write_text(workspace.overrides_file, TEMPLATE)
         atomic.write_text(workspace.root / SETTINGS_FILE, template.render(settings))
         try:
             return cls.open(root)
@@ -106,7 +107,7 @@ class Workspace:
 
     @cached_property
     def overrides(self) -> list[Override]:
-        return load_overrides(self.root / "overrides.csv", self.settings.report_timezone)
+        return load_overrides(self.overrides_file, self.settings.report_timezone)
 
     def names_of(self, turbine_id: str) -> list[str]:
         """Its aliases, and last its id."""
@@ -146,7 +147,7 @@ class Workspace:
 
     def users_files(self) -> list[Path]:
         """What the user wrote, and no output may replace."""
-        return [self.root / "overrides.csv", *self.settings.files()]
+        return [self.overrides_file, *self.settings.files()]
 
     def find_turbine(self, name: str, known: set[str]) -> str:
         """The turbine among `known` that has this name or alias."""

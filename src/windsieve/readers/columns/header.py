@@ -73,6 +73,11 @@ def note(notes: list[str], key: str) -> str | None:
     return None
 
 
+def escaped(text: str) -> str:
+    """Text that no spreadsheet takes for a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
 def unescaped(text: str) -> str:
     """Text without the guards that exports add for spreadsheets, as in '=A1 or ="007"."""
     if kept := re.fullmatch(r'="(\w+)"', text):

@@ -5,11 +5,6 @@ const UNMARKED = "#9aa5b1";
 // The ticks of an axis that goes round, by how its label begins.
 const DIALS = { Hour: { dtick: 3, range: [0, 24] }, "Wind direction": { dtick: 45, range: [0, 360] } };
 
-function median(values) {
-  const sorted = [...values].sort((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
 // Names lie at 0, 1, 2 and so on, and neighbours that are both marked share one range.
 function namedRanges(names, marked) {
   const ranges = [];

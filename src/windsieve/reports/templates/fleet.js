@@ -37,25 +37,46 @@ function drawDays(element, turbines) {
       return line;
     });
     const trace = {
-      type: "heatmap", x: days, z, zmin: 0, zmax: 100, colorscale: HEAT, showscale: false, hoverongaps: false,
-      hovertemplate: `%{y}, %{x|%-d %b %Y}<br>${title}: %{z:.1f}%<extra></extra>`,
+      type: "heatmap", x: days, z, zmin: 0, zmax: 100, colorscale: HEAT, showscale: false, hoverongaps: true,
+      hovertemplate: `%{y}, %{x|%-d %b %Y}<br>${title}: %{z:.1f}%<br><i>Click to open</i><extra></extra>`,
     };
-    const rule = { type: "line", xref: "paper", x0: 0, x1: 1, line: { color: "#fff", width: 2 } };
     const layout = {
       xaxis: timeAxis({ showgrid: false, ...(days.length < 9 && { dtick: DAY_MS }) }),
       yaxis: axis("", {
         tickvals: [...names.keys()], ticktext: names, autorange: "reversed",
         ticks: "", showgrid: false, zeroline: false, fixedrange: true, ticklabelstandoff: 6,
       }),
-      shapes: names.slice(1).map((_, i) => ({ ...rule, y0: i + 0.5, y1: i + 0.5 })),
       plot_bgcolor: "#cfd5dc",
       margin: { l: 10, r: 10, t: 4, b: 44 },
     };
     return plot(element, [trace], layout, { displayModeBar: false });
   }
 
+  function open(line, day) {
+    const { link } = turbines[line];
+    location.assign(`${link.includes("#") ? link : `${link}#turbine`}?day=${days[day]}`);
+  }
+
+  // The arrows move a frame from cell to cell, and Enter opens the one that it is on.
+  let cell = [0, days.length - 1];
+  function onKey(event) {
+    const move = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1], PageUp: [0, -30], PageDown: [0, 30] }[event.key];
+    if (event.key === "Enter") open(...cell);
+    if (!move || event.altKey) return;
+    event.preventDefault();
+    cell = [turbines, days].map(({ length }, i) => Math.max(0, Math.min(cell[i] + move[i], length - 1)));
+    const [line, day] = cell;
+    const [x0, x1] = [-0.5, 0.5].map((half) => timeText((first + day + half) * DAY_MS));
+    const frame = { type: "rect", x0, x1, y0: line - 0.5, y1: line + 0.5, line: { color: INK, width: 2 } };
+    Plotly.relayout(element, { shapes: [frame] });
+    const share = element.data[0].z[line][day];
+    const words = `${turbines[line].name}, ${days[day]}: ${share === null ? "no data" : `${grouped(share, 1)}%`}.`;
+    element.closest("section").querySelector("[data-name=cell]").textContent = words;
+  }
+
   buttons.forEach((button) => button.addEventListener("click", () => show(button.dataset.measure)));
   return show(buttons[0].dataset.measure).then(() => {
-    element.on("plotly_click", ({ points }) => location.assign(turbines[points[0].y].link));
+    element.on("plotly_click", ({ points: [{ pointIndex }] }) => open(...pointIndex));
+    element.addEventListener("keydown", onKey);
   });
 }

@@ -1,7 +1,7 @@
-// Sorts the tables, and shows the article that the address names.
+// Sorts the tables, and shows the article and the view that the address names.
 
 const CHARTS = {
-  scatter: drawScatter, months: drawMonths, series: drawSeries, curve: drawCurve, days: drawDays, finding: drawFinding,
+  series: drawSeries, scatter: drawScatter, months: drawMonths, curve: drawCurve, days: drawDays, finding: drawFinding,
 };
 
 function sortBy(heading) {
@@ -18,33 +18,37 @@ function sortBy(heading) {
   heading.setAttribute("aria-sort", largestFirst ? "descending" : "ascending");
 }
 
-async function drawCharts(article) {
+async function drawArticle(article) {
   article.dataset.state = "drawing";
   const data = JSON.parse(article.querySelector("script").textContent);
+  article.events = unpackEvents(data.events);
+  article.clock = data.clock && new Clock(data.clock);
+  article.showEvents = article.events.length ? listEvents(article, article.clock) : () => {};
+  article.showEvents();
   const elements = [...article.querySelectorAll("[data-chart]:not(details *)")];
-  await Promise.all(elements.map((element) => CHARTS[element.dataset.chart](element, data[element.dataset.chart])));
+  await Promise.all(elements.map((element) => CHARTS[element.dataset.chart](element, data[element.dataset.chart], article)));
   article.dataset.state = "drawn";
+  article.dispatchEvent(new Event("drawn", { bubbles: true }));
 }
 
-function showArticle() {
+async function showAddress() {
   const articles = [...document.querySelectorAll("article")];
-  const shown = articles.find((article) => `#${article.id}` === location.hash) ?? articles[0];
+  const shown = articles.find((article) => article.id === readAddress().anchor) ?? articles[0];
+  if (shown.hidden) scrollTo(0, 0);
   for (const article of articles) article.hidden = article !== shown;
-  if (!shown.dataset.state) drawCharts(shown);
+  if (!shown.dataset.state) return drawArticle(shown);
+  shown.showEvents();
+  if (await shown.series?.restore()) shown.series.reveal();
 }
 
 for (const heading of document.querySelectorAll(".sortable thead th")) {
-  heading.tabIndex = 0;
+  heading.replaceChildren(make("button", {}, ...heading.childNodes));
   heading.addEventListener("click", () => sortBy(heading));
-  heading.addEventListener("keydown", ({ key }) => key === "Enter" && sortBy(heading));
 }
 // A chart that is folded away has no width to be drawn in.
 for (const fold of document.querySelectorAll(".findings details")) {
   const draw = () => fold.querySelectorAll("[data-chart]").forEach((element) => drawFinding(element));
   fold.addEventListener("toggle", draw, { once: true });
 }
-addEventListener("hashchange", () => {
-  showArticle();
-  scrollTo(0, 0);
-});
-showArticle();
+addEventListener("hashchange", showAddress);
+showAddress();

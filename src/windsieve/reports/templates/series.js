@@ -1,131 +1,196 @@
-// Power and wind over time. Only what is in view is drawn, as means where the points would crowd.
+// The series: which time is in view, which row is asked about, and the ways to move both.
 
-const MOST_POINTS = 1600;
-const MEAN_MINUTES = [30, 60, 180, 360, 720, 1440, 10080];
-const CORRECTED = "#8a3ffc";
+// A view that the overview gives fewer points than this is drawn from single steps.
+const FEWEST_POINTS = 250;
+// The evidence for a long event is taken from this far on either side of the row.
+const EVIDENCE_REACH_MS = 20 * DAY_MS;
 
 class Series {
-  constructor(element, data) {
-    this.element = element;
-    this.frame = data.frame;
-    this.thinned = data.steps > 1;
-    this.times = data.time_s.flatMap(([first, step, length]) =>
-      Array.from({ length }, (_, i) => 1000 * (first + i * step)),
-    );
-    const runs = data.time_s;
-    this.step = 1000 * runs.reduce((a, b) => (b[2] > a[2] ? b : a))[1];
-    this.extent = [this.times[0], this.times.at(-1) + 1000 * runs.at(-1)[1]];
-    this.reasons = unpack(data.reason);
-    this.power = [unpack(data.power_kw), unpack(data.power_clean_kw)];
-    this.wind = [unpack(data.wind_speed_ms), unpack(data.wind_speed_clean_ms)];
+  constructor(element, data, events) {
+    Object.assign(this, { element, data, events, article: element.closest("article") });
+    this.section = element.closest("section");
+    this.clock = this.article.clock;
+    this.overview = unpackSteps(data.overview);
+    this.extent = [this.overview[0].start, this.overview.at(-1).end];
+    this.turn = 0;
+    // `review` sets this, and a drag then selects a span instead of zooming.
+    this.selects = false;
   }
 
   // Shows a span of this length about this time, or as near to it as the data reaches.
-  centre(middle, length) {
+  centre(middle, length, at = this.at, jump = false) {
     const [first, last] = this.extent;
     length = Math.min(length, last - first);
     const start = Math.max(first, Math.min(middle - length / 2, last - length));
-    return this.show(start, start + length);
+    return this.go(start, start + length, at, jump);
   }
 
-  showEvent({ start, end }, leastDays) {
-    return this.centre(500 * (+start + +end), Math.max(leastDays * DAY_MS, 2000 * (end - start)));
+  // Opens a time from elsewhere on the page, with its event in view.
+  async open(at, span = this.eventAt(at)) {
+    const { start, end } = span && span.end - span.start < EVIDENCE_REACH_MS ? span : { start: at, end: at };
+    await this.centre((start + end) / 2, Math.max(DAY_MS, 2 * (end - start)), at, true);
+    this.reveal();
   }
 
-  show(start, end) {
-    this.view = { middle: (start + end) / 2, length: end - start };
-    const wanted = (end - start) / MOST_POINTS;
-    const minutes = MEAN_MINUTES.find((m) => m * 60e3 >= wanted) ?? MEAN_MINUTES.at(-1);
-    const width = wanted > this.step ? minutes * 60e3 : 0;
-    const visible = this.times.flatMap((t, i) => (t >= start - 2 * this.step && t <= end + this.step ? i : []));
-    const groups = [...Map.groupBy(visible, (i) => (width ? Math.floor(this.times[i] / width) : i)).values()];
-    this.describe(width || this.step, width > 0 || this.thinned);
-    const traces = [
-      ...this.episodes(visible, (end - start) / MOST_POINTS),
-      ...this.lines(groups, this.power, "y2", "%{y:,.0f} kW"),
-      ...this.lines(groups, this.wind, "y3", "%{y:.1f} m/s"),
-    ];
-    const fixed = (range, domain) => ({ range: [...range], domain, fixedrange: true });
-    const layout = {
-      xaxis: timeAxis({ range: [start, end].map(timeText), anchor: "y3", hoverformat: "%Y-%m-%d %H:%M" }),
-      yaxis: { ...fixed([0, 1], [0, 1]), visible: false },
-      yaxis2: axis("Power (kW)", fixed(this.frame.power_kw, [0.36, 0.96])),
-      yaxis3: axis("Wind speed (m/s)", fixed(this.frame.wind_ms, [0, 0.31])),
-      plot_bgcolor: "rgba(0,0,0,0)",
-      hovermode: "x",
-      legend: LEGEND_ABOVE,
-      margin: { l: 64, r: 10, t: 34, b: 24 },
-    };
-    return plot(this.element, traces, layout, { modeBarButtons: [["toImage"]], doubleClick: "autosize" });
+  reveal() {
+    this.section.scrollIntoView();
+    this.element.focus({ preventScroll: true });
   }
 
-  describe(stepMs, means) {
-    const minutes = stepMs / 60e3;
-    const length = minutes < 120 ? `${+minutes.toFixed(2)} min` : `${+(minutes / 60).toFixed(1)} h`;
-    const note = this.element.closest("section").querySelector("[data-name=resolution]");
-    note.textContent = means ? `Each point is the mean of ${length}.` : `Each point is one step of ${length}.`;
+  go(start, end, at, jump = false) {
+    const [from, to] = [start, end].map(addressTime);
+    keepInAddress(this.article, { day: "", from, to, at: at !== undefined && addressTime(at) }, jump);
+    return this.show(start, end, at);
   }
 
-  // The corrected line is drawn only where it leaves the measured one.
-  lines(groups, channels, yaxis, hovertemplate) {
-    const x = groups.map((group) => timeText(this.times[group[0]]));
-    const [measured, clean] = channels.map((values) => groups.map((group) => mean(group, values)));
-    const differs = (i) => clean[i] != null && clean[i] !== measured[i];
-    const corrected = clean.map((value, i) => (differs(i - 1) || differs(i) || differs(i + 1) ? value : null));
-    const shared = { x, yaxis, hovertemplate, mode: "lines", showlegend: yaxis === "y2" };
-    return [
-      { ...shared, name: "Corrected", legendgroup: "c", legendrank: 2, y: corrected, line: { color: CORRECTED, width: 1.6 } },
-      { ...shared, name: "Measured", legendgroup: "m", legendrank: 1, y: measured, line: { color: INK, width: 1.1 } },
-    ];
-  }
-
-  // For each reason, a solid strip above the chart and a pale band behind it.
-  episodes(visible, leastMs) {
-    const spans = new Map();
-    for (const i of visible.filter((index) => this.reasons[index])) {
-      const reason = this.reasons[i];
-      if (!spans.has(reason)) spans.set(reason, []);
-      const own = spans.get(reason);
-      const end = this.times[i + 1] ?? this.extent[1];
-      if (own.length && this.times[i] - own.at(-1)[1] < leastMs / 2) own.at(-1)[1] = end;
-      else own.push([this.times[i], end]);
+  // Shows what the address names, and says whether it names anything.
+  async restore() {
+    const { day = "", from, to, at } = readAddress();
+    const [start, end, row] = [from, to, at].map(Date.parse);
+    const asked = Number.isNaN(row) ? undefined : row;
+    if (!Number.isNaN(timeOf(day))) {
+      const [first, last] = [0, DAY_MS].map((later) => this.clock.utc(timeText(timeOf(day) + later)));
+      const [worst] = byLoss(overlapping(this.events, first, last));
+      await this.show(first, last, Math.max(first, worst?.start ?? first));
+    } else if (start < end) await this.show(start, end, asked);
+    else if (asked !== undefined) await this.show(asked - DAY_MS / 2, asked + DAY_MS / 2, asked);
+    else {
+      const [worst] = byLoss(this.events);
+      const length = Math.min(Math.max(5 * DAY_MS, worst ? 2 * (worst.end - worst.start) : 0), this.extent[1] - this.extent[0]);
+      const middle = worst ? (worst.start + worst.end) / 2 : Infinity;
+      const first = Math.max(this.extent[0], Math.min(middle - length / 2, this.extent[1] - length));
+      await this.show(first, first + length, worst?.start);
+      return false;
     }
-    return [...spans].sort(([a], [b]) => a - b).flatMap(([reason, own]) => {
-      const { label, colour } = PALETTE[reason];
-      const boxes = (bottom, more) => ({
-        x: own.flatMap(([from, to]) => [...[from, to, to, from].map(timeText), null]),
-        y: own.flatMap(() => [bottom, bottom, 1, 1, null]),
-        mode: "none", fill: "toself", hoverinfo: "skip", name: label, legendgroup: label, ...more,
-      });
-      return [boxes(0, { fillcolor: `${colour}26`, showlegend: false }), boxes(0.975, { fillcolor: colour })];
+    return true;
+  }
+
+  eventAt(time) {
+    return overlapping(this.events, time, time + 1)[0];
+  }
+
+  async show(start, end, at) {
+    const turn = ++this.turn;
+    Object.assign(this, { start, end, at });
+    const coarse = overlapping(this.overview, start, end);
+    const single = coarse.length < FEWEST_POINTS;
+    const rows = single ? await rowsBetween(this.data.folder, start - HOUR_MS, end + HOUR_MS) : { steps: coarse, notes: {}, means: true };
+    const neighbours = single ? await this.neighbours(start - HOUR_MS, end + HOUR_MS) : [];
+    if (turn !== this.turn) return;
+    await this.ask(turn);
+    if (turn !== this.turn) return;
+    const channels = Object.keys(this.data.overview.values);
+    const meanMs = meanLength(rows.steps, end - start);
+    this.scene = { start, end, clock: this.clock, frame: this.data.frame, channels, neighbours, meanMs, ...rows };
+    this.describe();
+    await this.draw();
+    this.article.dispatchEvent(new Event("viewed"));
+  }
+
+  neighbours(start, end) {
+    const own = async ([name, folder]) => ({ name, ...(await rowsBetween(folder, start, end)) });
+    return Promise.all(Object.entries(this.data.neighbours).map(own));
+  }
+
+  // Explains the row at `this.at`.
+  async ask(turn) {
+    const box = this.section.querySelector("[data-name=why]");
+    const { at } = this;
+    this.step = undefined;
+    if (at === undefined) return box.replaceChildren(make("p", { class: "sentence" }, "Click the chart to ask about a row."));
+    const event = this.eventAt(at);
+    const start = Math.max(at - EVIDENCE_REACH_MS, (event?.start ?? at) - DAY_MS);
+    const end = Math.min(at + EVIDENCE_REACH_MS, (event?.end ?? at) + DAY_MS);
+    const [rows, neighbours] = await Promise.all([rowsBetween(this.data.folder, start, end), this.neighbours(start, end)]);
+    if (turn !== this.turn) return;
+    const index = rows.steps.findIndex((step) => step.start <= at && at < step.end);
+    if (index < 0) return box.replaceChildren(make("p", { class: "sentence" }, `There is no row for ${this.clock.stamp(at)}.`));
+    this.step = rows.steps[index];
+    explain(box, rows, index, event, neighbours, this.clock);
+  }
+
+  describe() {
+    const { steps, meanMs, means, complete } = this.scene;
+    const middle = steps[steps.length >> 1];
+    const length = middle && duration(meanMs || middle.end - middle.start);
+    let words = meanMs || means ? `Each point is the mean of ${length}.` : `Each point is one step of ${length}.`;
+    if (!middle) words = "There are no rows in view.";
+    if (complete === false) words = "Some rows could not be loaded: this page needs the folder “rows” beside its own.";
+    this.section.querySelector("[data-name=resolution]").textContent = words;
+    this.section.querySelector("[data-name=go]").value = this.clock.text(this.at ?? this.start).slice(0, 16);
+  }
+
+  draw() {
+    const marks = [
+      this.selection && { ...this.selection, fillcolor: "#0b5c9322", line: { color: "#0b5c93", width: 2, dash: "4px,3px" } },
+      this.step && { start: this.step.start, end: this.step.start, line: { color: INK, width: 1 } },
+    ].filter(Boolean);
+    const { traces, layout, heightPx } = seriesFigure({ ...this.scene, marks }, this.element.clientWidth - 74);
+    this.element.style.height = `${heightPx}px`;
+    return plot(this.element, traces, { ...layout, height: heightPx }, { displayModeBar: false, doubleClick: "autosize" });
+  }
+
+  // Selects the steps that lie mostly between two times.
+  async select(start, end) {
+    const { steps } = await rowsBetween(this.data.folder, start, end);
+    const inside = steps.filter((step) => start <= (step.start + step.end) / 2 && (step.start + step.end) / 2 < end);
+    const chosen = inside.length ? inside : steps;
+    this.selection = chosen.length ? { start: chosen[0].start, end: chosen.at(-1).end } : undefined;
+    this.article.dispatchEvent(new CustomEvent("selected", { detail: chosen }));
+    return this.draw();
+  }
+
+  // Arrows move to the next row, and with Shift they select as they go.
+  async onKey(event) {
+    const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (!way || event.altKey) return;
+    event.preventDefault();
+    const { start, end, step } = this;
+    const stepMs = (this.stepMs = step ? step.end - step.start : this.stepMs);
+    const from = step?.start ?? this.at;
+    const wanted = stepMs && from !== undefined ? from + way * stepMs : (start + end) / 2;
+    const at = Math.max(this.extent[0], Math.min(wanted, this.extent[1] - (stepMs ?? 1)));
+    this.anchor = event.shiftKey ? (this.anchor ?? from ?? at) : undefined;
+    await (at < start || at >= end ? this.centre(at, end - start, at) : this.go(start, end, at));
+    if (this.selects && this.anchor !== undefined && at === this.at) {
+      await this.select(Math.min(this.anchor, at), Math.max(this.anchor, at) + (stepMs ?? 1));
+    }
+  }
+
+  listen() {
+    const { element, section, clock } = this;
+    element.on("plotly_relayout", (change) => {
+      if (change["xaxis.autorange"]) this.go(...this.extent, this.at);
+      else if ("xaxis.range[0]" in change || "xaxis.range[1]" in change) {
+        const [start, end] = element.layout.xaxis.range.map((text) => clock.utc(text));
+        if (this.selects) this.select(start, end);
+        else this.go(start, end, this.at);
+      }
+    });
+    element.on("plotly_click", ({ points: [{ customdata: at }] }) => {
+      this.anchor = undefined;
+      if (this.scene.meanMs || this.scene.means) this.centre(at, Math.min(this.end - this.start, 7 * DAY_MS), at, true);
+      else this.go(this.start, this.end, at);
+    });
+    element.addEventListener("keydown", (event) => this.onKey(event));
+    section.addEventListener("click", ({ target: { dataset } }) => {
+      const [middle, length] = [(this.start + this.end) / 2, this.end - this.start];
+      if (dataset.days) this.centre(this.at >= this.start && this.at < this.end ? this.at : middle, dataset.days * DAY_MS);
+      if (dataset.move) this.centre(middle + 0.8 * dataset.move * length, length);
+    });
+    section.querySelector("[data-name=go]").form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.open(clock.utc(event.target.elements.time.value));
+    });
+    this.article.addEventListener("click", ({ target: { dataset } }) => {
+      if (dataset.start) this.open(1000 * dataset.start, { start: 1000 * dataset.start, end: 1000 * dataset.end });
     });
   }
 }
 
-function mean(indices, values) {
-  const known = indices.filter((i) => values[i] !== null);
-  return known.length ? known.reduce((sum, i) => sum + values[i], 0) / known.length : null;
-}
-
-async function drawSeries(element, data) {
-  const series = new Series(element, data);
-  const article = element.closest("article");
-  const costliest = article.querySelector("button[data-start]");
-  await (costliest ? series.showEvent(costliest.dataset, 10) : series.centre(Infinity, 10 * DAY_MS));
-
-  element.on("plotly_relayout", (change) => {
-    if (change["xaxis.autorange"]) series.show(...series.extent);
-    else if ("xaxis.range[0]" in change || "xaxis.range[1]" in change) {
-      series.show(...element.layout.xaxis.range.map(timeOf));
-    }
-  });
-  article.addEventListener("click", ({ target: { dataset } }) => {
-    const { middle, length } = series.view;
-    if (dataset.days) series.centre(middle, dataset.days * DAY_MS);
-    if (dataset.move) series.centre(middle + 0.8 * dataset.move * length, length);
-    if (dataset.start) {
-      series.showEvent(dataset, 1);
-      element.scrollIntoView({ block: "center" });
-    }
-  });
+async function drawSeries(element, data, article) {
+  const series = (article.series = new Series(element, data, article.events));
+  const named = await series.restore();
+  series.listen();
+  if (named) series.reveal();
 }

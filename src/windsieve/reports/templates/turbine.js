@@ -3,18 +3,19 @@
 // IEC 61400-12-1 asks for half an hour in a bin before its mean is trusted.
 const FULL_BIN_ROWS = 3;
 
-function drawScatter(element, { frame, groups, lines, earlier }) {
+function drawScatter(element, { frame, groups, lines, earlier }, article) {
   const framed = (values, [low, high]) => values.map((value) => Math.min(Math.max(value, low), high));
-  const traces = groups.map(({ reason, rows, wind_ms, power_kw }) => {
+  const traces = groups.map(({ reason, rows, wind_ms, power_kw, time_s }) => {
     const [wind, power, style] = [unpack(wind_ms), unpack(power_kw), PALETTE[reason]];
+    const times = time_s ? unpackTimes(time_s) : [];
     return {
       x: framed(wind, frame.wind_ms),
       y: framed(power, frame.power_kw),
-      customdata: wind.map((value, i) => [value, power[i]]),
+      customdata: wind.map((value, i) => [value, power[i], times[i], time_s ? `${article.clock.text(times[i]).slice(0, 16)}<br>` : ""]),
       name: `${style.label} (${grouped(rows)})`,
       mode: "markers",
       marker: { color: style.colour, symbol: style.marker, size: reason ? 4.5 : 6 },
-      hovertemplate: `%{customdata[0]:.1f} m/s, %{customdata[1]:,.0f} kW<extra>${style.label}</extra>`,
+      hovertemplate: `%{customdata[3]}%{customdata[0]:.1f} m/s, %{customdata[1]:,.0f} kW${time_s ? "<br><i>Click to open</i>" : ""}<extra>${style.label}</extra>`,
     };
   });
   if (lines) {
@@ -40,7 +41,7 @@ function drawScatter(element, { frame, groups, lines, earlier }) {
     yaxis: axis("Power (kW)", { range: frame.power_kw }),
     showlegend: true,
     legend: { itemsizing: "constant", ...(narrow ? LEGEND_ABOVE : {}) },
-  });
+  }).then(() => element.on("plotly_click", ({ points }) => article.series?.open(points[0].customdata[2])));
 }
 
 function drawMonths(element, months) {
@@ -50,7 +51,7 @@ function drawMonths(element, months) {
     x: Object.keys(months),
     y: losses.map((lost) => (lost[style.code] ?? 0) / 1000),
     name: style.label,
-    marker: { color: style.colour, line: { color: "#fff", width: 0.5 } },
+    marker: { color: style.colour, line: { color: "#fff", width: 0.5 }, pattern: { shape: style.pattern, fillmode: "overlay", fgcolor: "#fff", size: 6, solidity: 0.2 } },
     hovertemplate: "%{x|%b %Y}: %{y:,.1f} MWh",
   }));
   const every = [1, 2, 3, 6, 12].find((step) => losses.length / step <= element.clientWidth / 80) ?? 24;

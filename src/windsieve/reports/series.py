@@ -1,0 +1,122 @@
+"""A turbine's rows for the series: an overview in the page, and each month's steps apart.
+
+A page then opens as fast with ten years as with one. `templates/rows.js` reads both.
+"""
+
+import math
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windsieve import engine
+from windsieve.arrays import Indices
+from windsieve.cleaning.changes import true_wind_ms
+from windsieve.cleaning.flags import column
+from windsieve.cleaning.reference import Reference
+from windsieve.days import DAY_S, HOUR_S, Span, epoch_seconds, hull, moment
+from windsieve.reports.packing import pack
+from windsieve.reports.palette import NUMBERED
+from windsieve.time_grid import USUAL_STEP_S
+
+#: A month of one-minute steps, which takes 1 MB.
+MONTH_POINTS = 45_000
+#: The name of a turbine's list of months, which its neighbours' pages read too.
+LIST_OF_MONTHS = "months"
+_OVERVIEW_POINTS = 4_000
+_OVERVIEW_STEPS_S = (HOUR_S, 3 * HOUR_S, 6 * HOUR_S, 12 * HOUR_S, DAY_S, 7 * DAY_S)
+_LONGEST_MONTH_S = 31 * DAY_S
+#: How large each value may be, and so how many decimals it keeps. Power goes by the rating.
+_LARGEST = {
+    "wind_speed_ms": 100,
+    "wind_speed_clean_ms": 100,
+    "pitch_deg": 400,
+    "temperature_c": 100,
+}
+_POWERS = ("power_kw", "power_clean_kw", "expected_power_kw")
+_NOTES = ("log_message", "mode", "override_note")
+#: Packs reasons' numbers with no decimals.
+_WHOLE = 30_000
+
+
+def overview(cleaned: engine.Relation, reference: Reference, span: Span) -> dict[str, Any]:
+    """The means of all of `span`, few enough to go in the page."""
+    fitting = (one for one in _OVERVIEW_STEPS_S if span.end - span.start <= _OVERVIEW_POINTS * one)
+    rows = _means(cleaned, reference, span, next(fitting, _OVERVIEW_STEPS_S[-1]))
+    return _packed(rows.drop(columns=list(_NOTES)), reference)
+
+
+def months_of(span: Span) -> dict[str, Span]:
+    """The UTC months that `span` touches, by their names."""
+    first, last = (np.datetime64(time, "s").astype("M8[M]") for time in (span.start, span.end - 1))
+    edges = np.arange(first, last + 2)
+    seconds = edges.astype("M8[s]").astype(int).tolist()
+    return {str(month): Span(*seconds[at : at + 2]) for at, month in enumerate(edges[:-1])}
+
+
+def monthly_rows(
+    cleaned: engine.Relation, reference: Reference, months: Collection[Span], limit: int
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Those of these months that have rows: every step, or means if a month has over `limit`."""
+    step_s = reference.clock.step_s if reference.clock else USUAL_STEP_S
+    steps = math.ceil(_LONGEST_MONTH_S / step_s / limit)
+    for year in _by_year(months):
+        rows = _means(cleaned, reference, hull(year), steps * step_s if steps > 1 else 1)
+        for span in year:
+            if len(own := rows[span.holds(rows["timestamp"])]):
+                yield next(iter(months_of(span))), _packed(own, reference) | {"means": steps > 1}
+
+
+def clock_changes(span: Span, zone: str) -> list[list[int]]:
+    """From when on the clock in `zone` is how far ahead of UTC. The browser's plays no part."""
+    seconds = np.arange(span.start // DAY_S * DAY_S - DAY_S, span.end + DAY_S, HOUR_S // 2)
+    times = pd.Series(pd.to_datetime(seconds, unit="s", utc=True))
+    ahead = epoch_seconds(times.dt.tz_convert(zone).dt.tz_localize(None)) - seconds
+    changes: list[list[int]] = np.c_[seconds, ahead][_starts_of_runs(ahead)].tolist()
+    return changes
+
+
+def _by_year(months: Collection[Span]) -> Iterator[list[Span]]:
+    """So that a long archive is never in memory whole."""
+    for year in sorted({moment(span.start).year for span in months}):
+        yield [span for span in months if moment(span.start).year == year]
+
+
+def _means(
+    cleaned: engine.Relation, reference: Reference, span: Span, length_s: int
+) -> pd.DataFrame:
+    parameters = {"since": moment(span.start), "until": moment(span.end), "length_s": length_s}
+    rows = engine.query("report_series", parameters | {"reasons": NUMBERED}, cleaned=cleaned)
+    return rows.assign(wind_speed_ms=true_wind_ms(rows, reference.declared))
+
+
+def _packed(rows: pd.DataFrame, reference: Reference) -> dict[str, Any]:
+    starts, ends = epoch_seconds(rows["timestamp"]), rows["end_s"].to_numpy(np.int64)
+    lengths = np.append(starts[1:], ends[-1]) - starts
+    first = _starts_of_runs(lengths)
+    largest = _LARGEST | dict.fromkeys(_POWERS, reference.power_limits_kw[1])
+    return {
+        "time_s": np.c_[starts[first], lengths[first], np.diff(first, append=len(rows))].tolist(),
+        "values": {
+            "reason": pack(rows["reason_number"], _WHOLE),
+            **{
+                name: pack(column(rows, name), most)
+                for name, most in largest.items()
+                if rows[name].notna().any()
+            },
+        },
+        "notes": {name: _spans(rows[name], starts, ends) for name in _NOTES if name in rows},
+    }
+
+
+def _spans(texts: "pd.Series[str]", starts: Indices, ends: Indices) -> list[tuple[int, int, str]]:
+    """Each run of one text, as its start, its end and the text."""
+    codes, words = pd.factorize(texts)
+    first = _starts_of_runs(codes)
+    runs = zip(first, np.append(first[1:], len(codes)) - 1, strict=True)
+    return [(int(starts[a]), int(ends[b]), words[codes[a]]) for a, b in runs if codes[a] >= 0]
+
+
+def _starts_of_runs(values: Indices) -> Indices:
+    return np.flatnonzero(np.r_[True, values[1:] != values[:-1]])

@@ -1,0 +1,1 @@
+"""`windsieve review`: the report pages with controls, which write overrides and settings."""
