@@ -88,7 +88,7 @@ def test_threads_do_not_see_one_anothers_rows(turbine):
 def test_data_docs_show_the_failure_and_need_no_network(turbine):
     rows = [turbine.grid, FAULTS["cleaned"]["Clean power"](turbine.grid), turbine.grid]
     validations = [quality.validate("cleaned", one, turbine.reference) for one in rows]
-    page = quality.render_data_docs("<script>", validations)
+    page = quality.render_data_docs("<script>", validations, pd.DataFrame({"success": [True]}))
     assert "9999" in page
     assert "<script" not in page
     assert "http:" not in page

@@ -13,7 +13,7 @@ from windsieve.readers.overrides import load_overrides
 
 HEADER = ",".join(COLUMNS)
 DAY, MORNING = (1709247600, 1709334000), (1710306000, 1710318600)
-EXPECTED = [("WT07", DAY, False, "icing: Störung, Blatt 2; außen"), ("*", MORNING, True, "fine")]
+EXPECTED = [("WT07", DAY, "bad", "icing: Störung, Blatt 2; außen"), ("*", MORNING, "good", "fine")]
 
 
 @pytest.fixture
@@ -68,7 +68,7 @@ def test_any_way_that_a_spreadsheet_saves_it_means_the_same(
     ],
 )
 def test_other_layouts(overrides, text):
-    assert overrides(text) == [("A", DAY, False, "a, b")]
+    assert overrides(text) == [("A", DAY, "bad", "a, b")]
 
 
 @pytest.mark.parametrize("text", ["", TEMPLATE, TEMPLATE.encode("utf-16")])
@@ -85,7 +85,7 @@ def test_a_file_may_hold_none(overrides, text):
         ("A,13/03/24,14/03/24,bad,x", "day first or year first"),
         ("A,30.02.2024,01.03.2024,bad,x", "not like"),
         ("A,01.03.2024 06:00 CST,02.03.2024,bad,x", "not like"),
-        ("turbine,2024-03-01,2024-03-01,ugly,x", "good or bad"),
+        ("turbine,2024-03-01,2024-03-01,ugly,x", "good, bad or cause"),
         ("#1,2024-03-01,2024-03-01,,x", "give all of"),
     ],
 )

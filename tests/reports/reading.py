@@ -8,7 +8,7 @@ from xml.etree.ElementTree import TreeBuilder
 import pandas as pd
 import pytest
 
-_VOID = {"meta", "link"}
+_VOID = {"meta", "link", "input"}
 
 
 class Cell(NamedTuple):

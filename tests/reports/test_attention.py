@@ -21,6 +21,7 @@ from tests.workspaces import (
 from windsieve.config.fleet import FleetSettings
 from windsieve.errors import WindsieveError
 from windsieve.reports import refresh_reports, write_report
+from windsieve.store.expectations import standing_expectations
 from windsieve.store.workspace import slug
 
 
@@ -131,3 +132,12 @@ def test_the_published_method_makes_the_same_energy(page, tmp_path):
         )
         made.append(float(tile.inner_text().replace(",", "")))
     assert made[1] == pytest.approx(made[0], rel=0.002)
+
+
+def test_a_gap_stays_at_fault_when_the_days_at_its_edge_are_redone(tmp_path):
+    workspace, rows = new_workspace(tmp_path), scada(80, start="2024-02-01")
+    save(rows.drop(between(rows, "2024-03-01", "2024-03-21").index), workspace.inbox / "1.csv")
+    catch_up(workspace, gate=True)
+    save(between(rows, "2024-02-28", "2024-02-29").assign(power_kw=1.0), workspace.inbox / "2.csv")
+    assert date(2024, 3, 1) < catch_up(workspace, gate=True)["T1"].last_day < date(2024, 3, 20)
+    assert standing_expectations(workspace, "T1")["failed_days"].max() == 20

@@ -12,10 +12,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests import stories
-from tests.workspaces import catch_up, dated, new_workspace, one, save
+from tests.workspaces import catch_up, dated, new_workspace, one, run_turbine, save
 from windsieve.config.overrides import Override
 from windsieve.days import Span
 from windsieve.errors import InputError
+from windsieve.review.edits import Edit, make
 from windsieve.review.marks import Mark
 from windsieve.review.override_file import add_override, remove_override
 from windsieve.store.user_files import rewrite
@@ -84,7 +85,6 @@ def test_two_tabs_an_editor_and_a_night_at_once_lose_no_edit(client, address, fa
     assert [job.result() for job in work] == [None] * 3
     assert len(Workspace(farm.root).overrides) == 3
     marked = "SELECT count(*) FROM cleaned WHERE reason = 'manual' AND turbine_id = 'T01'"
-    catch_up(farm)
     assert one(farm, marked) == 24
 
 
@@ -105,6 +105,8 @@ SAVED = [
     b"",
     b"turbine_id,start,end,mark,reason\nT9,2024-03-01,2024-03-02,bad,no line break",
     "turbine_id;start;end;mark;reason\r\nSüd;13.03.2024;14.03.2024;bad;a, b\r\n".encode("cp1252"),
+    "T9;13.03.2024;14.03.2024;bad;замена редуктора ђѓ\r\n".encode("cp1251"),
+    "\ufeffT9,2024-03-01,2024-03-02,bad,风\n".encode("utf-16-be"),
     "mark\tturbine_id\tstart\tend\treason\ngood\tT9\t2024-03-01\t2024-03-02\tx\n".encode("utf-16"),
 ]
 TYPED = st.text(st.sampled_from('ab ,;|"#=é风'), min_size=1).map(
@@ -120,10 +122,17 @@ def test_a_line_reads_back_and_goes_again_however_the_file_was_saved(tmp_path, s
     before = Workspace(tmp_path).overrides
     repeated_hour = int(datetime(2024, 10, 27, 1, 30, tzinfo=UTC).timestamp())
     new = Override(name, Span(repeated_hour, repeated_hour + 600), "bad", f"manual: {note}".strip())
-    add_override(Workspace(tmp_path), new)
-    assert Workspace(tmp_path).overrides == [*before, new]
-    remove_override(Workspace(tmp_path), new)
+    try:
+        add_override(Workspace(tmp_path), new)
+    except InputError as error:
+        assert "CSV UTF-8" in str(error)
+        assert saved in SAVED[2:4] and not (name + note).isascii()
+    else:
+        assert Workspace(tmp_path).overrides == [*before, new]
+        remove_override(Workspace(tmp_path), new)
     assert Workspace(tmp_path).overrides == before
+    if before and saved.strip(b"\0").endswith(b"\n"):
+        assert (tmp_path / "overrides.csv").read_bytes() == saved
 
 
 def test_the_command_prints_its_address_binds_to_loopback_and_stops(client, tmp_path):
@@ -140,3 +149,19 @@ def test_the_command_prints_its_address_binds_to_loopback_and_stops(client, tmp_
         finally:
             review.send_signal(signal.SIGINT)
         assert (review.communicate()[1], review.returncode) == ("", 0)
+
+
+def test_a_run_that_waited_for_its_turn_does_not_take_back_an_edit(farm):
+    waiting = Workspace.open(farm.root)
+    mark = Mark(**MARK | {"reason": "manual"})
+    make(farm, lambda now: Edit(turbine_ids=["T01"], words="", override=mark.override(now)))
+    run_turbine(waiting, "T01")
+    assert one(farm, "SELECT count(*) FROM cleaned WHERE reason = 'manual'") == 18
+
+
+def test_a_cause_does_not_hide_the_note_of_a_bad_span(farm):
+    with farm.overrides_file.open("a") as file:
+        file.write("T01,2024-02-10,2024-02-10,bad,curtailed: order 7\n")
+        file.write("T01,2024-02-10,2024-02-10,cause,grid\n")
+    catch_up(farm)
+    assert one(farm, "SELECT mode(override_note) FROM cleaned") == "curtailed: order 7; grid"

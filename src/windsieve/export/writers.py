@@ -23,8 +23,8 @@ SLICE_ROWS = 65_536
 EXCEL_ROWS = 1_048_575
 EXCEL_COLUMNS = 16_384
 EXCEL_CELL_CHARS = 32_767
+from windsieve.schema.text import FORMULA
 
-_FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
@@ -120,7 +120,7 @@ def _csv_cells(column: pa.Array) -> pa.Array:
 def _csv_text(text: pa.Array) -> pa.Array:
     """Text as CSV cells. An apostrophe keeps a spreadsheet from running it as a formula."""
     formula = pc.and_not(
-        pc.match_substring_regex(text, _FORMULA), pc.match_substring_regex(text, _NUMBER)
+        pc.match_substring_regex(text, FORMULA), pc.match_substring_regex(text, _NUMBER)
     )
     text = pc.if_else(formula, pc.binary_join_element_wise("'", text, ""), text)
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")

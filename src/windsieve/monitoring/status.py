@@ -174,6 +174,8 @@ def _silence(
 ) -> Iterator[Alert]:
     """Archives are old, so the clock counts only where nightly runs are waiting for files."""
     limit, last = timedelta(hours=workspace.settings.alerts.silent_hours), status.last_reading
+    if run and run.flow == "review":
+        run = latest_run(workspace, status.turbine_id, other_than="review")
     awaited = run is not None and run.flow == "nightly"
     if last is None:
         if newest and not status.stale_days:

@@ -24,15 +24,19 @@ def unexpected_days(
     return _records(days.assign(end_s=days["end_s"] + 1)[days["rows"] > allowed])
 
 
-def incomplete_days(times: "pd.Series[pd.Timestamp]", step_s: int, mostly: float) -> list[Fault]:
-    """The days from the first time to the last on which under `mostly` of the steps have one."""
+def incomplete_days(
+    times: "pd.Series[pd.Timestamp]", due: "pd.Series[pd.Timestamp]", step_s: int, mostly: float
+) -> list[Fault]:
+    """The days, as far as times are `due`, on which under `mostly` of the steps have one."""
     seconds = np.unique(epoch_seconds(times.dropna()))
-    if not len(seconds):
+    extent = np.r_[seconds, epoch_seconds(due.dropna())]
+    if not len(extent):
         return []
-    days = np.arange(seconds[0] // DAY_S, seconds[-1] // DAY_S + 1)
-    start, end = (np.clip(DAY_S * day, seconds[0], seconds[-1] + 1) for day in (days, days + 1))
+    first, last = extent.min(), extent.max()
+    days = np.arange(first // DAY_S, last // DAY_S + 1)
+    start, end = (np.clip(DAY_S * day, first, last + 1) for day in (days, days + 1))
     steps = (end - start) // step_s
-    absent = steps - np.bincount(seconds // DAY_S - days[0])
+    absent = steps - np.bincount(seconds // DAY_S - days[0], minlength=len(days))
     found = pd.DataFrame({"start_s": start, "end_s": end, "rows": absent})
     return _records(found[absent > (1 - mostly) * steps])
 

@@ -37,8 +37,16 @@ class Validation:
         return self.results["expectation"][~self.results["success"]].tolist()
 
 
-def validate(suite: suites.SuiteName, rows: pd.DataFrame, reference: Reference) -> Validation:
-    """Check one turbine's readings against the `raw` suite, or its grid against `cleaned`."""
+def validate(
+    suite: suites.SuiteName,
+    rows: pd.DataFrame,
+    reference: Reference,
+    grid: "pd.Series[pd.Timestamp] | None" = None,
+) -> Validation:
+    """Check one turbine's readings against the `raw` suite, or its grid against `cleaned`.
+
+    Readings are due at the times of `grid`, or else from their first to their last.
+    """
     rows = rows.reset_index(drop=True)
     frame, expectations = suites.build(suite, rows, reference)
     for words, expectation in expectations.items():
@@ -60,8 +68,9 @@ def validate(suite: suites.SuiteName, rows: pd.DataFrame, reference: Reference) 
     def at_fault(words: str) -> list[faults.Fault]:
         mostly = getattr(expectations[words], "mostly", None)
         if mostly is None and reference.clock:  # the only one that is not of single rows
-            step_s = reference.clock.step_s
-            return faults.incomplete_days(rows["timestamp"], step_s, suites.COMPLETE_SHARE)
+            times, step_s = rows["timestamp"], reference.clock.step_s
+            due = times if grid is None else grid
+            return faults.incomplete_days(times, due, step_s, suites.COMPLETE_SHARE)
         places = outcomes[words].result.get("unexpected_index_list", [])
         return faults.unexpected_days(rows["timestamp"], places, mostly or 1)
 

@@ -24,7 +24,7 @@ from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table
 from windsieve.store.workspace import Workspace, slug
 
-#: The scatter has two years of rows, since more would only hide each other and slow the page.
+#: A run's scatter has two years of rows, so that a night does not grow with the archive.
 _SCATTER_DAYS = 731
 
 #: Others may be writing pages, so only a draft this old is known to be a killed process's.
@@ -98,6 +98,7 @@ class _Site:
     ) -> None:
         self._workspace, self._period, self._rebuild = workspace, period, rebuild
         self._folder = folder or workspace.reports
+        self._scatter_days = None if rebuild else _SCATTER_DAYS
         self._script = f"assets/{pages.plotly_name()}"
         self.written: list[Path] = []
         self.failures: list[str] = []
@@ -151,13 +152,13 @@ class _Site:
             found.stamp,
             stored.page_stamp(workspace, turbine_id),
             [str(part) for part in self._period],
-            [pages.design_id(), self._script, self._docs(turbine_id)],
+            [pages.design_id(), self._script, self._docs(turbine_id), self._scatter_days],
         )
         run_stamp = stored.run_stamp(workspace, turbine_id)
         entry = kept
         if entry is None or entry.page_stamp != page_stamp:
             days = cleaned_table(workspace, turbine_id).fingerprints()
-            subject = stored.subject(workspace, turbine_id, self._period, _SCATTER_DAYS, found)
+            subject = stored.subject(workspace, turbine_id, self._period, self._scatter_days, found)
             entry = self._write_page(subject, days, kept.months if kept else {})
             entry.page_stamp = page_stamp
         if entry.run_stamp != run_stamp:
@@ -203,7 +204,8 @@ class _Site:
                 (self._folder / "turbines" / f"{path.stem}.html").unlink(missing_ok=True)
                 shutil.rmtree(self._rows_folder(path.stem), ignore_errors=True)
                 path.unlink()
-        atomic.sweep(self._folder, older_than_s=_DRAFT_S)
+        if self._folder == self._workspace.reports:  # another folder may hold the user's files
+            atomic.sweep(self._folder, older_than_s=_DRAFT_S)
 
     def _docs(self, turbine_id: str) -> str | None:
         docs = f"data_docs/{slug(turbine_id)}.html"

@@ -181,7 +181,7 @@ def add_up(parts: Collection[Totals]) -> Totals:
 def _rating_doubt(reference: Reference | None) -> str | None:
     if not (reference and reference.rating_in_doubt):
         return None
-    return next((note for note in reference.notes if "rated" in note), None)
+    return next((note for note in reference.notes if "does not fit the rated" in note), None)
 
 
 def _days(daily: pd.DataFrame, last: date) -> Days:

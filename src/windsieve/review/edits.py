@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -121,14 +122,17 @@ def _carry_out(workspace: Workspace, edit: Edit, change: Callable[[Workspace], N
     made_before, lost_before = _energy(workspace, spans)
     change(workspace)
     edit.effect = Edit.model_fields["effect"].default
-    _keep(workspace, edit)
-
-    workspace = Workspace.open(workspace.root)
-    edit.effect = Effect(problem=_publish(workspace, names))
-    if was_current and not edit.effect.problem:
-        made, lost = _energy(workspace, spans)
-        edit.effect = Effect(made_kwh=made - made_before, lost_kwh=lost - lost_before)
-    _keep(workspace, edit)
+    try:  # it is saved now, and the page must not be told otherwise
+        _keep(workspace, edit)
+        workspace = Workspace.open(workspace.root)
+        edit.effect = Effect(problem=_publish(workspace, names))
+        if was_current and not edit.effect.problem:
+            made, lost = _energy(workspace, spans)
+            edit.effect = Effect(made_kwh=made - made_before, lost_kwh=lost - lost_before)
+    except (WindsieveError, OSError) as error:
+        edit.effect = Effect(problem=describe(error))
+    with suppress(OSError):
+        _keep(workspace, edit)
     return edit
 
 

@@ -20,12 +20,12 @@ class _Request(BaseModel):
     cause: str = ""
     note: str = Field("", max_length=1000)
 
-    def _words(self) -> str:
+    def _words(self, *, can_have_cause: bool = True) -> str:
         """The cause and the note. A dash keeps the note's first word from passing for a cause."""
         if self.cause and self.cause not in CAUSES:
             raise InputError(f"{self.cause!r} is no cause.")
         note = " ".join(printable(self.note).split())
-        if note and (self.cause or cause_in(note)):
+        if note and (self.cause or (can_have_cause and cause_in(note))):
             return f"{self.cause} - {note}".lstrip()
         return self.cause or note
 
@@ -47,7 +47,8 @@ class Mark(_Request):
         if rows[["wind_speed_ms", "power_kw"]].dropna().empty:
             raise InputError("no row in that span has both wind and power, so none can be marked.")
         # It begins with a code, so no spreadsheet takes it for a formula.
-        words = ": ".join(filter(None, [self.reason, self._words()]))
+        said = self._words(can_have_cause=self.reason in OPERATION_REASONS)
+        words = ": ".join(filter(None, [self.reason, said]))
         return Override(self.turbine_id, span, "good" if self.reason == _HEALTHY else "bad", words)
 
     def _span(self, zone: str) -> Span:

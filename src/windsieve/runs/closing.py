@@ -8,6 +8,7 @@ import pandas as pd
 
 from windsieve.accounts.terms import warranted_curve
 from windsieve.config.fleet import FleetSettings
+from windsieve.config.overrides import Override
 from windsieve.days import Span, epoch_seconds
 from windsieve.digest import digest
 from windsieve.errors import InputError
@@ -148,11 +149,17 @@ def _basis(
         bases[month] = {
             "readings": readings_id(index, span),
             "log": digest(sorted(set(words[touching].to_csv(index=False).splitlines()))),
-            "overrides": digest([(one.span, one.good, one.reason) for one in overrides]),
+            "overrides": digest([_said(one) for one in overrides]),
             **terms,
             "reference": stored.id if stored else "",
         }
     return bases
+
+
+def _said(override: Override) -> tuple[object, ...]:
+    """Months that are closed hold the digest of a good or a bad span in this form."""
+    said = (override.span, override.good, override.reason)
+    return (*said, override.mark) if override.mark == "cause" else said
 
 
 def _terms(settings: FleetSettings, turbine_id: str) -> dict[str, str]:

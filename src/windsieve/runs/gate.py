@@ -1,7 +1,7 @@
 """What stands between cleaned rows and publication: the expectations."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -25,12 +25,13 @@ class Gate:
         self.results = pd.DataFrame()
         self.page = workspace.reports / "data_docs" / f"{slug(record.turbine_id)}.html"
 
-    def validate(
-        self, suite: Literal["raw", "cleaned"], rows: pd.DataFrame, reference: Reference
-    ) -> None:
+    def validate(self, readings: pd.DataFrame, cleaned: pd.DataFrame, reference: Reference) -> None:
         from windsieve import quality
 
-        self._validations.append(quality.validate(suite, rows, reference))
+        self._validations += [
+            quality.validate("raw", readings, reference, grid=cleaned["timestamp"]),
+            quality.validate("cleaned", cleaned, reference),
+        ]
 
     def unmet(self) -> list[str]:
         """The expectations that were not met, each once."""

@@ -46,6 +46,7 @@ def turbine_run(
     A run that only screens stays in `runs` only if it fails or is killed.
     """
     with workspace.turbine_lock(record.turbine_id):
+        workspace = Workspace(workspace.root)  # a person may have edited it during the wait
         conform_turbine(workspace, record.turbine_id)  # a file may be back from an old backup
         run = TurbineRun(workspace, record)
         with recorded(workspace, record, keep=publishes):
@@ -146,8 +147,7 @@ class TurbineRun:
             readings = load_readings(
                 self.workspace, self.turbine_id, chunk.span, measured_only=True
             )
-            self.gate.validate("raw", readings, reference)
-            self.gate.validate("cleaned", chunk.own_rows(), reference)
+            self.gate.validate(readings, chunk.own_rows(), reference)
         self.gate.close([day for chunk in self.chunks for day in chunk.days])
 
     def publish(self) -> None:

@@ -70,10 +70,10 @@ def erase_run(workspace: Workspace, run: Run) -> None:
     _replace(workspace, "runs", run, schema("runs").empty_table())
 
 
-def latest_run(workspace: Workspace, turbine_id: str) -> Run | None:
-    """The turbine's latest run, if it has had one."""
+def latest_run(workspace: Workspace, turbine_id: str, *, other_than: str = "") -> Run | None:
+    """The turbine's latest run, if it has had one of a flow `other_than` that."""
     held = scan_table(workspace, "runs", turbine_id)
-    rows = engine.query_arrow("latest_run", held=held).to_pylist()
+    rows = engine.query_arrow("latest_run", {"other_than": other_than}, held=held).to_pylist()
     return Run(**rows[0]) if rows else None
 
 

@@ -8,6 +8,7 @@ from windsieve.errors import InputError
 from windsieve.readers import limits
 from windsieve.readers.columns.names import ColumnName, parse, plain
 from windsieve.readers.errors import NeedsOptionError
+from windsieve.schema.text import FORMULA
 
 
 @dataclass(frozen=True)
@@ -75,11 +76,11 @@ def note(notes: list[str], key: str) -> str | None:
 
 def escaped(text: str) -> str:
     """Text that no spreadsheet takes for a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    return f"'{text}" if re.match(FORMULA, text) else text
 
 
 def unescaped(text: str) -> str:
     """Text without the guards that exports add for spreadsheets, as in '=A1 or ="007"."""
     if kept := re.fullmatch(r'="(\w+)"', text):
         return kept[1]
-    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+    return text[1:] if text.startswith("'") and re.match(FORMULA, text[1:]) else text

@@ -62,10 +62,14 @@ def check_is_text(lines: list[str]) -> None:
 
 
 def small_text(data: bytes) -> str:
-    """A short file's text, with line feeds. Valid UTF-8 is read as that, with no guess."""
+    """A short file's text, with line feeds."""
+    return b"".join(chunks(io.BytesIO(data), small_encoding(data))).decode()
+
+
+def small_encoding(data: bytes) -> str:
+    """Valid UTF-8 is read as that, with no guess."""
     is_utf8 = b"\0" not in data and data.decode(errors="ignore").encode() == data
-    encoding = "utf-8" if is_utf8 else guess_encoding(io.BytesIO(data))
-    return b"".join(chunks(io.BytesIO(data), encoding)).decode()
+    return "utf-8" if is_utf8 else guess_encoding(io.BytesIO(data))
 
 
 def _sample(file: IO[bytes]) -> bytes:
