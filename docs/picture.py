@@ -32,7 +32,8 @@ def _take(url: str, target: Path) -> None:
         page.evaluate(
             """async () => {
                 const { series, events } = document.querySelector("article");
-                const [worst] = byLoss(events.filter((one) => PALETTE[one.reason].code === "curtailed"));
+                const curtailed = events.filter((one) => PALETTE[one.reason].code === "curtailed");
+                const [worst] = byLoss(curtailed);
                 await series.open(worst.start);
                 await series.select(worst.start, worst.end);
                 document.activeElement.blur();

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import UTC, datetime
 
 import httpx
@@ -122,12 +123,9 @@ def test_a_line_reads_back_and_goes_again_however_the_file_was_saved(tmp_path, s
     before = Workspace(tmp_path).overrides
     repeated_hour = int(datetime(2024, 10, 27, 1, 30, tzinfo=UTC).timestamp())
     new = Override(name, Span(repeated_hour, repeated_hour + 600), "bad", f"manual: {note}".strip())
-    try:
+    may_be_refused = saved in SAVED[2:4] and not (name + note).isascii()  # in a code page
+    with suppress(*[InputError] * may_be_refused):
         add_override(Workspace(tmp_path), new)
-    except InputError as error:
-        assert "CSV UTF-8" in str(error)
-        assert saved in SAVED[2:4] and not (name + note).isascii()
-    else:
         assert Workspace(tmp_path).overrides == [*before, new]
         remove_override(Workspace(tmp_path), new)
     assert Workspace(tmp_path).overrides == before

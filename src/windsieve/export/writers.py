@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 
 from windsieve.days import EXCEL_DAY_OF_1970
 from windsieve.errors import InputError
+from windsieve.schema.text import FORMULA
 
 #: Rows are formatted this many at a time, which bounds the memory that their text takes.
 SLICE_ROWS = 65_536
@@ -23,7 +24,6 @@ SLICE_ROWS = 65_536
 EXCEL_ROWS = 1_048_575
 EXCEL_COLUMNS = 16_384
 EXCEL_CELL_CHARS = 32_767
-from windsieve.schema.text import FORMULA
 
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
