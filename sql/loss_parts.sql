@@ -26,12 +26,18 @@ steps AS (
         own._lasting_error_kwh,
         own._understated_kwh,
         in_events.event_id,
-        in_events.cause,
-        in_events.cause_source,
-        in_events.iec_category,
         in_events.is_stop,
         in_events.is_held_back,
         in_events.error_kwh,
+        in_events.cause_source,
+        -- Overrides that give parts of an event different causes each keep their own steps.
+        CASE
+            WHEN in_events.cause_source = 'override' AND own._cause_source = 'override' THEN own._cause
+            ELSE in_events.cause
+        END AS cause,
+        CASE
+            WHEN NOT (in_events.is_stop AND in_events.cause_source = 'override') THEN in_events.iec_category
+        END AS iec_category,
         coalesce(own.category = 'operation', FALSE) AS operation,
         own.category = 'operation' AND own.reason::VARCHAR <> 'start_stop' AS in_wind,
         CASE WHEN own.power_sound THEN 0 ELSE own.power_clean_kw * own.step_s / 3600 END

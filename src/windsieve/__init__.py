@@ -9,18 +9,21 @@ from typing import TYPE_CHECKING, Any
 from windsieve.errors import InputError, WindsieveError
 
 if TYPE_CHECKING:
-    from windsieve.api import clean, read
+    from windsieve.api import clean, fit, read
     from windsieve.farm.farm import Farm
     from windsieve.farm.farm import open as open
     from windsieve.result import Result
+    from windsieve.saved_reference import Reference
 
 # Without `open`, so that `from windsieve import *` does not hide the built-in one.
-__all__ = ["Farm", "InputError", "Result", "WindsieveError", "clean", "read"]
+__all__ = ["Farm", "InputError", "Reference", "Result", "WindsieveError", "clean", "fit", "read"]
 
 # Loaded on first use, so that the command line starts without pandas.
 _HOMES = {
     "clean": "api",
+    "fit": "api",
     "read": "api",
+    "Reference": "saved_reference",
     "Result": "result",
     "open": "farm.farm",
     "Farm": "farm.farm",

@@ -1,4 +1,4 @@
-"""`windsieve.clean` and `windsieve.read`."""
+"""`windsieve.read`, `windsieve.clean` and `windsieve.fit`."""
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,6 +18,7 @@ from windsieve.findings.unmatched import unmatched
 from windsieve.readers.files import read_files
 from windsieve.readers.known_turbines import TurbineIds
 from windsieve.result import Result
+from windsieve.saved_reference import Reference, fits_for, with_ratings
 
 
 def read(
@@ -61,6 +62,7 @@ def clean(
     modes: Sequence[Mapping[str, Any]] | None = None,
     changes: Sequence[Mapping[str, Any]] | None = None,
     contract: Mapping[str, Any] | None = None,
+    reference: Reference | None = None,
     **settings: Any,
 ) -> Result:
     """Flag, explain and correct the outliers in `frame`, which is not modified.
@@ -72,10 +74,17 @@ def clean(
     `settings_file` is like a workspace's `windsieve.toml`, and `assets` is a table of turbines.
     An argument that is given goes over both, but `modes` and `changes` are added to the file's.
     Where nothing says otherwise, the method is `robust`, the seed 0 and the zone UTC.
+
+    With a `reference` from `fit`, nothing is fitted. It holds the ratings, modes and changes.
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
             f"clean takes a DataFrame, not {type(frame).__name__}. See windsieve.read."
+        )
+    if not isinstance(reference, Reference | None):
+        raise InputError(
+            f"clean: reference takes a Reference, not {type(reference).__name__}. "
+            "See windsieve.Reference.load."
         )
     reading = {name: settings.pop(name) for name in ReadOptions.model_fields if name in settings}
     options = ReadOptions.parse(_given(reading), "clean")
@@ -100,6 +109,7 @@ def clean(
     fleet = readers.load_settings(
         _path(settings_file, "settings_file"), given, _path(assets, "assets")
     )
+    fleet = with_ratings(fleet, reference) if reference else fleet
     readings, description = readers.standardise(
         frame, fleet.reading, TurbineIds(fleet).rated_power_kw
     )
@@ -110,9 +120,22 @@ def clean(
     if log_file := _path(status_log, "status_log"):
         log = readers.read_status_log(log_file, fleet.read_options(log_file.absolute()))
         log = readers.without_aliases(log, fleet)
-    turbines = clean_turbines(readings, fleet, log, named=has_ids)
-    _warn(unmatched(turbines, fleet))
-    return Result(readings, turbines, fleet)
+    saved = fits_for(reference, readings, fleet, named=has_ids) if reference else None
+    turbines = clean_turbines(readings, fleet, log, named=has_ids, saved=saved)
+    if not saved:  # a few days need not meet every declaration
+        _warn(unmatched(turbines, fleet))
+    return Result(readings, turbines, fleet, saved)
+
+
+def fit(frame: pd.DataFrame, **settings: Any) -> Reference:
+    """Learn what is normal for each turbine of `frame`, to clean other rows with later.
+
+    It takes the arguments of `clean`, and is what that would clean `frame` with.
+
+    >>> windsieve.fit(past, rated_power_kw=2050).save("reference.json")
+    >>> windsieve.clean(new_rows, reference=windsieve.Reference.load("reference.json"))
+    """
+    return clean(frame, **settings).reference
 
 
 def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:

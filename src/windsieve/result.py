@@ -1,8 +1,9 @@
 """What `windsieve.clean` returns."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 import pyarrow as pa
@@ -12,10 +13,14 @@ from windsieve.accounts.terms import terms_of
 from windsieve.cleaning import output
 from windsieve.cleaning.counts import conflict_note, disagreeing_hours, log_note, standstill_note
 from windsieve.cleaning.in_memory import CleanedTurbine
+from windsieve.cleaning.saved import SavedFit
 from windsieve.config.fleet import FleetSettings
+from windsieve.errors import InputError
+from windsieve.export.series import Shape, series
 from windsieve.findings.finding import as_frame
 from windsieve.findings.search import search_turbines
 from windsieve.ordering import natural_key
+from windsieve.saved_reference import Reference, of_turbines
 from windsieve.summary import summary_lines
 
 if TYPE_CHECKING:
@@ -26,11 +31,16 @@ class Result:
     """Cleaned rows, and the tables derived from them. Those are worked out when first asked for."""
 
     def __init__(
-        self, readings: pd.DataFrame, turbines: dict[str, CleanedTurbine], settings: FleetSettings
+        self,
+        readings: pd.DataFrame,
+        turbines: dict[str, CleanedTurbine],
+        settings: FleetSettings,
+        saved: Mapping[str, SavedFit] | None = None,
     ) -> None:
         self._readings = readings
         self._turbines = turbines
         self._settings = settings
+        self._saved = saved
         self._terms = terms_of(settings)
         #: One row for each row of the input, in its order.
         self.rows: pd.DataFrame = output.input_rows(readings, turbines)
@@ -74,6 +84,31 @@ class Result:
     def findings(self) -> pd.DataFrame:
         """What lasts or comes back, each with the declaration that would put the accounts right."""
         return as_frame(search_turbines(self._turbines, self._settings))
+
+    @cached_property
+    def reference(self) -> Reference:
+        """What the rows were cleaned with. `clean` can apply it to others."""
+        return (
+            Reference(self._saved) if self._saved else of_turbines(self._turbines, self._settings)
+        )
+
+    def series(self, by: Literal["turbine", "farm"] = "turbine", minutes: int = 60) -> pd.DataFrame:
+        """Means over regular periods, to train a forecast on.
+
+        Where a turbine has no value it is estimated from the others, as `measured_share` shows.
+        So is a turbine of the reference that has no rows.
+        """
+        shape = Shape.parse({"by": by, "minutes": minutes}, "series")
+        references = {name: fit.fitted for name, fit in (self._saved or {}).items()}
+        references |= {name: one.reference for name, one in self._turbines.items()}
+        if not all(one.clock for one in references.values()):
+            raise InputError("a series needs timestamps, and the rows have none. Give --time-col.")
+
+        def rows_of(name: str) -> pd.DataFrame | None:
+            return self._turbines[name].grid if name in self._turbines else None
+
+        scales_kw = {name: one.scale_kw for name, one in references.items()}
+        return pd.concat(series(shape, scales_kw, rows_of, self._settings), ignore_index=True)
 
     @property
     def notes(self) -> dict[str, tuple[str, ...]]:

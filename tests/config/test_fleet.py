@@ -63,7 +63,7 @@ def test_a_mistake_in_the_settings_is_named(tmp_path, text, words):
         ("A,01/02/2024,2024-03-02,bad,x", "day first or month first"),
         ("A,soon,2024-03-02,bad,x", "not like 2024-03-01"),
         ("A,2024-01-03,2024-01-02,bad,x", "not after the start"),
-        ("A,2024-01-01,2024-01-02,ugly,x", "good or bad"),
+        ("A,2024-01-01,2024-01-02,ugly,x", "good, bad or cause"),
     ],
 )
 def test_a_mistake_in_the_overrides_is_named_with_its_line(tmp_path, line, words):
@@ -84,5 +84,5 @@ def test_an_open_quote_does_not_swallow_the_overrides_after_it(tmp_path):
 def test_override_days_are_inclusive_and_in_the_report_zone(tmp_path):
     (tmp_path / "o.csv").write_text("#1,1970-01-02,1970-01-02,Good,fine\n")
     assert load_overrides(tmp_path / "o.csv", "Asia/Tokyo") == [
-        ("#1", (15 * 3600, 39 * 3600), True, "fine")
+        ("#1", (15 * 3600, 39 * 3600), "good", "fine")
     ]

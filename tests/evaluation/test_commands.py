@@ -67,7 +67,7 @@ def test_forecast_writes_both_errors_and_a_plot(run):
 
 def test_forecast_says_how_to_get_pytorch(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
-    assert "[forecast]" in run("evaluate forecast sim.csv --out f.csv", 2)
+    assert "[forecast]" in run("evaluate forecast sim.csv --out f.csv --model network", 2)
 
 
 def test_simulate_adds_faults_to_a_file_that_clean_then_reads(run):
@@ -119,3 +119,13 @@ def test_wrong_usage_is_explained_and_writes_nothing(run, line, words):
     assert words in run(line, 2)
     assert [path.name for path in Path().iterdir()] == ["sim.csv"]
     assert Path("sim.csv").read_bytes() == before
+
+
+def test_forecast_from_a_weather_column_needs_no_pytorch(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    command = "evaluate forecast sim.csv --out f.csv --seeds 1 --task weather"
+    assert "go together" in run(command, 2)
+    assert "no such column" in run(f"{command} --forecast-col nothing", 2)
+    run(f"{command} --forecast-col true_wind_speed_ms")
+    scores = pd.read_csv("f.csv", index_col="method")
+    assert scores["gain"]["persistence"] < scores["gain"]["raw"] == 0

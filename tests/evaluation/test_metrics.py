@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import metrics
 
-from windsieve.evaluation.metrics import Scores, Truth, forecast_errors
+from windsieve.evaluation.metrics import Scores, Truth
 
 
 def mask(text):
@@ -69,9 +69,3 @@ def test_flagging_everything_gives_no_e_rmse_rather_than_a_perfect_one():
     scores = score(mask("xx")).scores()
     assert np.isnan(scores["e_rmse"])
     assert scores["kept"] == 0
-
-
-def test_forecast_errors_leave_out_empty_targets():
-    mae, rmse = forecast_errors(np.array([0.5, 0.1, 9.0]), np.array([0.2, 0.5, np.nan]))
-    assert mae == pytest.approx(0.35)
-    assert rmse == pytest.approx(0.125**0.5)

@@ -104,7 +104,7 @@ def test_a_copy_of_february_has_its_own_expectations_and_leaves_the_live_pages(
 
 def test_a_rating_that_is_far_too_low_is_named_as_the_cause(page, tmp_path):
     workspace = new_workspace(tmp_path)
-    ingest(workspace, save(scada(30), workspace.inbox / "1.csv"))
+    ingest(workspace, save(scada(60), workspace.inbox / "1.csv"))
     workspace = edit_settings(workspace, "rated_power_kw = 2000", "rated_power_kw = 200")
     catch_up(workspace)
     refresh_reports(workspace)
@@ -138,6 +138,6 @@ def test_a_gap_stays_at_fault_when_the_days_at_its_edge_are_redone(tmp_path):
     workspace, rows = new_workspace(tmp_path), scada(80, start="2024-02-01")
     save(rows.drop(between(rows, "2024-03-01", "2024-03-21").index), workspace.inbox / "1.csv")
     catch_up(workspace, gate=True)
-    save(between(rows, "2024-02-28", "2024-02-29").assign(power_kw=1.0), workspace.inbox / "2.csv")
-    assert date(2024, 3, 1) < catch_up(workspace, gate=True)["T1"].last_day < date(2024, 3, 20)
+    save(between(rows, "2024-02-29", "2024-03-01").assign(power_kw=1.0), workspace.inbox / "2.csv")
+    assert date(2024, 3, 1) <= catch_up(workspace, gate=True)["T1"].last_day < date(2024, 3, 20)
     assert standing_expectations(workspace, "T1")["failed_days"].max() == 20

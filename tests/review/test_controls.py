@@ -66,6 +66,7 @@ def test_a_span_is_marked_bad_with_a_cause_from_the_keyboard(opened, farm):
         "T01,2024-02-12 10:00:00+01:00,2024-02-12 10:30:00+01:00,bad,derated: maintenance - blades"
     )
     assert farm.overrides_file.read_text().splitlines()[-1] == line
+    assert "Marked as derated for 30 min. Made" in named(page, "why").inner_text()
     assert "Maintenance, by an override" in named(page, "why").inner_text()
 
 
@@ -74,7 +75,10 @@ def test_an_events_cause_is_set_and_no_flag_or_energy_moves(opened, farm):
     form = page.locator("form[data-name=cause]")
     form.locator("select").select_option("grid")
     form.get_by_label("Note").fill("order 118")
-    assert "No energy changed" in done(page, form.get_by_role("button"))
+    said = done(page, form.get_by_role("button"))
+    moved_kwh = one(farm, "SELECT sum(lost_energy_kwh) FROM losses WHERE cause = 'grid'")
+    assert f"{moved_kwh / 1000:.2f} MWh of the loss went to another cause" in said
+    assert "Energy lost" not in said
     assert one(farm, CAUSE) == "grid"
     assert "cause: grid - order 118" in named(page, "why").inner_text()
     assert published(farm).drop(columns="override_note").equals(before)

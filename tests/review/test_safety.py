@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests import stories
-from tests.workspaces import catch_up, dated, new_workspace, one, run_turbine, save
+from tests.workspaces import catch_up, dated, new_workspace, one, run_turbine, save, sql
 from windsieve.config.overrides import Override
 from windsieve.days import Span
 from windsieve.errors import InputError
@@ -162,4 +162,15 @@ def test_a_cause_does_not_hide_the_note_of_a_bad_span(farm):
         file.write("T01,2024-02-10,2024-02-10,bad,curtailed: order 7\n")
         file.write("T01,2024-02-10,2024-02-10,cause,grid\n")
     catch_up(farm)
-    assert one(farm, "SELECT mode(override_note) FROM cleaned") == "curtailed: order 7; grid"
+    assert one(farm, "SELECT mode(override_note) FROM cleaned") == "curtailed: order 7; cause: grid"
+
+
+def test_parts_of_an_event_keep_the_causes_that_they_are_given(farm):
+    with farm.overrides_file.open("a") as file:
+        file.write("T01,2024-02-12 00:00,2024-02-12 05:00,bad,stopped: fault\n")
+        file.write("T01,2024-02-12 03:00,2024-02-12 05:00,cause,grid\n")
+    catch_up(farm)
+    hours = (
+        "SELECT cause, hours_stopped + hours_reduced FROM losses WHERE cause_source = 'override'"
+    )
+    assert dict(sql(farm, hours).to_numpy()) == pytest.approx({"fault": 3, "grid": 2})

@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from tests.reports.test_browser import CHROMIUM, QUIET
+from tests.browsing import CHROMIUM, QUIET
 from tests.statement.conftest import FARM, FIRST
 from tests.workspaces import add_settings, catch_up, cli, edit_settings, one, sql
 from windsieve.monitoring.notices import unsent_notices

@@ -14,6 +14,7 @@ from windsieve.cleaning.conditions import curve_wind_ms, density_factor, expecte
 from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from_power
 from windsieve.cleaning.flags import column, flag, has_reason, time_s, unflagged, with_columns
 from windsieve.cleaning.inputs import Inputs
+from windsieve.cleaning.logged_stops import stopped_share
 from windsieve.cleaning.modes.stage import taken_by_mode
 from windsieve.cleaning.neighbours.hints import Hints
 from windsieve.cleaning.neighbours.standstill import standing
@@ -106,6 +107,7 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         category=categories.take(np.where(healthy, -1, operation), allow_fill=True),
         wind_speed_clean_ms=clean_wind,
         power_clean_kw=clean_power,
+        power_actual_kw=np.where(power_sound, measured_power, _made_kw(rows, clean_power)),
         expected_power_kw=expected_power_kw(rows, reference, clean_wind),
         correction=_labels(used, healthy),
         lost_energy_kwh=np.where(operation, lost_kwh, 0.0),
@@ -115,6 +117,12 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         wind_speed_normalised_ms=clean_wind * density_factor(rows, reference.usual_air),
         **error_columns(rows, reference, clean_wind, errors, reads_low),
     )
+
+
+def _made_kw(rows: pd.DataFrame, clean_kw: Floats) -> Floats:
+    """For a row whose meter is not believed: normal power, but none while a stop is logged."""
+    running = 1 - stopped_share(rows)
+    return np.where(running > 0, running * clean_kw, 0.0)
 
 
 def _with_hidden_stops(rows: pd.DataFrame, reference: Reference) -> tuple[pd.DataFrame, Hints]:

@@ -20,6 +20,8 @@ _FAR_DAYS = 240
 _SILENCE_FOR_A_DAY = 100
 #: Readings that come this soon after their time are dated by a clock that is right.
 _FRESH_DAYS = 30
+#: A clock that was reset shows a time further than this before the fit.
+_BEFORE_FIT_S = 10 * 365 * DAY_S
 
 
 def in_future(times: "pd.Series[pd.Timestamp]", now: datetime) -> Mask:
@@ -67,6 +69,11 @@ def far_or_future(times: "pd.Series[pd.Timestamp]", now: datetime) -> Mask:
     future = in_future(times, now)
     days = pd.unique(epoch_seconds(times)[~future] // DAY_S)
     return future | ~believed_span(days, lambda span: is_fresh(span, now)).holds(times)
+
+
+def far_from_fit(times: "pd.Series[pd.Timestamp]", window: Span, now: datetime) -> Mask:
+    """The same where a saved reference is applied, so that no other row has a say."""
+    return in_future(times, now) | (epoch_seconds(times) < window.start - _BEFORE_FIT_S)
 
 
 def held_aside_words(times: "pd.Series[pd.Timestamp]") -> str:

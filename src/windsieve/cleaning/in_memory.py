@@ -15,7 +15,7 @@ from windsieve import derived, engine, memory
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.changes import in_true_time
 from windsieve.cleaning.eras import PlannedFit, fit_eras, plan_fits
-from windsieve.cleaning.far_times import far_or_future, held_aside_words
+from windsieve.cleaning.far_times import far_from_fit, far_or_future, held_aside_words
 from windsieve.cleaning.fitting import days_of, extent, fit_reference
 from windsieve.cleaning.flags import with_columns
 from windsieve.cleaning.inputs import Inputs
@@ -26,6 +26,7 @@ from windsieve.cleaning.neighbours.candidates import candidates, settled
 from windsieve.cleaning.neighbours.comparison import SHARED
 from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood, fit_neighbourhoods
 from windsieve.cleaning.reference import Reference
+from windsieve.cleaning.saved import SavedFit
 from windsieve.cleaning.stages import FINISHING, SCREENING, apply_stages
 from windsieve.cleaning.status_log import logs_by_turbine
 from windsieve.config.declarations import Mode
@@ -56,9 +57,14 @@ class CleanedTurbine:
     """For each row of the grid, the position of its reading. -1 for a gap."""
     conflicts: int
     """How many steps have readings that differ."""
-    neighbours: tuple[str, ...]
+    neighbourhood: Neighbourhood
     log_notes: tuple[str, ...] = ()
     """How many of the status log's entries were used, if there is a log."""
+
+    @property
+    def neighbours(self) -> tuple[str, ...]:
+        """Those of its neighbourhood."""
+        return self.neighbourhood.turbine_ids
 
     @property
     def public_grid(self) -> pd.DataFrame:
@@ -98,11 +104,13 @@ def clean_turbines(
     *,
     named: bool = False,
     asked: bool = True,
+    saved: Mapping[str, SavedFit] | None = None,
 ) -> dict[str, CleanedTurbine]:
     """Clean each turbine of a standard frame, leaving out rows with no turbine or usable time.
 
     `named` says that a column of the input named the turbines. `asked` says that the user gave the
-    log, which did not just lie beside the readings.
+    log, which did not just lie beside the readings. With what was `saved` of each turbine, nothing
+    is fitted.
     """
     if readings.empty:
         raise InputError("there are no rows to clean")
@@ -115,25 +123,30 @@ def clean_turbines(
     own = {
         name: in_true_time(
             readings if len(positions) == len(readings) else readings.take(positions),
-            settings.declared(name),
+            saved[name].fitted.declared if saved else settings.declared(name),
         )
         for name, positions in groups.items()
     }
 
     @cache
     def at_limit(mode: Mode, names: tuple[str, ...]) -> Indices:
-        return periods_at_limit(mode, [own[name] for name in names])
+        return periods_at_limit(mode, [own[name] for name in names if name in own])
 
     screened = {}
     for name in own:
-        limits = sharing_limits(settings, name, own.keys)
+        fit = saved[name] if saved else None
+        limits = dict(fit.limits) if fit else sharing_limits(settings, name, own.keys)
         limited = {mode: at_limit(mode, names) for mode, names in limits.items()}
-        screened[name] = _screen(name, own[name], settings, logs.get(name), limited)
-    nearby = candidates(screened, settings)
-    cleaned = {
-        name: _finish(name, turbine, {other: screened[other].rows for other in nearby[name]})
-        for name, turbine in screened.items()
-    }
+        screened[name] = _screen(name, own[name], settings, logs.get(name), limited, fit)
+    nearby, cleaned = candidates(screened, settings), {}
+    rows = {name: turbine.rows for name, turbine in screened.items()}
+    for name, turbine in screened.items():
+        near = (
+            saved[name].neighbourhood
+            if saved
+            else _neighbourhood(name, turbine, {other: rows[other] for other in nearby[name]})
+        )
+        cleaned[name] = _finish(name, turbine, near, rows)
     if log is not None:
         for name, turbine in cleaned.items():
             causes = settings.accounts(name).log_causes
@@ -156,12 +169,33 @@ def _screen(
     fleet: FleetSettings,
     log: pd.DataFrame | None,
     limited: Limited,
+    saved: SavedFit | None,
 ) -> _Screened:
-    settings, declared = fleet.cleaning(turbine_id), fleet.declared(turbine_id)
     if log is not None:
         log = with_mapped_causes(log, fleet.accounts(turbine_id).log_causes)
     timed = readings["timestamp"].notna()
     notes: list[str] = []
+    if timed.any():
+        readings = readings if timed.all() else readings[timed]
+        if not fleet.reading.admit_far_times:
+            readings, notes = _believed(turbine_id, readings, saved.window if saved else None)
+    reference, window = (
+        (saved.fitted, saved.window) if saved else _fit(turbine_id, readings, fleet, log, limited)
+    )
+    inputs = Inputs(reduce(Reference.noting, notes, reference), log=log, limited=limited)
+    return _Screened(readings, window, inputs, apply_stages(SCREENING, readings, inputs))
+
+
+def _fit(
+    turbine_id: str,
+    readings: pd.DataFrame,
+    fleet: FleetSettings,
+    log: pd.DataFrame | None,
+    limited: Limited,
+) -> tuple[Reference, Span | None]:
+    settings, declared = fleet.cleaning(turbine_id), fleet.declared(turbine_id)
+    if readings["timestamp"].hasnans:
+        return fit_reference(readings, None, settings, log, (), declared, limited), None
 
     def fit(one: PlannedFit) -> Reference:
         for_modes = one.for_modes(extent(readings), declared)
@@ -169,23 +203,17 @@ def _screen(
             readings, one.window, one.settings, log, (), declared, limited, for_modes
         )
 
-    if timed.any():
-        readings = readings if timed.all() else readings[timed]
-        if not fleet.reading.admit_far_times:
-            readings, notes = _believed(turbine_id, readings)
-        zone = fleet.report_timezone
-        planned = plan_fits(extent(readings), days_of(readings), settings, zone, declared)
-        reference, window = fit_eras(planned, fit), planned[-1].window
-    else:
-        window = None
-        reference = fit_reference(readings, None, settings, log, (), declared, limited)
-    inputs = Inputs(reduce(Reference.noting, notes, reference), log=log, limited=limited)
-    return _Screened(readings, window, inputs, apply_stages(SCREENING, readings, inputs))
+    zone = fleet.report_timezone
+    planned = plan_fits(extent(readings), days_of(readings), settings, zone, declared)
+    return fit_eras(planned, fit), planned[-1].window
 
 
-def _believed(turbine_id: str, readings: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _believed(
+    turbine_id: str, readings: pd.DataFrame, fitted_on: Span | None
+) -> tuple[pd.DataFrame, list[str]]:
     """The readings whose times are believed, and a note of any others."""
-    far = far_or_future(readings["timestamp"], datetime.now(UTC))
+    times, now = readings["timestamp"], datetime.now(UTC)
+    far = far_from_fit(times, fitted_on, now) if fitted_on else far_or_future(times, now)
     if not far.any():
         return readings, []
     words = (
@@ -197,10 +225,16 @@ def _believed(turbine_id: str, readings: pd.DataFrame) -> tuple[pd.DataFrame, li
 
 
 def _finish(
-    turbine_id: str, turbine: _Screened, others: Mapping[str, pd.DataFrame]
+    turbine_id: str,
+    turbine: _Screened,
+    neighbourhood: Neighbourhood,
+    screened: Mapping[str, pd.DataFrame],
 ) -> CleanedTurbine:
-    neighbourhood = _neighbourhood(turbine_id, turbine, others)
-    inputs = replace(turbine.inputs, neighbourhood=neighbourhood, screened_rows=others.__getitem__)
+    def rows_of(name: str) -> pd.DataFrame:
+        """A neighbour of a saved fit may have no rows."""
+        return screened.get(name, turbine.rows[:0])
+
+    inputs = replace(turbine.inputs, neighbourhood=neighbourhood, screened_rows=rows_of)
     rows = apply_stages(FINISHING, turbine.rows, inputs)
     names = pd.array([turbine_id], TEXT).take(np.zeros(len(rows), np.intp))
     rows = with_columns(rows, turbine_id=names)
@@ -213,7 +247,7 @@ def _finish(
         log=inputs.log,
         held_reading=rows["reading"].to_numpy(),
         conflicts=int(rows["conflict"].sum()),
-        neighbours=tuple(neighbourhood.turbine_ids),
+        neighbourhood=neighbourhood,
     )
 
 

@@ -7,8 +7,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from windsieve.arrays import Indices, Seconds
+from windsieve.arrays import Floats, Indices, Seconds
+from windsieve.cleaning.flags import column
 from windsieve.cleaning.log_causes import cause_in_log
 from windsieve.days import epoch_seconds
 from windsieve.schema.columns import LOGGED_STOPS
@@ -53,6 +55,14 @@ def logged_stops(
     offsets = np.searchsorted(step_of, np.arange(len(starts) + 1)).astype(np.int32)
     lists = pa.ListArray.from_arrays(offsets, values, mask=pa.array(np.diff(offsets) == 0))
     return pd.arrays.ArrowExtensionArray(lists)
+
+
+def stopped_share(rows: pd.DataFrame) -> Floats:
+    """How much of each step the logged stops cover."""
+    stops = pa.array(rows["_logged_stops"], LOGGED_STOPS)
+    seconds = np.asarray(pc.struct_field(pc.list_flatten(stops), "seconds"))
+    total = np.bincount(pc.list_parent_indices(stops), seconds, len(rows))
+    return np.where(total > 0, total / column(rows, "step_s"), 0)
 
 
 def _explained(stops: pd.DataFrame) -> pd.DataFrame:

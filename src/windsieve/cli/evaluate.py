@@ -1,6 +1,7 @@
 """The commands that test the methods: `evaluate compare|sweep|forecast` and `simulate`."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +18,9 @@ if TYPE_CHECKING:
 
     from windsieve.config.fleet import FleetSettings
     from windsieve.evaluation.cases import Case
+    from windsieve.evaluation.forecast.scores import Model
 
+_STEPS = 1500
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
 #: The options of `simulate` that a file leaves no room for.
 _FLEET_SHAPE = ("days", "turbines", "start", "step_minutes")
@@ -76,26 +79,69 @@ def sweep(**given: Any) -> None:
     "--seeds", type=click.IntRange(1), default=3, show_default=True, help="Runs to average."
 )
 @click.option(
-    "--steps", type=click.IntRange(1), default=1500, show_default=True, help="Batches to train on."
+    "--task",
+    "task_name",
+    type=click.Choice(["paper", "hour", "weather"]),
+    help="Three days with their wind known (the default), an hour ahead, or a day ahead.",
 )
-def forecast(seeds: int, steps: int, **given: Any) -> None:
-    """Train a three-day forecast on each method's corrected series.
+@click.option("--forecast-col", metavar="NAME", help="The forecast wind, for --task weather.")
+@click.option(
+    "--model",
+    type=click.Choice(["boosting", "network"]),
+    help="By default boosting. The paper's network needs PyTorch.",
+)
+@click.option(
+    "--steps", type=click.IntRange(1), help=f"Batches to train the network on. Default {_STEPS}."
+)
+def forecast(
+    seeds: int,
+    task_name: str | None,
+    forecast_col: str | None,
+    model: str | None,
+    steps: int | None,
+    **given: Any,
+) -> None:
+    """Train a forecast on what each method makes of the file, and score all on the same rows.
 
     Training ends with --fit-end, or after four fifths of the readings. The rest is the test.
     """
-    if find_spec("torch") is None:
-        raise InputError(
-            "the forecast needs PyTorch. In the checkout, run: pip install '.[forecast]'"
-        )
-    from windsieve.evaluation import forecast, plots
+    from windsieve.evaluation import plots
+    from windsieve.evaluation.forecast import scores, targets, tasks
 
+    task = tasks.TASKS[task_name or ("weather" if forecast_col else "paper")]
+    if (task.name == "weather") != bool(forecast_col):
+        raise click.UsageError("--task weather and --forecast-col go together.")
+    forecaster = _forecaster(model or ("network" if steps else "boosting"), steps, task.name)
     readings, log, settings = _inputs(given)
-    settings = forecast.with_training_days(readings, settings)
+    task = tasks.with_forecast_wind(task, readings, forecast_col) if forecast_col else task
+    settings = tasks.with_training_days(readings, settings)
     click.echo(f"Training ends with {settings.defaults.fit_end}")
     first = settings.defaults.seed
-    cases = _cases(readings, log, settings, given)
-    table = forecast.forecast(cases, range(first, first + seeds), steps)
-    _write(table, plots.forecast_bars(table), given)
+    cases = _cases(readings, log, settings, given, pitch_as_witness=True)
+    witnesses = {targets.healthy_rows(case)[0] for case in cases}
+    click.echo(
+        f"The common rows are those that are healthy by the {' or '.join(sorted(witnesses))}"
+    )
+    table = scores.forecast(cases, task, range(first, first + seeds), forecaster)
+    _write(table, plots.forecast_bars(table, task.title), given)
+
+
+def _forecaster(model: str, steps: int | None, task: str) -> "Model":
+    from windsieve.evaluation.forecast.boosting import boosting
+
+    if model == "boosting":
+        if steps:
+            raise click.UsageError("--steps is for --model network.")
+        return boosting
+    if task == "hour":
+        raise click.UsageError("the network needs the horizon's wind, which --task hour lacks.")
+    if find_spec("torch") is None:
+        raise InputError(
+            "the network needs PyTorch. In the checkout, run: pip install '.[forecast]'"
+        )
+    from windsieve.evaluation.forecast.network import network
+
+    return partial(network, steps=steps or _STEPS)
 
 
 @click.command()
@@ -196,11 +242,13 @@ def _cases(
     log: "pd.DataFrame | None",
     settings: "FleetSettings",
     given: dict[str, Any],
+    *,
+    pitch_as_witness: bool = False,
 ) -> list["Case"]:
     from windsieve.evaluation.cases import prepare
 
     try:
-        cases = prepare(readings, settings, given["labels"], log)
+        cases = prepare(readings, settings, given["labels"], log, pitch_as_witness=pitch_as_witness)
     except InputError as error:
         raise InputError(f"{given['path']}: {error}") from None
     for case in cases:

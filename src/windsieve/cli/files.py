@@ -12,13 +12,15 @@ from windsieve.cli import options
 from windsieve.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from windsieve.config.fleet import FleetSettings
     from windsieve.findings.finding import Finding
     from windsieve.readers import Description
     from windsieve.readers.files import FileSet
 
 #: The tables of `Result` that an option of the same name writes.
-_TABLES = ("events", "losses", "monthly", "curves")
+_TABLES = ("events", "losses", "monthly", "curves", "series")
 
 
 @click.command()
@@ -34,6 +36,15 @@ _TABLES = ("events", "losses", "monthly", "curves")
     "--accept-findings", is_flag=True, help="Clean again, with what the findings declare."
 )
 @click.option("--regular-grid", is_flag=True, help="One row for each time step, not each line.")
+@click.option("--series", type=options.FILE, help="Also write a series to train a forecast on.")
+@options.series
+@click.option("--save-reference", type=options.FILE, help="Also write what was fitted, as JSON.")
+@click.option(
+    "--reference",
+    "reference_file",
+    type=options.EXISTING_FILE,
+    help="Fit nothing, and apply what --save-reference wrote.",
+)
 @options.settings_file
 @options.assets
 @options.cleaning
@@ -46,6 +57,8 @@ def clean(
     findings: Path | None,
     accept_findings: bool,
     regular_grid: bool,
+    save_reference: Path | None,
+    reference_file: Path | None,
     settings_file: Path | None,
     assets: Path | None,
     status_log: Path | None,
@@ -61,39 +74,46 @@ def clean(
     from windsieve.findings.search import can_be_searched, search_turbines
     from windsieve.findings.unmatched import unmatched
     from windsieve.result import Result
+    from windsieve.saved_reference import Reference, fits_for, with_ratings
 
+    if reference_file and accept_findings:
+        raise click.UsageError(
+            "--accept-findings fits again. Give it with --save-reference instead."
+        )
+    shape = options.series_shape(given, bool(given["series"]))
     tables = {name: path for name in _TABLES if (path := given.pop(name))}
     outputs = [path for path in (out, *tables.values(), findings) if path]
     settings = readers.load_settings(settings_file, options.fleet_settings(given), assets)
+    reference = Reference.load(reference_file) if reference_file else None
+    settings = with_ratings(settings, reference) if reference else settings
     terms_of(settings)  # refuses a wrong curve before the work is done
     described_in = [settings_file, settings_file and readers.asset_table_of(settings_file)]
-    described_in += settings.files()
+    described_in += [*settings.files(), reference_file]
     no_readings = {path.resolve() for path in described_in if path}
     files = [path for path in readers.expand(paths) if path.resolve() not in no_readings]
-    refuse_overwriting([*files, status_log, *described_in], [*outputs, report])
+    refuse_overwriting([*files, status_log, *described_in], [*outputs, save_reference, report])
     for target in outputs:
         writers.check_target(target)
-    log = None
-    if status_log:
-        log = readers.read_status_log(status_log, settings.read_options(status_log.absolute()))
-        log = readers.without_aliases(log, settings)
-    read = read_files(files, settings)
+    read, log = _read_with_log(files, status_log, settings)
     readings = read.readings
-    if not status_log:
-        log = readers.logs_in(list(read.descriptions), settings)
     named = any(one.has_turbine_column for one in read.descriptions.values())
     cleaned = partial(clean_turbines, readings, log=log, named=named, asked=bool(status_log))
     _warn(readers.unlisted_warnings(readings, settings))
-    turbines = cleaned(settings)
-    _warn(unmatched(turbines, settings))
+    saved = fits_for(reference, readings, settings, named=named) if reference else None
+    turbines = cleaned(settings, saved=saved)
+    _warn([] if saved else unmatched(turbines, settings))
     if accept_findings:
         turbines, settings, found = with_all_accepted(turbines, settings, cleaned)
-    result = Result(readings, turbines, settings)
+    result = Result(readings, turbines, settings, saved)
     click.echo(repr(result))
 
     writers.write_table([result.grid if regular_grid else result.rows], out)
     for name, path in tables.items():
-        writers.write_table([getattr(result, name)], path)
+        is_series = name == "series"
+        table = result.series(shape.by, shape.minutes) if is_series else getattr(result, name)
+        writers.write_table([table], path)
+    if save_reference:
+        result.reference.save(save_reference)
     if not accept_findings:  # only now, so that a search that fails costs no rows
         found = search_turbines(turbines, settings)
     _say_found(found, any(can_be_searched(one.reference, one.grid) for one in turbines.values()))
@@ -103,7 +123,9 @@ def clean(
         from windsieve.reports import write_report
 
         write_report(turbines, settings.report_timezone, report, found)
-    click.echo("Wrote " + ", ".join(str(path) for path in (*outputs, report) if path))
+    click.echo(
+        "Wrote " + ", ".join(str(path) for path in (*outputs, save_reference, report) if path)
+    )
     if read.refused:
         sys.exit(InputError.exit_status)
 
@@ -121,6 +143,19 @@ def inspect(path: Path, **given: Any) -> None:
         path, settings.reading, settings.rated_power_kw, lambda _: None
     )
     click.echo("\n".join(description.lines()))
+
+
+def _read_with_log(
+    files: Sequence[Path], status_log: Path | None, settings: "FleetSettings"
+) -> tuple["FileSet", "pd.DataFrame | None"]:
+    """The log that is named, or else any that lies among the files."""
+    from windsieve import readers
+
+    if not status_log:
+        read = read_files(files, settings)
+        return read, readers.logs_in(list(read.descriptions), settings)
+    log = readers.read_status_log(status_log, settings.read_options(status_log.absolute()))
+    return read_files(files, settings), readers.without_aliases(log, settings)
 
 
 def _warn(warnings: Iterable[str]) -> None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from windsieve.config.base import Model
     from windsieve.config.fleet import FleetSettings
     from windsieve.config.reading import ReadOptions
+    from windsieve.export.series import Shape
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _Model = TypeVar("_Model", bound="Model")
@@ -78,6 +79,10 @@ assets = click.option(
 )
 allow_changes = click.option(
     "--allow-changes", is_flag=True, help="Publish what the guard held back."
+)
+series = _together(
+    click.option("--series-by", "by", type=_choice("turbine", "farm"), help="By default turbine."),
+    click.option("--series-minutes", "minutes", type=int, metavar="N", help="By default 60."),
 )
 rated_power = click.option(
     "--rated-power", "rated_power_kw", type=float, metavar="KW", help="Nameplate power."
@@ -159,6 +164,16 @@ def read_options(given: Mapping[str, Any]) -> "ReadOptions":
     from windsieve.config.reading import ReadOptions
 
     return _parse(ReadOptions, given)
+
+
+def series_shape(given: Mapping[str, Any], is_wanted: bool) -> "Shape":
+    """The `series` options that were given."""
+    from windsieve.export.series import Shape
+
+    shape = _parse(Shape, given)
+    if shape.model_fields_set and not is_wanted:
+        raise click.UsageError("--series-by and --series-minutes are for a series.")
+    return shape
 
 
 def fleet_settings(given: Mapping[str, Any]) -> "FleetSettings":

@@ -75,7 +75,7 @@ def forget(name: str, folder: Path, all_versions: bool) -> None:
 
 
 @click.command()
-@click.argument("table", metavar="TABLE", type=click.Choice(TABLES))
+@click.argument("table", metavar="TABLE", type=click.Choice([*TABLES, "series"]))
 @options.workspace
 @options.out
 @options.turbine
@@ -86,6 +86,7 @@ def forget(name: str, folder: Path, all_versions: bool) -> None:
     type=click.Choice(["openoa", "flasc"]),
     help="Write `cleaned` with that tool's column names.",
 )
+@options.series
 def export(
     table: str,
     folder: Path,
@@ -94,11 +95,12 @@ def export(
     start: date | None,
     end: date | None,
     layout: str | None,
+    **given: Any,
 ) -> None:
     """Write a table to a file.
 
     TABLE is one of files, readings, cleaned, events, power_curves, daily, monthly, farm_monthly,
-    losses, closed_months, quality, runs, status_log and findings.
+    losses, closed_months, quality, runs, status_log, findings and series.
     """
     from windsieve.export import writers
     from windsieve.export.selection import Selection
@@ -107,12 +109,14 @@ def export(
 
     if layout and table != "cleaned":
         raise click.UsageError("--format is for the table cleaned.")
+    shape = options.series_shape(given, table == "series")
     workspace = Workspace.open(folder)
     writers.check_target(out)
     refuse_overwriting(workspace.users_files(), [out])
     selection = Selection(workspace, turbine, start, end)
     if layout == "flasc":
         click.echo("\n".join(f"{n:03d} is {name}" for n, name in enumerate(selection.turbines)))
-    rows = writers.write_table(selection.batches(table, layout), out)
+    batches = selection.series(shape) if table == "series" else selection.batches(table, layout)
+    rows = writers.write_table(batches, out)
     click.echo(f"Wrote {rows:,} rows to {out}")
     refuse_missing_files(workspace, selection.turbines)

@@ -34,6 +34,8 @@ class Case:
     robust_seconds: float
     truth: Truth
     """For each of the readings."""
+    withheld_pitch: Floats | None = None
+    """The pitch of each reading, if that is a witness, and so no method has seen it."""
 
     @property
     def readings(self) -> pd.DataFrame:
@@ -104,6 +106,15 @@ class Case:
         rows[self.robust.slot[marked & self.robust.stands]] = True
         return rows
 
+    def on_grid_values(self, values: Floats) -> Floats:
+        """Values of the readings as values on the grid."""
+        return np.append(values, np.nan)[self.robust.held_reading]
+
+    def channel(self, name: str) -> Floats:
+        """Any column of the readings, as numbers on the grid."""
+        numbers = pd.to_numeric(self.readings[name], errors="coerce")
+        return self.on_grid_values(numbers.to_numpy(float, na_value=np.nan))
+
     def score(self, flagged_readings: Mask) -> Scores:
         """Score a method's flags."""
         wind, power = column(self.readings, "wind_speed_ms"), column(self.readings, "power_kw")
@@ -115,14 +126,22 @@ def prepare(
     settings: FleetSettings,
     labels: str | None = None,
     log: pd.DataFrame | None = None,
+    *,
+    pitch_as_witness: bool = False,
 ) -> list[Case]:
-    """A case for each turbine. No method sees the `labels` column or the `log`."""
+    """A case for each turbine. No method sees the `labels` column or the `log`.
+
+    With neither of those, and `pitch_as_witness`, none sees the pitch.
+    """
     readings = readings.reset_index(drop=True)
     outlier, normal = (
         read_labels(readings, labels) if labels else np.zeros((2, len(readings)), bool)
     )
     # The reader takes a column of labels for the turbine's status if it is named like one.
     blind = readings.drop(columns="status", errors="ignore") if labels else readings
+    pitch = None
+    if pitch_as_witness and not labels and log is None and "pitch_deg" in readings:
+        pitch, blind = column(readings, "pitch_deg"), blind.drop(columns="pitch_deg")
     defaults = settings.defaults.model_copy(update={"method": "robust"})
     began = time.process_time()
     turbines = clean_turbines(blind, settings.model_copy(update={"defaults": defaults}))
@@ -132,7 +151,8 @@ def prepare(
     for name, turbine in turbines.items():
         own = turbine.readings.index
         truth = Truth(outlier[own], normal[own], _logged(turbine, logs.get(name)))
-        cases.append(Case(name, turbine, seconds, truth))
+        own_pitch = None if pitch is None or np.isnan(pitch[own]).all() else pitch[own]
+        cases.append(Case(name, turbine, seconds, truth, own_pitch))
         _refuse_too_few(cases[-1])
     if log is not None and not any(case.truth.logged.any() for case in cases):
         raise InputError(

@@ -19,6 +19,9 @@ FOLDS = 5
 TITLES = {
     "raw": "Raw data",
     "robust": "Robust (the default)",
+    "robust_healthy": "Robust, healthy rows alone",
+    "robust_actual": "Robust, sound readings alone",
+    "persistence": "Persistence",
     "paper": "The paper's method",
     "lof": "LOF",
     "quartile_dbscan": "Quartile-DBSCAN",

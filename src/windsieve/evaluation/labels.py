@@ -21,7 +21,13 @@ def read_labels(readings: pd.DataFrame, name: str) -> tuple[Mask, Mask]:
     An empty label is unscored, unless no label is a word for normal: a column of causes leaves
     its normal rows empty.
     """
-    words = readings[_column(readings, name)].astype(TEXT).fillna("").str.strip().str.lower()
+    words = (
+        readings[other_column(readings, name, "--labels")]
+        .astype(TEXT)
+        .fillna("")
+        .str.strip()
+        .str.lower()
+    )
     normal = words.isin(_NORMAL_WORDS)
     if not normal.any():
         normal = words == ""
@@ -35,7 +41,7 @@ def read_labels(readings: pd.DataFrame, name: str) -> tuple[Mask, Mask]:
     return outlier.to_numpy(bool), normal.to_numpy(bool)
 
 
-def _column(readings: pd.DataFrame, name: str) -> str:
+def other_column(readings: pd.DataFrame, name: str, option: str) -> str:
     """The reader renames a known channel, and a column named like one of the cleaned rows'."""
     others = [str(column) for column in readings if column not in _NOT_LABELS]
     for spelling in (f"{name}_input", name, name.strip().lower()):
@@ -43,6 +49,6 @@ def _column(readings: pd.DataFrame, name: str) -> str:
             return spelling
     listed = sorted(others, key=lambda column: column in CHANNELS)[:12]
     raise InputError(
-        f"--labels {name}: there is no such column. "
+        f"{option} {name}: there is no such column. "
         f"Beside time, wind and power the file has: {', '.join(listed) or 'nothing'}."
     )

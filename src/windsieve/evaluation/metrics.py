@@ -77,13 +77,6 @@ class Scores(NamedTuple):
         }
 
 
-def forecast_errors(predicted: Floats, target: Floats) -> tuple[float, float]:
-    """The MAE and the RMSE over the rows that have a target. NaN if none has."""
-    error = (predicted - target)[~np.isnan(target)]
-    mae = _share(np.abs(error).sum(), len(error))
-    return mae, _share(np.square(error).sum(), len(error)) ** 0.5
-
-
 def _count(mask: Mask) -> int:
     return int(np.count_nonzero(mask))
 

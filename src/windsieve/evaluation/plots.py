@@ -67,13 +67,13 @@ def sweep_maps(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def forecast_bars(table: pd.DataFrame) -> Figure:
+def forecast_bars(table: pd.DataFrame, task: str) -> Figure:
     """Each method's two errors, with their standard deviation over the seeds."""
-    figure = Figure(figsize=(11, 4.6), layout="constrained")
+    figure = Figure(figsize=(11, 5.6), layout="constrained")
     places = np.arange(len(table))
     tests = (
-        ("", -0.2, _ORANGE, "On its own corrected series, as in the paper"),
-        ("common_", 0.2, _BLUE, "On the common healthy rows"),
+        ("", -0.2, _ORANGE, "On all metered rows"),
+        ("common_", 0.2, _BLUE, "On the healthy rows"),
     )
     for axes, error in zip(figure.subplots(1, 2, sharey=True), ("mae", "rmse"), strict=True):
         for prefix, offset, colour, label in tests:
@@ -83,7 +83,7 @@ def forecast_bars(table: pd.DataFrame) -> Figure:
         axes.xaxis.set_major_formatter(PercentFormatter(1, symbol=None))
         axes.set(xlabel=f"{error.upper()} (% of rated power)", ylim=(len(table) - 0.4, -0.6))
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    figure.suptitle("Error of the three-day forecast")
+    figure.suptitle(f"Error of the forecast {task}")
     return figure
 
 

@@ -16,6 +16,7 @@ from windsieve.errors import InputError, WindsieveError, describe
 from windsieve.export import TABLES
 from windsieve.export.layouts import FORMATS
 from windsieve.export.selection import Selection
+from windsieve.export.series import Shape
 from windsieve.farm.flows import run_in_child
 from windsieve.farm.frames import receive_frame
 from windsieve.farm.output import RefusedError, printing
@@ -24,6 +25,7 @@ from windsieve.maintenance.inspection import refuse_missing_files
 from windsieve.monitoring.after_ingest import merge_and_tell
 from windsieve.monitoring.overview import overview
 from windsieve.readers.description import listed
+from windsieve.saved_reference import Reference, of_workspace
 from windsieve.sources import gather
 from windsieve.store import catalogue
 from windsieve.store.tables import read_table
@@ -83,9 +85,12 @@ class Farm:
         """The rows that `windsieve export` writes: of one turbine or all, from `start` to `end`.
 
         `name` is one of files, readings, cleaned, events, power_curves, daily, monthly,
-        farm_monthly, losses, closed_months, quality, runs, status_log and findings. Both days are
-        included. With `format`, `cleaned` has that tool's layout, and flagged values are empty.
+        farm_monthly, losses, closed_months, quality, runs, status_log, findings and series.
+        Both days are included. With `format`, `cleaned` has that tool's layout, and flagged
+        values are empty.
         """
+        if name == "series" and format is None:
+            return self.series(turbine=turbine, start=start, end=end)
         if name not in TABLES:
             raise InputError(f"table: there is no table {name!r}. There are {', '.join(TABLES)}.")
         if format is not None and (format not in FORMATS or name != "cleaned"):
@@ -96,6 +101,27 @@ class Farm:
         parts = list(selection.batches(name, format))
         refuse_missing_files(workspace, selection.turbines)
         return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+
+    def series(
+        self,
+        by: Literal["turbine", "farm"] = "turbine",
+        minutes: int = 60,
+        *,
+        turbine: str | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+    ) -> pd.DataFrame:
+        """Means over regular periods, to train a forecast on, as `windsieve export series`."""
+        shape = Shape.parse({"by": by, "minutes": minutes}, "series")
+        given = _Arguments.parse({"turbine": turbine, "start": start, "end": end}, "series")
+        workspace = self._open()
+        selection = Selection(workspace, given.turbine, given.start, given.end)
+        refuse_missing_files(workspace, workspace.turbines())
+        return pd.concat(selection.series(shape), ignore_index=True)
+
+    def reference(self) -> Reference:
+        """The turbines' references as they are in force, for `windsieve.clean`."""
+        return of_workspace(self._open())
 
     def sql(
         self, query: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None

@@ -40,6 +40,8 @@ def alerts_of(
         if days := silent_days(one, fleets_last):
             since = formats.day(one.last_day_with_data or one.first_day)
             yield Alert("silent", name, f"Silent for the last {days:,} days, since {since}.")
+        if one.unreadable:
+            yield Alert("failed", name, "Its rows could not be read. Its page says why.")
         if fleets_last and not (one.totals.rows or one.unreadable or one.retired):
             yield Alert("silent", name, "Silent: it has no data for these days.")
         if one.rating_doubt:

@@ -12,7 +12,7 @@ from windsieve.errors import WindsieveError
 from windsieve.reports.attention import LastRun
 from windsieve.reports.findings import Found
 from windsieve.reports.subject import Period, Subject, expectations, log_span
-from windsieve.runs.neighbourhoods import stored_neighbours
+from windsieve.runs.neighbourhoods import stored_neighbourhood
 from windsieve.runs.references import StoredReference, current_reference
 from windsieve.store.expectations import standing_expectations
 from windsieve.store.findings import read_findings
@@ -39,7 +39,7 @@ def subject(
         chart_days=chart_days,
         neighbours=[
             n
-            for n in stored_neighbours(workspace, turbine_id)
+            for n in stored_neighbourhood(workspace, turbine_id).turbine_ids
             if scan_table(workspace, "cleaned", n).paths
         ],
         retired=workspace.settings.turbine(turbine_id).retired,

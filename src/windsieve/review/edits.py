@@ -4,10 +4,12 @@ import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
+import pandas as pd
 from pydantic import BaseModel, Field, TypeAdapter
 
+from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.cleaning.stages import FINISHING_REACH_S, SCREENING_REACH_S
 from windsieve.config.overrides import Override
 from windsieve.days import ALWAYS, Span
@@ -33,7 +35,25 @@ class Effect(BaseModel):
 
     made_kwh: float | None = None
     lost_kwh: float | None = None
+    moved_kwh: float = 0
+    """The loss that has another cause now, also beyond the span that was marked."""
     problem: str | None = None
+
+
+class _Energy(NamedTuple):
+    """What some turbines made and lost."""
+
+    made_kwh: float
+    lost_kwh: float
+    by_cause: "pd.Series[float]"
+
+    def since(self, before: "_Energy") -> Effect:
+        moves = self.by_cause.sub(before.by_cause, fill_value=0)
+        return Effect(
+            made_kwh=self.made_kwh - before.made_kwh,
+            lost_kwh=self.lost_kwh - before.lost_kwh,
+            moved_kwh=min(moves.clip(lower=0).sum(), -moves.clip(upper=0).sum()),
+        )
 
 
 class Edit(BaseModel):
@@ -115,11 +135,14 @@ def set_undone(workspace: Workspace, edit_id: str, undone: bool) -> Edit:
 
 def _carry_out(workspace: Workspace, edit: Edit, change: Callable[[Workspace], None]) -> Edit:
     # What was stale already is published first, so that it is not taken for the edit's effect.
-    workspace, names = Workspace.open(workspace.root), edit.turbine_ids
+    workspace = Workspace.open(workspace.root)
+    nearby = candidates(workspace.turbines(), workspace.settings)
+    # A turbine's flags move the estimates of those that have it for a neighbour.
+    names = [name for name, others in nearby.items() if {name, *others} & {*edit.turbine_ids}]
     was_current = _publish(workspace, names) is None
     reach = edit.override.span.widened(_REACH_S) if edit.override else ALWAYS
     spans = {name: reach.within(_published(workspace, name)) for name in names}
-    made_before, lost_before = _energy(workspace, spans)
+    before = _energy(workspace, spans, edit)
     change(workspace)
     edit.effect = Edit.model_fields["effect"].default
     try:  # it is saved now, and the page must not be told otherwise
@@ -127,8 +150,7 @@ def _carry_out(workspace: Workspace, edit: Edit, change: Callable[[Workspace], N
         workspace = Workspace.open(workspace.root)
         edit.effect = Effect(problem=_publish(workspace, names))
         if was_current and not edit.effect.problem:
-            made, lost = _energy(workspace, spans)
-            edit.effect = Effect(made_kwh=made - made_before, lost_kwh=lost - lost_before)
+            edit.effect = _energy(workspace, spans, edit).since(before)
     except (WindsieveError, OSError) as error:
         edit.effect = Effect(problem=describe(error))
     with suppress(OSError):
@@ -151,13 +173,14 @@ def _published(workspace: Workspace, turbine_id: str) -> Span:
     return Span.of_days(min(days), max(days)) if days else Span(0, 0)
 
 
-def _energy(workspace: Workspace, spans: dict[str, Span]) -> tuple[float, float]:
-    """What the turbines made and lost."""
+def _energy(workspace: Workspace, spans: dict[str, Span], edit: Edit) -> _Energy:
     days = [read_table(workspace, "daily", name, span) for name, span in spans.items()]
     made, lost = (
         sum(one[name].sum() for one in days) for name in ("energy_kwh", "lost_energy_kwh")
     )
-    return float(made), float(lost)
+    # A cause reaches as far as its event, however long that is.
+    parts = read_table(workspace, "loss_parts", edit.turbine_ids)
+    return _Energy(float(made), float(lost), parts.groupby("cause")["lost_energy_kwh"].sum())
 
 
 def _keep(workspace: Workspace, edit: Edit) -> None:

@@ -77,10 +77,10 @@ class Candidates:
         return digest(METHOD_ID, stored.version, stored.id, seen)
 
 
-def stored_neighbours(workspace: Workspace, turbine_id: str) -> list[str]:
-    """The turbines that it was last compared with."""
+def stored_neighbourhood(workspace: Workspace, turbine_id: str) -> Neighbourhood:
+    """The one that it was last published with."""
     held = _read(_path(workspace, turbine_id))
-    return list(held.neighbourhood.turbine_ids) if held else []
+    return held.neighbourhood if held else Neighbourhood()
 
 
 def _path(workspace: Workspace, turbine_id: str) -> Path:

@@ -65,6 +65,7 @@ _DECLARED = [
 ]
 #: In a workspace these follow the released columns, so that none of those moves.
 _ADDED = [Column("expected_power_kw", _NUMBER, since_format=4), _LOG_DISAGREES, *_DECLARED]
+_ACTUAL = Column("power_actual_kw", _NUMBER, since_format=7)
 _EVENT_EVIDENCE = [
     Column(name, _TEXT, since_format=4) for name in ("_state", "_cause", "_cause_source")
 ]
@@ -167,6 +168,7 @@ TABLES = {
             Column("day", _DAY),
             *_of(_TEXT, "report_timezone", "run_id", "reference_id", "settings_id"),
             *_ADDED,
+            _ACTUAL,
             *_EVENT_EVIDENCE,
             *_ACCOUNT_EVIDENCE,
         ],
@@ -254,6 +256,7 @@ NOTES = tuple(column.name for column in _NOTES)
 CLEANED = (
     *(column.name for column in (*_MEASUREMENT, *_VERDICT, *_ACCOUNTING, *_NOTES, *_ADDED)),
     "event_id",
+    _ACTUAL.name,
 )
 #: What each cleaned row holds for the views of events and accounts. Users do not see it.
 EVIDENCE = tuple(column.name for column in (*_EVENT_EVIDENCE, *_ACCOUNT_EVIDENCE))

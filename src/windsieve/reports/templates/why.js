@@ -33,7 +33,7 @@ function alike(steps, index, event) {
   return steps.slice(first, end < 0 ? undefined : end);
 }
 
-function evidence(run, lengthMs) {
+function evidence(run, lengthMs, note) {
   const of = (name) => mean(run.map((step) => step[name]));
   const amount = (value, unit, decimals) => (value === null ? `an unknown ${unit.name}` : grouped(value, decimals) + unit.sign);
   const kw = (value) => amount(value, { name: "power", sign: " kW" }, 0);
@@ -53,7 +53,9 @@ function evidence(run, lengthMs) {
     temperature: amount(of("temperature_c"), { name: "temperature", sign: " °C" }, 1),
     lacking: Object.keys(absent).filter((name) => run.some((step) => step[absent[name]] === null)).join(" or ") || "values",
   };
-  const { code, meaning } = PALETTE[run[0].reason];
+  const { code, label, meaning } = PALETTE[run[0].reason];
+  const isMarked = run[0].reason && note?.split(/[:;]/)[0].trim().toLowerCase() === code;
+  if (isMarked) return `Marked as ${label.toLowerCase()} for ${facts.time}. ${EVIDENCE.healthy(facts)}`;
   return EVIDENCE[code]?.(facts) ?? `${meaning}: ${facts.power} in ${facts.wind} of wind, for ${facts.time}.`;
 }
 
@@ -75,7 +77,7 @@ function explain(box, { steps, notes }, index, event, neighbours, clock) {
   const listed = Object.entries(facts).filter(([, text]) => text);
   box.replaceChildren(
     make("p", { class: "row" }, make("b", { "data-name": "time" }, clock.stamp(step.start)), " ", reasonLabel(step.reason)),
-    make("p", { class: "sentence", "data-name": "evidence" }, evidence(run, lengthMs)),
+    make("p", { class: "sentence", "data-name": "evidence" }, evidence(run, lengthMs, facts.Override)),
     make("dl", {}, ...listed.map(([name, text]) => make("div", {}, make("dt", {}, name), make("dd", {}, text)))),
   );
 }

@@ -47,18 +47,20 @@ async function edit(path, body) {
   }
 }
 
-function effectWords({ made_kwh, lost_kwh, problem }) {
+function effectWords({ made_kwh, lost_kwh, moved_kwh, problem }) {
   if (problem) return `Saved, but not yet published: ${problem}`;
   if (made_kwh === null) return "Published, together with other changes.";
   const moves = Object.entries({ lost: lost_kwh, made: made_kwh }).filter(([, kwh]) => Math.abs(kwh) >= 0.5);
   const amount = (kwh) => (kwh < 1000 ? `${grouped(kwh)} kWh` : `${mwh(kwh)} MWh`);
   const words = moves.map(([name, kwh]) => `Energy ${name} ${kwh > 0 ? "rose" : "fell"} by ${amount(Math.abs(kwh))}.`);
+  if (moved_kwh >= 0.5) words.push(`${amount(moved_kwh)} of the loss went to another cause.`);
   return words.join(" ") || "No energy changed.";
 }
 
 function editWords({ words, override, turbine_ids, undone, in_force }, article) {
   const [, span] = override ?? [];
-  const when = span && article.clock ? `, ${span.map((time) => article.clock.stamp(1000 * time)).join(" to ")}` : "";
+  const stamp = (ms) => article.clock?.stamp(ms) ?? `${new Date(ms).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+  const when = span ? `, ${span.map((time) => stamp(1000 * time)).join(" to ")}` : "";
   const whose = article.dataset.turbine === undefined && turbine_ids.length === 1 ? `${turbine_ids[0]}: ` : "";
   const state = undone ? "Undone. " : in_force ? "" : "No longer in force, as its file has been changed. ";
   return `${state}${whose}${words}${when}${span ? "." : ""}`;
@@ -118,7 +120,7 @@ function markControl(article) {
   const [start, end] = ["start", "end"].map((name) => make("input", { name, required: "", placeholder: "2024-03-01 06:00", autocomplete: "off" }));
   const fields = [field("From", start), field("Up to", end), field("Mark as", reason), field("Cause", cause), noteField()];
   const [form, about] = control("mark", "Mark a span", "Mark", fields, (values) => edit("/marks", { turbine_id: article.dataset.turbine, ...values }));
-  about.textContent = "Drag over the chart, or hold Shift with the arrow keys.";
+  about.textContent = "Drag over the chart, or hold Shift with the arrow keys. A cause holds for the whole event.";
   const offerCause = () => (cause.disabled = styles[reason.selectedIndex].category !== "operation");
   reason.addEventListener("change", offerCause);
   offerCause();
