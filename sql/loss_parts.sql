@@ -32,11 +32,13 @@ steps AS (
         in_events.cause_source,
         -- Overrides that give parts of an event different causes each keep their own steps.
         CASE
-            WHEN in_events.cause_source = 'override' AND own._cause_source = 'override' THEN own._cause
+            WHEN in_events.cause_source = 'override' AND own._cause_source = 'override'
+                THEN own._cause
             ELSE in_events.cause
         END AS cause,
         CASE
-            WHEN NOT (in_events.is_stop AND in_events.cause_source = 'override') THEN in_events.iec_category
+            WHEN NOT (in_events.is_stop AND in_events.cause_source = 'override')
+                THEN in_events.iec_category
         END AS iec_category,
         coalesce(own.category = 'operation', FALSE) AS operation,
         own.category = 'operation' AND own.reason::VARCHAR <> 'start_stop' AS in_wind,

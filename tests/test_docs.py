@@ -67,6 +67,14 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     assert (tmp_path / "scatter.png").exists()
 
 
+def test_the_forecasters_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save(scada(turbines=2), tmp_path / "scada.csv")
+    exec(blocks("forecasting.md", "python")[0], names := {})
+    assert len(names["did_make"]) > len(names["could_make"]) > 500
+    assert names["inputs"]["power_clean_kw"].count() == 24
+
+
 @pytest.mark.drill
 def test_the_example_of_a_workspace_from_python_runs(prefect_url, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -159,14 +159,14 @@ def fits_for(
         elif saved_as != name and not named:
             fits = {name: _noting(fit, f"The reference is that of {saved_as}.")}
     for name, is_timed in has_times.items():
-        fit = fits.get(name := str(name))
-        if fit is None:
+        if (name := str(name)) not in fits:
             near = "".join(f" Is it {one!r}?" for one in get_close_matches(name, fits, 1))
             known = listed(list(fits)) or "one with no name"
             raise InputError(
                 f"the reference has no turbine {name!r}, only {known}.{near} "
                 "Fit one with it, or leave its rows out."
             )
+        fit = fits[name]
         if is_timed != (fit.window is not None):
             had, has = ("no times", "them") if is_timed else ("times", "none")
             raise InputError(

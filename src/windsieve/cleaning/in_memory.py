@@ -140,13 +140,13 @@ def clean_turbines(
         screened[name] = _screen(name, own[name], settings, logs.get(name), limited, fit)
     nearby, cleaned = candidates(screened, settings), {}
     rows = {name: turbine.rows for name, turbine in screened.items()}
-    for name, turbine in screened.items():
+    for name, alone in screened.items():
         near = (
             saved[name].neighbourhood
             if saved
-            else _neighbourhood(name, turbine, {other: rows[other] for other in nearby[name]})
+            else _neighbourhood(name, alone, {other: rows[other] for other in nearby[name]})
         )
-        cleaned[name] = _finish(name, turbine, near, rows)
+        cleaned[name] = _finish(name, alone, near, rows)
     if log is not None:
         for name, turbine in cleaned.items():
             causes = settings.accounts(name).log_causes

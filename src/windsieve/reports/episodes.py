@@ -18,7 +18,7 @@ _OUTSIDE = "Before or after the log"
 class Listing(NamedTuple):
     """How many events there are, and what they can be filtered by."""
 
-    count: int
+    total: int
     reasons: list[str]
     causes: list[str]
 

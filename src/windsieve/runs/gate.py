@@ -45,7 +45,9 @@ class Gate:
         turbine_id = self._record.turbine_id
         self.results = results = quality.combine(self._validations)
         blocking = results["expectation"][(results["suite"] == "cleaned") & ~results["success"]]
-        record_quality(self._workspace, self._record, results.assign(_days=[days] * len(results)))
+        record_quality(
+            self._workspace, self._record, results.assign(_days=pd.Series([days] * len(results)))
+        )
         standing = standing_expectations(self._workspace, turbine_id)
         atomic.write_text(
             self.page, quality.render_data_docs(turbine_id, self._validations, standing)

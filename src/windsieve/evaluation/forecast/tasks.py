@@ -99,7 +99,7 @@ class Plan(NamedTuple):
         training = (made_s >= window.start) & (made_s + task.horizon_s <= window.end - _EMBARGO_S)
         test = made_s >= window.end
         plan = cls(rows(before), rows(leads if task.wind_ahead else leads[-1:]), training, test)
-        known = np.isfinite(at(column(case.rows, "power_kw"), plan.ahead)).any(axis=1)
+        known = np.isfinite(at(column(case.rows, "power_kw"), plan.ahead)).sum(axis=1) > 0
         if (known & training).sum() * task.every_s < _LEAST_TRAINING_DAYS * DAY_S or not known[
             test
         ].any():
