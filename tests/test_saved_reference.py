@@ -98,6 +98,8 @@ def test_it_holds_a_farms_limit(tmp_path):
 
 def test_a_workspaces_reference_gives_its_rows(tmp_path):
     workspace = filled(tmp_path, ROWS)
+    own = windsieve.Reference.load(next(workspace.turbine_folder("T2").glob("references/*")))
+    assert own.turbines == ["T2"]
     grid = windsieve.clean(ROWS, reference=windsieve.open(tmp_path).reference()).grid
     for name in ("reason", "power_clean_kw", "power_actual_kw"):
         pd.testing.assert_series_equal(grid[name], published(workspace)[name], check_dtype=False)

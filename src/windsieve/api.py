@@ -135,6 +135,8 @@ def fit(frame: pd.DataFrame, **settings: Any) -> Reference:
     >>> windsieve.fit(past, rated_power_kw=2050).save("reference.json")
     >>> windsieve.clean(new_rows, reference=windsieve.Reference.load("reference.json"))
     """
+    if settings.get("reference") is not None:
+        raise InputError("fit: it makes a reference, and takes none.")
     return clean(frame, **settings).reference
 
 

@@ -23,12 +23,12 @@ from windsieve.readers.description import listed
 from windsieve.runs.neighbourhoods import stored_neighbourhood
 from windsieve.runs.references import current_reference
 from windsieve.store import atomic
-from windsieve.store.workspace import Workspace
+from windsieve.store.workspace import LABEL_FILE, Workspace
 
 #: Of the file. Every later release reads it.
 _FORMAT = 1
 _FITS = TypeAdapter(dict[str, SavedFit])
-#: A workspace's own file does not name its turbine, and neither may a frame.
+#: A copy of a workspace's file does not name its turbine, and neither need a frame.
 _NO_NAMES = ("", "turbine")
 
 
@@ -57,7 +57,7 @@ class Reference:
         try:
             held = json.loads(Path(path).expanduser().read_bytes())
             is_newer = held.get("format", _FORMAT) > _FORMAT
-            fits = held.get("turbines", {}) if "format" in held else {"": held}
+            fits = held.get("turbines", {}) if "format" in held else {_owner(Path(path)): held}
             is_newer = is_newer or any(
                 one["method_version"] > METHOD_VERSION for one in fits.values()
             )
@@ -125,12 +125,13 @@ def of_workspace(workspace: Workspace) -> Reference:
 
 
 def with_ratings(settings: FleetSettings, reference: Reference) -> FleetSettings:
-    """With the farm and the given rating of each turbine, where the settings have none."""
+    """With the farm, retirement and given rating of each turbine, where the settings have none."""
     turbines = dict(settings.turbines)
     for name, fit in reference._fits.items():
         own = settings.turbine(name)
         known = {
             "farm": None if own.farm else fit.farm,
+            "retired": None if own.retired else fit.retired,
             "rated_power_kw": None
             if settings.rated_power_kw(name)
             else fit.fitted.settings.rated_power_kw,
@@ -184,9 +185,16 @@ def fits_for(
     return fits
 
 
+def _owner(path: Path) -> str:
+    """The turbine of a workspace's own file, while that lies in its folder."""
+    label = atomic.read_cache(path.expanduser().absolute().parent.parent / LABEL_FILE) or {}
+    return str(label.get("turbine_id", ""))
+
+
 def _place(settings: FleetSettings, turbine_id: str, others: Collection[str]) -> dict[str, Any]:
     limits = sharing_limits(settings, turbine_id, lambda: others)
-    return {"farm": settings.turbine(turbine_id).farm, "limits": tuple(limits.items())}
+    own = settings.turbine(turbine_id)
+    return {"farm": own.farm, "retired": own.retired, "limits": tuple(limits.items())}
 
 
 def _noting(fit: SavedFit, note: str) -> SavedFit:

@@ -33,10 +33,17 @@ def test_training_takes_the_first_four_fifths_unless_told(hourly):
     assert with_training_days(hourly, told) == told
 
 
-@pytest.mark.parametrize("task", ["paper", pytest.param("hour", marks=pytest.mark.drill)])
-def test_no_method_sees_a_later_power_when_it_trains_or_forecasts(cases_of, hourly, task):
-    altered, task, cut = hourly.copy(), TASKS[task], TEST_START + 48
-    altered.loc[cut:, "power_kw"] *= 0.5
+@pytest.mark.parametrize(
+    ("task", "cut"),
+    [
+        (PAPER, TEST_START + 48),
+        (TASKS["weather"]._replace(wind_ahead="true_wind_speed_ms"), TEST_START + 120),
+        pytest.param(TASKS["hour"], TEST_START + 31, marks=pytest.mark.drill),
+    ],
+)
+def test_no_method_sees_a_later_row_when_it_trains_or_forecasts(cases_of, hourly, task, cut):
+    altered = hourly.copy()
+    altered.loc[cut:, ["wind_speed_ms", "power_kw"]] *= [1.3, 0.5]
     ours, theirs = (
         dict(examples_by_method(case, task, plan := Plan.of(case, task), CONTENDERS, {}))
         for [case] in (cases_of(rows, fit_end=FIT_END) for rows in (hourly, altered))

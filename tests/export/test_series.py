@@ -76,6 +76,9 @@ def test_a_workspace_gives_the_same_series_and_leaves_out_a_retired_turbine(resu
     turbines, total = (farm.series(by, start="2023-11-20") for by in ("turbine", "farm"))
     assert set(turbines["turbine_id"]) == {"T1", "T2"}
     assert total["power_clean_kw"].sum() == pytest.approx(turbines["power_clean_kw"].sum())
+    later = between(ROWS, "2023-11-20").query("turbine_id != 'T3'")
+    apart = windsieve.clean(later, reference=farm.reference()).series("farm")
+    assert apart["power_clean_kw"].sum() == pytest.approx(total["power_clean_kw"].sum(), 0.02)
 
 
 def test_la_haute_borne_without_one_turbine_for_a_month(shared):
@@ -89,3 +92,17 @@ def test_la_haute_borne_without_one_turbine_for_a_month(shared):
     for name in ("power_clean_kw", "power_actual_kw"):
         assert partial[name] == pytest.approx(whole[name], rel=0.03)
     assert partial["measured_share"] == pytest.approx(0.75 * whole["measured_share"], abs=0.02)
+
+
+def test_a_stop_is_metered_and_without_any_wind_is_not_what_could_be_made(result):
+    rows = ROWS.copy()
+    day = result.series("farm", 1440).sort_values("power_clean_kw")["timestamp"].iloc[-1]
+    hours = day + pd.Timedelta(hours=6), day + pd.Timedelta(hours=18)
+    rows.loc[between(rows, *hours).query("turbine_id == 'T1'").index, "power_kw"] = 0.0
+    for wind_ms in (rows["wind_speed_ms"], rows["wind_speed_ms"].drop(between(rows, *hours).index)):
+        series = windsieve.clean(
+            rows.assign(wind_speed_ms=wind_ms), reference=result.reference
+        ).series()
+        stop = between(series, *hours).query("turbine_id == 'T1'").mean(numeric_only=True)
+        assert (stop["power_actual_kw"], stop["metered_share"]) == (0, 1)
+        assert stop["power_clean_kw"] > 500

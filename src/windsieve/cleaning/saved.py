@@ -1,5 +1,7 @@
 """All that was fitted for one turbine of a farm, to be applied to other rows."""
 
+from datetime import date
+
 from pydantic import BaseModel, ConfigDict
 
 from windsieve.cleaning.neighbours.neighbourhood import Neighbourhood
@@ -18,5 +20,6 @@ class SavedFit(BaseModel):
     method_version: int
     neighbourhood: Neighbourhood = Neighbourhood()
     farm: str = ""
+    retired: date | None = None
     limits: tuple[tuple[Mode, tuple[str, ...]], ...] = ()
     """Each limit on a farm's total, with the turbines that share it."""

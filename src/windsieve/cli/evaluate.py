@@ -88,7 +88,7 @@ def sweep(**given: Any) -> None:
 @click.option(
     "--model",
     type=click.Choice(["boosting", "network"]),
-    help="By default boosting. The paper's network needs PyTorch.",
+    help="By default boosting, or with --steps the network. That needs PyTorch.",
 )
 @click.option(
     "--steps", type=click.IntRange(1), help=f"Batches to train the network on. Default {_STEPS}."
@@ -111,17 +111,19 @@ def forecast(
     task = tasks.TASKS[task_name or ("weather" if forecast_col else "paper")]
     if (task.name == "weather") != bool(forecast_col):
         raise click.UsageError("--task weather and --forecast-col go together.")
-    forecaster = _forecaster(model or ("network" if steps else "boosting"), steps, task.name)
+    model = model or ("network" if steps else "boosting")
+    forecaster = _forecaster(model, steps, task.name)
     readings, log, settings = _inputs(given)
     task = tasks.with_forecast_wind(task, readings, forecast_col) if forecast_col else task
     settings = tasks.with_training_days(readings, settings)
     click.echo(f"Training ends with {settings.defaults.fit_end}")
     first = settings.defaults.seed
     cases = _cases(readings, log, settings, given, pitch_as_witness=True)
-    witnesses = {targets.healthy_rows(case)[0] for case in cases}
-    click.echo(
-        f"The common rows are those that are healthy by the {' or '.join(sorted(witnesses))}"
+    witnesses = " or ".join(sorted({targets.healthy_rows(case)[0] for case in cases} - {"meter"}))
+    common = (
+        f"healthy by the {witnesses}" if witnesses else "all metered rows, for want of a witness"
     )
+    click.echo(f"The model is {model}. The common rows are {common}.")
     table = scores.forecast(cases, task, range(first, first + seeds), forecaster)
     _write(table, plots.forecast_bars(table, task.title), given)
 

@@ -16,6 +16,8 @@ from windsieve.evaluation.contenders import TITLES
 #: Okabe and Ito's colours, which every kind of colour vision tells apart.
 _BLUE, _ORANGE = "#0072B2", "#E69F00"
 _PANELS_ACROSS = 3
+#: Persistence can be ten times worse than any model, and would hide how those differ.
+_WORST_GAIN_SHOWN = -0.6
 _SWEPT = {
     "e_rmse": "E_rmse (share of rated power)",
     "kept": "Rows kept (share)",
@@ -68,21 +70,25 @@ def sweep_maps(table: pd.DataFrame) -> Figure:
 
 
 def forecast_bars(table: pd.DataFrame, task: str) -> Figure:
-    """Each method's two errors, with their standard deviation over the seeds."""
+    """Each method's error, and its gain over raw data with the interval."""
     figure = Figure(figsize=(11, 5.6), layout="constrained")
+    errors, gains = figure.subplots(1, 2, sharey=True)
     places = np.arange(len(table))
-    tests = (
-        ("", -0.2, _ORANGE, "On all metered rows"),
-        ("common_", 0.2, _BLUE, "On the healthy rows"),
-    )
-    for axes, error in zip(figure.subplots(1, 2, sharey=True), ("mae", "rmse"), strict=True):
-        for prefix, offset, colour, label in tests:
-            mean, spread = table[prefix + error], table[f"{prefix}{error}_sd"].fillna(0)
-            axes.barh(places + offset, mean, 0.4, xerr=spread, color=colour, label=label)
-        axes.set_yticks(places, [TITLES[name] for name in table["method"]])
+    tests = [("", _ORANGE, "On all metered rows"), ("common_", _BLUE, "On the healthy rows")]
+    tests = tests[: 1 if table["test_rows"].equals(table["common_rows"]) else 2]
+    for number, (prefix, colour, label) in enumerate(tests):
+        at = places + 0.4 * (number - (len(tests) - 1) / 2)
+        errors.barh(at, table[f"{prefix}rmse"], 0.4, color=colour, label=label)
+        gains.plot(table[f"{prefix}gain"], at, "o", color=colour)
+        gains.hlines(at, table[f"{prefix}gain_low"], table[f"{prefix}gain_high"], color=colour)
+    errors.set_yticks(places, [TITLES[name] for name in table["method"]])
+    errors.set(xlabel="RMSE (% of rated power)", ylim=(len(table) - 0.4, -0.6))
+    gains.axvline(0, color="grey", linewidth=0.8)
+    gains.set_xlabel("Gain over raw data (%), with its 90% interval")
+    gains.set_xlim(left=max(gains.get_xlim()[0], _WORST_GAIN_SHOWN))
+    for axes in (errors, gains):
         axes.xaxis.set_major_formatter(PercentFormatter(1, symbol=None))
-        axes.set(xlabel=f"{error.upper()} (% of rated power)", ylim=(len(table) - 0.4, -0.6))
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    figure.legend(*errors.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     figure.suptitle(f"Error of the forecast {task}")
     return figure
 

@@ -9,14 +9,16 @@ from pydantic import Field, field_validator
 
 from windsieve.arrays import Floats
 from windsieve.cleaning.flags import column
+from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.config.base import Model
 from windsieve.config.fleet import FleetSettings
 from windsieve.days import DAY_S, Span, epoch_seconds
 from windsieve.schema.text import TEXT
 
 _VALUES = ["wind_speed_clean_ms", "power_clean_kw", "power_actual_kw"]
+_SHARES = ["measured_share", "metered_share"]
 #: What is read of the cleaned rows.
-COLUMNS = ["timestamp", "step_s", "flagged", *_VALUES]
+COLUMNS = ["timestamp", "step_s", "flagged", "power_sound", *_VALUES]
 
 #: Gives a turbine's cleaned rows, if it has any.
 RowsOf = Callable[[str], pd.DataFrame | None]
@@ -42,7 +44,7 @@ class _Periods(NamedTuple):
     sums: pd.DataFrame
     known: pd.DataFrame
     """The share of each period that has a value."""
-    healthy: "pd.Series[float]"
+    shares: pd.DataFrame
 
 
 def series(
@@ -54,15 +56,13 @@ def series(
     """
     period_s = 60 * shape.minutes
     label = "turbine_id" if shape.by == "turbine" else "farm"
-    yield _labelled(
-        pd.DataFrame(columns=[*_VALUES, "measured_share"], dtype=float), period_s, label, ""
-    )
+    yield _labelled(pd.DataFrame(columns=[*_VALUES, *_SHARES], dtype=float), period_s, label, "")
     for farm, names in settings.farms(scales_kw).items():
         scales = {name: np.array([1, scales_kw[name], scales_kw[name]]) for name in names}
         usual = _usual({name: scales[name] for name in names if scales_kw[name]}, rows_of, period_s)
-        total = pd.DataFrame(0.0, usual.index, [*_VALUES, "measured_share", "turbines"])
+        total = pd.DataFrame(0.0, usual.index, [*_VALUES, *_SHARES, "turbines"])
         for name in names:
-            own = _in_periods(rows_of(name), period_s)
+            own = _in_periods(rows_of(name), scales_kw[name], period_s)
             last = settings.turbine(name).retired
             end_s = Span.of_dates(None, last, settings.report_timezone).end
             numbers = own.sums.index if shape.by == "turbine" else usual.index
@@ -73,16 +73,16 @@ def series(
                 total += means.assign(turbines=1.0).reindex(total.index, fill_value=0)
         if shape.by == "farm":
             total = total[total["turbines"] > 0]
-            for averaged in ("wind_speed_clean_ms", "measured_share"):
+            for averaged in ("wind_speed_clean_ms", *_SHARES):
                 total[averaged] /= total["turbines"]
-            yield _labelled(total[[*_VALUES, "measured_share"]], period_s, label, farm)
+            yield _labelled(total[[*_VALUES, *_SHARES]], period_s, label, farm)
 
 
 def _usual(scales: Mapping[str, Floats], rows_of: RowsOf, period_s: int) -> pd.DataFrame:
     """For every period, the turbines' mean wind, and their power as a share of their peak."""
     sums = weights = pd.DataFrame(columns=_VALUES, dtype=float)
     for name, scale in scales.items():
-        own = _in_periods(rows_of(name), period_s)
+        own = _in_periods(rows_of(name), scale[-1], period_s)
         sums, weights = (
             sums.add(own.sums, fill_value=0),
             weights.add(own.known * scale, fill_value=0),
@@ -96,10 +96,10 @@ def _filled(own: _Periods, estimate: pd.DataFrame, numbers: "pd.Index[int]") -> 
     sums, known = (one.reindex(numbers, fill_value=0) for one in (own.sums, own.known))
     rest = (1 - known) * estimate.reindex(numbers)
     means = (sums + rest).where(known < 1).fillna(sums / known)
-    return means.assign(measured_share=own.healthy.reindex(numbers, fill_value=0))
+    return means.join(own.shares.reindex(numbers, fill_value=0))
 
 
-def _in_periods(rows: pd.DataFrame | None, period_s: int) -> _Periods:
+def _in_periods(rows: pd.DataFrame | None, scale_kw: float, period_s: int) -> _Periods:
     """Each step counts for the time that it has in each period."""
     rows = pd.DataFrame(columns=COLUMNS) if rows is None else rows
     start = epoch_seconds(rows["timestamp"])
@@ -112,11 +112,15 @@ def _in_periods(rows: pd.DataFrame | None, period_s: int) -> _Periods:
         start[row], number * period_s
     )
     values = pd.DataFrame({name: column(rows, name)[row] for name in _VALUES})
-    healthy = pd.Series(seconds * ~rows["flagged"].to_numpy(bool)[row])
+    # A standstill in an unknown wind does not say what could have been made.
+    stands = values["power_clean_kw"] <= STANDSTILL_SHARE * scale_kw
+    values.loc[stands & values["wind_speed_clean_ms"].isna(), "power_clean_kw"] = np.nan
+    believed = np.c_[~rows["flagged"].to_numpy(bool), rows["power_sound"].to_numpy(bool)]
+    shares = pd.DataFrame(believed[row], columns=_SHARES)
     return _Periods(
         values.mul(seconds, axis=0).groupby(number).sum() / period_s,
         values.notna().mul(seconds, axis=0).groupby(number).sum() / period_s,
-        healthy.groupby(number).sum() / period_s,
+        shares.mul(seconds, axis=0).groupby(number).sum() / period_s,
     )
 
 
