@@ -30,8 +30,8 @@ def main(file: Path | None, names: tuple[str, ...], small: bool, peers: Path) ->
     click.echo(
         f"{os.cpu_count()} cores, {platform.machine()} {platform.system()}, Python "
         f"{platform.python_version()}. A year is {size.year_days} days. The backfill is of "
-        f"{size.turbines} turbines x {size.years} years; `years` and `nightly` have "
-        f"{size.few_turbines}.\n\n{HEADER}"
+        f"{size.turbines} turbines x {size.years} years; the other fleets have "
+        f"{size.few_turbines}, or ten times that.\n\n{HEADER}"
     )
     missed = False
     with tempfile.TemporaryDirectory(prefix="windsieve-benchmark-") as folder:

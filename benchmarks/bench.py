@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,7 +16,7 @@ from benchmarks import data
 from benchmarks.peers import python_of
 from benchmarks.processes import SCRIPTS, WINDSIEVE, Run, run, typical
 
-_ROWS_A_DAY = 144
+ROWS_A_DAY = 144
 
 
 class Size(NamedTuple):
@@ -25,16 +26,36 @@ class Size(NamedTuple):
     turbines: int
     years: int
     few_turbines: int
-    """A tenth of `turbines`."""
+    """For what grows with the years. What grows with the turbines has these, and ten times."""
     repeats: int
     """Of each short command, whose median counts."""
     calls: int
     """Of a tool's cleaning, whose mean counts."""
     nights: int
+    ledger_turbines: int
+    """A long ledger has a year's files of so many."""
 
 
-FULL = Size(year_days=365, turbines=50, years=4, few_turbines=5, repeats=5, calls=20, nights=3)
-SMALL = Size(year_days=10, turbines=10, years=1, few_turbines=1, repeats=1, calls=1, nights=1)
+FULL = Size(
+    year_days=365,
+    turbines=25,
+    years=4,
+    few_turbines=5,
+    repeats=5,
+    calls=20,
+    nights=3,
+    ledger_turbines=1000,
+)
+SMALL = Size(
+    year_days=10,
+    turbines=2,
+    years=1,
+    few_turbines=1,
+    repeats=1,
+    calls=1,
+    nights=1,
+    ledger_turbines=20,
+)
 
 
 class Fleet(NamedTuple):
@@ -60,6 +81,11 @@ class Bench:
     def library(self, tool: str, *options: str) -> Run:
         """A tool's cleaning of one turbine-year that is already in memory."""
         return self._once((tool, options), lambda: self._cleaning(tool, *self._year, *options))
+
+    def quickest(self, tool: str) -> Run:
+        """The quickest of those calls."""
+        taken = self.library(tool)
+        return taken._replace(seconds=float(taken.output.split()[-2]))
 
     def library_at_step(self, minutes: int) -> Run:
         """`windsieve.clean` on a simulated year at this step."""
@@ -91,32 +117,61 @@ class Bench:
 
         def measure() -> Run:
             fleet = self._fleet(turbines, years)
-            workspace = _workspace(fleet, workers)
-            run(*WINDSIEVE, "init", workspace)
-            options = ("--workers", workers) if workers else ()
-            taken = run(*WINDSIEVE, "backfill", fleet.folder / "archive", "-w", workspace, *options)
-            _expect_rows(workspace, fleet.rows)
-            return taken
+            return backfill_of(fleet.folder, fleet.rows, workers)
 
         return self._once((turbines, years, workers), measure)
 
-    def nightly(self, turbines: int, years: int) -> Run:
-        """`windsieve nightly` with one new day in the inbox, after the archive's backfill."""
-        self.backfill(turbines, years)
-        fleet = self._fleet(turbines, years)
-        workspace, runs = _workspace(fleet), []
-        for file in fleet.nights:
-            shutil.copy(file, workspace / "inbox")
-            runs.append(run(*WINDSIEVE, "nightly", "-w", workspace))
-            _expect_rows(workspace, fleet.rows + len(runs) * turbines * _ROWS_A_DAY)
-        return typical(runs)
+    def nightly(self, turbines: int, years: int, *, long_ledger: bool = False) -> Run:
+        """`windsieve nightly` with a new day's file for each turbine, after the backfill."""
+
+        def measure() -> Run:
+            workspace, fleet, runs = (
+                self._backfilled(turbines, years),
+                self._fleet(turbines, years),
+                [],
+            )
+            if long_ledger:
+                data.lengthen_ledger(workspace, self.size.ledger_turbines, self.size.year_days)
+            for folder in fleet.nights:
+                shutil.copytree(folder, workspace / "inbox", dirs_exist_ok=True)
+                runs.append(run(*WINDSIEVE, "nightly", "-w", workspace))
+                expect_rows(workspace, fleet.rows + len(runs) * turbines * ROWS_A_DAY)
+            return typical(runs)
+
+        return self._once(("nightly", turbines, years, long_ledger), measure)
+
+    def idle_night(self, turbines: int) -> Run:
+        """`windsieve nightly` with nothing new, after a year's backfill."""
+        workspace = self._backfilled(turbines, 1)
+        return typical(
+            [run(*WINDSIEVE, "nightly", "-w", workspace) for _ in range(self.size.nights)]
+        )
+
+    def idle_demo(self) -> Run:
+        """The same for the demo's farm."""
+        run(*WINDSIEVE, "demo", "-w", workspace := self.folder / "demo")
+        return typical(
+            [run(*WINDSIEVE, "nightly", "-w", workspace) for _ in range(self.size.nights)]
+        )
+
+    def wide_backfill(self, years: int) -> Run:
+        """Of one turbine with 300 columns."""
+        folder = self.folder / f"wide_{years}"
+        return backfill_of(
+            folder, data.wide_archive(folder / "archive", years * self.size.year_days, 300)
+        )
+
+    def backfill_of_files(self, days: int) -> Run:
+        """Of one turbine with a file for each day."""
+        folder = self.folder / f"files_{days}"
+        return backfill_of(folder, data.daily_files(folder / "archive", days))
 
     def stored_mb(self, turbines: int, years: int) -> dict[str, float]:
         """The size of each part of the workspace that a backfill leaves."""
         self.backfill(turbines, years)
         return {
             part.name: sum(file.stat().st_size for file in part.rglob("*") if file.is_file()) / 1e6
-            for part in sorted(_workspace(self._fleet(turbines, years)).iterdir())
+            for part in sorted(workspace_in(self._fleet(turbines, years).folder).iterdir())
             if part.is_dir()
         }
 
@@ -135,6 +190,12 @@ class Bench:
             self._fleets[turbines, years] = Fleet(folder, rows, nights)
         return self._fleets[turbines, years]
 
+    def _backfilled(self, turbines: int, years: int) -> Path:
+        """A copy of the workspace that the backfill left."""
+        self.backfill(turbines, years)
+        copy = Path(tempfile.mkdtemp(dir=self.folder), "workspace")
+        return Path(shutil.copytree(workspace_in(self._fleet(turbines, years).folder), copy))
+
     def _script(self, tool: str) -> tuple[Path, Path]:
         python = Path(sys.executable) if tool == "windsieve" else python_of(tool, self.peers)
         return python, SCRIPTS / f"clean_with_{tool}.py"
@@ -149,11 +210,19 @@ class Bench:
         return self._runs[key]
 
 
-def _workspace(fleet: Fleet, workers: int | None = None) -> Path:
-    return fleet.folder / f"workspace_{workers or 1}"
+def workspace_in(folder: Path, workers: int | None = None) -> Path:
+    return folder / f"workspace_{workers or 1}"
 
 
-def _expect_rows(workspace: Path, expected: int) -> None:
+def backfill_of(folder: Path, rows: int, workers: int | None = None) -> Run:
+    run(*WINDSIEVE, "init", workspace := workspace_in(folder, workers))
+    options = ("--workers", workers) if workers else ()
+    taken = run(*WINDSIEVE, "backfill", folder / "archive", "-w", workspace, *options)
+    expect_rows(workspace, rows)
+    return taken
+
+
+def expect_rows(workspace: Path, expected: int) -> None:
     """A run that skipped its work must not pass as a fast one."""
     with duckdb.connect(workspace / "windsieve.duckdb", read_only=True) as catalogue:
         [(found,)] = catalogue.sql(

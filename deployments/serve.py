@@ -1,4 +1,4 @@
-"""`windsieve serve`: the deployments, a schedule for each turbine, and the runner."""
+"""`windsieve serve`: the deployments, a schedule for each turbine or farm, and the runner."""
 
 import signal
 import threading
@@ -22,8 +22,9 @@ from windsieve.errors import describe
 from windsieve.flows.backfill import backfill
 from windsieve.flows.dead_runs import crash_dead_runs
 from windsieve.flows.interrupts import interrupts_go_to
-from windsieve.flows.nightly import nightly
-from windsieve.flows.turbine import run_name
+from windsieve.flows.nightly import night_name, nightly
+from windsieve.reports import refresh_reports
+from windsieve.runs.pacing import is_owed, paced
 from windsieve.store.workspace import Workspace, slug
 
 #: How often new turbines, changed settings, upcoming runs and dead ones are looked for.
@@ -67,17 +68,22 @@ def _deploy(workspace: Workspace, say: Callable[[str], None]) -> str:
 
 
 def _nightly(workspace: Workspace, name: str) -> RunnerDeployment:
-    """A schedule for each turbine in service. With no turbine yet, one that reads the inbox."""
-    settings = workspace.settings.schedule
-    parameters: dict[str, dict[str, Any]] = {
-        slug(turbine_id): {"turbine": turbine_id, "adopt_new_turbines": True}
-        for turbine_id in _in_service(workspace)
-    } or {"fleet": {}}
+    settings, parameters = workspace.settings.schedule, _scheduled(workspace)
     schedules = [
         Cron(settings.cron, timezone=settings.timezone, slug=whose, parameters=own)
         for whose, own in parameters.items()
     ]
     return _deployment(nightly, workspace, name, settings.concurrency, schedules=schedules)
+
+
+def _scheduled(workspace: Workspace) -> dict[str, dict[str, Any]]:
+    """The parameters for each turbine or farm in service. With none yet, one reads the inbox."""
+    each, turbine_ids = workspace.settings.schedule.each, _in_service(workspace)
+    names = turbine_ids if each == "turbine" else workspace.settings.farms(turbine_ids)
+    prefix = "" if each == "turbine" else "farm-"
+    return {prefix + slug(name): {each: name, "adopt_new_turbines": True} for name in names} or {
+        "fleet": {}
+    }
 
 
 def _backfill(workspace: Workspace, name: str) -> RunnerDeployment:
@@ -121,29 +127,37 @@ def _name_upcoming_runs(name: str) -> None:
         for run in recovery.runs_of(client, deployed, recovery.SCHEDULED):
             if run.auto_scheduled and run.expected_start_time:
                 day = run.expected_start_time.astimezone(UTC).date()
-                wanted = run_name(f"nightly {run.parameters.get('turbine') or 'fleet'}", day, day)
+                wanted = night_name(run.parameters, day)
                 if run.name != wanted:
                     with suppress(ObjectNotFound):
                         client.set_flow_run_name(run.id, wanted)
 
 
+def _write_owed_reports(workspace: Workspace) -> None:
+    """The night's last run cannot know that it is the last."""
+    if is_owed(workspace, "reports") and not any(workspace.store.glob("running/*")):
+        with paced(workspace, "reports", None):
+            refresh_reports(workspace)
+
+
 def _watch(
     workspace: Workspace, name: str, stop: threading.Event, say: Callable[[str], None]
 ) -> None:
-    applied = _in_service(workspace), workspace.settings.schedule
+    applied = _scheduled(workspace), workspace.settings.schedule
     complaint = None
     while not stop.wait(_WATCH_S):
         try:
             crash_dead_runs(workspace)
             _name_upcoming_runs(name)
             workspace = Workspace.open(workspace.root)
-            wanted = _in_service(workspace), workspace.settings.schedule
+            wanted = _scheduled(workspace), workspace.settings.schedule
             if wanted != applied:
                 deployment = _nightly(workspace, name)
                 deployment.apply()
                 _drop_other_schedules(deployment)
                 applied = wanted
-                say(f"Schedules updated: {len(wanted[0])} turbines at {wanted[1].cron!r}.")
+                say(f"Schedules updated: {len(wanted[0])} {wanted[1].each}s at {wanted[1].cron!r}.")
+            _write_owed_reports(workspace)
             complaint = None
         except Exception as error:  # a typo in the settings must not end the service
             if complaint != describe(error):

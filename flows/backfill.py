@@ -12,7 +12,7 @@ from windsieve.config.reading import ReadOptions
 from windsieve.days import Span
 from windsieve.flows.dead_runs import showing_life
 from windsieve.flows.executors import executor_for
-from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
+from windsieve.flows.fleet import Request, choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
 from windsieve.store.workspace import Workspace
 from windsieve.tasks.alerts import alert_on_failure
@@ -69,16 +69,6 @@ def backfill(
     listed = json.loads(Path(path_list).read_bytes()) if path_list else []
     with showing_life(opened), executor_for(opened, workers, dask_address) as executor:
         receipt = read_files(opened, [*(paths or ()), *listed], options, status_log, start)
-        turbine_ids = choose_turbines(opened, turbine)
-        clean_fleet(
-            opened,
-            turbine_ids,
-            receipt,
-            executor,
-            start=start,
-            end=end,
-            refit=refit,
-            allow_changes=allow_changes,
-            always_search=True,
-        )
+        asked = Request(choose_turbines(opened, turbine), start, end, refit, allow_changes)
+        clean_fleet(opened, asked, receipt, executor)
     return outcome(receipt)

@@ -1,28 +1,31 @@
 """The nightly flow."""
 
 import datetime
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 from prefect import State, flow
 from prefect.runtime import deployment, flow_run
 
 from windsieve.config.reading import ReadOptions
-from windsieve.errors import TurbinesFailedError
 from windsieve.flows.dead_runs import showing_life
-from windsieve.flows.executors import Executor
-from windsieve.flows.fleet import choose_turbines, clean_fleet, outcome
+from windsieve.flows.executors import executor_for
+from windsieve.flows.fleet import Request, choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
+from windsieve.runs.pacing import paced
+from windsieve.sources import Gathered
 from windsieve.store.workspace import Workspace
 from windsieve.tasks.alerts import alert_on_failure
 from windsieve.tasks.ingest import read_files
-from windsieve.tasks.summary import summarise_night
+
+
+def night_name(given: Mapping[str, Any], day: datetime.date | None) -> str:
+    """The name of a run with these parameters."""
+    return run_name(f"nightly {given.get('turbine') or given.get('farm') or 'fleet'}", day, day)
 
 
 def _name() -> str:
-    given = flow_run.parameters
-    subject = f"nightly {given.get('turbine') or 'fleet'}"
-    return run_name(subject, given.get("date"), given.get("date"))
+    return night_name(flow_run.parameters, flow_run.parameters.get("date"))
 
 
 @flow(
@@ -38,6 +41,9 @@ def nightly(
     date: datetime.date | None = None,
     adopt_new_turbines: bool = False,
     allow_changes: bool = False,
+    farm: str | None = None,
+    workers: int = 1,
+    dask_address: str | None = None,
 ) -> State[Any]:
     """Fetch and ingest, then clean every stale day. Returns why any file or source failed.
 
@@ -48,30 +54,21 @@ def nightly(
         adopt_new_turbines: Also clean turbines that this run is the first to see, and that
             therefore have no schedule yet.
         allow_changes: Publish what the guard would hold back.
+        farm: Only this farm's turbines.
+        workers: Clean this many turbines at once, on a local Dask cluster.
+        dask_address: Clean on this Dask cluster.
     """
     opened = Workspace.open(workspace)
-    with showing_life(opened):
-        # A night's scheduled runs, one for each turbine, are due at one time and share a fetch.
-        due_at = flow_run.scheduled_start_time if deployment.id else None
-        receipt = read_files(opened, [], ReadOptions(), due_at=due_at)
-        turbine_ids = choose_turbines(opened, turbine)
+    # A night's scheduled runs are due at one time, and share a fetch.
+    due_at = flow_run.scheduled_start_time if deployment.id else None
+    # They share more where `serve` will do what the last of them leaves undone.
+    shared_since = due_at if turbine and adopt_new_turbines and opened.is_held("serve") else None
+    with showing_life(opened), executor_for(opened, workers, dask_address) as executor:
+        with paced(opened, "inbox", shared_since) as is_due:
+            receipt = read_files(opened, [], ReadOptions(), due_at=due_at) if is_due else Gathered()
+        turbine_ids = choose_turbines(opened, turbine, farm)
         if adopt_new_turbines:
             turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})
-        # With `return_state`, a summary that fails is logged, and does not fail the night.
-        summarise = partial(summarise_night, opened, turbine_ids, return_state=True)
-        try:
-            clean_fleet(
-                opened,
-                turbine_ids,
-                receipt,
-                Executor(),
-                day=date,
-                start=date,
-                end=date,
-                allow_changes=allow_changes,
-            )
-        except TurbinesFailedError:
-            summarise()
-            raise
-        summarise()
+        asked = Request(turbine_ids, date, date, allow_changes=allow_changes)
+        clean_fleet(opened, asked, receipt, executor, is_night=True, shared_since=shared_since)
     return outcome(receipt)

@@ -14,7 +14,7 @@ from windsieve.config.fleet import Alerts
 from windsieve.errors import TurbinesFailedError, describe
 from windsieve.monitoring import outbox
 from windsieve.monitoring.alert import Alert
-from windsieve.monitoring.status import day_without_readings, turbine_statuses
+from windsieve.monitoring.status import TurbineStatus, day_without_readings
 from windsieve.progress import listener
 from windsieve.store.workspace import SETTINGS_FILE, Workspace, slug
 from windsieve.tasks.channels import deliver
@@ -33,11 +33,14 @@ def emit(kind: str, turbine_id: str | None, payload: dict[str, Any]) -> None:
 
 @step("Alerts")
 def raise_alerts(
-    workspace: Workspace, turbine_ids: Sequence[str], known: Sequence[Alert], day: date | None
+    workspace: Workspace,
+    statuses: Sequence[TurbineStatus],
+    known: Sequence[Alert],
+    day: date | None,
 ) -> None:
     """Send the alerts that are `known` already, and those that the turbines' state gives."""
     alerts = list(known)
-    for status in turbine_statuses(workspace, turbine_ids):
+    for status in statuses:
         own = [alert for alert in status.alerts if alert.kind in _NEWS]
         if day and not any(alert.kind == "silent" for alert in own):
             own += day_without_readings(workspace, status.turbine_id, day)

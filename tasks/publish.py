@@ -47,8 +47,8 @@ def publish(run: TurbineRun) -> None:
 
 
 @step("Page", "Page of {turbine_id}")
-def write_page(workspace: str, turbine_id: str) -> None:
-    refresh_turbine_page(Workspace.open(workspace), turbine_id)
+def write_page(workspace: Workspace, turbine_id: str) -> None:
+    refresh_turbine_page(workspace, turbine_id)
 
 
 @step("Reports")

@@ -15,7 +15,7 @@ from prefect.runtime import flow_run
 
 from windsieve.errors import WindsieveError
 from windsieve.ingest import inbox
-from windsieve.monitoring.status import TurbineStatus, turbine_statuses
+from windsieve.monitoring.status import TurbineStatus
 from windsieve.store.journal import latest_run
 from windsieve.store.workspace import Workspace, slug
 from windsieve.tasks.policy import step
@@ -40,12 +40,11 @@ def summary_key(workspace: Workspace) -> str:
 
 
 @step("Summary of the night")
-def summarise_night(workspace: Workspace, turbine_ids: Sequence[str]) -> None:
+def summarise_night(workspace: Workspace, statuses: Sequence[TurbineStatus]) -> None:
     """A night is the day on which a run was due, so runs that wait past midnight stay in it."""
     zone = ZoneInfo(workspace.settings.schedule.timezone)
     title = _title(flow_run.scheduled_start_time.astimezone(zone).date())
     key, fleet = summary_key(workspace), workspace.turbines()
-    statuses = turbine_statuses(workspace, [name for name in turbine_ids if name in fleet])
     with workspace.lock("summary"), get_client(sync_client=True) as client:
         nights = client.read_artifacts(
             artifact_filter=ArtifactFilter(key=ArtifactFilterKey(any_=[key])),

@@ -1,7 +1,7 @@
 """The command line that the three cleaners share. It needs only pandas, of any version.
 
 python clean_with_X.py FILE RATED_KW --out OUT     the whole job, to be timed from outside
-python clean_with_X.py FILE RATED_KW --repeats N   prints the mean seconds of cleaning alone
+python clean_with_X.py FILE RATED_KW --repeats N   prints the least and the mean seconds of it
 """
 
 import argparse
@@ -34,4 +34,4 @@ def main(clean: Callable[[pd.DataFrame, float], pd.DataFrame]) -> None:
             began = time.perf_counter()
             clean(readings, arguments.rated_kw)
             times.append(time.perf_counter() - began)
-        print(statistics.mean(times))
+        print(min(times), statistics.mean(times))

@@ -9,4 +9,8 @@ _encode = json.JSONEncoder(sort_keys=True).encode
 
 def digest(*values: Any) -> str:
     """Sixteen hexadecimal digits that change whenever any of the JSON-like `values` does."""
-    return hashlib.blake2b(_encode(values).encode(), digest_size=8).hexdigest()
+    return digest_of_bytes(_encode(values).encode())
+
+
+def digest_of_bytes(content: bytes) -> str:
+    return hashlib.blake2b(content, digest_size=8).hexdigest()

@@ -88,9 +88,15 @@ def query_arrow(name: str, parameters: Parameters | None = None, /, **tables: Re
 
     def attempt() -> pa.Table:
         with _cursor(tables) as cursor:
-            return cursor.sql(sql(name), params=parameters).to_arrow_table()
+            return cursor.sql(_with_views(name, tables), params=parameters).to_arrow_table()
 
     return _reading(paths, attempt) if paths else attempt()
+
+
+def _with_views(name: str, tables: Mapping[str, Relation]) -> str:
+    """As one statement, since each view of a stack would be bound again with all under it."""
+    views = [f"{key} AS ({sql(one.name)})" for key, one in tables.items() if isinstance(one, View)]
+    return f"WITH {', '.join(views)} FROM ({sql(name)})" if views else sql(name)
 
 
 def users_query(
@@ -196,16 +202,20 @@ def _copy_of(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
             yield connection
 
 
-def read_parquet(*paths: Path, globs: Sequence[str] = ("",), by_name: bool = False) -> str:
+def read_parquet(
+    *paths: Path, globs: Sequence[str] = ("",), by_name: bool = False, named: bool = False
+) -> str:
     """SQL for the Parquet files at `paths`, or those that `globs` find under them.
 
-    With `by_name` their columns may differ, at the cost of opening every file first.
+    With `by_name` their columns may differ, at the cost of opening every file first. With
+    `named`, each row has its `filename`.
     """
     escaped = (
         re.sub(r"([*?\[])", r"[\1]", path.as_posix()) + glob for path in paths for glob in globs
     )
     files = ", ".join(map(_literal, escaped))
-    return f"read_parquet([{files}], hive_partitioning = false, union_by_name = {by_name})"
+    options = f"hive_partitioning = false, union_by_name = {by_name}, filename = {named}"
+    return f"read_parquet([{files}], {options})"
 
 
 def column_list(names: Iterable[str]) -> str:
@@ -275,9 +285,7 @@ def _cursor(tables: Mapping[str, Relation]) -> Iterator[duckdb.DuckDBPyConnectio
             if isinstance(table, Parquet):
                 cursor.register(f"empty_{name}", table.schema.empty_table())
                 cursor.execute(f"CREATE TEMP VIEW {name} AS {table._query(f'empty_{name}')}")
-            elif isinstance(table, View):
-                cursor.execute(f"CREATE TEMP VIEW {name} AS {sql(table.name)}")
-            else:
+            elif not isinstance(table, View):
                 cursor.register(name, to_arrow(table) if isinstance(table, pd.DataFrame) else table)
         yield cursor
 

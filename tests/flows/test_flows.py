@@ -6,6 +6,7 @@ import re
 import time
 import uuid
 from datetime import UTC, datetime
+from functools import partial
 
 import httpx
 import pandas as pd
@@ -146,7 +147,14 @@ def test_every_figure_of_a_run_is_of_the_published_rows(tmp_path, prefect_url, m
         assert (record["rows"], record["flagged_rows"]) == (len(rows), rows["flagged"].sum())
         assert record["lost_energy_kwh"] == pytest.approx(rows["lost_energy_kwh"].sum())
 
-        wanted = {"flow_run_id": {"any_": [record["run_id"]]}, "key": {"like_": "flagged-"}}
+        task = eventually(
+            partial(ask, prefect_url, "task_runs", task_runs={"id": {"any_": [record["run_id"]]}})
+        )[0]
+        assert task["name"].startswith(f"{name} ")
+        wanted = {
+            "flow_run_id": {"any_": [task["flow_run_id"]]},
+            "key": {"like_": f"flagged-{slug(name)}"},
+        }
         [artifact] = httpx.post(
             f"{prefect_url}/artifacts/filter", json={"artifacts": wanted}
         ).json()

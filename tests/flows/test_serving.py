@@ -19,12 +19,14 @@ from tests.workspaces import (
     filled,
     ingest,
     new_workspace,
+    one,
     save,
     scada,
 )
 from windsieve.deployments import serve
 from windsieve.deployments.names import deployment_name
 from windsieve.flows.dead_runs import crash_dead_runs
+from windsieve.flows.nightly import nightly
 from windsieve.store.journal import erase_run, latest_run, record_run
 from windsieve.store.workspace import Workspace, slug
 
@@ -193,3 +195,19 @@ def test_an_upcoming_run_says_whose_it_is(tmp_path, prefect_url):
     for run in map(runs.get, upcoming):
         day = run["expected_start_time"][:10]
         assert run["name"] == f"nightly {run['parameters']['turbine']} {day}"
+
+
+def test_schedules_can_go_by_farm(tmp_path, prefect_url):
+    workspace = edit_settings(new_workspace(tmp_path), 'each = "turbine"', 'each = "farm"')
+    ingest(workspace, save(scada(1, turbines=3), tmp_path / "a.csv"))
+    workspace = add_settings(
+        workspace, '[turbines.T2]\nfarm = "north"\n[turbines.T3]\nfarm = "north"'
+    )
+    name = deploy(workspace)
+    wanted = {each["parameters"]["farm"] for each in deployment(prefect_url, name)["schedules"]}
+    assert wanted == {"", "north"}
+    nightly(str(workspace.root), farm="north")
+    assert (
+        one(workspace, "SELECT string_agg(turbine_id, ' ' ORDER BY turbine_id) FROM runs")
+        == "T2 T3"
+    )

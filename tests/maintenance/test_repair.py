@@ -59,7 +59,6 @@ SPARE = [
 CACHES = [
     "store/format.json",
     "store/catalogue.json",
-    "store/inbox.json",
     T1 + "neighbourhood.json",
     T1 + "spare-reference.json",
     T1 + "screened/2023.parquet",

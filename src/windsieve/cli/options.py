@@ -77,6 +77,10 @@ settings_file = click.option(
 assets = click.option(
     "--assets", type=EXISTING_FILE, help="A table of the turbines' farms, ratings and positions."
 )
+dask = _together(
+    click.option("--workers", type=click.IntRange(1), metavar="N", help="Run on N Dask workers."),
+    click.option("--dask-address", metavar="URL", help="Run on an existing Dask cluster."),
+)
 allow_changes = click.option(
     "--allow-changes", is_flag=True, help="Publish what the guard held back."
 )

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -52,10 +53,12 @@ def demo(folder: Path) -> None:
 @options.workspace
 @options.turbine
 @options.day("--date", "day", help="Only this day. By default every stale day.")
+@click.option("--farm", metavar="NAME", help="Only this farm's turbines.")
+@options.dask
 @options.allow_changes
-def nightly(folder: Path, turbine: str | None, day: date | None, allow_changes: bool) -> None:
+def nightly(folder: Path, day: date | None, **given: Any) -> None:
     """Ingest the inbox, and clean what is stale."""
-    _run_or_exit("nightly", folder, turbine=turbine, date=day, allow_changes=allow_changes)
+    _run_or_exit("nightly", folder, date=day, **given | {"workers": _workers(given)})
 
 
 @click.command()
@@ -64,8 +67,7 @@ def nightly(folder: Path, turbine: str | None, day: date | None, allow_changes: 
 @options.turbine
 @options.span
 @click.option("--refit", is_flag=True, help="Fit new references first.")
-@click.option("--workers", type=click.IntRange(1), metavar="N", help="Run on N Dask workers.")
-@click.option("--dask-address", metavar="URL", help="Run on an existing Dask cluster.")
+@options.dask
 @options.allow_changes
 @options.reading
 @options.status_log
@@ -74,14 +76,12 @@ def backfill(paths: tuple[Path, ...], folder: Path, status_log: Path | None, **g
 
     With no PATH, it ingests the inbox.
     """
-    if given["workers"] and given["dask_address"]:
-        raise click.UsageError("Give --workers or --dask-address, not both.")
     _run_or_exit(
         "backfill",
         folder,
         paths=paths,
         allow_changes=given["allow_changes"],
-        workers=given["workers"] or 1,
+        workers=_workers(given),
         status_log=str(status_log.absolute()) if status_log else None,
         reading=options.read_options(given).given(),
         **{name: given[name] for name in ("turbine", "start", "end", "refit", "dask_address")},
@@ -123,6 +123,12 @@ def run_flow(name: str, folder: Path, **parameters: Any) -> list[str]:
 
     with printing_progress():
         return launch.run_flow(name, folder, **parameters)
+
+
+def _workers(given: Mapping[str, Any]) -> int:
+    if given["workers"] and given["dask_address"]:
+        raise click.UsageError("Give --workers or --dask-address, not both.")
+    return int(given["workers"] or 1)
 
 
 def _run_or_exit(name: str, folder: Path, **parameters: Any) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, date, datetime
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 from cronsim import CronSim, CronSimError
 from pydantic import Field, PrivateAttr, field_validator, model_validator
@@ -74,8 +74,10 @@ class Turbine(Defaults):
 class Schedule(Model):
     """When `windsieve serve` runs the nightly flow."""
 
+    each: Literal["turbine", "farm"] = "turbine"
+    """What has a run of its own. A run takes seconds to start, so large fleets go by farm."""
     cron: str = "0 2 * * *"
-    """When each turbine's nightly run starts."""
+    """When the nightly runs start."""
     timezone: TimeZone = "UTC"
     """The zone of `cron`."""
     concurrency: int = Field(2, ge=1)

@@ -39,6 +39,7 @@ class _Arguments(Model):
     """What the commands' options would have checked."""
 
     turbine: str | None = None
+    farm: str | None = None
     start: datetime.date | None = None
     end: datetime.date | None = None
     date: datetime.date | None = None
@@ -173,14 +174,26 @@ class Farm:
         return files[taken].reset_index(drop=True)
 
     def nightly(
-        self, turbine: str | None = None, date: Day | None = None, *, allow_changes: bool = False
+        self,
+        turbine: str | None = None,
+        date: Day | None = None,
+        *,
+        allow_changes: bool = False,
+        farm: str | None = None,
+        workers: int = 1,
+        dask_address: str | None = None,
     ) -> None:
         """Fetch, ingest and clean what is stale, or only one `date`, as `windsieve nightly`.
 
         `allow_changes` publishes what the guard held back. A refused file or a turbine that fails
         stops no other: `InputError` or `WindsieveError` is raised at the end.
         """
-        given = {"turbine": turbine, "date": date, "allow_changes": allow_changes}
+        given: dict[str, object] = {
+            "turbine": turbine,
+            "date": date,
+            "allow_changes": allow_changes,
+        }
+        given |= {"farm": farm, "workers": workers, "dask_address": dask_address}
         with printing():
             _raise_refusals(run_in_child("nightly", self.folder, **_checked(given, "nightly")))
 
@@ -203,8 +216,6 @@ class Farm:
         `refit` fits new references first. Turbines are cleaned on `workers` local processes, or on
         the Dask cluster at `dask_address`. `options` are as for `ingest`, and errors as `nightly`.
         """
-        if workers != 1 and dask_address:
-            raise InputError("backfill: give workers or dask_address, not both.")
         given = {
             "turbine": turbine,
             "start": start,
@@ -249,6 +260,8 @@ class Farm:
 
 
 def _checked(arguments: Mapping[str, Any], method: str) -> dict[str, Any]:
+    if arguments["workers"] != 1 and arguments["dask_address"]:
+        raise InputError(f"{method}: give workers or dask_address, not both.")
     return _Arguments.parse(arguments, method).model_dump(exclude_unset=True)
 
 

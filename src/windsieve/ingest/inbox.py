@@ -7,11 +7,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from windsieve import readers
 from windsieve.config.reading import ReadOptions
 from windsieve.errors import InputError
 from windsieve.store import atomic
-from windsieve.store.ledger import Entry
+from windsieve.store.ledger import Entry, Ledger, open_ledger
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
 #: The setting that each option stands for.
@@ -22,24 +25,28 @@ _SETTINGS = {f"--{name.replace('_', '-')}": name for name in ReadOptions.model_f
 }
 
 
-def unseen(workspace: Workspace, entries: Sequence[Entry]) -> list[Path]:
+def unseen(workspace: Workspace, ledger: Ledger) -> list[Path]:
     """The files that were not ingested just as they are."""
     if not workspace.inbox.exists():
         with suppress(OSError):  # as in a read-only backup
             workspace.inbox.mkdir()
         return []
-    seen = {(entry.path, entry.size_bytes, entry.modified_ns) for entry in entries}
-    files = readers.expand([workspace.inbox])
-    return [path for path in files if (shown(workspace, path), *size_and_time(path)) not in seen]
+    files = [(path, shown(workspace, path)) for path in readers.expand([workspace.inbox])]
+    held = ledger.index.select(["path", "size_bytes", "_modified_ns"])
+    held = held.filter(pc.field("path").isin(pa.array([name for _, name in files], pa.string())))
+    seen = set(zip(*held.to_pydict().values(), strict=True))
+    return [path for path, name in files if (name, *size_and_time(path)) not in seen]
 
 
-def waiting(workspace: Workspace, entries: Sequence[Entry]) -> list[str]:
+def waiting(workspace: Workspace) -> list[str]:
     """The files that no run has looked at."""
     if workspace.settings.fetched_sources() and workspace.is_held("fetch"):
         return []  # a run is looking now, and removes what it has fetched as it goes
     known = _outcomes(workspace).keys()
     return [
-        name for path in unseen(workspace, entries) if (name := shown(workspace, path)) not in known
+        name
+        for path in unseen(workspace, open_ledger(workspace))
+        if (name := shown(workspace, path)) not in known
     ]
 
 
@@ -49,11 +56,14 @@ def refusals(workspace: Workspace) -> dict[str, str]:
 
 
 def note_outcomes(
-    workspace: Workspace, tried: Sequence[str], refused: Mapping[str, str]
+    workspace: Workspace, tried: Sequence[str], refused: Mapping[str, str], taken: Sequence[Entry]
 ) -> list[str]:
     """Remember how the paths that were `tried` went. Returns the refusals that are news."""
     known = _outcomes(workspace)
     now = known | {path: refused.get(path, "") for path in tried if path.startswith("inbox/")}
+    for entry in taken:  # the ledger knows of these
+        if not now.get(entry.path):
+            now.pop(entry.path, None)
     if now != known:
         atomic.write_json(workspace.store / "inbox.json", now)
     return [why for path, why in refused.items() if known.get(path) != why]
@@ -68,9 +78,9 @@ def in_workspace_terms(workspace: Workspace, refusal: str) -> str:
 
 def shown(workspace: Workspace, path: Path) -> str:
     """A path that stays true when the workspace moves."""
-    whole, root = path.parent.resolve() / path.name, workspace.root
-    if path.is_relative_to(root):  # a folder in the inbox may be a link
-        whole = path
+    root = workspace.root
+    # A folder in the inbox may be a link.
+    whole = path if path.is_relative_to(root) else path.parent.resolve() / path.name
     return as_text((whole.relative_to(root) if whole.is_relative_to(root) else whole).as_posix())
 
 

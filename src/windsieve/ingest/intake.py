@@ -6,11 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
+
+import pyarrow.compute as pc
 
 from windsieve import readers
 from windsieve.config.reading import ReadOptions
-from windsieve.days import Span
+from windsieve.days import Span, moment
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.ingest import inbox, succession
 from windsieve.ingest.logs import logs_in, only_owner, stage_logs_beside
@@ -22,12 +25,13 @@ from windsieve.readers import siblings
 from windsieve.readers.errors import NotReadingsError, errors_named
 from windsieve.readers.known_turbines import TurbineIds
 from windsieve.store import originals
-from windsieve.store.ledger import Entry, Kind, standing_for
+from windsieve.store.ledger import ACTIVE_READINGS, Entry, Kind
 from windsieve.store.workspace import Workspace
 from windsieve.time_grid import USUAL_STEP_S
 
-#: The `files` table is rewritten whole, so a long list of files is committed in groups.
+#: The end of the `files` table is rewritten whole, so a long list of files is committed in groups.
 _FILES_IN_A_COMMIT = 100
+_LATEST_FILES = 3
 _Step = tuple[Path, Callable[[], None]]
 
 
@@ -58,7 +62,7 @@ def receive(
     The rows reach `readings` when they are merged.
     """
     with registering(workspace) as register:
-        files = readers.expand(paths) if paths else inbox.unseen(workspace, register.entries)
+        files = readers.expand(paths) if paths else inbox.unseen(workspace, register.before)
         # Logs go last, since they may need the readings to tell whose they are.
         logs = dict.fromkeys(filter(readers.is_status_log, files))
         readings = [path for path in files if path not in logs]
@@ -77,7 +81,9 @@ def receive(
         intake.run(steps)
         receipt = intake.receipt
         tried = [inbox.shown(workspace, path) for path, _ in steps]
-        receipt.newly_refused = inbox.note_outcomes(workspace, tried, receipt.refused)
+        receipt.newly_refused = inbox.note_outcomes(
+            workspace, tried, receipt.refused, receipt.taken
+        )
         return receipt
 
 
@@ -89,11 +95,8 @@ class _Intake:
     ) -> None:
         self.receipt = Receipt()
         self._workspace, self._register, self._given = workspace, register, given
-        held = [one for one in register.active() if one.kind == "readings"]
-        self._turbines = {name for one in held for name in one.turbines}
-        self._ids = TurbineIds(
-            workspace.settings, {n for e in register.entries for n in e.turbines}
-        )
+        self._turbines = register.before.turbines(ACTIVE_READINGS)
+        self._ids = TurbineIds(workspace.settings, register.before.turbines())
         self._offered: list[Entry] = []
         self._lookahead = Lookahead(
             offered, self._options, self._ids.rated_power_kw, self._descriptions
@@ -120,7 +123,7 @@ class _Intake:
         options = self._options(path)
         known = self._twin(path, kind, sha256, options, reread)
         if known and known.status == "superseded":
-            known = standing_for(self._register.entries, known.file_id)
+            known = self._register.standing_for(known.file_id)
         if known and known.active:
             self._meet_again(known, path, asked, reread)
         elif asked or not known or (known.status == "replaced" and known.path == self._shown(path)):
@@ -254,15 +257,21 @@ class _Intake:
         return self._workspace.settings.read_options(Path(self._shown(path)), self._given)
 
     def _descriptions(self, span: Span | None = None) -> list[readers.Description]:
-        return [
-            readers.Description.from_dict(json.loads(one.description))
-            for one in self._register.active()
-            if one.kind == "readings" and (span is None or one.span.overlaps(span))
-        ]
+        near = ACTIVE_READINGS
+        if span:
+            near &= pc.field("first_timestamp") < moment(span.end)
+            near &= pc.field("last_timestamp") >= moment(span.start)
+        held = self._register.readings(self._register.before.ids_where(near))
+        return [_description(one) for one in held if span is None or one.span.overlaps(span)]
 
     @cached_property
     def _temperatures(self) -> siblings.GuessedTemperatures:
-        return siblings.GuessedTemperatures(self._descriptions())
+        """Each turbine's latest files were held to those before them."""
+        held = self._register.before
+        latest = (held.ids_where(ACTIVE_READINGS, name)[-_LATEST_FILES:] for name in self._turbines)
+        return siblings.GuessedTemperatures(
+            map(_description, self._register.readings(chain(*latest)))
+        )
 
     def _supersede(self, old: Entry, new: Entry) -> None:
         read_anew = is_outdated(self._workspace.settings, old) or old.options != new.options
@@ -333,13 +342,20 @@ class _Intake:
             return None
         if named := readers.named_turbine(path, options):
             return named
-        scope = self._offered if of_readings and self._offered else self._register.entries
+        is_beside = of_readings and self._offered
+        if not is_beside and len(self._turbines - {""}) > 1:
+            return None
+        scope = self._offered if is_beside else self._register.every()
         files = [entry for entry in scope if entry.active and entry.kind == "readings"]
         unnamed = all(json.loads(entry.description).get("turbine_from_stem") for entry in files)
         return only_owner(names, files) if of_readings or unnamed or names == {""} else None
 
     def _shown(self, path: Path) -> str:
         return inbox.shown(self._workspace, path)
+
+
+def _description(entry: Entry) -> readers.Description:
+    return readers.Description.from_dict(json.loads(entry.description))
 
 
 def _rivals(new: Entry, entries: Sequence[Entry]) -> list[Entry]:

@@ -1,13 +1,16 @@
 """The `files` table, while the ingest lock is held to change it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Literal, get_args
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from windsieve.errors import DamagedFileError
 from windsieve.store import atomic, catalogue, originals
-from windsieve.store.ledger import Entry, read_entries, write_entries
+from windsieve.store.ledger import Entry, amend_entries, open_ledger
 from windsieve.store.workspace import Workspace
 
 _Indexed = Literal["sha256", "path", "first_timestamp"]
@@ -24,54 +27,75 @@ def registering(workspace: Workspace) -> Iterator["Register"]:
 
 
 class Register:
-    """Every entry, in order of `file_id`, with the changes that are not yet committed."""
+    """The entries, with the changes that are not yet committed."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self.entries = read_entries(workspace)
+        #: As it was when the lock was taken.
+        self.before = open_ledger(workspace)
+        self.next_id = len(self.before) + 1
         if originals.record_files(workspace, self.next_id):  # as when it is back from a backup
             ledger = catalogue.files_table(workspace.store)
             raise DamagedFileError.that(ledger, "lacks files that were ingested")
         self.uncommitted: set[int] = set()
-        self._ids: dict[tuple[str, object], set[int]] = defaultdict(set)
-        for entry in self.entries:
-            self._index(entry)
+        self._read: dict[int, Entry] = {}
+        self._put: dict[tuple[str, object], set[int]] = defaultdict(set)
 
-    @property
-    def next_id(self) -> int:
-        return len(self.entries) + 1
+    def entry(self, file_id: int) -> Entry:
+        return self._entries([file_id])[0]
+
+    def every(self) -> list[Entry]:
+        """In order of `file_id`. Not for a night's work, since it grows with the years."""
+        return self._entries(range(1, self.next_id))
 
     def active(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.active]
+        return [entry for entry in self.every() if entry.active]
 
     def having(self, column: _Indexed, value: object) -> list[Entry]:
         """The entries with this value, in order."""
-        found = (self.entries[file_id - 1] for file_id in sorted(self._ids[column, value]))
-        return [entry for entry in found if getattr(entry, column) == value]
+        held = self.before.index[column]
+        same = held.is_null() if value is None else pc.equal(held, pa.scalar(value, held.type))
+        file_ids = {
+            *self.before.index["file_id"].filter(same).to_pylist(),
+            *self._put[column, value],
+        }
+        return [one for one in self._entries(sorted(file_ids)) if getattr(one, column) == value]
+
+    def readings(self, file_ids: Iterable[int]) -> list[Entry]:
+        """The files of readings that count, among these and those that are new."""
+        entries = self._entries(sorted({*file_ids, *range(len(self.before) + 1, self.next_id)}))
+        return [one for one in entries if one.active and one.kind == "readings"]
+
+    def standing_for(self, file_id: int) -> Entry:
+        """The file itself, or the last of those that took its place."""
+        entry = self.entry(file_id)
+        return self.standing_for(entry.replaced_by) if entry.replaced_by else entry
 
     def put(self, entry: Entry, also: Iterable[str] = ()) -> None:
         """Add an entry, or replace that of its id. Its turbines and `also` are to merge it."""
-        place = slice(entry.file_id - 1, entry.file_id)
-        before = [name for old in self.entries[place] for name in old.turbines + old.unmerged]
-        entry.unmerged = sorted({*entry.turbines, *before, *also})
-        self.entries[place] = [entry]
-        self._index(entry)
+        old = self.entry(entry.file_id) if entry.file_id < self.next_id else None
+        entry.unmerged = sorted(
+            {*entry.turbines, *(old.turbines + old.unmerged if old else ()), *also}
+        )
+        self._read[entry.file_id], self.next_id = entry, max(self.next_id, entry.file_id + 1)
+        for column in get_args(_Indexed):
+            self._put[column, getattr(entry, column)].add(entry.file_id)
         self.uncommitted.add(entry.file_id)
 
     def commit(self) -> None:
-        if not self.uncommitted:
+        if not (changed := self._entries(sorted(self.uncommitted))):
             return
-        write_entries(self._workspace, self.entries)
-        for file_id in sorted(self.uncommitted):
-            entry = self.entries[file_id - 1]
+        amend_entries(self._workspace, changed)
+        for entry in changed:
             originals.write_record(self._workspace, entry)
             if entry.status == "superseded":
                 self._drop_original(entry)
         self.uncommitted.clear()
 
-    def _index(self, entry: Entry) -> None:
-        for column in get_args(_Indexed):
-            self._ids[column, getattr(entry, column)].add(entry.file_id)
+    def _entries(self, file_ids: Sequence[int]) -> list[Entry]:
+        if unread := [one for one in file_ids if one not in self._read]:
+            self._read |= {one.file_id: one for one in self.before.entries(unread)}
+        return [self._read[one] for one in file_ids]
 
     def _drop_original(self, entry: Entry) -> None:
         """Its bytes are the first of its successor's."""

@@ -1,7 +1,7 @@
 """Taking a file out again."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,7 +14,7 @@ from windsieve.ingest.register import Register, registering
 from windsieve.ingest.staged_read import options_for_rereading, stage
 from windsieve.progress import listener
 from windsieve.store import originals
-from windsieve.store.ledger import Entry, standing_for
+from windsieve.store.ledger import Entry
 from windsieve.store.workspace import Workspace
 
 
@@ -24,10 +24,10 @@ def withdraw(workspace: Workspace, name: str, *, all_versions: bool = False) -> 
     The files whose place it took count again, unless `all_versions` are to go.
     """
     with registering(workspace) as register:
-        entry = _find(workspace, register.entries, name)
+        entry = _find(workspace, register, name)
         for one in [entry, *logs_in(entry, register.active())]:
             register.put(replace(one, status="withdrawn", amended_at=datetime.now(UTC)))
-            for earlier in list(register.entries):
+            for earlier in register.every():
                 if earlier.replaced_by == one.file_id and not all_versions:
                     _reinstate(workspace, register, earlier, one)
         return entry
@@ -52,8 +52,9 @@ def _reinstate(workspace: Workspace, register: Register, earlier: Entry, later: 
         listener().say("To withdraw that one and all before it, forget it with --all-versions.")
 
 
-def _find(workspace: Workspace, entries: Sequence[Entry], name: str) -> Entry:
+def _find(workspace: Workspace, register: Register, name: str) -> Entry:
     """The one ingested file that `name` stands for."""
+    entries = register.every()
     active, path = [entry for entry in entries if entry.active], Path(name)
     sha256, shown = inbox.sha256(path) if path.is_file() else None, inbox.shown(workspace, path)
     tests: list[Callable[[Entry], bool]] = [
@@ -74,7 +75,7 @@ def _find(workspace: Workspace, entries: Sequence[Entry], name: str) -> Entry:
     gone = next((entry for test in tests for entry in reversed(entries) if test(entry)), None)
     if gone is None:
         raise InputError(f"{name} is not among the ingested files. See the `files` table.")
-    if (later := standing_for(entries, gone.file_id)).active:
+    if (later := register.standing_for(gone.file_id)).active:
         raise InputError(f"{name} was {gone.status} by a later file: {_described(later)}")
     raise InputError(f"{name} is withdrawn already.")
 

@@ -56,7 +56,7 @@ def repair(workspace: Workspace) -> Inspection:
     Workspace.open(workspace.root)
 
     with registering(workspace) as register:
-        lost = [register.entries[file_id - 1] for file_id in sorted(found.lost_originals)]
+        lost = list(map(register.entry, sorted(found.lost_originals)))
         lost = [one for one in lost if not originals.keep(workspace, one, _copies(workspace, one))]
         for file_id, turbine_ids in sorted(found.to_merge.items()):
             _merge_again(workspace, register, file_id, turbine_ids)
@@ -89,7 +89,7 @@ def _copies(workspace: Workspace, entry: Entry) -> Iterator[Path]:
 def _merge_again(
     workspace: Workspace, register: Register, file_id: int, turbine_ids: Iterable[str]
 ) -> None:
-    entry = register.entries[file_id - 1]
+    entry = register.entry(file_id)
     try:
         register.put(stage_again(workspace, entry) if entry.active else entry, also=turbine_ids)
     except InputError as error:

@@ -13,7 +13,6 @@ from windsieve.monitoring.status import (
     turbines_held_aside,
     unmapped_codes,
 )
-from windsieve.store.ledger import read_entries
 from windsieve.store.workspace import Workspace
 
 _MOST_CODES = 10
@@ -38,6 +37,6 @@ def overview(workspace: Workspace) -> Overview:
         turbines,
         alerts,
         [notice for one in turbines for notice in one.notices if notice not in alerts],
-        inbox.waiting(workspace, read_entries(workspace)),
+        inbox.waiting(workspace),
         json.loads(unmapped_codes(workspace).head(_MOST_CODES).to_json(orient="records")),
     )

@@ -1,6 +1,6 @@
 """How each turbine stands."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
@@ -14,13 +14,13 @@ from windsieve.errors import WindsieveError
 from windsieve.monitoring.alert import Alert
 from windsieve.monitoring.notices import held_aside_notices, is_news, notices
 from windsieve.runs.admission import admitted_index
-from windsieve.runs.backlog import Backlog, backlog
+from windsieve.runs.backlog import NO_BACKLOG, Backlog, backlog
 from windsieve.runs.drift import DRIFT_DAYS
 from windsieve.runs.refits import reference_in_force
 from windsieve.store import census
 from windsieve.store.daily import cleaned_table
 from windsieve.store.journal import Run, latest_run
-from windsieve.store.ledger import Delivery, latest_deliveries
+from windsieve.store.ledger import Delivery, open_ledger
 from windsieve.store.readings import load_readings
 from windsieve.store.tables import read_table, scan_table
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
@@ -45,16 +45,20 @@ class TurbineStatus:
     """What lasts, and is told once. Those that are news are among the alerts too."""
 
 
-def turbine_statuses(workspace: Workspace, turbine_ids: Sequence[str]) -> list[TurbineStatus]:
-    """How each of these turbines stands."""
-    deliveries = latest_deliveries(workspace)
+def turbine_statuses(
+    workspace: Workspace, turbine_ids: Sequence[str], current: Container[str] = ()
+) -> list[TurbineStatus]:
+    """How each of these turbines stands. A run has just seen that the `current` are not stale."""
+    deliveries = open_ledger(workspace).latest_deliveries
     newest = _newest(workspace, deliveries)
     nearby = candidates(workspace.turbines(), workspace.settings)
     statuses = []
     for name in turbine_ids:
         try:
-            census.verify(workspace, name)
-            waiting = backlog(workspace, name, nearby.get(name, ()))
+            waiting = NO_BACKLOG
+            if name not in current:
+                census.verify(workspace, name)
+                waiting = backlog(workspace, name, nearby.get(name, ()))
             statuses.append(_status(workspace, name, waiting, deliveries.get(name), newest))
         except WindsieveError as error:  # one damaged file must not hide the other turbines
             statuses.append(TurbineStatus(name, alerts=[Alert("failed", name, str(error))]))

@@ -29,6 +29,9 @@ class Backlog(NamedTuple):
     refit_cause: RefitCause | None = None
 
 
+NO_BACKLOG = Backlog(0, needs_screening=False, for_own_sake=False)
+
+
 def backlog(workspace: Workspace, turbine_id: str, candidates: Sequence[str]) -> Backlog:
     """That of a turbine with these `candidates` for neighbours. Unmerged files do not count."""
     index, stored = admitted_index(workspace, turbine_id), current_reference(workspace, turbine_id)
@@ -52,17 +55,22 @@ def backlog(workspace: Workspace, turbine_id: str, candidates: Sequence[str]) ->
 
 
 def first_wave(
-    workspace: Workspace, chosen: Collection[str], nearby: Mapping[str, Sequence[str]], redo: bool
+    workspace: Workspace,
+    chosen: Collection[str],
+    nearby: Mapping[str, Sequence[str]],
+    redo: bool,
+    idle: Collection[str] = (),
 ) -> list[str]:
     """The turbines to screen before any is published: those that another turbine will read.
 
-    With `redo` the chosen ones may get a new reference, though nothing of theirs is stale.
+    With `redo` the chosen ones may get a new reference, though nothing of theirs is stale. The
+    `idle` are known to have nothing to screen.
     """
     read_by_others = {name for others in nearby.values() for name in others}
     due = _unmerged(workspace).union(chosen if redo else ())
     return [
         name
-        for name in sorted(_with_candidates(chosen, nearby) & read_by_others)
+        for name in sorted(_with_candidates(chosen, nearby) & read_by_others.difference(idle))
         if name in due or _needs_screening(workspace, name)
     ]
 

@@ -15,12 +15,12 @@ from windsieve.store.workspace import Workspace
 
 def catch_up(workspace: Workspace, chosen: Collection[str], caller: str) -> None:
     """Publish these turbines' stale days, and those of the neighbours that they make stale."""
-    nearby, run_id = candidates(workspace.turbines(), workspace.settings), str(uuid.uuid4())
+    nearby = candidates(workspace.turbines(), workspace.settings)
     for name in first_wave(workspace, chosen, nearby, redo=False):
-        run_turbine(workspace, Run(name, run_id, caller), publishes=False)
+        run_turbine(workspace, Run(name, str(uuid.uuid4()), caller), publishes=False)
     for name in second_wave(workspace, chosen, nearby):
         if backlog(workspace, name, nearby[name]).stale_days:
-            run_turbine(workspace, Run(name, run_id, caller), nearby[name])
+            run_turbine(workspace, Run(name, str(uuid.uuid4()), caller), nearby[name])
 
 
 def run_turbine(
@@ -34,7 +34,7 @@ def run_turbine(
     publishes: bool = True,
     validates: bool = True,
 ) -> None:
-    """The steps that the flows `screen` and `turbine` run as tasks."""
+    """The steps that `screen` and `turbine` run as Prefect's tasks."""
     with turbine_run(workspace, record, publishes=publishes) as run:
         merge_turbine(workspace, record.turbine_id)
         if run.load_readings(refit=refit, allow_changes=allow_changes):

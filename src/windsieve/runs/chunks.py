@@ -59,10 +59,10 @@ class Chunk:
         return rows if inside.all() else rows[inside].reset_index(drop=True)
 
 
-def split_days(days: Iterable[int], reference: Reference) -> list[list[int]]:
+def split_days(days: Iterable[int], reference: Reference, most_rows: int) -> list[list[int]]:
     """`days` in unbroken runs, each short enough for a chunk."""
     step_s = reference.clock.step_s if reference.clock else USUAL_STEP_S
-    longest = max(CHUNK_ROWS * step_s // DAY_S, _FEWEST_DAYS)
+    longest = max(min(CHUNK_ROWS, most_rows) * step_s // DAY_S, _FEWEST_DAYS)
     groups: list[list[int]] = []
     for day in sorted(days):
         if groups and day == groups[-1][-1] + 1 and day - groups[-1][0] < longest:

@@ -1,5 +1,7 @@
 """Stored readings as the declarations have them: in true time, and added up for a farm's limit."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from windsieve.cleaning.changes import clock_reach_s, in_true_time
@@ -13,7 +15,14 @@ from windsieve.cleaning.modes.farm_limit import (
 from windsieve.config.declarations import Declared, Mode
 from windsieve.days import DAY_S, Span, epoch_seconds, hull
 from windsieve.digest import digest
-from windsieve.store.readings import EVERY_FILE, ReadingsIndex, load_readings, readings_index
+from windsieve.store.readings import (
+    CLEANABLE,
+    EVERY_FILE,
+    WIND_AND_POWER,
+    ReadingsIndex,
+    load_readings,
+    readings_index,
+)
 from windsieve.store.tables import read_table
 from windsieve.store.workspace import Workspace
 
@@ -24,12 +33,12 @@ def load_true_readings(
     span: Span,
     last_file_id: int = EVERY_FILE,
     *,
-    measured_only: bool = False,
+    columns: Sequence[str] = CLEANABLE,
 ) -> pd.DataFrame:
     """Like `load_readings`, with `span` and the readings in true time."""
     declared = workspace.settings.declared(turbine_id)
     logged = span.widened(clock_reach_s(declared))
-    rows = load_readings(workspace, turbine_id, logged, last_file_id, measured_only=measured_only)
+    rows = load_readings(workspace, turbine_id, logged, last_file_id, columns=columns)
     if logged == span:
         return rows
     rows = in_true_time(rows, declared)
@@ -63,7 +72,7 @@ def load_limited(workspace: Workspace, turbine_id: str, span: Span) -> Limited:
         mode: periods_at_limit(
             mode,
             [
-                load_true_readings(workspace, one, whole_periods, measured_only=True)
+                load_true_readings(workspace, one, whole_periods, columns=WIND_AND_POWER)
                 for one in names
             ],
         )

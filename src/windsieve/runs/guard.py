@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
 from windsieve.cleaning.correction import REACH_S
 from windsieve.cleaning.fitting import days_of
@@ -18,8 +19,14 @@ from windsieve.runs.chunks import split_days
 from windsieve.runs.references import StoredReference
 from windsieve.store.daily import cleaned_table, screened_table
 from windsieve.store.journal import Run
-from windsieve.store.ledger import Entry, entries_of, read_entries, standing_for
-from windsieve.store.readings import ReadingsIndex, load_readings, readings_index
+from windsieve.store.ledger import Entry, entries_of, open_ledger
+from windsieve.store.readings import (
+    WIND_AND_POWER,
+    ReadingsIndex,
+    load_readings,
+    readings_index,
+    rows_at_once,
+)
 from windsieve.store.workspace import Workspace
 from windsieve.time_grid import USUAL_STEP_S
 
@@ -85,11 +92,10 @@ def _replacements(
 
     The days of files that a person has withdrawn after that are left out.
     """
-    own = entries_of(workspace, turbine_id)
-    replaced = [entry for entry in own if entry.status == "replaced" and entry.kind == "readings"]
-    entries = read_entries(workspace) if replaced else []
-    for old in replaced:
-        later = standing_for(entries, old.file_id)
+    ledger = open_ledger(workspace)
+    own = ledger.where(pc.field("status").isin(["replaced", "withdrawn"]), turbine_id)
+    for old in (one for one in own if one.status == "replaced" and one.kind == "readings"):
+        later = ledger.standing_for(old.file_id)
         if later.active and (since is None or later.ingested_at > since):
             withdrawn = (
                 one.span.days()
@@ -105,7 +111,7 @@ def _emptied(workspace: Workspace, turbine_id: str, days: set[int]) -> set[int]:
         return set()
     span = Span.of_days(min(days), max(days))
     before = cleaned_table(workspace, turbine_id).load(span, ["power_kw"]).dropna()
-    now = load_readings(workspace, turbine_id, span.widened(DAY_S), measured_only=True)
+    now = load_readings(workspace, turbine_id, span.widened(DAY_S), columns=WIND_AND_POWER)
     times = epoch_seconds(now["timestamp"][now["power_kw"].notna()])
     # A reading just before midnight can belong to the next day's first step.
     return days.intersection(map(int, days_of(before))).difference(
@@ -162,7 +168,7 @@ def _accounts(
     days: Collection[int],
     reference: Reference,
 ) -> Iterator[_Account]:
-    for group in split_days(days, reference):
+    for group in split_days(days, reference, rows_at_once(workspace, turbine_id)):
         span = Span.of_days(group[0], group[-1]).widened(SCREENING_REACH_S + REACH_S)
         rows = apply_stages(STAGES, *plan.load(workspace, turbine_id, span, reference))
         rows = rows[np.isin(epoch_seconds(rows["timestamp"]) // DAY_S, group)]

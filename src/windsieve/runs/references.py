@@ -1,8 +1,9 @@
 """A turbine's stored references: immutable versions, and a spare copy of the one in force."""
 
+import json
 from contextlib import suppress
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -61,11 +62,18 @@ def spare_file(workspace: Workspace, turbine_id: str) -> Path:
 
 def read_reference(path: Path) -> StoredReference:
     try:
-        stored = StoredReference.model_validate(atomic.read_json(path))
-    except ValidationError:
+        return _parsed(path.read_bytes())
+    except (FileNotFoundError, ValidationError):
         raise DamagedFileError.of(path, ValueError("it is not a reference")) from None
+    except ValueError as error:
+        raise DamagedFileError.of(path, error) from None
+
+
+@lru_cache(maxsize=16)  # a run asks for it many times
+def _parsed(content: bytes) -> StoredReference:
+    stored = StoredReference.model_validate(json.loads(content.decode()))
     if digest(stored.fitted) != stored.id:
-        raise DamagedFileError.of(path, ValueError("its values have been changed"))
+        raise ValueError("its values have been changed")
     return stored
 
 
@@ -84,8 +92,16 @@ def current_reference(workspace: Workspace, turbine_id: str) -> StoredReference 
     return stored
 
 
+def has_both_copies(workspace: Workspace, turbine_id: str) -> bool:
+    """Whether the reference in force and its spare are there, and alike."""
+    files, spare = reference_files(workspace, turbine_id), spare_file(workspace, turbine_id)
+    return bool(files) and spare.exists() and spare.read_bytes() == files[-1].read_bytes()
+
+
 def save_reference(workspace: Workspace, turbine_id: str, stored: StoredReference) -> None:
     """Write whichever of its two copies is lacking. The caller holds the turbine's lock."""
+    if _path(workspace, turbine_id, stored).exists() and has_both_copies(workspace, turbine_id):
+        return
     content, path = stored.model_dump(mode="json"), _path(workspace, turbine_id, stored)
     if not path.exists():
         atomic.write_json(path, content)

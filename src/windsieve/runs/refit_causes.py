@@ -17,7 +17,7 @@ from windsieve.digest import digest
 from windsieve.runs.declared_readings import limits_on, true_extent
 from windsieve.runs.references import StoredReference
 from windsieve.store import atomic
-from windsieve.store.ledger import Entry, read_entries, standing_for
+from windsieve.store.ledger import Entry, open_ledger
 from windsieve.store.readings import ReadingsIndex
 from windsieve.store.workspace import Workspace
 
@@ -97,8 +97,10 @@ def successors(
 ) -> Mapping[int, Entry]:
     """For each file behind `stored` that a later one stands for, that one."""
     gone = stored.files.keys() - index.files.keys()
-    entries = read_entries(workspace) if gone else []
-    standing = {key: standing_for(entries, key) for key in gone if key <= len(entries)}
+    if not gone:
+        return {}
+    ledger = open_ledger(workspace)
+    standing = {key: ledger.standing_for(key) for key in gone if key <= len(ledger)}
     return {key: entry for key, entry in standing.items() if entry.active and entry.file_id != key}
 
 

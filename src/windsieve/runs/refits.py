@@ -32,7 +32,7 @@ from windsieve.runs.refit_causes import (
 from windsieve.runs.units import check_stored_units
 from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table, screened_table
-from windsieve.store.readings import EVERY_FILE, ReadingsIndex
+from windsieve.store.readings import EVERY_FILE, FITTED_ON, ReadingsIndex
 from windsieve.store.workspace import Workspace
 
 
@@ -125,17 +125,20 @@ def _fit(
 
     def fit(one: PlannedFit) -> Reference:
         window, for_modes = one.window, one.for_modes(every, declared)
-        readings = load_true_readings(workspace, turbine_id, window, max(files))
+        readings = load_true_readings(workspace, turbine_id, window, max(files), columns=FITTED_ON)
         check_stored_units(workspace, turbine_id, readings)
         seen_s[window] = fitting.covered_s(window, fitting.days_of(readings))
         if readings.empty:  # the step can still be learned
             latest = Span(available.end - 30 * DAY_S, available.end)
-            readings = load_true_readings(workspace, turbine_id, latest, max(files))
+            readings = load_true_readings(
+                workspace, turbine_id, latest, max(files), columns=FITTED_ON
+            )
         elif for_modes != window:
-            later = load_true_readings(workspace, turbine_id, for_modes.within(Span(window.end)))
+            later = load_true_readings(
+                workspace, turbine_id, for_modes.within(Span(window.end)), columns=FITTED_ON
+            )
             readings = pd.concat([readings, later], ignore_index=True)
         limited = load_limited(workspace, turbine_id, hull([window, for_modes]))
-        readings = readings.drop(columns="other_channels")
         return fitting.fit_reference(
             readings, window, one.settings, log, overrides, declared, limited, for_modes
         )

@@ -4,7 +4,7 @@ Days are UTC days, counted from 1970.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,7 +22,7 @@ from windsieve.cleaning.stages import (
 from windsieve.cleaning.status_log import stops_and_curtailments
 from windsieve.config.overrides import Override
 from windsieve.days import ALWAYS, DAY_S, Span, epoch_seconds, hull
-from windsieve.digest import digest
+from windsieve.digest import digest, digest_of_bytes
 from windsieve.runs.declared_readings import (
     further_inputs,
     load_limited,
@@ -147,13 +147,15 @@ def _row_digests(days: Mapping[int, ScreenedDay]) -> dict[int, str]:
 
 
 def _within_reach(
-    days: Iterable[int], reach_s: int, fixed: str, inputs: Sequence[Mapping[int, str]]
+    days: range, reach_s: int, fixed: str, inputs: Sequence[Mapping[int, str]]
 ) -> dict[int, str]:
     """For each day, a digest of `fixed` and of the `inputs` of the days within reach."""
     offsets = Span(0, DAY_S).widened(reach_s).days()
+    reached = range(days.start + offsets.start, days.stop + offsets.stop - 1)
+    own = ["/".join([one.get(day, "") for one in inputs]) for day in reached]
     return {
-        day: digest(fixed, "/".join(one.get(day + by, "") for one in inputs for by in offsets))
-        for day in days
+        day: digest_of_bytes("|".join([fixed, *own[at : at + len(offsets)]]).encode())
+        for at, day in enumerate(days)
     }
 
 
@@ -161,7 +163,9 @@ def _daily_inputs(
     index: ReadingsIndex, extent: Span, log: pd.DataFrame, overrides: list[Override]
 ) -> dict[int, str]:
     """A digest of all that concerns each day itself: readings, log entries and overrides."""
-    marks: list[tuple[Span, Any]] = [(extent, "in service")]
+    marks: list[tuple[Span, Any]] = [
+        (Span(edge, edge + 1), "end") for edge in (extent.start, extent.end - 1)
+    ]
     marks += [(override.span, (override.mark, override.reason)) for override in overrides]
     spans = map(Span, epoch_seconds(log["start"]).tolist(), epoch_seconds(log["end"]).tolist())
     words = log[["is_stop", "code", "message", "iec_category", "mapped_cause"]].astype(TEXT)
@@ -173,4 +177,5 @@ def _daily_inputs(
     for span, mark in marks:
         for day in span.within(extent).days():
             parts[day].append((span.within(Span.of_days(day, day)), mark))
-    return {day: digest(index.days.get(day), own) for day, own in parts.items()}
+    marked = {day: digest(index.days.get(day), own) for day, own in parts.items()}
+    return {day: index.days.get(day, "no readings") for day in extent.days()} | marked

@@ -33,7 +33,7 @@ from windsieve.store.day_digests import day_digests
 from windsieve.store.journal import Run, latest_run
 from windsieve.store.migration import conform_turbine
 from windsieve.store.partitions import conform
-from windsieve.store.readings import load_readings
+from windsieve.store.readings import WIND_AND_POWER, load_readings, rows_at_once
 from windsieve.store.workspace import Workspace
 
 
@@ -46,7 +46,7 @@ def turbine_run(
     A run that only screens stays in `runs` only if it fails or is killed.
     """
     with workspace.turbine_lock(record.turbine_id):
-        workspace = Workspace(workspace.root)  # a person may have edited it during the wait
+        workspace = workspace.as_it_is_now()  # a person may have edited it during the wait
         conform_turbine(workspace, record.turbine_id)  # a file may be back from an old backup
         run = TurbineRun(workspace, record)
         with recorded(workspace, record, keep=publishes):
@@ -145,7 +145,7 @@ class TurbineRun:
         self.gate, reference = Gate(self.workspace, self.record), self.stored.reference
         for chunk in self.chunks:
             readings = load_readings(
-                self.workspace, self.turbine_id, chunk.span, measured_only=True
+                self.workspace, self.turbine_id, chunk.span, columns=WIND_AND_POWER
             )
             self.gate.validate(readings, chunk.own_rows(), reference)
         self.gate.close([day for chunk in self.chunks for day in chunk.days])
@@ -200,7 +200,8 @@ class TurbineRun:
     def _load_chunks(
         self, days: Iterable[int], load: Callable[[Span], tuple[pd.DataFrame, Inputs]]
     ) -> None:
-        groups = split_days(days, self.stored.reference)
+        most_rows = rows_at_once(self.workspace, self.turbine_id)
+        groups = split_days(days, self.stored.reference, most_rows)
         folder = self.scratch if len(groups) > 1 else None
         self.chunks = []
         for group in groups:

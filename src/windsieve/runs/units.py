@@ -13,7 +13,7 @@ from windsieve.readers.description import Description
 from windsieve.readers.turbine_units import check_units
 from windsieve.runs.admission import admitted_index
 from windsieve.store.ledger import entries_of
-from windsieve.store.readings import load_readings
+from windsieve.store.readings import WIND_AND_POWER, load_readings
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
 
 #: The energy of a minute is a sixtieth of the power.
@@ -25,7 +25,7 @@ def check_latest_units(workspace: Workspace, turbine_id: str) -> None:
     end = hull(file.span for file in admitted_index(workspace, turbine_id).files.values()).end
     span = Span(end - FIT_DAYS * DAY_S, end)
     check_stored_units(
-        workspace, turbine_id, load_readings(workspace, turbine_id, span, measured_only=True)
+        workspace, turbine_id, load_readings(workspace, turbine_id, span, columns=WIND_AND_POWER)
     )
 
 

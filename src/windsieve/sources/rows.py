@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from windsieve.config.reading import ReadOptions
@@ -25,7 +26,7 @@ from windsieve.sources.row_keys import NO_TIME, KeyReader, Keys
 from windsieve.sources.secrets import Secrets
 from windsieve.sources.spool import Spool
 from windsieve.store import atomic
-from windsieve.store.ledger import Entry, read_entries
+from windsieve.store.ledger import Entry, open_ledger
 from windsieve.store.readings import readings_index
 from windsieve.store.workspace import Workspace
 
@@ -45,7 +46,8 @@ def fetch_rows(
     """With `refetch_from`, older rows are asked for too, and withdrawn ones come back."""
     address, query = secrets.url(str(source.database)), str(source.query)
     options = workspace.settings.read_options(Path(source.folder), given)
-    entries = [one for one in read_entries(workspace) if _number(source, one.path)]
+    held = open_ledger(workspace).where(pc.starts_with(pc.field("path"), source.folder))
+    entries = [one for one in held if _number(source, one.path)]
     cache = cache_folder(workspace, source)
     holdings = Holdings(workspace, cache, entries, options)
     since = _since(workspace, source, holdings.mark(), entries, refetch_from)

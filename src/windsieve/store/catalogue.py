@@ -22,6 +22,11 @@ def files_table(store: Path) -> Path:
     return store / "files.parquet"
 
 
+def sealed_files(store: Path) -> list[Path]:
+    """The earlier parts of the `files` table, the oldest first."""
+    return sorted(store.glob("files-[0-9]*.parquet"))
+
+
 def is_current(store: Path, warehouse: Path, terms: Terms) -> bool:
     """Whether the catalogue was built for this folder, with these terms, and is still whole."""
     stamp = atomic.read_cache(stamp_file(store)) or {}
@@ -62,7 +67,8 @@ def rebuild(store: Path, warehouse: Path, terms: Terms) -> None:
     # Matching by name opens every file, so one damaged file would stop every turbine. A catalogue
     # that does without it is not current, and is built again once the file is mended.
     views = _views(store, by_name=all(map(_opens, store.glob(_pattern("readings")))))
-    with engine.blaming_damage([files_table(store)]), atomic.replacing(warehouse) as draft:
+    parts = [*sealed_files(store), files_table(store)]
+    with engine.blaming_damage(parts), atomic.replacing(warehouse) as draft:
         draft.write_bytes(engine.catalogue(views, terms, _derived_views()))
     sizes = {name: path.stat().st_size for name, path in own_files(store, warehouse).items()}
     atomic.write_json(stamp_file(store), {"views": _views_id(views, terms), "sizes": sizes})
@@ -104,7 +110,10 @@ def _views(store: Path, by_name: bool = True) -> dict[str, str]:
         )
         for table in PARTITIONED
     }
-    sources["files"] = engine.read_parquet(files_table(store))
+    sources["files"] = (
+        f"{engine.read_parquet(store, globs=['/files*.parquet'], named=True)} QUALIFY "
+        "row_number() OVER (PARTITION BY file_id ORDER BY filename DESC) = 1 ORDER BY file_id"
+    )
     rows = f"FROM {sources.pop('cleaned')}"
     views = {"history": rows, "cleaned_rows": rows}
     for table, source in sources.items():

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from windsieve.errors import DamagedFileError
 from windsieve.store import parquet
-from windsieve.store.ledger import Entry, Kind, Share, entries_of
+from windsieve.store.ledger import Entry, Kind, Share, open_ledger
 from windsieve.store.partitions import Partitions
 
 if TYPE_CHECKING:
@@ -28,10 +28,22 @@ class Mismatch(NamedTuple):
     error: DamagedFileError
 
 
+class _Claim(NamedTuple):
+    """What an `Entry` says of the partitions."""
+
+    file_id: int
+    kind: Kind
+    active: bool
+    rows: int
+    content: str
+    unmerged: list[str]
+    shares: list[Share]
+
+
 def mismatches(
     workspace: "Workspace",
     turbine_id: str,
-    entries: Sequence[Entry],
+    entries: Sequence[Entry | _Claim],
     unreadable: Container[Path] = (),
 ) -> Iterator[Mismatch]:
     """Compare a turbine's footers with its `entries`. Those still to be merged are passed over."""
@@ -60,13 +72,32 @@ def mismatches(
 
 def verify(workspace: "Workspace", turbine_id: str) -> None:
     """Raise `DamagedFileError` unless the turbine has the readings and logs that it should."""
-    entries = entries_of(workspace, turbine_id)
-    if any(entry.rows and not entry.shares for entry in entries):
+    claims = _claims(workspace, turbine_id)
+    if any(claim.rows and not claim.shares for claim in claims):
         return  # a read-only workspace of an old format, whose ledger does not say
-    found = next(mismatches(workspace, turbine_id, entries), None)
+    found = next(mismatches(workspace, turbine_id, claims), None)
     # Without the turbine's lock, an ingest may have come between the ledger and the footers.
-    if found and entries == entries_of(workspace, turbine_id):
+    if found and claims == _claims(workspace, turbine_id):
         raise found.error
+
+
+def _claims(workspace: "Workspace", turbine_id: str) -> list[_Claim]:
+    index = open_ledger(workspace).index_of(turbine_id)
+    names = ("file_id", "kind", "status", "rows", "_content", "_unmerged", "_shares")
+    return [
+        _Claim(
+            file_id,
+            kind,
+            status == "ingested",
+            rows,
+            content,
+            unmerged,
+            [Share(**one) for one in shares or ()],
+        )
+        for file_id, kind, status, rows, content, unmerged, shares in zip(
+            *(index[name].to_pylist() for name in names), strict=True
+        )
+    ]
 
 
 def rows_by_file(rows: pa.Table) -> dict[int, int]:

@@ -4,8 +4,8 @@ Each day's fingerprint is kept in the footer of the file that holds its rows, so
 replaces both. Days are UTC days, counted from 1970.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections import defaultdict, deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -13,8 +13,9 @@ import pandas as pd
 import pyarrow as pa
 
 from windsieve import engine
-from windsieve.days import Span, year_of
+from windsieve.days import ALWAYS, Span, year_of
 from windsieve.schema.reasons import CORRECTION_TYPE, REASON_TYPE, STAGE_TYPE
+from windsieve.store import parquet
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
 
@@ -74,15 +75,14 @@ class DailyTable(Generic[_Fingerprint]):
             kept = {day: mark for day, mark in held.items() if int(day) not in days}
             footer = {"days": kept | {str(day): days[day] for day in replaced if days[day]}}
             fresh = _between(rows, Span.of_days(min(replaced), max(replaced)))
-            if kept:
-                old = self._partitions.read_year(year)
-                fresh = engine.query_arrow(
-                    "replace_days", {"days": replaced}, held=old, fresh=fresh
-                )
-            if footer["days"]:
+            if not footer["days"]:
+                self._partitions.remove(year)
+            elif not kept:
                 self._partitions.write(year, fresh, footer)
             else:
-                self._partitions.remove(year)
+                fresh = parquet.with_dictionaries(fresh, self._partitions.schema)
+                parts = _spliced(self._partitions.parts(year), fresh, replaced)
+                self._partitions.write_parts(year, parts, footer.copy)
 
     def remove(self, days: Collection[int]) -> None:
         """Take these days out."""
@@ -109,6 +109,24 @@ def drop_damaged_screened(workspace: Workspace, turbine_id: str) -> None:
 def cleaned_table(workspace: Workspace, turbine_id: str) -> DailyTable[PublishedDay]:
     """The turbine's published rows."""
     return DailyTable(Partitions(workspace, "cleaned", turbine_id), PublishedDay)
+
+
+def _spliced(
+    held: Iterable[pa.Table], fresh: pa.Table, days: Collection[int]
+) -> Iterator[pa.Table]:
+    """The `held` parts, with the rows of these days from `fresh`. No row is copied."""
+    ordered = np.array(sorted(days))
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    spans = deque(Span.of_days(int(run[0]), int(run[-1])) for run in runs)
+    kept_from = ALWAYS.start
+    for part in held:
+        while spans and len(_between(part, Span(start=spans[0].start))):
+            span = spans.popleft()
+            yield _between(part, Span(kept_from, span.start))
+            yield _between(fresh, span)
+            kept_from = span.end
+        yield _between(part, Span(start=kept_from))
+    yield from (_between(fresh, span) for span in spans)
 
 
 def _between(rows: pa.Table, span: Span) -> pa.Table:

@@ -7,12 +7,12 @@ from typing import Literal
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from windsieve import engine
 from windsieve.days import DAY_S, moment
 from windsieve.schema.columns import schema
+from windsieve.store import parquet
 from windsieve.store.partitions import Partitions, conform
-from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 
 
@@ -72,13 +72,18 @@ def erase_run(workspace: Workspace, run: Run) -> None:
 
 def latest_run(workspace: Workspace, turbine_id: str, *, other_than: str = "") -> Run | None:
     """The turbine's latest run, if it has had one of a flow `other_than` that."""
-    held = scan_table(workspace, "runs", turbine_id)
-    rows = engine.query_arrow("latest_run", {"other_than": other_than}, held=held).to_pylist()
-    return Run(**rows[0]) if rows else None
+    partitions = Partitions(workspace, "runs", turbine_id)
+    # Workspaces of format 1 also hold runs of a step `neighbours`.
+    wanted = (pc.field("step") == "turbine") & (pc.field("flow") != other_than)
+    for year in reversed(partitions.years()):
+        if len(runs := partitions.read_year(year).filter(wanted)):
+            [latest] = runs.slice(runs["started_at"].to_numpy().argmax(), 1).to_pylist()
+            return Run(**latest)
+    return None
 
 
 def _replace(workspace: Workspace, table: str, run: Run, fresh: pa.Table) -> None:
     partitions, year = Partitions(workspace, table, run.turbine_id), run.started_at.year
-    held = partitions.read_year(year)
-    rows = engine.query_arrow("replace_run", {"run_id": run.run_id}, held=held, fresh=fresh)
-    partitions.write(year, rows, {})
+    others = partitions.read_year(year).filter(pc.field("run_id") != run.run_id)
+    fresh = parquet.with_dictionaries(fresh, partitions.schema)
+    partitions.write(year, pa.concat_tables([others, fresh]), {})

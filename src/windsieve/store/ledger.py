@@ -1,24 +1,32 @@
 """The `files` table: what was ingested, how it was read, and what is still to be merged."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from windsieve import engine
+from windsieve.arrays import Indices
 from windsieve.days import Span
-from windsieve.errors import DamagedFileError
 from windsieve.schema.columns import schema
-from windsieve.store import atomic, catalogue, parquet
+from windsieve.store import ledger_parts
 
 if TYPE_CHECKING:
     from windsieve.store.workspace import Workspace
 
 Kind = Literal["readings", "status_log"]
+
+#: Conditions on entries.
+EVERY = pc.scalar(True)
+ACTIVE_READINGS = (pc.field("status") == "ingested") & (pc.field("kind") == "readings")
+UNMERGED = pc.list_value_length(pc.field("_unmerged")) > 0
 
 
 @dataclass(frozen=True, order=True)
@@ -116,62 +124,105 @@ class Delivery(NamedTuple):
     last_timestamp: datetime
 
 
-def latest_deliveries(workspace: "Workspace") -> dict[str, Delivery]:
-    return {row.pop("turbine_id"): Delivery(**row) for row in _rows(workspace, "latest_deliveries")}
+class Ledger:
+    """The entries as they were at one time. Only those that are asked for are read in full."""
+
+    def __init__(self, parts: ledger_parts.Parts) -> None:
+        self._parts, self.index = parts, parts.index
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def rows(self) -> pa.Table:
+        return self._parts.rows(self.index["file_id"].to_numpy())
+
+    def entries(self, file_ids: Iterable[int]) -> list[Entry]:
+        """In order of ingest."""
+        rows = self._parts.rows(np.fromiter(file_ids, np.intp)).to_pylist()
+        for row in rows:
+            row["_shares"] = [Share(**share) for share in row["_shares"] or ()]
+        return [Entry(*row.values()) for row in rows]
+
+    def ids_where(self, condition: pc.Expression, turbine_id: str | None = None) -> list[int]:
+        """Of the entries that meet a condition on the `index`."""
+        index = self.index if turbine_id is None else self.index_of(turbine_id)
+        file_ids: list[int] = index.filter(condition)["file_id"].to_pylist()
+        return file_ids
+
+    def where(self, condition: pc.Expression, turbine_id: str | None = None) -> list[Entry]:
+        return self.entries(self.ids_where(condition, turbine_id))
+
+    def index_of(self, turbine_id: str) -> pa.Table:
+        """The entries that have rows of this turbine, or had until they were last merged."""
+        return self.index.take(self._positions.get(turbine_id, np.empty(0, np.intp)))
+
+    def turbines(self, condition: pc.Expression = EVERY) -> set[str]:
+        names = pc.list_flatten(
+            self.index.select(["turbines", "kind", "status"]).filter(condition)["turbines"]
+        )
+        return set(names.unique().to_pylist())
+
+    def standing_for(self, file_id: int) -> Entry:
+        """The file itself, or the last of those that took its place."""
+        [entry] = self.entries([file_id])
+        return self.standing_for(entry.replaced_by) if entry.replaced_by else entry
+
+    @cached_property
+    def latest_deliveries(self) -> dict[str, Delivery]:
+        rows = engine.query_arrow("latest_deliveries", held=self.index).to_pylist()
+        return {row.pop("turbine_id"): Delivery(**row) for row in rows}
+
+    @cached_property
+    def turbines_with_readings(self) -> list[str]:
+        """The turbines whose partitions should hold readings with a time."""
+        found = engine.query_arrow("turbines_with_readings", held=self.index)
+        return list(found["turbine_id"].to_pylist())
+
+    @cached_property
+    def _positions(self) -> dict[str, Indices]:
+        lists = [self.index[name].combine_chunks() for name in ("turbines", "_unmerged")]
+        names = pa.concat_arrays(list(map(pc.list_flatten, lists))).to_pandas()
+        positions = np.concatenate(list(map(pc.list_parent_indices, lists)))
+        return {
+            name: np.unique(positions[own]) for name, own in names.groupby(names).indices.items()
+        }
+
+
+def open_ledger(workspace: "Workspace") -> Ledger:
+    return _ledger(ledger_parts.current(workspace.store))
+
+
+_ledger = lru_cache(maxsize=1)(Ledger)
 
 
 def read_entries(workspace: "Workspace") -> list[Entry]:
-    """Every entry, in order of ingest."""
-    return _entries(workspace, "all_rows")
+    """Every entry, in order of ingest. Not for a night's work, since it grows with the years."""
+    return open_ledger(workspace).where(EVERY)
 
 
-def unmerged_entries(workspace: "Workspace") -> list[Entry]:
-    """The entries that some turbine's partitions may not show yet."""
-    return _entries(workspace, "unmerged_files")
+def unmerged_entries(workspace: "Workspace", turbine_id: str | None = None) -> list[Entry]:
+    """The entries that this turbine's partitions, or some turbine's, may not show yet."""
+    entries = open_ledger(workspace).where(UNMERGED, turbine_id)
+    return [one for one in entries if turbine_id is None or turbine_id in one.unmerged]
 
 
 def entries_of(workspace: "Workspace", turbine_id: str) -> list[Entry]:
     """The entries that have rows of this turbine, or had until they were last merged."""
-    return _entries(workspace, "files_of_turbine", {"turbine_id": turbine_id})
+    return open_ledger(workspace).where(EVERY, turbine_id)
 
 
-def turbines_with_readings(workspace: "Workspace") -> list[str]:
-    """The turbines whose partitions should hold readings with a time."""
-    return [row["turbine_id"] for row in _rows(workspace, "turbines_with_readings")]
+def amend_entries(workspace: "Workspace", entries: Sequence[Entry]) -> None:
+    """Commit these new or changed entries. The caller holds the `ingest` lock."""
+    ledger_parts.amend(workspace.store, _as_rows(entries))
 
 
-def standing_for(entries: Sequence[Entry], file_id: int) -> Entry:
-    """The file itself, or the last of those that took its place. `entries` is all of them."""
-    entry = entries[file_id - 1]
-    while entry.replaced_by:
-        entry = entries[entry.replaced_by - 1]
-    return entry
+def write_entries(workspace: "Workspace", entries: Sequence[Entry]) -> None:
+    """Replace the whole table. The caller holds the `ingest` lock."""
+    ledger_parts.replace_all(workspace.store, _as_rows(entries))
 
 
-def write_entries(workspace: "Workspace", entries: list[Entry]) -> None:
-    """Commit the table. The caller holds the `ingest` lock."""
+def _as_rows(entries: Sequence[Entry]) -> pa.Table:
     names = schema("files").names
     plain = (vars(one) | {"shares": list(map(vars, one.shares))} for one in entries)
     records = [dict(zip(names, fields.values(), strict=True)) for fields in plain]
-    with atomic.replacing(catalogue.files_table(workspace.store)) as draft:
-        parquet.write(draft, pa.Table.from_pylist(records, schema("files")))
-
-
-def _entries(
-    workspace: "Workspace", statement: str, parameters: engine.Parameters | None = None
-) -> list[Entry]:
-    rows = _rows(workspace, statement, parameters)
-    for row in rows:
-        row["_shares"] = [Share(**share) for share in row["_shares"] or ()]
-    return [Entry(*row.values()) for row in rows]
-
-
-def _rows(
-    workspace: "Workspace", statement: str, parameters: engine.Parameters | None = None
-) -> list[dict[str, Any]]:
-    path = catalogue.files_table(workspace.store)
-    if not path.exists():
-        raise DamagedFileError.that(path, "is missing")
-    held = parquet.read([path], schema("files"))
-    rows: list[dict[str, Any]] = engine.query_arrow(statement, parameters, held=held).to_pylist()
-    return rows
+    return pa.Table.from_pylist(records, schema("files"))

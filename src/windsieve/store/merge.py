@@ -1,24 +1,29 @@
 """Brings a turbine's partitions into line with the `files` table. Safe to repeat at any point."""
 
+import heapq
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, pairwise
+
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from windsieve import engine
+from windsieve.arrays import Indices
 from windsieve.days import epoch_seconds
 from windsieve.errors import DamagedFileError, WindsieveError
 from windsieve.schema.columns import TABLES
-from windsieve.store import atomic, originals
-from windsieve.store.day_digests import day_digests
-from windsieve.store.ledger import Entry, read_entries, unmerged_entries, write_entries
+from windsieve.store import atomic, ledger_parts, originals, parquet
+from windsieve.store.day_digests import digests_of_hashes, row_hashes
+from windsieve.store.ledger import Entry, amend_entries, unmerged_entries
 from windsieve.store.partitions import Footer, Partitions
-from windsieve.store.readings import CLEANABLE, in_ingest_order, ranks_in, split_in
-from windsieve.store.staging import staged_schema
+from windsieve.store.readings import CLEANABLE, ranks_in, split_in
+from windsieve.store.staging import staged_rows
 from windsieve.store.workspace import Workspace
 
 
 def merge_turbine(workspace: Workspace, turbine_id: str) -> int:
     """Merge what is waiting for one turbine, whose lock the caller holds. Returns the files."""
-    waiting = [entry for entry in unmerged_entries(workspace) if turbine_id in entry.unmerged]
+    waiting = unmerged_entries(workspace, turbine_id)
     for kind in sorted({entry.kind for entry in waiting}):
         entries = [entry for entry in waiting if entry.kind == kind]
         partitions = Partitions(workspace, kind, turbine_id)
@@ -42,14 +47,13 @@ def merge_all(workspace: Workspace) -> dict[str, str]:
                     merge_turbine(workspace, turbine_id)
             except WindsieveError as error:
                 failures[turbine_id] = str(error)
-        entries = read_entries(workspace) if waiting else []
         for entry in waiting:  # in case its ingest was killed just after the commit
             originals.write_record(workspace, entry)
-        for entry in entries:
             entry.unmerged = [name for name in entry.unmerged if name in failures]
-        if entries:
-            write_entries(workspace, entries)
-        needed = {entry.staged(workspace) for entry in entries if entry.unmerged}
+        if waiting:
+            amend_entries(workspace, waiting)
+            ledger_parts.seal(workspace.store)
+        needed = {entry.staged(workspace) for entry in waiting if entry.unmerged}
         for path in set((workspace.store / "staged").glob("*")) - needed:
             atomic.remove(path)
     return failures
@@ -74,44 +78,91 @@ def _merge_year(
         return
     kind = entries[0].kind
     arriving = [wanted[file_id] for file_id in changed if file_id in wanted]
-    staged = engine.Parquet([entry.staged(workspace) for entry in arriving], staged_schema(kind))
-    for path in staged.paths:
-        if not path.exists():
-            raise DamagedFileError.that(path, "is missing")
-    parameters = {"file_ids": changed, "turbine_id": turbine_id, "year": year}
-    rows = engine.query_arrow(
-        "merge_files", parameters, held=partitions.read_year(year), staged=staged
-    )
-    if not rows.num_rows:
-        partitions.remove(year)
-        return
+    arriving = [entry for entry in arriving if entry.rows_in(turbine_id, year) or not entry.shares]
+    for entry in arriving:
+        if not entry.staged(workspace).exists():
+            raise DamagedFileError.that(entry.staged(workspace), "is missing")
     ranks = ranks_in(footer) | {entry.file_id: entry.rank for entry in arriving if entry.rank}
-    rows = in_ingest_order(rows, ranks)
     contents |= {entry.file_id: entry.content for entry in arriving}
     split = (split_in(footer) - set(changed)) | {one.file_id for one in arriving if one.is_split}
-    partitions.write(year, rows, _footer(rows, kind, contents, ranks, split))
+
+    def place(file: tuple[int, object]) -> tuple[int, int]:
+        return ranks.get(file[0], file[0]), file[0]
+
+    # Each file's rows are read only when their turn comes.
+    staged = sorted(
+        (
+            (one.file_id, staged_rows(one.staged(workspace), kind, turbine_id, year))
+            for one in arriving
+        ),
+        key=place,
+    )
+    held = _kept_runs(partitions.parts(year), changed, [file_id for file_id, _ in staged], ranks)
+    parts = chain.from_iterable(rows for _, rows in heapq.merge(held, staged, key=place))
+    seen = _Seen(kind)
+    partitions.write_parts(
+        year, map(seen.add, parquet.joined(parts)), lambda: seen.footer(contents, ranks, split)
+    )
+    if not seen.parts:
+        partitions.remove(year)
 
 
-def _footer(
-    rows: pa.Table, kind: str, contents: dict[int, str], ranks: dict[int, int], split: set[int]
-) -> Footer:
-    """Which files the rows come from, and a digest of each day. `rows` is in order of file."""
-    file_ids = rows["file_id"].to_numpy()
-    times = epoch_seconds(rows[TABLES[kind].time_column].to_pandas())
-    starts = np.flatnonzero(np.r_[True, file_ids[1:] != file_ids[:-1]])
-    files = {
-        file_id: {"content": contents[file_id], "first": int(own.min()), "last": int(own.max())}
-        for file_id, own in zip(file_ids[starts].tolist(), np.split(times, starts[1:]), strict=True)
-    }
-    for file_id in files.keys() & ranks.keys():
-        files[file_id]["rank"] = ranks[file_id]
-    for file_id in files.keys() & split:
-        files[file_id]["split"] = True
-    if kind != "readings":
-        return {"files": files}
-    valued = times[rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)]
-    return {
-        "files": files,
-        "days": day_digests(rows.select(CLEANABLE)),
-        "last_power": int(valued.max()) if len(valued) else None,
-    }
+def _kept_runs(
+    parts: Iterable[pa.Table],
+    changed: Sequence[int],
+    arriving: Sequence[int],
+    ranks: Mapping[int, int],
+) -> Iterator[tuple[int, Iterable[pa.Table]]]:
+    """The rows of the files that stay, cut wherever another is to come between, by first file."""
+    cuts = sorted(ranks.get(file_id, file_id) for file_id in arriving)
+    for part in parts:
+        file_ids = part["file_id"].to_numpy()
+        sides = np.searchsorted(cuts, pd.Series(file_ids).replace(dict(ranks)))
+        sides[np.isin(file_ids, changed)] = -1
+        for start, end in pairwise([*_starts(sides), len(sides)]):
+            if sides[start] >= 0:
+                yield int(file_ids[start]), [part.slice(start, end - start)]
+
+
+class _Seen:
+    """What the footer needs of a year's rows, which pass in order of file."""
+
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
+        self.parts: list[pd.DataFrame] = []
+
+    def add(self, rows: pa.Table) -> pa.Table:
+        times = epoch_seconds(rows[TABLES[self._kind].time_column].to_pandas())
+        part = pd.DataFrame({"file_id": rows["file_id"].to_numpy(), "time": times})
+        if self._kind == "readings":
+            part["hash"] = row_hashes(rows.select(CLEANABLE))
+            part["has_power"] = rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)
+        self.parts.append(part)
+        return rows
+
+    def footer(self, contents: dict[int, str], ranks: dict[int, int], split: set[int]) -> Footer:
+        """Which files the rows come from, and a digest of each day."""
+        if not self.parts:
+            return {"files": {}}
+        rows = pd.concat(self.parts)
+        spans = rows.groupby("file_id", sort=False)["time"].agg(["min", "max"]).itertuples()
+        files = {
+            file_id: {"content": contents[file_id], "first": first, "last": last}
+            for file_id, first, last in spans
+        }
+        for file_id in files.keys() & ranks.keys():
+            files[file_id]["rank"] = ranks[file_id]
+        for file_id in files.keys() & split:
+            files[file_id]["split"] = True
+        if self._kind != "readings":
+            return {"files": files}
+        valued = rows["time"][rows["has_power"]]
+        return {
+            "files": files,
+            "days": digests_of_hashes(rows["hash"].to_numpy(), rows["time"].to_numpy()),
+            "last_power": int(valued.max()) if len(valued) else None,
+        }
+
+
+def _starts(values: Indices) -> Indices:
+    return np.flatnonzero(np.r_[True, values[1:] != values[:-1]])

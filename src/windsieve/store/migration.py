@@ -44,7 +44,8 @@ def migrate(workspace: "Workspace") -> None:
         # From here on an older release refuses the workspace, and this one resumes the migration.
         atomic.write_json(format_file(workspace), _CURRENT | {"migrating": True})
         files = catalogue.files_table(workspace.store)
-        damaged = _conform_all([(files, "files")] if files.exists() else [])
+        parts = filter(Path.exists, [*catalogue.sealed_files(workspace.store), files])
+        damaged = _conform_all((part, "files") for part in parts)
         for turbine_id in workspace.labels():
             with workspace.turbine_lock(turbine_id):
                 damaged += conform_turbine(workspace, turbine_id)

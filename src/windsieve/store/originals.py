@@ -3,6 +3,7 @@
 The records repeat the `files` table, so that either can be rebuilt from the other.
 """
 
+import fnmatch
 import hashlib
 import os
 import shutil
@@ -35,7 +36,9 @@ def stand_in(workspace: "Workspace", entry: Entry) -> Path:
 
 def record_files(workspace: "Workspace", file_id: int | None = None) -> list[Path]:
     """The records of one file, or of all."""
-    return sorted(workspace.store.glob(f"originals/[!.]*.{file_id or '*'}.json"))
+    folder = workspace.store / "originals"
+    names = os.listdir(folder) if folder.is_dir() else []  # noqa: PTH208 - there may be millions
+    return [folder / name for name in sorted(fnmatch.filter(names, f"[!.]*.{file_id or '*'}.json"))]
 
 
 def as_recorded(entry: Entry) -> Entry:

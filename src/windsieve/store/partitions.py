@@ -1,6 +1,9 @@
 """A turbine's tables, as one Parquet file for each UTC year with a footer that describes it."""
 
-from collections.abc import Collection
+import fnmatch
+import os
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -59,7 +62,11 @@ class Partitions:
         self._folder = workspace.turbine_folder(turbine_id) / table
 
     def years(self) -> list[int]:
-        return sorted(int(file.stem) for file in self._folder.glob(catalogue.YEAR_FILES))
+        try:
+            names = fnmatch.filter(os.listdir(self._folder), catalogue.YEAR_FILES)  # noqa: PTH208
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+        return sorted(int(name[:4]) for name in names)
 
     def paths(self, span: Span = ALWAYS) -> list[Path]:
         """The files that may hold rows of `span`."""
@@ -74,14 +81,20 @@ class Partitions:
         paths = [self.path(year)] if self.path(year).exists() else []
         return parquet.read(paths, self._only(columns or self.schema.names))
 
+    def parts(self, year: int) -> Iterator[pa.Table]:
+        """`read_year`, in parts of bounded size."""
+        if self.path(year).exists():
+            yield from parquet.read_parts(self.path(year), self.schema)
+
     def footer(self, year: int) -> Footer:
+        path = self.path(year)
         try:
-            with engine.blaming_damage([self.path(year)]), self.path(year).open("rb") as file:
+            with engine.blaming_damage([path]), pa.OSFile(str(path)) as file:
                 return parquet.footer_of(pq.read_metadata(file))
         except FileNotFoundError:
             return {}
         except (KeyError, TypeError, ValueError) as error:
-            raise DamagedFileError.of(self.path(year), error) from None
+            raise DamagedFileError.of(path, error) from None
 
     def footers(self) -> dict[int, Footer]:
         return {year: self.footer(year) for year in self.years()}
@@ -92,19 +105,26 @@ class Partitions:
         for year in self.years():
             try:
                 self.footer(year)
-                self.read_year(year)
+                deque(self.parts(year), maxlen=0)
             except DamagedFileError:
                 damaged.append(year)
         return damaged
 
     def read(self, span: Span, columns: Collection[str]) -> pa.Table:
         """These columns of the files that may hold rows of `span`."""
-        return parquet.read(self.paths(span), self._only(columns))
+        return parquet.read(self.paths(span), self._only(columns), span)
 
     def write(self, year: int, rows: pa.Table, footer: Footer) -> None:
         """Replace the year's file."""
         with atomic.replacing(self.path(year)) as draft:
             parquet.write(draft, rows, footer)
+
+    def write_parts(
+        self, year: int, parts: Iterable[pa.Table], footer: Callable[[], Footer]
+    ) -> None:
+        """Replace the year's file, which the `parts` may come from."""
+        with atomic.replacing(self.path(year)) as draft:
+            parquet.write_parts(draft, parquet.as_read(self.schema), parts, footer)
 
     def remove(self, year: int) -> None:
         atomic.remove(self.path(year))

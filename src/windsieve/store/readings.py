@@ -12,12 +12,16 @@ from windsieve import engine
 from windsieve.days import ALWAYS, Span
 from windsieve.readers.joining import join_signals
 from windsieve.schema.channels import CHANNELS, MEASURED
+from windsieve.store import parquet
 from windsieve.store.partitions import Footer, Partitions
 from windsieve.store.workspace import Workspace
 
 EVERY_FILE = 2**62
+_VALUES_AT_ONCE = 6_000_000
 #: The columns that cleaning reads.
 CLEANABLE = ("timestamp", *MEASURED, *CHANNELS, "other_channels")
+#: Those that a fit reads, and the least.
+FITTED_ON, WIND_AND_POWER = CLEANABLE[:-1], ("timestamp", *MEASURED)
 #: The order that settles which duplicate stands.
 _ORDER = ("file_id", "row_in_file")
 
@@ -63,10 +67,9 @@ def load_readings(
     span: Span,
     last_file_id: int = EVERY_FILE,
     *,
-    measured_only: bool = False,
+    columns: Sequence[str] = CLEANABLE,
 ) -> pd.DataFrame:
     """The readings in `span`, in order of ingest and then of line, with split signals joined."""
-    columns = ("timestamp", *MEASURED) if measured_only else CLEANABLE
     partitions = Partitions(workspace, "readings", turbine_id)
     rows = partitions.read(span, (*columns, *_ORDER))
     ranks: dict[int, int] = {}
@@ -81,6 +84,12 @@ def load_readings(
     rows = in_ingest_order(rows, ranks, wanted)
     readings = engine.to_frame(rows.drop_columns(list(_ORDER)))
     return join_signals(readings, np.isin(rows["file_id"].to_numpy(), list(split)))
+
+
+def rows_at_once(workspace: Workspace, turbine_id: str) -> int:
+    """How many of the turbine's readings can be cleaned together, for how wide they are."""
+    paths = Partitions(workspace, "readings", turbine_id).paths()
+    return parquet.rows_in_memory(paths, _VALUES_AT_ONCE)
 
 
 def load_times(workspace: Workspace, turbine_id: str, years: Sequence[int]) -> pd.DataFrame:

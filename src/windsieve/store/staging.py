@@ -2,19 +2,22 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 from windsieve import engine
 from windsieve.cleaning.far_times import in_future
 from windsieve.schema.columns import TABLES, schema
 from windsieve.schema.text import TEXT
+from windsieve.store import parquet
 from windsieve.store.ledger import Entry, Share
 from windsieve.store.partitions import conform
 
@@ -25,6 +28,16 @@ _ROW_GROUP = 32_768
 def staged_schema(table: str) -> pa.Schema:
     """The table's columns, and the year of the file that each row goes to."""
     return schema(table).append(pa.field("_year", pa.int64()))
+
+
+def staged_rows(path: Path, table: str, turbine_id: str, year: int) -> Iterator[pa.Table]:
+    """One turbine's year of a staged file, in parts."""
+    own = (pc.field("turbine_id") == turbine_id) & (pc.field("_year") == year)
+    with engine.blaming_damage([path]), pa.OSFile(str(path)) as file:
+        fields = staged_schema(table)
+        for group in ds.ParquetFileFormat().make_fragment(file).split_by_row_group(own, fields):
+            rows = group.to_table(fields, schema(table).names, own, use_threads=False)
+            yield parquet.with_dictionaries(rows, schema(table))
 
 
 class Staging:
@@ -58,6 +71,8 @@ class Staging:
 
     def add(self, batch: pd.DataFrame) -> None:
         entry, names = self._entry, batch["turbine_id"]
+        if entry.kind == "readings":
+            batch = _pack_other_channels(batch)
         batch = batch.assign(
             turbine_id=names.map({name: self._turbine_id(name) for name in names.unique()}).astype(
                 TEXT
@@ -66,8 +81,6 @@ class Staging:
             file=entry.name,
             row_in_file=np.arange(self._rows, self._rows + len(batch)) + 1,
         )
-        if entry.kind == "readings":
-            batch = _pack_other_channels(batch)
         times = batch[str(TABLES[entry.kind].time_column)]
         if entry.kind == "readings" and not self._admit_future:
             times = times.mask(in_future(times, entry.ingested_at))
@@ -82,10 +95,12 @@ class Staging:
 
 
 def _pack_other_channels(batch: pd.DataFrame) -> pd.DataFrame:
-    others = [name for name in batch if name not in schema("readings").names]
+    known = set(schema("readings").names)
+    others = [name for name in batch if name not in known]
     if not others:
         return batch
     # Numbered, because DuckDB would take `Temp` and `temp` for one column.
     channels = batch[others].set_axis([f"c{index}" for index in range(len(others))], axis=1)
     packed = engine.query("pack_channels", {"names": others}, channels=channels)
-    return batch.assign(other_channels=packed["other_channels"].set_axis(batch.index))
+    own = batch.drop(columns=others)
+    return own.assign(other_channels=packed["other_channels"].set_axis(batch.index))

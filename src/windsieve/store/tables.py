@@ -1,6 +1,7 @@
 """The warehouse's tables as analysts see them, read for one turbine and span at a time."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import pandas as pd
 
@@ -8,6 +9,7 @@ from windsieve import derived, engine
 from windsieve.days import ALWAYS, Span, moment
 from windsieve.schema.columns import TABLES, schema
 from windsieve.store import catalogue
+from windsieve.store.ledger import open_ledger
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
 
@@ -28,8 +30,7 @@ def read_table(
     Findings are those that hold at some time in `span`.
     """
     if name == "files":
-        stored = engine.Parquet([catalogue.files_table(workspace.store)], schema(name))
-        return engine.query("public_columns", stored=stored)
+        return engine.query("public_columns", stored=open_ledger(workspace).rows())
     if name in BY_MONTH and span != ALWAYS:
         months = read_table(workspace, name, turbine_id)
         return _in_span(months, span, workspace.settings.report_timezone)
@@ -42,6 +43,14 @@ def read_table(
         begun = read_table(workspace, name, turbine_id, Span(end=span.end))
         return begun[~(begun["end"] <= moment(span.start))].reset_index(drop=True)
     stored = scan_table(workspace, name, turbine_id, span)
+    if not stored.paths:
+        return _no_rows(name).copy()
+    return engine.query("in_time_order", {"time": TABLES[name].time_column}, stored=stored)
+
+
+@cache
+def _no_rows(name: str) -> pd.DataFrame:
+    stored = engine.Parquet([], schema(name))
     return engine.query("in_time_order", {"time": TABLES[name].time_column}, stored=stored)
 
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Self
 
@@ -30,6 +30,7 @@ SETTINGS_FILE = "windsieve.toml"
 LABEL_FILE = "turbine.json"
 
 
+@lru_cache(maxsize=2**16)
 def slug(turbine_id: str) -> str:
     """A file name for a turbine. The hash keeps `T1` from `t1`, and `../x` from `x`."""
     plain = unicodedata.normalize("NFKD", turbine_id).encode("ascii", "ignore").decode()
@@ -47,6 +48,7 @@ class Workspace:
         self.store = self.root / "store"
         self.overrides_file = self.root / "overrides.csv"
         self.warehouse = self.root / "windsieve.duckdb"
+        self._as_opened: list[bytes | None] = []
 
     @classmethod
     def create(cls, root: Path, settings: FleetSettings) -> Self:
@@ -83,6 +85,7 @@ class Workspace:
         """
         workspace = cls.find(root)
         is_current = migration.is_current(workspace)
+        workspace._as_opened = workspace._users_words()
         _ = workspace.terms, workspace.overrides  # a mistake in either stops a run at its start
         if workspace.is_read_only:
             return workspace
@@ -92,6 +95,10 @@ class Workspace:
             with workspace.lock("catalogue"):
                 catalogue.rebuild(workspace.store, workspace.warehouse, workspace.terms)
         return workspace
+
+    def as_it_is_now(self) -> Self:
+        """Itself, unless a person has edited its settings or overrides since it was opened."""
+        return self if self._as_opened == self._users_words() else type(self)(self.root)
 
     @property
     def is_read_only(self) -> bool:
@@ -129,7 +136,7 @@ class Workspace:
         """The turbines that have readings or should, published rows, or settings of their own."""
         names = {*self.settings.turbines, *filter(self._has_rows, self.labels())}
         with suppress(DamagedFileError):  # the tables can be read without the ledger
-            names.update(ledger.turbines_with_readings(self))
+            names.update(ledger.open_ledger(self).turbines_with_readings)
         return sorted(names - {""})
 
     def farms(self) -> dict[str, list[str]]:
@@ -164,7 +171,7 @@ class Workspace:
         labels = {one.name: atomic.read_cache(one / LABEL_FILE) for one in folders}
         names = {label["turbine_id"] for label in labels.values() if label}
         if not all(labels.values()):
-            known = {name for entry in ledger.read_entries(self) for name in entry.turbines}
+            known = ledger.open_ledger(self).turbines()
             names.update(name for name in known if slug(name) in labels)
         return sorted(names)
 
@@ -199,6 +206,12 @@ class Workspace:
             if not atomic.read_cache(folder / LABEL_FILE):
                 atomic.write_json(folder / LABEL_FILE, {"turbine_id": turbine_id})
             yield
+
+    def _users_words(self) -> list[bytes | None]:
+        paths = (self.root / SETTINGS_FILE, self.overrides_file)
+        with suppress(OSError):  # reading it for its meaning names the cause
+            return [path.read_bytes() if path.exists() else None for path in paths]
+        return [None]
 
     def _has_rows(self, turbine_id: str) -> bool:
         return any(

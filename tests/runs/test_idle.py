@@ -1,0 +1,60 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from tests.workspaces import copy_of, dated, filled, ingest, one, save, scada
+from windsieve.runs import pacing
+from windsieve.runs.idle import idle_turbines, record_idle
+from windsieve.store.journal import Run
+from windsieve.store.workspace import Workspace
+
+NEARBY = {"T1": ["T2"], "T2": ["T1"]}
+
+
+@pytest.fixture(scope="module")
+def cleaned(tmp_path_factory):
+    return filled(tmp_path_factory.mktemp("idle"), scada(20, turbines=2))
+
+
+def first(workspace, pattern):
+    return next(workspace.turbine_folder("T1").glob(pattern))
+
+
+CHANGES = {
+    "a file": lambda w: ingest(w, save(dated(scada(1), "2023-11-30"), w.inbox / "new.csv")),
+    "an override": lambda w: w.overrides_file.write_text("T1,2023-11-12,2023-11-12,bad,x\n"),
+    "lost readings": lambda w: first(w, "readings/*").unlink(),
+    "lost published rows": lambda w: first(w, "cleaned/*").unlink(),
+    "a lost spare": lambda w: first(w, "spare-*").unlink(),
+    "damaged screened rows": lambda w: first(w, "screened/*").write_text("x"),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_turbine_is_idle_until_anything_is_to_be_done(cleaned, tmp_path, change):
+    workspace = copy_of(cleaned, tmp_path / "farm")
+    assert set(idle_turbines(workspace, NEARBY, NEARBY)) == {"T1", "T2"}
+    CHANGES[change](workspace)
+    assert "T1" not in idle_turbines(Workspace.open(workspace.root), NEARBY, NEARBY)
+
+
+def test_an_idle_turbine_has_its_row_in_runs(cleaned, tmp_path):
+    workspace = copy_of(cleaned, tmp_path / "farm")
+    last = idle_turbines(workspace, ["T1"], NEARBY)["T1"]
+    record_idle(workspace, Run("T1", "tonight", "nightly"), last)
+    tonight = "SELECT reference_id FROM runs WHERE run_id = 'tonight' AND status = 'up_to_date'"
+    assert one(workspace, tonight) == last.reference_id
+
+
+def test_shared_work_takes_a_tenth_of_a_night_however_many_runs_there_are(tmp_path, monkeypatch):
+    workspace, night = Workspace(tmp_path), datetime(2024, 1, 1, tzinfo=UTC)
+    now, done = [night.timestamp()], 0
+    monkeypatch.setattr(pacing, "time", type("Clock", (), {"time": lambda: now[0]}))
+    for _ in range(100):
+        now[0] += 10
+        with pacing.paced(workspace, "reports", night) as is_due:
+            now[0], done = now[0] + 30 * is_due, done + is_due
+    assert (done, pacing.is_owed(workspace, "reports")) == (4, True)
+    with pacing.paced(workspace, "reports", None) as is_due:
+        assert is_due
+    assert not pacing.is_owed(workspace, "reports")

@@ -1,0 +1,71 @@
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.workspaces import between, catch_up, cli, ingest, new_workspace, one, save, scada, sql
+from windsieve.ingest.withdrawal import withdraw
+from windsieve.store import catalogue, ledger_parts
+from windsieve.store.merge import merge_all
+from windsieve.store.tables import read_table
+
+ROWS = scada(6, turbines=2)
+FILES = "SELECT * EXCLUDE (ingested_at) FROM files"
+
+
+def night(workspace, day, hours=24):
+    start = pd.Timestamp("2023-11-10", tz="UTC") + pd.Timedelta(days=day)
+    for name, rows in between(ROWS, start, start + pd.Timedelta(hours=hours)).groupby("turbine_id"):
+        save(rows, workspace.inbox / f"{name}-{day}.csv")
+    ingest(workspace)
+
+
+def used(root, steps, sealed_at):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ledger_parts, "SEALED_AT", sealed_at)
+        workspace = new_workspace(root)
+        for day, hours, forgets in [(0, 12, False), (1, 12, False), *steps]:
+            night(workspace, day, hours)
+            if forgets:
+                withdraw(
+                    workspace,
+                    str(one(workspace, "SELECT min(file_id) FROM files WHERE status = 'ingested'")),
+                )
+                merge_all(workspace)
+    return workspace
+
+
+@settings(max_examples=3)
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 3), st.sampled_from([12, 24]), st.booleans()),
+        min_size=1,
+        max_size=3,
+    )
+)
+def test_a_ledger_in_parts_is_the_same_as_one_in_one_file(tmp_path_factory, steps):
+    whole, parted = (used(tmp_path_factory.mktemp("farm"), steps, at) for at in (1000, 3))
+    assert catalogue.sealed_files(parted.store)
+    for query in (FILES, "FROM readings ORDER BY file_id, row_in_file"):
+        pd.testing.assert_frame_equal(sql(parted, query), sql(whole, query))
+    assert read_table(parted, "files")["status"].tolist() == sql(whole, FILES)["status"].tolist()
+
+
+def test_a_night_leaves_the_sealed_parts_alone(tmp_path):
+    workspace = used(tmp_path, [], 3)
+    [sealed] = catalogue.sealed_files(workspace.store)
+    before = sealed.stat().st_mtime_ns
+    night(workspace, 0)
+    catch_up(workspace)
+    assert sealed.stat().st_mtime_ns == before
+    assert one(workspace, "SELECT count(*) FROM files WHERE status = 'superseded'") == 2
+
+
+@pytest.mark.parametrize("harm", [lambda path: path.unlink(), lambda path: path.write_text("x")])
+def test_a_sealed_part_that_is_lost_is_noticed_and_rebuilt(tmp_path, harm):
+    workspace = used(tmp_path, [(2, 24, False)], 3)
+    before = sql(workspace, FILES)
+    harm(catalogue.sealed_files(workspace.store)[0])
+    assert cli("ingest", "-w", tmp_path).exit_code == cli("check", "-w", tmp_path).exit_code == 1
+    cli("check", "-w", tmp_path, "--repair")
+    pd.testing.assert_frame_equal(sql(workspace, FILES), before)
