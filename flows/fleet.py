@@ -9,7 +9,7 @@ from prefect.runtime import flow_run
 from prefect.states import Completed
 
 from windsieve.cleaning.neighbours.candidates import candidates
-from windsieve.errors import InputError, TurbinesFailedError
+from windsieve.errors import InputError, TurbinesFailedError, WindsieveError, describe
 from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import screen, turbine, turbine_task
 from windsieve.monitoring.alert import Alert
@@ -157,8 +157,12 @@ def _run_waves(workspace: Workspace, asked: Request, executor: Executor) -> _Wav
     failures |= executor.run("Publishing turbines", turbine if is_alone else turbine_task, jobs)
     failures = finish_ingest(workspace) | failures
 
-    still_idle = idle.keys() - {*second, *failures}
-    for name in sorted(still_idle):
-        record_idle(workspace, Run(name, str(uuid.uuid4()), str(flow_run.flow_name)), idle[name])
-        listener().say(f"{name}: nothing to do")
-    return _Waves(failures, set(second).difference(failures), still_idle)
+    for name in sorted(idle.keys() - {*second, *failures}):
+        try:
+            record_idle(
+                workspace, Run(name, str(uuid.uuid4()), str(flow_run.flow_name)), idle[name]
+            )
+            listener().say(f"{name}: nothing to do")
+        except (WindsieveError, OSError) as error:
+            failures[name] = describe(error)
+    return _Waves(failures, set(second).difference(failures), idle.keys() - {*second, *failures})

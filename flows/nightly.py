@@ -12,8 +12,9 @@ from windsieve.flows.dead_runs import showing_life
 from windsieve.flows.executors import executor_for
 from windsieve.flows.fleet import Request, choose_turbines, clean_fleet, outcome
 from windsieve.flows.turbine import run_name
-from windsieve.runs.pacing import paced
-from windsieve.sources import Gathered
+from windsieve.ingest import inbox
+from windsieve.runs.pacing import forget_pace, paced
+from windsieve.sources import Gathered, attempts
 from windsieve.store.workspace import Workspace
 from windsieve.tasks.alerts import alert_on_failure
 from windsieve.tasks.ingest import read_files
@@ -61,14 +62,28 @@ def nightly(
     opened = Workspace.open(workspace)
     # A night's scheduled runs are due at one time, and share a fetch.
     due_at = flow_run.scheduled_start_time if deployment.id else None
-    # They share more where `serve` will do what the last of them leaves undone.
+    # They share more under `serve`, which writes the fleet page if the last of them does not.
     shared_since = due_at if turbine and adopt_new_turbines and opened.is_held("serve") else None
     with showing_life(opened), executor_for(opened, workers, dask_address) as executor:
-        with paced(opened, "inbox", shared_since) as is_due:
-            receipt = read_files(opened, [], ReadOptions(), due_at=due_at) if is_due else Gathered()
+        receipt = _receive(opened, due_at, shared_since)
         turbine_ids = choose_turbines(opened, turbine, farm)
         if adopt_new_turbines:
             turbine_ids = sorted({*turbine_ids, *receipt.new_turbines})
         asked = Request(turbine_ids, date, date, allow_changes=allow_changes)
         clean_fleet(opened, asked, receipt, executor, is_night=True, shared_since=shared_since)
     return outcome(receipt)
+
+
+def _receive(
+    workspace: Workspace, due_at: datetime.datetime | None, shared_since: datetime.datetime | None
+) -> Gathered:
+    """Fetch and ingest, unless another run has only just looked and found nothing."""
+    with paced(workspace, "inbox", shared_since) as is_due:
+        if not is_due:
+            return Gathered(
+                refused=inbox.refusals(workspace), unfetched=attempts.failures(workspace)
+            )
+        receipt = read_files(workspace, [], ReadOptions(), due_at=due_at)
+    if receipt.taken:
+        forget_pace(workspace, "inbox")
+    return receipt

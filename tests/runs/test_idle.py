@@ -2,10 +2,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.workspaces import copy_of, dated, filled, ingest, one, save, scada
+from tests.workspaces import copy_of, dated, filled, ingest, one, run_turbine, save, scada
 from windsieve.runs import pacing
 from windsieve.runs.idle import idle_turbines, record_idle
-from windsieve.store.journal import Run
+from windsieve.store.journal import Run, latest_run
 from windsieve.store.workspace import Workspace
 
 NEARBY = {"T1": ["T2"], "T2": ["T1"]}
@@ -40,16 +40,18 @@ def test_a_turbine_is_idle_until_anything_is_to_be_done(cleaned, tmp_path, chang
 
 def test_an_idle_turbine_has_its_row_in_runs(cleaned, tmp_path):
     workspace = copy_of(cleaned, tmp_path / "farm")
-    last = idle_turbines(workspace, ["T1"], NEARBY)["T1"]
-    record_idle(workspace, Run("T1", "tonight", "nightly"), last)
+    idle = idle_turbines(workspace, ["T1"], NEARBY)["T1"]
+    record_idle(workspace, Run("T1", "tonight", "nightly"), idle)
     tonight = "SELECT reference_id FROM runs WHERE run_id = 'tonight' AND status = 'up_to_date'"
-    assert one(workspace, tonight) == last.reference_id
+    assert one(workspace, tonight) == idle.last.reference_id
 
 
 def test_shared_work_takes_a_tenth_of_a_night_however_many_runs_there_are(tmp_path, monkeypatch):
     workspace, night = Workspace(tmp_path), datetime(2024, 1, 1, tzinfo=UTC)
     now, done = [night.timestamp()], 0
-    monkeypatch.setattr(pacing, "time", type("Clock", (), {"time": lambda: now[0]}))
+    monkeypatch.setattr(
+        pacing, "time", type("Clock", (), dict.fromkeys(("time", "process_time"), lambda: now[0]))
+    )
     for _ in range(100):
         now[0] += 10
         with pacing.paced(workspace, "reports", night) as is_due:
@@ -58,3 +60,11 @@ def test_shared_work_takes_a_tenth_of_a_night_however_many_runs_there_are(tmp_pa
     with pacing.paced(workspace, "reports", None) as is_due:
         assert is_due
     assert not pacing.is_owed(workspace, "reports")
+
+
+def test_a_run_that_came_between_stays_the_latest(cleaned, tmp_path):
+    workspace = copy_of(cleaned, tmp_path / "farm")
+    idle = idle_turbines(workspace, ["T1"], NEARBY)["T1"]
+    between = run_turbine(workspace, "T1", ["T2"])
+    record_idle(workspace, Run("T1", "tonight", "nightly"), idle)
+    assert latest_run(workspace, "T1").run_id == between.run_id

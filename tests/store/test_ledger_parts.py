@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -69,3 +70,12 @@ def test_a_sealed_part_that_is_lost_is_noticed_and_rebuilt(tmp_path, harm):
     assert cli("ingest", "-w", tmp_path).exit_code == cli("check", "-w", tmp_path).exit_code == 1
     cli("check", "-w", tmp_path, "--repair")
     pd.testing.assert_frame_equal(sql(workspace, FILES), before)
+
+
+def test_temperatures_are_held_to_the_last_file_that_had_any(tmp_path):
+    workspace, rows = new_workspace(tmp_path), ROWS.query("turbine_id == 'T1'")
+    days = [own for _, own in rows.groupby(rows["timestamp"].dt.day)]
+    days[0] = days[0].assign(ambient_temperature=np.linspace(70, 90, 144))
+    days[-1] = days[-1].assign(ambient_temperature=np.linspace(30, 42, 144))
+    receipts = [ingest(workspace, save(one, tmp_path / f"{n}.csv")) for n, one in enumerate(days)]
+    assert [bool(one.refused) for one in receipts] == [False] * 5 + [True]

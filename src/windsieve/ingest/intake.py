@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from functools import cached_property, partial
-from itertools import chain
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import pyarrow.compute as pc
@@ -31,7 +31,6 @@ from windsieve.time_grid import USUAL_STEP_S
 
 #: The end of the `files` table is rewritten whole, so a long list of files is committed in groups.
 _FILES_IN_A_COMMIT = 100
-_LATEST_FILES = 3
 _Step = tuple[Path, Callable[[], None]]
 
 
@@ -98,6 +97,7 @@ class _Intake:
         self._turbines = register.before.turbines(ACTIVE_READINGS)
         self._ids = TurbineIds(workspace.settings, register.before.turbines())
         self._offered: list[Entry] = []
+        self._temperatures, self._temperatures_known = siblings.GuessedTemperatures(), set[str]()
         self._lookahead = Lookahead(
             offered, self._options, self._ids.rated_power_kw, self._descriptions
         )
@@ -245,7 +245,7 @@ class _Intake:
             entry, found = stage(self._workspace, entry, path, given, owner, self._ids)
         if found and "temperature_c" in found.assumed_units:
             with errors_named(path):
-                self._temperatures.add(found)
+                self._check_temperatures(entry, found)
         return entry, found
 
     def _true_period(self, path: Path, found: readers.Description) -> dict[str, object]:
@@ -264,14 +264,16 @@ class _Intake:
         held = self._register.readings(self._register.before.ids_where(near))
         return [_description(one) for one in held if span is None or one.span.overlaps(span)]
 
-    @cached_property
-    def _temperatures(self) -> siblings.GuessedTemperatures:
-        """Each turbine's latest files were held to those before them."""
-        held = self._register.before
-        latest = (held.ids_where(ACTIVE_READINGS, name)[-_LATEST_FILES:] for name in self._turbines)
-        return siblings.GuessedTemperatures(
-            map(_description, self._register.readings(chain(*latest)))
-        )
+    def _check_temperatures(self, entry: Entry, found: readers.Description) -> None:
+        """Against each turbine's latest file that had any, which was held to those before it."""
+        for name in set(entry.turbines) - self._temperatures_known:
+            self._temperatures_known.add(name)
+            file_ids = reversed(self._register.before.ids_where(ACTIVE_READINGS, name))
+            held = (_description(self._register.entry(file_id)) for file_id in file_ids)
+            self._temperatures.know(
+                islice((one for one in held if "temperature_c" in one.assumed_units), 1)
+            )
+        self._temperatures.add(found)
 
     def _supersede(self, old: Entry, new: Entry) -> None:
         read_anew = is_outdated(self._workspace.settings, old) or old.options != new.options

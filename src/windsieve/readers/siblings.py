@@ -92,13 +92,13 @@ def true_period(one: Description, others: Iterable[Description]) -> dict[str, ob
 class GuessedTemperatures:
     """Refuses a table whose temperatures seem to be in another unit than its turbine's others."""
 
-    def __init__(self, descriptions: Iterable[Description] = ()) -> None:
-        self._units = {
-            turbine: one.temperature_unit
-            for one in descriptions
-            if "temperature_c" in one.assumed_units
-            for turbine in one.turbines
-        }
+    def __init__(self) -> None:
+        self._units: dict[str, str | None] = {}
+
+    def know(self, held: Iterable[Description]) -> None:
+        """Take the units of these tables as they are."""
+        known = {turbine: one.temperature_unit for one in held for turbine in one.turbines}
+        self._units = known | self._units
 
     def add(self, new: Description) -> None:
         for turbine in new.turbines if "temperature_c" in new.assumed_units else ():

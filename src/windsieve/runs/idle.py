@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from windsieve.errors import WindsieveError
 from windsieve.runs.backlog import NO_BACKLOG, backlog
@@ -18,24 +19,33 @@ from windsieve.store.workspace import Workspace
 _UNCHANGED = ("drift_share", "method", "reference_id", "reference_version", "settings_id")
 
 
+class Idle(NamedTuple):
+    last: Run
+    since: datetime
+    """From before anything was looked at. The guard looks at the files that came later."""
+
+
 def idle_turbines(
     workspace: Workspace, chosen: Iterable[str], nearby: Mapping[str, Sequence[str]]
-) -> dict[str, Run]:
-    """Those that are sound and have no stale day, each with its last run, which went well."""
+) -> dict[str, Idle]:
+    """Those that are sound and have no stale day, and whose last run went well."""
+    since = datetime.now(UTC)
     awaited = {name for entry in unmerged_entries(workspace) for name in entry.unmerged}
     return {
-        name: last
+        name: Idle(last, since)
         for name in chosen
         if name not in awaited and (last := _if_idle(workspace, name, nearby.get(name, ())))
     }
 
 
-def record_idle(workspace: Workspace, record: Run, last: Run) -> None:
+def record_idle(workspace: Workspace, record: Run, idle: Idle) -> None:
     """Put the run in `runs`, as one that found the turbine up to date."""
     with workspace.turbine_lock(record.turbine_id):
         conform_turbine(workspace, record.turbine_id)  # a file may be back from an old backup
-        now, unchanged = datetime.now(UTC), {name: getattr(last, name) for name in _UNCHANGED}
-        done = replace(record, started_at=now, finished_at=now, status="up_to_date", **unchanged)
+        now, unchanged = datetime.now(UTC), {name: getattr(idle.last, name) for name in _UNCHANGED}
+        done = replace(
+            record, started_at=idle.since, finished_at=now, status="up_to_date", **unchanged
+        )
         record_run(workspace, done)
 
 

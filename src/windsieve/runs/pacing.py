@@ -28,10 +28,21 @@ def paced(workspace: Workspace, work: str, night: datetime | None) -> Iterator[b
             path.with_suffix(".owed").touch()
             yield False
             return
+    was_owed, worked_s = is_owed(workspace, work), time.process_time()  # so no wait counts
     path.with_suffix(".owed").unlink(missing_ok=True)
-    yield True
+    try:
+        yield True
+    except BaseException:
+        if was_owed:
+            path.with_suffix(".owed").touch()
+        raise
     if night:
-        atomic.write_json(path, {"began": began, "took_s": time.time() - began})
+        atomic.write_json(path, {"began": began, "took_s": time.process_time() - worked_s})
+
+
+def forget_pace(workspace: Workspace, work: str) -> None:
+    """After a turn that had more to do than the next one will."""
+    _path(workspace, work).unlink(missing_ok=True)
 
 
 def is_owed(workspace: Workspace, work: str) -> bool:

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 import pandas as pd
@@ -99,12 +99,13 @@ def _merge_year(
     )
     held = _kept_runs(partitions.parts(year), changed, [file_id for file_id, _ in staged], ranks)
     parts = chain.from_iterable(rows for _, rows in heapq.merge(held, staged, key=place))
-    seen = _Seen(kind)
-    partitions.write_parts(
-        year, map(seen.add, parquet.joined(parts)), lambda: seen.footer(contents, ranks, split)
-    )
-    if not seen.parts:
+    seen, joined = _Seen(kind), parquet.joined(parts)
+    if not (first := list(islice(joined, 1))):
         partitions.remove(year)
+        return
+    partitions.write_parts(
+        year, map(seen.add, chain(first, joined)), lambda: seen.footer(contents, ranks, split)
+    )
 
 
 def _kept_runs(
@@ -129,7 +130,7 @@ class _Seen:
 
     def __init__(self, kind: str) -> None:
         self._kind = kind
-        self.parts: list[pd.DataFrame] = []
+        self._parts: list[pd.DataFrame] = []
 
     def add(self, rows: pa.Table) -> pa.Table:
         times = epoch_seconds(rows[TABLES[self._kind].time_column].to_pandas())
@@ -137,14 +138,12 @@ class _Seen:
         if self._kind == "readings":
             part["hash"] = row_hashes(rows.select(CLEANABLE))
             part["has_power"] = rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)
-        self.parts.append(part)
+        self._parts.append(part)
         return rows
 
     def footer(self, contents: dict[int, str], ranks: dict[int, int], split: set[int]) -> Footer:
         """Which files the rows come from, and a digest of each day."""
-        if not self.parts:
-            return {"files": {}}
-        rows = pd.concat(self.parts)
+        rows = pd.concat(self._parts)
         spans = rows.groupby("file_id", sort=False)["time"].agg(["min", "max"]).itertuples()
         files = {
             file_id: {"content": contents[file_id], "first": first, "last": last}
