@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := build/lowest
+LOWEST_EXTRAS := ".[test,notebook]"
 PIP := -m pip --disable-pip-version-check --quiet
 PYTEST := -m pytest -n 2 --dist loadfile -m "not drill"
 COMPILE := $(BIN)/uv pip compile --quiet --python-version 3.11 --no-header --no-annotate pyproject.toml
@@ -59,5 +60,5 @@ $(BIN)/uv:
 
 $(LOWEST)/.tools: pyproject.toml constraints-lowest.txt | $(BIN)/uv
 	$(PYTHON) -m venv $(LOWEST)
-	$(call install,$(LOWEST),constraints-lowest.txt,".[test,notebook]")
+	$(call install,$(LOWEST),constraints-lowest.txt,$(LOWEST_EXTRAS))
 	touch $@
