@@ -198,7 +198,7 @@ def test_an_upcoming_run_says_whose_it_is(tmp_path, prefect_url):
 
 
 def test_schedules_can_go_by_farm(tmp_path, prefect_url):
-    workspace = edit_settings(new_workspace(tmp_path), 'each = "turbine"', 'each = "farm"')
+    workspace = edit_settings(new_workspace(tmp_path), '# each = "turbine"', 'each = "farm"')
     ingest(workspace, save(scada(1, turbines=3), tmp_path / "a.csv"))
     workspace = add_settings(
         workspace, '[turbines.T2]\nfarm = "north"\n[turbines.T3]\nfarm = "north"'

@@ -34,7 +34,10 @@ def conform(rows: pd.DataFrame, table: str, **same: object) -> pa.Table:
         if field.name in same:
             columns[field.name] = _repeated(pa.array([same[field.name]], field.type), len(rows))
         elif field.name in rows:
-            columns[field.name] = _typed(pa.array(rows[field.name], from_pandas=True), field.type)
+            # Left to infer a struct, Arrow may put its fields in another order.
+            is_nested = pa.types.is_list(field.type) and rows[field.name].dtype == object
+            values = pa.array(rows[field.name], field.type if is_nested else None, from_pandas=True)
+            columns[field.name] = _typed(values, field.type)
         else:
             columns[field.name] = pa.nulls(len(rows), field.type)
     return pa.table(columns)

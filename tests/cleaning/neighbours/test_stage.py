@@ -24,6 +24,7 @@ RATED_KW, DAYS = 2000, 120
 START = pd.Timestamp("2024-04-01", tz="UTC")
 MEASURED = ["wind_speed_ms", "power_kw"]
 MAY_CHANGE = [
+    "power_actual_kw",
     *("reason", "stage", "wind_speed_clean_ms", "power_clean_kw", "correction", "power_sound"),
     *("down", "farm_wide", "flagged", "category", "lost_energy_kwh", "expected_power_kw"),
     *EVIDENCE,
