@@ -46,7 +46,7 @@ def main(years: int, turbines: int, days: int) -> None:
 
 
 def _workspace(root: Path, turbines: int, days: int) -> Workspace:
-    workspace: Workspace = new_workspace(root, rated_power_kw=RATED_KW, neighbours=[])
+    workspace: Workspace = new_workspace(root, rated_power_kw=RATED_KW)
     simulated_fleet(root, turbines, days)
     ingest(workspace, root / "archive")
     catch_up(workspace)

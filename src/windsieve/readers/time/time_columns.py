@@ -338,7 +338,8 @@ def _kind(cells: pa.Array, numbers: bool) -> _Kind:
 def _local_times(cells: pa.Array) -> pa.Array:
     """Times with a zone as that zone's clock shows them."""
     zoned = pa.types.is_timestamp(cells.type) and cells.type.tz
-    return pc.local_timestamp(cells) if zoned else cells
+    # Older versions of Arrow know no zone such as +01:00.
+    return pa.array(cells.to_pandas().dt.tz_localize(None)) if zoned else cells
 
 
 def _clocks(cells: pa.Array, scale: float | None) -> tuple[Floats, Floats]:
