@@ -17,6 +17,9 @@ function drawDays(element, turbines) {
   const end = Math.max(...timed.map((turbine) => dayOf(turbine) + unpack(turbine.shares.coverage).length));
   const days = Array.from({ length: end - first }, (_, i) => timeText((first + i) * DAY_MS).slice(0, 10));
   const names = turbines.map(({ name }) => plain(shortened(name)));
+  // Plotly would draw all of the labels twice to find this.
+  const ruler = Object.assign(make("canvas", {}).getContext("2d"), { font: `12px ${getComputedStyle(document.body).fontFamily}` });
+  const labelWidth = Math.max(...turbines.map(({ name }) => ruler.measureText(shortened(name)).width));
   const buttons = [...element.closest("section").querySelectorAll("[data-measure]")];
   element.style.height = `${48 + turbines.length * Math.max(16, Math.min(36, 400 / turbines.length))}px`;
   const stops = HEAT.map(([share, colour]) => `${colour} ${100 * share}%`);
@@ -41,13 +44,13 @@ function drawDays(element, turbines) {
       hovertemplate: `%{y}, %{x|%-d %b %Y}<br>${title}: %{z:.1f}%<br><i>Click to open</i><extra></extra>`,
     };
     const layout = {
-      xaxis: timeAxis({ showgrid: false, ...(days.length < 9 && { dtick: DAY_MS }) }),
+      xaxis: timeAxis({ showgrid: false, automargin: false, ...(days.length < 9 && { dtick: DAY_MS }) }),
       yaxis: axis("", {
         tickvals: [...names.keys()], ticktext: names, autorange: "reversed",
-        ticks: "", showgrid: false, zeroline: false, fixedrange: true, ticklabelstandoff: 6,
+        ticks: "", showgrid: false, zeroline: false, fixedrange: true, ticklabelstandoff: 6, automargin: false,
       }),
       plot_bgcolor: "#cfd5dc",
-      margin: { l: 10, r: 10, t: 4, b: 44 },
+      margin: { l: 14 + labelWidth, r: 10, t: 4, b: 44 },
     };
     return plot(element, [trace], layout, { displayModeBar: false });
   }

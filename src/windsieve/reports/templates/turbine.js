@@ -37,8 +37,10 @@ function drawScatter(element, { frame, groups, lines, earlier }, article) {
   }
   const narrow = element.clientWidth < 700;
   return plot(element, traces, {
-    xaxis: axis("Wind speed (m/s)", { range: frame.wind_ms }),
-    yaxis: axis("Power (kW)", { range: frame.power_kw }),
+    // A margin that fits itself has every point drawn again.
+    xaxis: axis("Wind speed (m/s)", { range: frame.wind_ms, automargin: false }),
+    yaxis: axis("Power (kW)", { range: frame.power_kw, automargin: false }),
+    margin: { l: frame.power_kw[1] < 10000 ? 70 : 86, r: 10, t: 26, b: 50 },
     showlegend: true,
     legend: { itemsizing: "constant", ...(narrow ? LEGEND_ABOVE : {}) },
   }).then(() => element.on("plotly_click", ({ points }) => article.series?.open(points[0].customdata[2])));
@@ -57,7 +59,7 @@ function drawMonths(element, months) {
   const every = [1, 2, 3, 6, 12].find((step) => losses.length / step <= element.clientWidth / 80) ?? 24;
   const layout = {
     barmode: "relative",
-    xaxis: axis("", { type: "date", tickformat: "%b %Y", dtick: `M${every}`, showgrid: false, fixedrange: true }),
+    xaxis: axis("", { type: "date", tickformat: "%b %Y", dtick: `M${every}`, showgrid: false, fixedrange: true, automargin: false }),
     yaxis: axis("Energy lost (MWh)", { fixedrange: true }),
     showlegend: true,
     legend: LEGEND_ABOVE,
