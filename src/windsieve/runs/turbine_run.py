@@ -54,6 +54,7 @@ def turbine_run(
                 yield run
             finally:
                 shutil.rmtree(run.scratch, ignore_errors=True)
+                run.chunks = []  # the run may outlive its work, as a task's parameter
 
 
 class TurbineRun:
