@@ -18,7 +18,8 @@ from windsieve import shell
 from windsieve.cli import runs
 from windsieve.errors import InputError
 from windsieve.export import writers
-from windsieve.store import atomic
+from windsieve.runs import references
+from windsieve.store import atomic, ledger
 
 WINDOWS = SimpleNamespace(platform="win32")
 ASCII = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
@@ -132,6 +133,18 @@ def test_the_store_waits_for_a_file_that_is_open(tmp_path, monkeypatch):
     held_open(monkeypatch, "unlink", 1)
     atomic.remove(path)
     assert not path.exists()
+
+
+def test_the_ledger_and_a_reference_are_read_once_they_have_been_replaced(tmp_path, monkeypatch):
+    workspace = filled(tmp_path, scada(3))
+    [name] = workspace.turbines()
+    monkeypatch.setattr(atomic, "sys", WINDOWS)
+    held_open(monkeypatch, "read_bytes", 1)
+    assert len(ledger.open_ledger(workspace)) == 1
+    held_open(monkeypatch, "read_bytes", 1)
+    assert references.read_reference(references.spare_file(workspace, name)).version == 1
+    held_open(monkeypatch, "read_bytes", 1)
+    assert references.has_both_copies(workspace, name)
 
 
 def test_an_export_over_an_open_workbook_says_to_close_it(tmp_path, monkeypatch):

@@ -1,3 +1,6 @@
+import sys
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.workspaces import between, catch_up, cli, ingest, new_workspace, one, save, scada, sql
+from windsieve.ingest.register import Register
 from windsieve.ingest.withdrawal import withdraw
-from windsieve.store import catalogue, ledger_parts
+from windsieve.store import catalogue, ledger, ledger_parts
 from windsieve.store.merge import merge_all
 from windsieve.store.tables import read_table
 
@@ -70,6 +74,22 @@ def test_a_sealed_part_that_is_lost_is_noticed_and_rebuilt(tmp_path, harm):
     assert cli("ingest", "-w", tmp_path).exit_code == cli("check", "-w", tmp_path).exit_code == 1
     cli("check", "-w", tmp_path, "--repair")
     pd.testing.assert_frame_equal(sql(workspace, FILES), before)
+
+
+def test_a_file_that_grew_for_years_is_followed_to_its_last_version(tmp_path):
+    workspace, last = new_workspace(tmp_path), sys.getrecursionlimit() + 100
+    ingest(workspace, save(scada(1), tmp_path / "growing.csv"))
+    [first] = ledger.read_entries(workspace)
+    grown = [
+        replace(first, file_id=n, status="superseded", replaced_by=n + 1) for n in range(1, last)
+    ]
+    ledger.write_entries(workspace, [*grown, replace(first, file_id=last)])
+    register = Register(workspace)
+    assert register.before.standing_for(1).file_id == register.standing_for(1).file_id == last
+
+    register.put(replace(first, file_id=last, status="superseded", replaced_by=last + 1))
+    register.put(replace(first, file_id=last + 1))
+    assert register.standing_for(1).file_id == last + 1
 
 
 def test_temperatures_are_held_to_the_last_file_that_had_any(tmp_path):

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from windsieve.errors import DamagedFileError
 from windsieve.store import atomic, catalogue, originals
-from windsieve.store.ledger import Entry, amend_entries, open_ledger
+from windsieve.store.ledger import Entry, amend_entries, last_in_place, open_ledger
 from windsieve.store.workspace import Workspace
 
 _Indexed = Literal["sha256", "path", "first_timestamp"]
@@ -67,9 +67,7 @@ class Register:
         return [one for one in entries if one.active and one.kind == "readings"]
 
     def standing_for(self, file_id: int) -> Entry:
-        """The file itself, or the last of those that took its place."""
-        entry = self.entry(file_id)
-        return self.standing_for(entry.replaced_by) if entry.replaced_by else entry
+        return self.entry(last_in_place(file_id, self._replaced_by))
 
     def put(self, entry: Entry, also: Iterable[str] = ()) -> None:
         """Add an entry, or replace that of its id. Its turbines and `also` are to merge it."""
@@ -96,6 +94,10 @@ class Register:
         if unread := [one for one in file_ids if one not in self._read]:
             self._read |= {one.file_id: one for one in self.before.entries(unread)}
         return [self._read[one] for one in file_ids]
+
+    def _replaced_by(self, file_id: int) -> int | None:
+        entry = self._read.get(file_id)
+        return entry.replaced_by if entry else self.before.replaced_by(file_id)
 
     def _drop_original(self, entry: Entry) -> None:
         """Its bytes are the first of its successor's."""

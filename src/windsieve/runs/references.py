@@ -62,7 +62,7 @@ def spare_file(workspace: Workspace, turbine_id: str) -> Path:
 
 def read_reference(path: Path) -> StoredReference:
     try:
-        return _parsed(path.read_bytes())
+        return _parsed(atomic.read_bytes(path))
     except (FileNotFoundError, ValidationError):
         raise DamagedFileError.of(path, ValueError("it is not a reference")) from None
     except ValueError as error:
@@ -95,7 +95,9 @@ def current_reference(workspace: Workspace, turbine_id: str) -> StoredReference 
 def has_both_copies(workspace: Workspace, turbine_id: str) -> bool:
     """Whether the reference in force and its spare are there, and alike."""
     files, spare = reference_files(workspace, turbine_id), spare_file(workspace, turbine_id)
-    return bool(files) and spare.exists() and spare.read_bytes() == files[-1].read_bytes()
+    if not (files and spare.exists()):
+        return False
+    return atomic.read_bytes(spare) == atomic.read_bytes(files[-1])
 
 
 def save_reference(workspace: Workspace, turbine_id: str, stored: StoredReference) -> None:

@@ -55,10 +55,15 @@ def write_json(target: Path, value: Any) -> None:
     write_text(target, json.dumps(value, indent=1))
 
 
+def read_bytes(path: Path) -> bytes:
+    """Of a file that another process may be replacing."""
+    return _patiently(path.read_bytes)
+
+
 def read_json(path: Path) -> Any:
     """The object in `path`, or None if there is no such file."""
     try:
-        value = json.loads(_patiently(path.read_bytes).decode())
+        value = json.loads(read_bytes(path).decode())
     except FileNotFoundError:
         return None
     except ValueError as error:

@@ -1,7 +1,7 @@
 """The `files` table: what was ingested, how it was read, and what is still to be merged."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property, lru_cache
@@ -162,10 +162,12 @@ class Ledger:
         )
         return set(names.unique().to_pylist())
 
+    def replaced_by(self, file_id: int) -> int | None:
+        later: int | None = self.index["replaced_by"][file_id - 1].as_py()
+        return later
+
     def standing_for(self, file_id: int) -> Entry:
-        """The file itself, or the last of those that took its place."""
-        [entry] = self.entries([file_id])
-        return self.standing_for(entry.replaced_by) if entry.replaced_by else entry
+        return self.entries([last_in_place(file_id, self.replaced_by)])[0]
 
     @cached_property
     def latest_deliveries(self) -> dict[str, Delivery]:
@@ -186,6 +188,13 @@ class Ledger:
         return {
             name: np.unique(positions[own]) for name, own in names.groupby(names).indices.items()
         }
+
+
+def last_in_place(file_id: int, replaced_by: Callable[[int], int | None]) -> int:
+    """The file itself, or the last of those that took its place."""
+    while later := replaced_by(file_id):
+        file_id = later
+    return file_id
 
 
 def open_ledger(workspace: "Workspace") -> Ledger:

@@ -23,6 +23,7 @@ SEALED_AT = 2000
 _INDEXED = (
     *("file_id", "path", "sha256", "size_bytes", "_modified_ns", "kind", "status", "ingested_at"),
     *("rows", "turbines", "first_timestamp", "last_timestamp", "_content", "_unmerged", "_shares"),
+    "replaced_by",
 )
 
 
@@ -59,7 +60,7 @@ def current(store: Path) -> Parts:
     """The parts are read again only when one has changed."""
     path = catalogue.files_table(store)
     try:
-        content = path.read_bytes()
+        content = atomic.read_bytes(path)
     except FileNotFoundError:
         raise DamagedFileError.that(path, "is missing") from None
     stamps = (one.stat() for one in catalogue.sealed_files(store))
