@@ -117,7 +117,9 @@ def _deployment(
 def _in_service(workspace: Workspace) -> list[str]:
     """A retired turbine keeps its schedule for a week, for its last files."""
     since = datetime.now(UTC).timestamp() - 7 * DAY_S
-    return [name for name in workspace.turbines() if workspace.service_span(name).end > since]
+    return [
+        name for name in workspace.turbines() if workspace.settings.service_span(name).end > since
+    ]
 
 
 def _name_upcoming_runs(name: str) -> None:

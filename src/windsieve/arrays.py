@@ -15,3 +15,8 @@ def best_run(gains: Floats) -> tuple[int, int]:
     sums = np.r_[0, np.cumsum(gains)]
     end = int(np.argmax(sums - np.minimum.accumulate(sums)))
     return end - int(np.argmin(sums[end::-1])), end
+
+
+def run_starts(values: Indices) -> Indices:
+    """Where each run of equal values begins."""
+    return np.flatnonzero(np.r_[True, values[1:] != values[:-1]])

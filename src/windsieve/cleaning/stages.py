@@ -89,6 +89,8 @@ SCREENING_REACH_S = time_grid.REACH_S + _RULES_REACH_S + off_curve.REACH_S + _DE
 #: than the second.
 LONE_FINISHING_REACH_S = correction.REACH_S + events.REACH_S
 FINISHING_REACH_S = neighbours.REACH_S + LONE_FINISHING_REACH_S
+#: A finished row depends on no reading further from it than this.
+REACH_S = SCREENING_REACH_S + FINISHING_REACH_S
 
 
 def apply_stages(stages: Iterable[Stage], rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from windsieve.config.cleaning import CleanSettings
 from windsieve.config.declarations import Change, Declared, Mode
 from windsieve.config.reading import ReadOptions
 from windsieve.config.sources import Source
+from windsieve.days import Span
 from windsieve.errors import InputError
 from windsieve.ordering import natural_key
 
@@ -248,6 +249,10 @@ class FleetSettings(Model):
         turbine_id = self.turbine_id(turbine_id)
         own, row = self.turbines.get(turbine_id), self._asset_rows.get(turbine_id)
         return own.over(row) if own and row else own or row or _PLAIN_TURBINE
+
+    def service_span(self, turbine_id: str) -> Span:
+        """The time up to the turbine's retirement."""
+        return Span.of_dates(None, self.turbine(turbine_id).retired, self.report_timezone)
 
     def turbine_id(self, name: str) -> str:
         """The id of the turbine that a file calls `name`."""

@@ -12,7 +12,7 @@ from windsieve.cleaning.flags import column
 from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.config.base import Model
 from windsieve.config.fleet import FleetSettings
-from windsieve.days import DAY_S, Span, epoch_seconds
+from windsieve.days import DAY_S, epoch_seconds
 from windsieve.schema.text import TEXT
 
 _VALUES = ["wind_speed_clean_ms", "power_clean_kw", "power_actual_kw"]
@@ -63,8 +63,7 @@ def series(
         total = pd.DataFrame(0.0, usual.index, [*_VALUES, *_SHARES, "turbines"])
         for name in names:
             own = _in_periods(rows_of(name), scales_kw[name], period_s)
-            last = settings.turbine(name).retired
-            end_s = Span.of_dates(None, last, settings.report_timezone).end
+            end_s = settings.service_span(name).end
             numbers = own.sums.index if shape.by == "turbine" else usual.index
             means = _filled(own, usual * scales[name], numbers[numbers * period_s < end_s])
             if shape.by == "turbine":

@@ -262,14 +262,14 @@ class _Intake:
             near &= pc.field("first_timestamp") < moment(span.end)
             near &= pc.field("last_timestamp") >= moment(span.start)
         held = self._register.readings(self._register.before.ids_where(near))
-        return [_description(one) for one in held if span is None or one.span.overlaps(span)]
+        return [one.described() for one in held if span is None or one.span.overlaps(span)]
 
     def _check_temperatures(self, entry: Entry, found: readers.Description) -> None:
         """Against each turbine's latest file that had any, which was held to those before it."""
         for name in set(entry.turbines) - self._temperatures_known:
             self._temperatures_known.add(name)
             file_ids = reversed(self._register.before.ids_where(ACTIVE_READINGS, name))
-            held = (_description(self._register.entry(file_id)) for file_id in file_ids)
+            held = (self._register.entry(file_id).described() for file_id in file_ids)
             self._temperatures.know(
                 islice((one for one in held if "temperature_c" in one.assumed_units), 1)
             )
@@ -354,10 +354,6 @@ class _Intake:
 
     def _shown(self, path: Path) -> str:
         return inbox.shown(self._workspace, path)
-
-
-def _description(entry: Entry) -> readers.Description:
-    return readers.Description.from_dict(json.loads(entry.description))
 
 
 def _rivals(new: Entry, entries: Sequence[Entry]) -> list[Entry]:

@@ -18,9 +18,8 @@ def only_owner(logged: Collection[str], files: Sequence[Entry]) -> str | None:
     turbines = {name for entry in files for name in entry.turbines} - {""}
     if not len(logged) == len(turbines) == 1:
         return None
-    found = (readers.Description.from_dict(json.loads(entry.description)) for entry in files)
     [name], [turbine] = logged, turbines
-    named = any(one.has_turbine_column for one in found)
+    named = any(entry.described().has_turbine_column for entry in files)
     return turbine if may_be_same(name, turbine, named=named) else None
 
 

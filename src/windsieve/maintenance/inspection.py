@@ -203,7 +203,7 @@ def _lost_published_years(
 ) -> Iterator[Path]:
     """The years of `cleaned` that have no file, though a run published their readings."""
     cleaned = Partitions(workspace, "cleaned", turbine_id)
-    in_service = workspace.service_span(turbine_id).days()
+    in_service = workspace.settings.service_span(turbine_id).days()
     days = (day for day in admitted_index(workspace, turbine_id).days if day in in_service)
     readings = [entry for entry in entries if entry.active and entry.kind == "readings"]
     absent = sorted(set(map(year_of, days)).difference(cleaned.years()))

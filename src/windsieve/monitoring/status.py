@@ -82,7 +82,7 @@ def unmapped_codes(workspace: Workspace) -> pd.DataFrame:
 def day_without_readings(workspace: Workspace, turbine_id: str, day: date) -> list[Alert]:
     """An alert if the turbine was in service on `day` and sent no power value."""
     span = Span.of_dates(day, day, workspace.settings.report_timezone)
-    in_service = span.overlaps(workspace.service_span(turbine_id))
+    in_service = span.overlaps(workspace.settings.service_span(turbine_id))
     if not in_service or load_readings(workspace, turbine_id, span)["power_kw"].notna().any():
         return []
     return [Alert("silent", turbine_id, f"Silent: it has no readings for {day}.")]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve import engine
-from windsieve.arrays import Indices
+from windsieve.arrays import Indices, run_starts
 from windsieve.cleaning.changes import true_wind_ms
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.reference import Reference
@@ -73,7 +73,7 @@ def clock_changes(span: Span, zone: str) -> list[list[int]]:
     seconds = np.arange(span.start // DAY_S * DAY_S - DAY_S, span.end + DAY_S, HOUR_S // 2)
     times = pd.Series(pd.to_datetime(seconds, unit="s", utc=True))
     ahead = epoch_seconds(times.dt.tz_convert(zone).dt.tz_localize(None)) - seconds
-    changes: list[list[int]] = np.c_[seconds, ahead][_starts_of_runs(ahead)].tolist()
+    changes: list[list[int]] = np.c_[seconds, ahead][run_starts(ahead)].tolist()
     return changes
 
 
@@ -94,7 +94,7 @@ def _means(
 def _packed(rows: pd.DataFrame, reference: Reference) -> dict[str, Any]:
     starts, ends = epoch_seconds(rows["timestamp"]), rows["end_s"].to_numpy(np.int64)
     lengths = np.append(starts[1:], ends[-1]) - starts
-    first = _starts_of_runs(lengths)
+    first = run_starts(lengths)
     largest = _LARGEST | dict.fromkeys(_POWERS, reference.power_limits_kw[1])
     return {
         "time_s": np.c_[starts[first], lengths[first], np.diff(first, append=len(rows))].tolist(),
@@ -113,10 +113,6 @@ def _packed(rows: pd.DataFrame, reference: Reference) -> dict[str, Any]:
 def _spans(texts: "pd.Series[str]", starts: Indices, ends: Indices) -> list[tuple[int, int, str]]:
     """Each run of one text, as its start, its end and the text."""
     codes, words = pd.factorize(texts)
-    first = _starts_of_runs(codes)
+    first = run_starts(codes)
     runs = zip(first, np.append(first[1:], len(codes)) - 1, strict=True)
     return [(int(starts[a]), int(ends[b]), words[codes[a]]) for a, b in runs if codes[a] >= 0]
-
-
-def _starts_of_runs(values: Indices) -> Indices:
-    return np.flatnonzero(np.r_[True, values[1:] != values[:-1]])

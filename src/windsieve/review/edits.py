@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import BaseModel, Field, TypeAdapter
 
 from windsieve.cleaning.neighbours.candidates import candidates
-from windsieve.cleaning.stages import FINISHING_REACH_S, SCREENING_REACH_S
+from windsieve.cleaning.stages import REACH_S
 from windsieve.config.overrides import Override
 from windsieve.days import ALWAYS, Span
 from windsieve.errors import InputError, WindsieveError, describe
@@ -27,7 +27,6 @@ from windsieve.store.workspace import Workspace
 Answer = Literal["accepted", "dismissed"]
 #: The journal holds the latest edits. Older ones stay in force, and are changed by hand.
 _KEPT = 1000
-_REACH_S = SCREENING_REACH_S + FINISHING_REACH_S
 
 
 class Effect(BaseModel):
@@ -140,7 +139,7 @@ def _carry_out(workspace: Workspace, edit: Edit, change: Callable[[Workspace], N
     # A turbine's flags move the estimates of those that have it for a neighbour.
     names = [name for name, others in nearby.items() if {name, *others} & {*edit.turbine_ids}]
     was_current = _publish(workspace, names) is None
-    reach = edit.override.span.widened(_REACH_S) if edit.override else ALWAYS
+    reach = edit.override.span.widened(REACH_S) if edit.override else ALWAYS
     spans = {name: reach.within(_published(workspace, name)) for name in names}
     before = _energy(workspace, spans, edit)
     change(workspace)

@@ -48,7 +48,7 @@ def keep_days(
 
     With the store sound, a night can do that in two ways: they turn far, or their file is replaced.
     """
-    in_service = workspace.service_span(turbine_id).days()
+    in_service = workspace.settings.service_span(turbine_id).days()
     published = {d for d in cleaned_table(workspace, turbine_id).fingerprints() if d in in_service}
     if index.believed != ALWAYS:
         far = (published - index.days.keys()) & readings_index(workspace, turbine_id).days.keys()

@@ -63,14 +63,17 @@ def held_refit(workspace: Workspace, turbine_id: str, stored: StoredReference) -
 def asked_window(workspace: Workspace, turbine_id: str) -> Span:
     settings = workspace.settings.cleaning(turbine_id)
     asked = Span.of_dates(settings.fit_start, settings.fit_end, workspace.settings.report_timezone)
-    return asked.within(workspace.service_span(turbine_id))
+    return asked.within(workspace.settings.service_span(turbine_id))
 
 
 def planned_fits(
     workspace: Workspace, turbine_id: str, available: Span, index: ReadingsIndex
 ) -> list[PlannedFit]:
     """What a new reference would be fitted on, of the `available` readings."""
-    fleet, in_service = workspace.settings, available.within(workspace.service_span(turbine_id))
+    fleet, in_service = (
+        workspace.settings,
+        available.within(workspace.settings.service_span(turbine_id)),
+    )
     settings, declared = fleet.cleaning(turbine_id), fleet.declared(turbine_id)
     return plan_fits(in_service, index.days, settings, fleet.report_timezone, declared)
 
@@ -161,7 +164,7 @@ def _cause_in_new_files(
             if any(map(one.window.overlaps, new)) and _has_outgrown(one.window, era):
                 return RefitCause("readings arrived from before a change of the turbine", "era")
         if not present.era.overlaps(watched):  # fit_start and fit_end are of another era
-            watched = present.era.within(workspace.service_span(turbine_id))
+            watched = present.era.within(workspace.settings.service_span(turbine_id))
     arrived = [span for span in new if span.overlaps(watched)]
     if any(span.overlaps(gap) for span in arrived for gap in stored.vacated):
         return RefitCause("a withdrawn file was replaced", "replacement")

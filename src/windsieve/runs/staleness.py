@@ -17,6 +17,7 @@ from windsieve.cleaning.stages import (
     FINISHING_REACH_S,
     LONE_FINISHING_REACH_S,
     METHOD_ID,
+    REACH_S,
     SCREENING_REACH_S,
 )
 from windsieve.cleaning.status_log import stops_and_curtailments
@@ -85,7 +86,7 @@ def plan_screening(
     step_s, offset_s = stored.reference.clock or (USUAL_STEP_S, 0)
     logged = hull(file.span for file in index.files.values())
     extent = true_extent(logged, workspace.settings.declared(turbine_id))
-    extent = extent.within(Span(end=workspace.service_span(turbine_id).end - step_s + 1))
+    extent = extent.within(Span(end=workspace.settings.service_span(turbine_id).end - step_s + 1))
     log = stops_and_curtailments(load_log(workspace, turbine_id))
     overrides = workspace.overrides_of(turbine_id)
 
@@ -130,7 +131,7 @@ def plan_publishing(
         shared = _within_reach(days, FINISHING_REACH_S, links, [rows, *theirs])
 
     published = cleaned_table(workspace, turbine_id).fingerprints()
-    asked, touched = span.days(), span.widened(SCREENING_REACH_S + FINISHING_REACH_S).days()
+    asked, touched = span.days(), span.widened(REACH_S).days()
     wanted = {day: PublishedDay(own[day], shared[day]) for day in days}
     stale = {
         day: mark

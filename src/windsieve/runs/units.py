@@ -9,7 +9,6 @@ from windsieve.cleaning.fitting import FIT_DAYS
 from windsieve.config.reading import ReadOptions
 from windsieve.days import DAY_S, Span, hull
 from windsieve.errors import InputError
-from windsieve.readers.description import Description
 from windsieve.readers.turbine_units import check_units
 from windsieve.runs.admission import admitted_index
 from windsieve.store.ledger import entries_of
@@ -34,7 +33,7 @@ def check_stored_units(workspace: Workspace, turbine_id: str, readings: pd.DataF
     settings = workspace.settings
     files = [
         (
-            Description.from_dict(json.loads(entry.description)),
+            entry.described(),
             settings.read_options(Path(entry.path), ReadOptions.parse(json.loads(entry.options))),
         )
         for entry in entries_of(workspace, turbine_id)

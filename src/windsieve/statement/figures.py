@@ -127,7 +127,11 @@ def _in_service(workspace: Workspace, names: Sequence[str], span: Span) -> list[
     def has_begun(name: str) -> bool:
         return min(cleaned_table(workspace, name).fingerprints(), default=0) <= span.days()[-1]
 
-    return [one for one in names if workspace.service_span(one).overlaps(span) and has_begun(one)]
+    return [
+        one
+        for one in names
+        if workspace.settings.service_span(one).overlaps(span) and has_begun(one)
+    ]
 
 
 def _closed(

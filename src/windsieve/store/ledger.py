@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 from windsieve import engine
 from windsieve.arrays import Indices
 from windsieve.days import Span
+from windsieve.readers.description import Description
 from windsieve.schema.columns import schema
 from windsieve.store import ledger_parts
 
@@ -99,6 +100,9 @@ class Entry:
         if not (self.first_timestamp and self.last_timestamp):
             return Span(0, 0)
         return Span(int(self.first_timestamp.timestamp()), int(self.last_timestamp.timestamp()) + 1)
+
+    def described(self) -> Description:
+        return Description.from_dict(json.loads(self.description))
 
     def count(self, shares: Sequence[Share]) -> None:
         """Set where the file's rows lie, and all that follows from that."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from windsieve.arrays import Indices
+from windsieve.arrays import run_starts
 from windsieve.days import epoch_seconds
 from windsieve.errors import DamagedFileError, WindsieveError
 from windsieve.schema.columns import TABLES
@@ -120,7 +120,7 @@ def _kept_runs(
         file_ids = part["file_id"].to_numpy()
         sides = np.searchsorted(cuts, pd.Series(file_ids).replace(dict(ranks)))
         sides[np.isin(file_ids, changed)] = -1
-        for start, end in pairwise([*_starts(sides), len(sides)]):
+        for start, end in pairwise([*run_starts(sides), len(sides)]):
             if sides[start] >= 0:
                 yield int(file_ids[start]), [part.slice(start, end - start)]
 
@@ -161,7 +161,3 @@ class _Seen:
             "days": digests_of_hashes(rows["hash"].to_numpy(), rows["time"].to_numpy()),
             "last_power": int(valued.max()) if len(valued) else None,
         }
-
-
-def _starts(values: Indices) -> Indices:
-    return np.flatnonzero(np.r_[True, values[1:] != values[:-1]])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from windsieve import engine
+from windsieve.arrays import Mask
 from windsieve.days import ALWAYS, Span
 from windsieve.readers.joining import join_signals
 from windsieve.schema.channels import CHANNELS, MEASURED
@@ -81,7 +81,7 @@ def load_readings(
     wanted = span.holds(rows["timestamp"].to_pandas()) & (
         rows["file_id"].to_numpy() <= last_file_id
     )
-    rows = in_ingest_order(rows, ranks, wanted)
+    rows = _in_ingest_order(rows, ranks, wanted)
     readings = engine.to_frame(rows.drop_columns(list(_ORDER)))
     return join_signals(readings, np.isin(rows["file_id"].to_numpy(), list(split)))
 
@@ -111,15 +111,13 @@ def split_in(footer: Footer) -> set[int]:
     return {int(key) for key, one in footer.get("files", {}).items() if "split" in one}
 
 
-def in_ingest_order(
-    rows: pa.Table, ranks: Mapping[int, int], wanted: NDArray[np.bool_] | None = None
-) -> pa.Table:
+def _in_ingest_order(rows: pa.Table, ranks: Mapping[int, int], wanted: Mask) -> pa.Table:
     """The `wanted` rows, by file and then by line. Those that lie so already are not copied."""
     file_ids, places = (rows[name].to_numpy() for name in _ORDER)
     if ranks:
         file_ids = pd.Series(file_ids).replace(dict(ranks)).to_numpy()
     order = file_ids * (places.max(initial=0) + 1) + places
-    chosen = np.arange(len(order)) if wanted is None else np.flatnonzero(wanted)
+    chosen = np.flatnonzero(wanted)
     chosen = chosen[np.argsort(order[chosen], kind="stable")]
     unbroken = len(chosen) and (np.diff(chosen) == 1).all()
     return rows.slice(chosen[0], len(chosen)) if unbroken else rows.take(chosen)

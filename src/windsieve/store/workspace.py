@@ -16,7 +16,6 @@ from windsieve.accounts.terms import terms_of
 from windsieve.config import template
 from windsieve.config.fleet import FleetSettings
 from windsieve.config.overrides import TEMPLATE, Override
-from windsieve.days import Span
 from windsieve.digest import digest
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.readers.known_turbines import TurbineIds
@@ -123,11 +122,6 @@ class Workspace:
     def overrides_of(self, turbine_id: str) -> list[Override]:
         names = {"*", *self.names_of(turbine_id)}
         return [override for override in self.overrides if override.turbine_id in names]
-
-    def service_span(self, turbine_id: str) -> Span:
-        """The time up to the turbine's retirement."""
-        retired = self.settings.turbine(turbine_id).retired
-        return Span.of_dates(None, retired, self.settings.report_timezone)
 
     def turbine_folder(self, turbine_id: str) -> Path:
         return self.store / "turbines" / slug(turbine_id)

@@ -18,7 +18,7 @@ from windsieve.evaluation.labels import other_column
 
 TRAINING_SHARE = 0.8
 #: Cleaning a row looks no further ahead than this.
-_EMBARGO_S = stages.SCREENING_REACH_S + stages.FINISHING_REACH_S
+_EMBARGO_S = stages.REACH_S
 _LEAST_TRAINING_DAYS = 7
 
 
