@@ -61,6 +61,7 @@ CACHES = [
     "store/catalogue.json",
     T1 + "neighbourhood.json",
     T1 + "spare-reference.json",
+    T1 + "screened.json",
     T1 + "screened/2023.parquet",
     T1 + "runs/*.parquet",
 ]

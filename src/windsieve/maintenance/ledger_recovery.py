@@ -99,7 +99,7 @@ def _described_by_rows(workspace: Workspace, known: dict[int, Entry]) -> list[En
     found: dict[int, Entry] = {}
     for turbine_id, kind in product(_labels(workspace), census.KINDS):
         partitions = Partitions(workspace, kind, turbine_id)
-        for year in set(partitions.years()).difference(partitions.damaged_years()):
+        for year in filter(partitions.is_readable, partitions.years()):
             files = partitions.footer(year)["files"]
             rows = partitions.read_year(year, ["file_id", "file"]).to_pandas()
             for (file_id, name), count in rows.value_counts().items():

@@ -13,8 +13,9 @@ from windsieve.runs.admission import admitted_index
 from windsieve.runs.neighbourhoods import Candidates
 from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import RefitCause, refit_cause
-from windsieve.store.daily import cleaned_table, screened_is_damaged, screened_table
+from windsieve.store.daily import cleaned_table, screened_table
 from windsieve.store.ledger import unmerged_entries
+from windsieve.store.screened_checks import ScreenedChecks
 from windsieve.store.workspace import Workspace
 
 
@@ -106,7 +107,8 @@ def _unmerged(workspace: Workspace) -> set[str]:
 def _needs_screening(workspace: Workspace, name: str) -> bool:
     """Also if a file of the turbine cannot be read. Its own run then rebuilds it, or says which."""
     try:
-        return backlog(workspace, name, ()).needs_screening or screened_is_damaged(workspace, name)
+        is_stale = backlog(workspace, name, ()).needs_screening
+        return is_stale or ScreenedChecks(workspace, name).is_damaged()
     except (WindsieveError, OSError):
         return True
 

@@ -9,10 +9,10 @@ from windsieve.errors import WindsieveError
 from windsieve.runs.backlog import NO_BACKLOG, backlog
 from windsieve.runs.references import has_both_copies
 from windsieve.store import census
-from windsieve.store.daily import screened_is_damaged
 from windsieve.store.journal import Run, latest_run, record_run
 from windsieve.store.ledger import unmerged_entries
 from windsieve.store.migration import conform_turbine
+from windsieve.store.screened_checks import ScreenedChecks
 from windsieve.store.workspace import Workspace
 
 #: What a run with nothing to do says just as the one before it did.
@@ -55,7 +55,9 @@ def _if_idle(workspace: Workspace, name: str, candidates: Sequence[str]) -> Run 
         if not (last and last.succeeded) or backlog(workspace, name, candidates) != NO_BACKLOG:
             return None
         census.verify(workspace, name)
-        is_sound = has_both_copies(workspace, name) and not screened_is_damaged(workspace, name)
+        is_sound = (
+            has_both_copies(workspace, name) and not ScreenedChecks(workspace, name).is_damaged()
+        )
     except (WindsieveError, OSError):  # its own run mends it, or says what is wrong
         return None
     return last if is_sound else None

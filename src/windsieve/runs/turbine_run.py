@@ -17,7 +17,7 @@ from windsieve.cleaning.counts import (
 )
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.stages import FINISHING_REACH_S, SCREENING_REACH_S
-from windsieve.days import ALWAYS, Span, with_days
+from windsieve.days import ALWAYS, Span, with_days, year_of
 from windsieve.runs import guard, staleness
 from windsieve.runs.admission import admitted_index
 from windsieve.runs.chunks import Chunk, split_days
@@ -28,12 +28,13 @@ from windsieve.runs.recording import recorded
 from windsieve.runs.references import StoredReference
 from windsieve.runs.refits import ensure_reference
 from windsieve.store import census
-from windsieve.store.daily import ScreenedDay, cleaned_table, drop_damaged_screened, screened_table
+from windsieve.store.daily import ScreenedDay, cleaned_table, screened_table
 from windsieve.store.day_digests import day_digests
 from windsieve.store.journal import Run, latest_run
 from windsieve.store.migration import conform_turbine
 from windsieve.store.partitions import conform
 from windsieve.store.readings import WIND_AND_POWER, load_readings, rows_at_once
+from windsieve.store.screened_checks import ScreenedChecks
 from windsieve.store.workspace import Workspace
 
 
@@ -72,6 +73,7 @@ class TurbineRun:
         self.counts = FlagCounts()
         self.notes: list[str] = []
         self._screened = screened_table(workspace, self.turbine_id)
+        self._checks = ScreenedChecks(workspace, self.turbine_id)
         self._cleaned = cleaned_table(workspace, self.turbine_id)
         self._previous = latest_run(workspace, self.turbine_id)
         self._has_readings = False
@@ -80,7 +82,7 @@ class TurbineRun:
     def load_readings(self, *, refit: bool = False, allow_changes: bool = False) -> int:
         """See to the reference, and load the days that must be screened. Returns how many."""
         workspace, turbine_id = self.workspace, self.turbine_id
-        drop_damaged_screened(workspace, turbine_id)
+        self._checks.drop_damaged()
         census.verify(workspace, turbine_id)
         index = admitted_index(workspace, turbine_id)
         if not allow_changes:
@@ -114,6 +116,7 @@ class TurbineRun:
                 for day in chunk.days
             }
             self._screened.replace(rows, marks)
+            self._checks.vouch_for(set(map(year_of, chunk.days)))
 
     def load_screened(self, candidates: Sequence[str], span: Span = ALWAYS) -> int:
         """See to the neighbourhood, and load the days that must be published. Returns how many."""

@@ -94,18 +94,6 @@ def screened_table(workspace: Workspace, turbine_id: str) -> DailyTable[Screened
     return DailyTable(Partitions(workspace, "screened", turbine_id), ScreenedDay)
 
 
-def screened_is_damaged(workspace: Workspace, turbine_id: str) -> bool:
-    """Whether any of the turbine's screened rows cannot be read."""
-    return bool(Partitions(workspace, "screened", turbine_id).damaged_years())
-
-
-def drop_damaged_screened(workspace: Workspace, turbine_id: str) -> None:
-    """Remove the screened years that cannot be read, which makes their days stale."""
-    partitions = Partitions(workspace, "screened", turbine_id)
-    for year in partitions.damaged_years():
-        partitions.remove(year)
-
-
 def cleaned_table(workspace: Workspace, turbine_id: str) -> DailyTable[PublishedDay]:
     """The turbine's published rows."""
     return DailyTable(Partitions(workspace, "cleaned", turbine_id), PublishedDay)

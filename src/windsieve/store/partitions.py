@@ -102,16 +102,14 @@ class Partitions:
     def footers(self) -> dict[int, Footer]:
         return {year: self.footer(year) for year in self.years()}
 
-    def damaged_years(self) -> list[int]:
-        """The years whose files cannot be read. A sound footer does not show that the rows are."""
-        damaged = []
-        for year in self.years():
-            try:
-                self.footer(year)
-                deque(self.parts(year), maxlen=0)
-            except DamagedFileError:
-                damaged.append(year)
-        return damaged
+    def is_readable(self, year: int) -> bool:
+        """A sound footer does not show that the rows are."""
+        try:
+            self.footer(year)
+            deque(self.parts(year), maxlen=0)
+        except DamagedFileError:
+            return False
+        return True
 
     def read(self, span: Span, columns: Collection[str]) -> pa.Table:
         """These columns of the files that may hold rows of `span`."""
