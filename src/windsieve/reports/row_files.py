@@ -11,18 +11,21 @@ from windsieve.reports.subject import Subject
 from windsieve.store import atomic
 
 
-def write_row_files(
-    folder: Path, subject: Subject, days: Mapping[int, object], stamp: str, kept: Mapping[str, str]
-) -> dict[str, str]:
-    """Write the months whose published `days` are not as `kept`. Returns each month's stamp."""
-    wanted: dict[str, Span] = {}
-    if subject.cleaned is not None and subject.reference and days:
-        whole = Span.of_days(min(days), max(days)).within(subject.period.span)
-        wanted = series.months_of(whole) if whole.start < whole.end else {}
-    stamps = {
-        month: digest(stamp, [days.get(day) for day in span.days()])
-        for month, span in wanted.items()
+def month_stamps(days: Mapping[int, object], span: Span, stamp: str) -> dict[str, str]:
+    """For each UTC month of the published `days` in `span`, a digest of them and of `stamp`."""
+    whole = Span.of_days(min(days), max(days)).within(span) if days else Span(0, 0)
+    months = series.months_of(whole) if whole.start < whole.end else {}
+    return {
+        month: digest(stamp, [days.get(day) for day in own.days()]) for month, own in months.items()
     }
+
+
+def write_row_files(
+    folder: Path, subject: Subject, stamps: Mapping[str, str], kept: Mapping[str, str]
+) -> dict[str, str]:
+    """Write the months whose `stamps` are not as `kept`. Returns those of all that have rows."""
+    has_rows = subject.cleaned is not None and subject.reference
+    wanted = {month: series.month_span(month) for month in stamps} if has_rows else {}
     stale = [
         span
         for month, span in wanted.items()
@@ -35,7 +38,7 @@ def write_row_files(
         ):
             _write(folder, month, rows)
             written.add(month)
-    stamps = {m: one for m, one in stamps.items() if m in written or wanted[m] not in stale}
+    stamps = {m: stamps[m] for m, span in wanted.items() if m in written or span not in stale}
     _write(folder, series.LIST_OF_MONTHS, list(stamps))
     for path in folder.glob("*.js"):
         if path.stem not in (*stamps, series.LIST_OF_MONTHS):

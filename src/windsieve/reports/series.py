@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from windsieve import engine
 from windsieve.arrays import Indices, run_starts
@@ -40,19 +41,28 @@ _NOTES = ("log_message", "mode", "override_note")
 _WHOLE = 30_000
 
 
-def overview(cleaned: engine.Relation, reference: Reference, span: Span) -> dict[str, Any]:
-    """The means of all of `span`, few enough to go in the page."""
+def overview_step_s(span: Span) -> int:
+    """The length of the means of `span` that are few enough to go in the page."""
     fitting = (one for one in _OVERVIEW_STEPS_S if span.end - span.start <= _OVERVIEW_POINTS * one)
-    rows = _means(cleaned, reference, span, next(fitting, _OVERVIEW_STEPS_S[-1]))
-    return _packed(rows.drop(columns=list(_NOTES)), reference)
+    return next(fitting, _OVERVIEW_STEPS_S[-1])
+
+
+def overview_means(cleaned: engine.Relation, span: Span, since_s: int) -> pa.Table:
+    """Those of the overview of `span`, from a time on."""
+    means = _means(cleaned, Span(since_s, span.end), overview_step_s(span))
+    return means.drop_columns(list(_NOTES))
 
 
 def months_of(span: Span) -> dict[str, Span]:
     """The UTC months that `span` touches, by their names."""
     first, last = (np.datetime64(time, "s").astype("M8[M]") for time in (span.start, span.end - 1))
-    edges = np.arange(first, last + 2)
-    seconds = edges.astype("M8[s]").astype(int).tolist()
-    return {str(month): Span(*seconds[at : at + 2]) for at, month in enumerate(edges[:-1])}
+    return {month: month_span(month) for month in map(str, np.arange(first, last + 1))}
+
+
+def month_span(name: str) -> Span:
+    """Of the UTC month with a name such as 2024-03."""
+    edges = np.datetime64(name) + np.arange(2)
+    return Span(*edges.astype("M8[s]").astype(int).tolist())
 
 
 def monthly_rows(
@@ -62,10 +72,10 @@ def monthly_rows(
     step_s = reference.clock.step_s if reference.clock else USUAL_STEP_S
     steps = math.ceil(_LONGEST_MONTH_S / step_s / limit)
     for year in _by_year(months):
-        rows = _means(cleaned, reference, hull(year), steps * step_s if steps > 1 else 1)
+        rows = engine.to_frame(_means(cleaned, hull(year), steps * step_s if steps > 1 else 1))
         for span in year:
             if len(own := rows[span.holds(rows["timestamp"])]):
-                yield next(iter(months_of(span))), _packed(own, reference) | {"means": steps > 1}
+                yield next(iter(months_of(span))), packed(own, reference) | {"means": steps > 1}
 
 
 def clock_changes(span: Span, zone: str) -> list[list[int]]:
@@ -83,15 +93,14 @@ def _by_year(months: Collection[Span]) -> Iterator[list[Span]]:
         yield [span for span in months if moment(span.start).year == year]
 
 
-def _means(
-    cleaned: engine.Relation, reference: Reference, span: Span, length_s: int
-) -> pd.DataFrame:
+def _means(cleaned: engine.Relation, span: Span, length_s: int) -> pa.Table:
     parameters = {"since": moment(span.start), "until": moment(span.end), "length_s": length_s}
-    rows = engine.query("report_series", parameters | {"reasons": NUMBERED}, cleaned=cleaned)
-    return rows.assign(wind_speed_ms=true_wind_ms(rows, reference.declared))
+    return engine.query_arrow("report_series", parameters | {"reasons": NUMBERED}, cleaned=cleaned)
 
 
-def _packed(rows: pd.DataFrame, reference: Reference) -> dict[str, Any]:
+def packed(rows: pd.DataFrame, reference: Reference) -> dict[str, Any]:
+    """Steps or means, as the page's script reads them."""
+    rows = rows.assign(wind_speed_ms=true_wind_ms(rows, reference.declared))
     starts, ends = epoch_seconds(rows["timestamp"]), rows["end_s"].to_numpy(np.int64)
     lengths = np.append(starts[1:], ends[-1]) - starts
     first = run_starts(lengths)

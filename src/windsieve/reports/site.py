@@ -16,7 +16,8 @@ from windsieve.monitoring.alerts import intake_alerts
 from windsieve.reports import pages, stored
 from windsieve.reports.attention import LastRun
 from windsieve.reports.findings import Found
-from windsieve.reports.row_files import write_row_files
+from windsieve.reports.kept_figures import current_figures
+from windsieve.reports.row_files import month_stamps, write_row_files
 from windsieve.reports.subject import Period, Subject
 from windsieve.reports.summary import Summary
 from windsieve.reports.turbine import turbine_page
@@ -158,8 +159,10 @@ class _Site:
         entry = kept
         if entry is None or entry.page_stamp != page_stamp:
             days = cleaned_table(workspace, turbine_id).fingerprints()
+            design = digest(pages.design_id(), [str(part) for part in self._period])
+            months = month_stamps(days, self._period.span, design)
             subject = stored.subject(workspace, turbine_id, self._period, self._scatter_days, found)
-            entry = self._write_page(subject, days, kept.months if kept else {})
+            entry = self._write_page(subject, months, kept.months if kept else {})
             entry.page_stamp = page_stamp
         if entry.run_stamp != run_stamp:
             run = stored.last_run(workspace, turbine_id)
@@ -185,14 +188,16 @@ class _Site:
             return None
 
     def _write_page(
-        self, subject: Subject, days: Mapping[int, object], kept_months: Mapping[str, str]
+        self, subject: Subject, months: Mapping[str, str], kept_months: Mapping[str, str]
     ) -> _Entry:
-        name, page = subject.turbine_id, turbine_page(subject)
+        name, figures = subject.turbine_id, None
+        if months and not self._rebuild:
+            figures = current_figures(self._workspace, name, self._figures_path(slug(name)), months)
+        page = turbine_page(subject, figures)
         article = pages.turbine_article(page, fleet="../index.html", docs=self._docs(name))
         # Were the process killed between the two writes, an old entry would vouch for a new page.
         self._entry_path(name).unlink(missing_ok=True)
-        stamp = digest(pages.design_id(), [str(part) for part in self._period])
-        months = write_row_files(self._rows_folder(slug(name)), subject, days, stamp, kept_months)
+        months = write_row_files(self._rows_folder(slug(name)), subject, months, kept_months)
         pages.write_page(self._page_path(name), name, [article], f"../{self._script}")
         self.written.append(self._page_path(name))
         return _Entry(page_stamp="", summary=page.summary, months=months)
@@ -203,6 +208,7 @@ class _Site:
             if path.stem not in slugs:
                 (self._folder / "turbines" / f"{path.stem}.html").unlink(missing_ok=True)
                 shutil.rmtree(self._rows_folder(path.stem), ignore_errors=True)
+                self._figures_path(path.stem).unlink(missing_ok=True)
                 path.unlink()
         if self._folder == self._workspace.reports:  # another folder may hold the user's files
             atomic.sweep(self._folder, older_than_s=_DRAFT_S)
@@ -216,6 +222,9 @@ class _Site:
 
     def _rows_folder(self, name: str) -> Path:
         return self._folder / "rows" / name
+
+    def _figures_path(self, name: str) -> Path:
+        return self._folder / "summaries" / f"{name}.parquet"
 
     def _entry_path(self, turbine_id: str) -> Path:
         return self._folder / "summaries" / f"{slug(turbine_id)}.json"

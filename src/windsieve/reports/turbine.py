@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from windsieve import derived, engine
+from windsieve import engine
 from windsieve.cleaning.changes import true_wind_ms
 from windsieve.cleaning.flags import column
 from windsieve.cleaning.power_curve.bins import e_rmse
@@ -16,6 +16,7 @@ from windsieve.cleaning.reference import Reference
 from windsieve.days import Span, moment
 from windsieve.reports import charts, episodes, formats, series
 from windsieve.reports.cloud import Cloud, Lines, lines
+from windsieve.reports.figures import Figures
 from windsieve.reports.palette import NUMBERED
 from windsieve.reports.subject import Subject
 from windsieve.reports.summary import Summary, Totals, add_up, months, summarise, untimed_totals
@@ -74,14 +75,13 @@ class TurbinePage:
         return Span.of_dates(summary.first_day, summary.last_day, self.subject.period.zone)
 
 
-def turbine_page(subject: Subject) -> TurbinePage:
-    """Query one turbine's rows."""
+def turbine_page(subject: Subject, figures: Figures | None = None) -> TurbinePage:
+    """Query one turbine's rows, but for the `figures` that are known of them."""
     cleaned, period = subject.cleaned, subject.period
     if cleaned is None:
         return TurbinePage(subject, summarise(subject, pd.DataFrame(), Totals()))
-    reasons = engine.query("report_reasons", cleaned=cleaned)
-    accounts = engine.to_frame(derived.derive("accounts", cleaned)).sort_values("begins")
-    accounts = accounts[accounts["turbine_id"] != ""]
+    figures = figures or Figures.of(cleaned, subject.history, period.zone)
+    reasons, accounts = engine.to_frame(figures.reasons), engine.to_frame(figures.accounts)
     daily, monthly = (accounts[accounts["period"] == name] for name in ("day", "month"))
     by_month = months(monthly, reasons, period)
     whole = add_up(by_month.values()) if by_month else untimed_totals(reasons)
@@ -89,18 +89,18 @@ def turbine_page(subject: Subject) -> TurbinePage:
     if reasons.empty:
         return page
     page.reasons, page.stages = _reasons(reasons), _stages(reasons)
-    page.curve = derived.derive("power_bins", cleaned, subject.history).to_pylist()
+    page.curve = engine.query_arrow("report_curve", month_bins=figures.bins).to_pylist()
     page.charts["curve"] = page.curve
     if by_month:
         page.charts["months"] = {str(m): t.lost_by_reason_kwh for m, t in page.months.items()}
-        events = engine.to_frame(derived.derive("events", cleaned, subject.history))
+        events = engine.to_frame(figures.events)
         page.events = episodes.listing(events)
         page.charts["events"] = episodes.as_columns(events, subject.logged)
         page.charts["clock"] = series.clock_changes(page.span, period.zone)
         page.log = subject.logged and episodes.against_log(events, subject.logged)
-        page.overrides = _overrides(cleaned, period.zone)
+        page.overrides = _overrides(engine.to_frame(figures.overrides), period.zone)
     if subject.reference:
-        _draw_rows(page, cleaned, subject.reference)
+        _draw_rows(page, cleaned, engine.to_frame(figures.overview), subject.reference)
     return page
 
 
@@ -127,13 +127,14 @@ def _stages(reasons: pd.DataFrame) -> list[StageCounts]:
     return stages
 
 
-def _overrides(cleaned: engine.Relation, zone: str) -> list[dict[Any, Any]]:
-    spans = engine.query("report_overrides", cleaned=cleaned)
+def _overrides(spans: pd.DataFrame, zone: str) -> list[dict[Any, Any]]:
     local = {name: spans[name].dt.tz_convert(zone) for name in ("start", "end")}
     return spans.assign(**local).fillna({"reason": ""}).to_dict("records")
 
 
-def _draw_rows(page: TurbinePage, cleaned: engine.Relation, whole: Reference) -> None:
+def _draw_rows(
+    page: TurbinePage, cleaned: engine.Relation, overview: pd.DataFrame, whole: Reference
+) -> None:
     zone, since = page.subject.period.zone, _charts_begin(page)
     parameters = {"since": moment(Span.of_dates(since, None, zone).start), "reasons": NUMBERED}
     rows = engine.query("report_rows", parameters, cleaned=cleaned)
@@ -147,7 +148,7 @@ def _draw_rows(page: TurbinePage, cleaned: engine.Relation, whole: Reference) ->
     if page.summary.last_day:
         page.charts["series"] = {
             "frame": cloud.frame._asdict(),
-            "overview": series.overview(cleaned, whole, page.span),
+            "overview": series.packed(overview, whole),
             "folder": slug(page.subject.turbine_id),
             "neighbours": {name: slug(name) for name in page.subject.neighbours},
         }
