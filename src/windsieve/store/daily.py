@@ -4,9 +4,11 @@ Each day's fingerprint is kept in the footer of the file that holds its rows, so
 replaces both. Days are UTC days, counted from 1970.
 """
 
+import json
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from typing import Generic, NamedTuple, TypeVar
+from functools import lru_cache, partial
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -50,11 +52,11 @@ class DailyTable(Generic[_Fingerprint]):
 
     def fingerprints(self) -> dict[int, _Fingerprint]:
         """That of each day that is held."""
-        return {
-            int(day): self._fingerprint(*parts)
-            for footer in self._partitions.footers().values()
-            for day, parts in footer.get("days", {}).items()
-        }
+        parse = partial(_days_in, self._fingerprint)
+        days: dict[int, _Fingerprint] = {}
+        for year in self._partitions.years():
+            days |= self._partitions.parsed_footer(year, parse)
+        return days
 
     def load(self, span: Span, columns: Collection[str] | None = None) -> pd.DataFrame:
         """The rows in `span`: their time and these columns, or all. Codes are categories."""
@@ -97,6 +99,12 @@ def screened_table(workspace: Workspace, turbine_id: str) -> DailyTable[Screened
 def cleaned_table(workspace: Workspace, turbine_id: str) -> DailyTable[PublishedDay]:
     """The turbine's published rows."""
     return DailyTable(Partitions(workspace, "cleaned", turbine_id), PublishedDay)
+
+
+@lru_cache(maxsize=128)  # a run asks for its own years many times, and for each neighbour's
+def _days_in(fingerprint: Callable[..., Any], footer: bytes) -> dict[int, Any]:
+    days = json.loads(footer).get("days", {})
+    return {int(day): fingerprint(*parts) for day, parts in days.items()}
 
 
 def _spliced(

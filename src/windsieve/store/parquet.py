@@ -78,8 +78,12 @@ def joined(parts: Iterable[pa.Table]) -> Iterator[pa.Table]:
 
 def footer_of(metadata: pq.FileMetaData) -> dict[str, Any]:
     """The footer that `write` was given."""
-    footer: dict[str, Any] = json.loads(metadata.metadata[_FOOTER_KEY])
+    footer: dict[str, Any] = json.loads(footer_json(metadata))
     return footer
+
+
+def footer_json(metadata: pq.FileMetaData) -> bytes:
+    return bytes(metadata.metadata[_FOOTER_KEY])
 
 
 @contextmanager

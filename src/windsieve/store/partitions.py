@@ -1,11 +1,12 @@
 """A turbine's tables, as one Parquet file for each UTC year with a footer that describes it."""
 
 import fnmatch
+import json
 import os
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from windsieve.store.workspace import Workspace
 
 Footer = dict[str, Any]
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
 
 
 def conform(rows: pd.DataFrame, table: str, **same: object) -> pa.Table:
@@ -90,10 +93,16 @@ class Partitions:
             yield from parquet.read_parts(self.path(year), self.schema)
 
     def footer(self, year: int) -> Footer:
+        return self.parsed_footer(year, json.loads)
+
+    def parsed_footer(
+        self, year: int, parse: Callable[[bytes], dict[_Key, _Value]]
+    ) -> dict[_Key, _Value]:
+        """What `parse` makes of the footer's JSON. It is empty for a year that has no file."""
         path = self.path(year)
         try:
             with engine.blaming_damage([path]), pa.OSFile(str(path)) as file:
-                return parquet.footer_of(pq.read_metadata(file))
+                return parse(parquet.footer_json(pq.read_metadata(file)))
         except FileNotFoundError:
             return {}
         except (KeyError, TypeError, ValueError) as error:
