@@ -93,14 +93,12 @@ def _replacements(
     The days of files that a person has withdrawn after that are left out.
     """
     ledger = open_ledger(workspace)
-    own = ledger.where(pc.field("status").isin(["replaced", "withdrawn"]), turbine_id)
-    for old in (one for one in own if one.status == "replaced" and one.kind == "readings"):
-        later = ledger.standing_for(old.file_id)
-        if later.active and (since is None or later.ingested_at > since):
+    for old in ledger.replaced_since(since, turbine_id):
+        if (later := ledger.standing_for(old.file_id)).active:
             withdrawn = (
                 one.span.days()
-                for one in own
-                if one.status == "withdrawn" and one.changed_at > later.ingested_at
+                for one in ledger.where(pc.field("status") == "withdrawn", turbine_id)
+                if one.changed_at > later.ingested_at
             )
             yield later, set(old.span.days()).difference(*withdrawn)
 
