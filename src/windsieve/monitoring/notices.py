@@ -13,7 +13,7 @@ from windsieve.digest import digest
 from windsieve.errors import WindsieveError
 from windsieve.monitoring.alert import Alert
 from windsieve.readers.description import listed
-from windsieve.runs.admission import admitted_index, held_aside
+from windsieve.runs.admission import held_aside
 from windsieve.runs.closing import moved_months
 from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import held_refit
@@ -40,8 +40,7 @@ def notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
 
 
 def held_aside_notices(workspace: Workspace, turbine_id: str) -> Iterator[Alert]:
-    index = admitted_index(workspace, turbine_id)
-    if len(rows := held_aside(workspace, turbine_id, index)):
+    if len(rows := held_aside(workspace, turbine_id)):
         message = (
             f"{held_aside_words(rows['timestamp'])}, from {listed(sorted(set(rows['file'])))}. If "
             "the dates are wrong, `windsieve forget FILE`. If they are right, run "

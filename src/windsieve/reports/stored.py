@@ -26,6 +26,7 @@ def subject(
 ) -> Subject:
     """The turbine's rows stay in their files, where SQL sums them."""
     span, stored = period.span, current_reference(workspace, turbine_id)
+    log = scan_table(workspace, "status_log", turbine_id)
     return Subject(
         turbine_id=turbine_id,
         period=period,
@@ -35,7 +36,7 @@ def subject(
         reference_name=f"{stored.version} ({stored.id})" if stored else None,
         window=stored.window if stored else None,
         expectations=expectations(standing_expectations(workspace, turbine_id, span)),
-        logged=log_span(scan_table(workspace, "status_log", turbine_id)),
+        logged=log_span(log) if log.paths else None,
         chart_days=chart_days,
         neighbours=[
             n

@@ -1,5 +1,6 @@
 """All that a turbine's page says, worked out with the same SQL as the published tables."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -118,12 +119,14 @@ def _reasons(reasons: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _stages(reasons: pd.DataFrame) -> list[StageCounts]:
     stages, left = [], int(reasons["rows"].sum())
+    counts = defaultdict[str, Counter[str]](Counter)
+    for stage, reason, rows in reasons[["stage", "reason", "rows"]].dropna().to_numpy().tolist():
+        counts[stage][reason] += rows
     for name in STAGE_TYPE.categories:
-        own = reasons[reasons["stage"] == name].groupby("reason")["rows"].sum()
-        left -= int(own.sum())
-        if len(own) or name != "override":
-            counts = {str(r): int(n) for r, n in own.sort_values(ascending=False).items()}
-            stages.append(StageCounts(name, counts, int(own.sum()), left))
+        own = counts[name]
+        left -= own.total()
+        if own or name != "override":
+            stages.append(StageCounts(name, dict(own.most_common()), own.total(), left))
     return stages
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from windsieve.cleaning.far_times import believed_span, is_fresh
 from windsieve.days import ALWAYS, Span, epoch_seconds
 from windsieve.store.ledger import Entry, entries_of
+from windsieve.store.partitions import Partitions
 from windsieve.store.readings import ReadingsIndex, SourceFile, load_times, readings_index
 from windsieve.store.workspace import Workspace
 
@@ -46,12 +47,18 @@ def admitted_index(workspace: Workspace, turbine_id: str) -> ReadingsIndex:
     )
 
 
-def held_aside(workspace: Workspace, turbine_id: str, index: ReadingsIndex) -> pd.DataFrame:
-    """The time and file of each reading with a value that `index` leaves out."""
-    rows = load_times(workspace, turbine_id, [0])  # those of the future lie among the untimed
+def held_aside(workspace: Workspace, turbine_id: str) -> pd.DataFrame:
+    """The time and file of each reading with a value that is not admitted."""
+    index = admitted_index(workspace, turbine_id)
+    years = Partitions(workspace, "readings", turbine_id).years()
+    # Those of the future lie among the untimed, in the year 0.
+    parts = [load_times(workspace, turbine_id, [0])] if 0 in years else []
     if index.believed != ALWAYS:
         dated = load_times(workspace, turbine_id, sorted(index.years))
-        rows = pd.concat([rows, dated[~index.believed.holds(dated["timestamp"])]])
+        parts.append(dated[~index.believed.holds(dated["timestamp"])])
+    if not parts:
+        return pd.DataFrame()
+    rows = pd.concat(parts)
     has_value = rows[["wind_speed_ms", "power_kw"]].notna().any(axis=1)
     return rows[has_value & rows["timestamp"].notna()]
 

@@ -36,6 +36,7 @@ from windsieve.runs.references import StoredReference
 from windsieve.schema.text import TEXT
 from windsieve.store.daily import PublishedDay, ScreenedDay, cleaned_table, screened_table
 from windsieve.store.readings import ReadingsIndex
+from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace
 from windsieve.time_grid import USUAL_STEP_S
 
@@ -54,7 +55,7 @@ class ScreeningPlan:
     """From the first reading to the last one in service."""
     days_read: Collection[int]
     """The days that have readings."""
-    log: pd.DataFrame
+    log: pd.DataFrame | None
     overrides: list[Override]
 
     def load(
@@ -87,7 +88,8 @@ def plan_screening(
     logged = hull(file.span for file in index.files.values())
     extent = true_extent(logged, workspace.settings.declared(turbine_id))
     extent = extent.within(Span(end=workspace.settings.service_span(turbine_id).end - step_s + 1))
-    log = stops_and_curtailments(load_log(workspace, turbine_id))
+    has_log = bool(scan_table(workspace, "status_log", turbine_id).paths)
+    log = stops_and_curtailments(load_log(workspace, turbine_id)) if has_log else None
     overrides = workspace.overrides_of(turbine_id)
 
     # A reading just before midnight can belong to the next day's first step.
@@ -161,22 +163,26 @@ def _within_reach(
 
 
 def _daily_inputs(
-    index: ReadingsIndex, extent: Span, log: pd.DataFrame, overrides: list[Override]
+    index: ReadingsIndex, extent: Span, log: pd.DataFrame | None, overrides: list[Override]
 ) -> dict[int, str]:
     """A digest of all that concerns each day itself: readings, log entries and overrides."""
     marks: list[tuple[Span, Any]] = [
         (Span(edge, edge + 1), "end") for edge in (extent.start, extent.end - 1)
     ]
     marks += [(override.span, (override.mark, override.reason)) for override in overrides]
-    spans = map(Span, epoch_seconds(log["start"]).tolist(), epoch_seconds(log["end"]).tolist())
-    words = log[["is_stop", "code", "message", "iec_category", "mapped_cause"]].astype(TEXT)
-    # An entry's whole span decides how it ranks among others, on each of its days.
-    marks += [
-        (span, (span, said)) for span, said in zip(spans, words.to_numpy().tolist(), strict=True)
-    ]
+    marks += [] if log is None else _log_marks(log)
     parts = defaultdict(list)
     for span, mark in marks:
         for day in span.within(extent).days():
             parts[day].append((span.within(Span.of_days(day, day)), mark))
     marked = {day: digest(index.days.get(day), own) for day, own in parts.items()}
     return {day: index.days.get(day, "no readings") for day in extent.days()} | marked
+
+
+def _log_marks(log: pd.DataFrame) -> list[tuple[Span, Any]]:
+    """An entry's whole span decides how it ranks among others, on each of its days."""
+    spans = map(Span, epoch_seconds(log["start"]).tolist(), epoch_seconds(log["end"]).tolist())
+    words = log[["is_stop", "code", "message", "iec_category", "mapped_cause"]].astype(TEXT)
+    return [
+        (span, (span, said)) for span, said in zip(spans, words.to_numpy().tolist(), strict=True)
+    ]
