@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
@@ -128,9 +128,10 @@ class Workspace:
 
     def turbines(self) -> list[str]:
         """The turbines that have readings or should, published rows, or settings of their own."""
-        names = {*self.settings.turbines, *filter(self._has_rows, self.labels())}
+        names = set(self.settings.turbines)
         with suppress(DamagedFileError):  # the tables can be read without the ledger
             names.update(ledger.open_ledger(self).turbines_with_readings)
+        names.update(filter(self._has_rows, self.labels(besides=names)))
         return sorted(names - {""})
 
     def farms(self) -> dict[str, list[str]]:
@@ -159,9 +160,10 @@ class Workspace:
             raise InputError(f"--turbine: {self.root} has no turbine {name!r}. {hint}")
         return turbine_id
 
-    def labels(self) -> list[str]:
+    def labels(self, besides: Iterable[str] = ()) -> list[str]:
         """The name on every turbine's folder, withdrawn ones too. Lines of no turbine have ""."""
-        folders = self.store.glob("turbines/[!_]*/")
+        passed_over = set(map(slug, besides))
+        folders = (one for one in self.store.glob("turbines/[!_]*/") if one.name not in passed_over)
         labels = {one.name: atomic.read_cache(one / LABEL_FILE) for one in folders}
         names = {label["turbine_id"] for label in labels.values() if label}
         if not all(labels.values()):
