@@ -40,8 +40,8 @@ def in_true_time(readings: pd.DataFrame, declared: Declared) -> pd.DataFrame:
 
 def with_true_sensors(rows: pd.DataFrame, declared: Declared) -> pd.DataFrame:
     """Checked rows as the later stages are to see them. `as_measured` undoes the wind's part."""
-    direction = column(rows, "wind_direction_deg") - turned_deg(rows, declared)
-    rows = with_columns(rows, wind_direction_clean_deg=direction % 360)
+    direction = true_direction_deg(rows, declared, "wind_direction_deg")
+    rows = with_columns(rows, wind_direction_clean_deg=direction)
     if not declared.changes_of("anemometer"):
         return rows
     return with_columns(
@@ -64,9 +64,11 @@ def true_wind_ms(rows: pd.DataFrame, declared: Declared) -> Floats:
     return column(rows, "wind_speed_ms") / gain
 
 
-def turned_deg(rows: pd.DataFrame, declared: Declared) -> Floats:
-    """The vane's declared error."""
-    return sum(_sizes(rows, declared, "vane"), np.zeros(len(rows)))
+def true_direction_deg(rows: pd.DataFrame, declared: Declared, name: str) -> Floats:
+    """A column of directions without the vane's declared error."""
+    direction = column(rows, name) - sum(_sizes(rows, declared, "vane"))
+    # The remainder of NaN is very slow to take, and many turbines log no direction.
+    return np.mod(direction, 360, out=direction, where=~np.isnan(direction))
 
 
 def _ahead_s(changes: Iterable[Change]) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Indices, Mask, Seconds
-from windsieve.cleaning.changes import in_true_time, true_wind_ms, turned_deg
+from windsieve.cleaning.changes import in_true_time, true_direction_deg, true_wind_ms
 from windsieve.cleaning.conditions import relative_density
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.modes.farm_limit import PERIOD_S
@@ -73,8 +73,8 @@ class History:
     def after(self, declared: Declared) -> Self:
         """With these further changes of clock and vane."""
         rows = in_true_time(self.rows, declared)
-        direction = column(rows, "wind_direction_clean_deg") - turned_deg(rows, declared)
-        rows = rows.assign(wind_direction_clean_deg=direction % 360)
+        direction = true_direction_deg(rows, declared, "wind_direction_clean_deg")
+        rows = rows.assign(wind_direction_clean_deg=direction)
         # The gap that a clock leaves as it jumps ahead has the times of the readings that follow.
         kept = rows["timestamp"].drop_duplicates(keep="last").sort_values().index
         rows, explained = rows.loc[kept].reset_index(drop=True), self.explained[kept]
