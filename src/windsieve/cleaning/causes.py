@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Indices, Mask
-from windsieve.cleaning.flags import has_reason, time_s
+from windsieve.cleaning.flags import as_text, has_reason, time_s
 from windsieve.cleaning.log_causes import cause_in_log
 from windsieve.cleaning.modes.stage import mode_causes
 from windsieve.cleaning.timeline import around
@@ -28,7 +28,9 @@ _OVERRIDE_CODES = {"icing": "icing", "storm_shutdown": "storm", "start_stop": "s
 
 def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, ExtensionArray]:
     """The columns `_cause` and `_cause_source`. `healthy_load` is the rows that show no ice."""
-    overridden = cause_notes(rows).fillna(rows["override_note"].where(rows["stage"] == "override"))
+    overridden = rows["override_note"].where(rows["stage"] == "override")
+    if "cause_note" in rows:
+        overridden = cause_notes(rows).fillna(overridden)
     logged = _codes(cause_in_log, rows["log_message"], rows["log_category"])
     if "mapped_cause" in rows:
         mapped = _codes(str, rows["mapped_cause"])
@@ -40,20 +42,15 @@ def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, Extension
         np.where(_stopped_by_ice(rows, healthy_load), list(CAUSES).index("icing"), -1),
     ]
     given = [say >= 0 for say in says]
-    columns = {
-        "_cause": (CAUSES, np.select(given, says, -1)),
-        "_cause_source": (CAUSE_SOURCES, np.select(given, list(range(len(says))), -1)),
-    }
     return {
-        name: pd.array(list(words), TEXT).take(codes, allow_fill=True)
-        for name, (words, codes) in columns.items()
+        "_cause": as_text(CAUSES, np.select(given, says, -1)),
+        "_cause_source": as_text(CAUSE_SOURCES, np.select(given, list(range(len(says))), -1)),
     }
 
 
 def cause_notes(rows: pd.DataFrame) -> "pd.Series[str]":
     """The words of overrides that only give a cause, on the rows that can have one."""
-    notes = rows["cause_note"] if "cause_note" in rows else pd.Series(None, rows.index, TEXT)
-    return notes.astype(TEXT).where(has_reason(rows, *OPERATION_REASONS))
+    return rows["cause_note"].astype(TEXT).where(has_reason(rows, *OPERATION_REASONS))
 
 
 def cause_in_note(note: str) -> str | None:

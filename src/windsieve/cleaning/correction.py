@@ -12,7 +12,15 @@ from windsieve.cleaning import estimates
 from windsieve.cleaning.changes import as_measured
 from windsieve.cleaning.conditions import curve_wind_ms, density_factor, expected_power_kw
 from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from_power
-from windsieve.cleaning.flags import column, flag, has_reason, time_s, unflagged, with_columns
+from windsieve.cleaning.flags import (
+    as_text,
+    column,
+    flag,
+    has_reason,
+    time_s,
+    unflagged,
+    with_columns,
+)
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.logged_stops import stopped_share
 from windsieve.cleaning.modes.stage import taken_by_mode
@@ -29,7 +37,6 @@ from windsieve.schema.reasons import (
     METERED_REASONS,
     OPERATION_REASONS,
 )
-from windsieve.schema.text import TEXT
 
 #: A row's values depend on no row further from it than this. The last term is for the adjacent
 #: rows that are read, at the longest step.
@@ -98,13 +105,12 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     stopped = operation & ~has_reason(rows, "start_stop") & power_sound
     stopped &= measured_power <= STANDSTILL_SHARE * reference.scale_kw
     lost_kwh = (clean_power - measured_power) * column(rows, "step_s") / HOUR_S
-    categories = pd.array(["measurement", "operation"], TEXT)
     errors = [(operation, reference.loss_errors), (by_neighbours, learnt.errors)]
     reads_low = by_own_wind & ~by_neighbours & (learnt.wind_gain is None)
     return with_columns(
         as_measured(rows, reference.declared).drop(columns=list(Hints._fields), errors="ignore"),
         flagged=~healthy,
-        category=categories.take(np.where(healthy, -1, operation), allow_fill=True),
+        category=as_text(["measurement", "operation"], np.where(healthy, -1, operation)),
         wind_speed_clean_ms=clean_wind,
         power_clean_kw=clean_power,
         power_actual_kw=np.where(power_sound, measured_power, _made_kw(rows, clean_power)),

@@ -1,11 +1,16 @@
 """The last stage: what each row holds for the SQL that joins rows into events."""
 
+import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
+from windsieve import engine
+from windsieve.arrays import run_starts
 from windsieve.cleaning import causes, states
-from windsieve.cleaning.flags import column, unflagged, with_columns
+from windsieve.cleaning.flags import as_text, column, unflagged, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.power_curve.load import WORKING_SHARE
+from windsieve.days import epoch_seconds
 from windsieve.schema.text import TEXT
 
 REACH_S = max(states.REACH_S, causes.REACH_S)
@@ -15,10 +20,27 @@ def add_states_and_causes(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Add each corrected row's state, and what is said of its cause."""
     peak_kw = inputs.reference.scale_kw
     healthy_load = unflagged(rows) & (column(rows, "power_kw") > WORKING_SHARE * peak_kw)
-    cause, mark = causes.cause_notes(rows), rows["override_note"].astype(TEXT)
+    note = rows["override_note"].astype(TEXT)
+    if "cause_note" in rows:
+        cause = causes.cause_notes(rows)
+        note = (note + "; " + cause).fillna(cause).fillna(note)
     return with_columns(
         rows,
         _state=states.states(rows, peak_kw),
-        override_note=(mark + "; " + cause).fillna(cause).fillna(mark),
+        override_note=note,
         **causes.stated_causes(rows, healthy_load),
     )
+
+
+def event_ids(rows: pd.DataFrame) -> ExtensionArray:
+    """The event that each of one turbine's finished rows lies in, by `sql/event_spans.sql`."""
+    # No event starts or ends among steps that are alike, so the query takes them as one long step.
+    firsts = np.union1d(*(run_starts(rows[name].factorize()[0]) for name in ("reason", "_state")))
+    runs = rows[["turbine_id", "timestamp", "flagged", "reason", "category", "_state"]].take(firsts)
+    runs = with_columns(runs, step_s=np.add.reduceat(column(rows, "step_s"), firsts))
+    spans = engine.query("event_spans", history=runs)
+    times, event = epoch_seconds(rows["timestamp"]), np.full(len(rows), -1)
+    edges = (np.searchsorted(times, epoch_seconds(spans[edge])) for edge in ("start", "end"))
+    for number, (first, after) in enumerate(zip(*edges, strict=True)):
+        event[first:after] = number
+    return as_text(spans["event_id"].tolist(), event)

@@ -1,15 +1,18 @@
 """Reading and setting the `reason` and `stage` of rows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Floats, Mask
 from windsieve.days import epoch_seconds
 from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
+from windsieve.schema.text import TEXT
 
 _REASON_CODES = {reason: code for code, reason in enumerate(REASON_TYPE.categories)}
 
@@ -66,6 +69,12 @@ def with_columns(rows: pd.DataFrame, **columns: Any) -> pd.DataFrame:
     return rows.assign(
         **{name: pd.Series(values, rows.index, copy=False) for name, values in columns.items()}
     )
+
+
+def as_text(words: Iterable[str], codes: NDArray[np.signedinteger[Any]]) -> ExtensionArray:
+    """The word at each code, and nothing at -1, without a Python string for each row."""
+    text = pa.array(words, pa.large_string()).take(pa.array(codes, mask=codes < 0))
+    return pd.array(text, TEXT)
 
 
 def _codes(rows: pd.DataFrame, name: str) -> NDArray[np.int8]:

@@ -11,13 +11,14 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from windsieve import derived, engine, memory
+from windsieve import engine, memory
 from windsieve.arrays import Indices, Mask
 from windsieve.cleaning.changes import in_true_time
 from windsieve.cleaning.eras import PlannedFit, fit_eras, plan_fits
+from windsieve.cleaning.events import event_ids
 from windsieve.cleaning.far_times import far_from_fit, far_or_future, held_aside_words
 from windsieve.cleaning.fitting import days_of, extent, fit_reference
-from windsieve.cleaning.flags import with_columns
+from windsieve.cleaning.flags import as_text, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.log_causes import with_mapped_causes
 from windsieve.cleaning.log_use import turbine_note
@@ -35,7 +36,6 @@ from windsieve.days import Span, epoch_seconds, with_days
 from windsieve.errors import InputError
 from windsieve.schema.channels import CHANNELS
 from windsieve.schema.columns import CLEANED, EVIDENCE
-from windsieve.schema.text import TEXT
 from windsieve.time_grid import nearest_slot
 
 #: The most memory that cleaning takes, as measured on nine million rows.
@@ -236,9 +236,8 @@ def _finish(
 
     inputs = replace(turbine.inputs, neighbourhood=neighbourhood, screened_rows=rows_of)
     rows = apply_stages(FINISHING, turbine.rows, inputs)
-    names = pd.array([turbine_id], TEXT).take(np.zeros(len(rows), np.intp))
-    rows = with_columns(rows, turbine_id=names)
-    rows = with_columns(rows, event_id=_event_ids(rows))
+    rows = with_columns(rows, turbine_id=as_text([turbine_id], np.zeros(len(rows), np.intp)))
+    rows = with_columns(rows, event_id=event_ids(rows))
     return CleanedTurbine(
         grid=rows.filter(items=[*CLEANED, *EVIDENCE, *CHANNELS]),
         reference=inputs.reference,
@@ -249,14 +248,6 @@ def _finish(
         conflicts=int(rows["conflict"].sum()),
         neighbourhood=neighbourhood,
     )
-
-
-def _event_ids(rows: pd.DataFrame) -> "pd.Series[str]":
-    """One turbine's rows are in time order already, or else have no times and so no events."""
-    needed = ["turbine_id", "timestamp", "step_s", "flagged", "reason", "category", "_state"]
-    history = engine.to_arrow(rows[needed])
-    ids = derived.derive("cleaned", history.select(needed[:2]), history).select(["event_id"])
-    return engine.to_frame(ids)["event_id"].set_axis(rows.index)
 
 
 def _neighbourhood(

@@ -6,11 +6,10 @@ from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionArray
 
 from windsieve.cleaning.checks import without_impossible
-from windsieve.cleaning.flags import with_columns
+from windsieve.cleaning.flags import as_text, with_columns
 from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.schema.channels import CHANNELS, NUMERIC_CHANNELS
 from windsieve.schema.columns import CLEANED, PROVENANCE
-from windsieve.schema.text import TEXT
 
 
 def grid_rows(readings: pd.DataFrame, turbines: dict[str, CleanedTurbine]) -> pd.DataFrame:
@@ -82,6 +81,4 @@ def _presented(
 
 
 def _as_text(codes: "pd.Series[str]") -> ExtensionArray:
-    """`astype(TEXT)`, but without a Python string for each row."""
-    words: ExtensionArray = pd.array(list(codes.cat.categories), TEXT)
-    return words.take(codes.cat.codes.to_numpy(), allow_fill=True)
+    return as_text(list(codes.cat.categories), codes.cat.codes.to_numpy())

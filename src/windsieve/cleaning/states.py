@@ -8,12 +8,11 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Floats, Mask
-from windsieve.cleaning.flags import column, has_reason, time_s, unflagged
+from windsieve.cleaning.flags import as_text, column, has_reason, time_s, unflagged
 from windsieve.cleaning.power_curve.load import FULL_LOAD_SHARE, STANDSTILL_SHARE
 from windsieve.cleaning.timeline import around, between, joined, lasts
 from windsieve.days import HOUR_S
 from windsieve.schema.reasons import OPERATION_REASONS, REDUCED_REASONS, STOP_REASONS
-from windsieve.schema.text import TEXT
 
 #: In `unseen` the power is not known.
 STATES = ("reduced", "standstill", "start_stop", "unseen")
@@ -57,7 +56,7 @@ def states(rows: pd.DataFrame, peak_kw: float) -> ExtensionArray:
 
     found = [reduced, standstill, has_reason(rows, "start_stop"), ~power_sound & ~operation]
     codes = np.select(found, list(range(len(STATES))), -1)
-    return pd.array(list(STATES), TEXT).take(codes, allow_fill=True)
+    return as_text(STATES, codes)
 
 
 def _within_limit(power_kw: Floats, reduced: Mask, time_s: Floats, peak_kw: float) -> Mask:
