@@ -39,12 +39,12 @@ def covered(count: int, first: Indices, after: Indices) -> Mask:
 
 def earlier(marked: Mask) -> Mask:
     """Whether the row before is marked."""
-    return np.asarray(np.r_[False, marked][:-1])
+    return np.append(False, marked)[:-1]
 
 
 def beside(marked: Mask) -> Mask:
     """The rows just before or just after a marked one."""
-    return np.asarray(np.r_[False, marked[:-1]] | np.r_[marked[1:], False])
+    return earlier(marked) | np.append(marked, False)[1:]
 
 
 def shift(values: Floats, rows: int) -> Floats:
@@ -59,21 +59,36 @@ def shift(values: Floats, rows: int) -> Floats:
 
 def lasts(marked: Mask, step_s: Floats, least_s: float) -> Mask:
     """The marked rows in unbroken runs of at least this long, and of more than one row."""
-    run = np.cumsum(~marked)
-    length_s = np.bincount(run, np.where(marked, step_s, 0))[run]
-    return np.asarray(marked & (length_s >= least_s) & beside(marked))
+    rows = np.flatnonzero(marked & beside(marked))
+    run = _runs(rows)
+    return _only(len(marked), rows[np.bincount(run, step_s[rows])[run] >= least_s])
 
 
 def joined(seeds: Mask, along: Mask, time_s: Floats, within_s: float) -> Mask:
     """The rows of `along` that an unbroken run of it joins to a seed, at most this far away."""
-    near, run = around(seeds, time_s), np.cumsum(~(along | seeds))
+    rows = np.flatnonzero(along | seeds)
+    near, run = around(seeds[rows], time_s[rows]), _runs(rows)
     follows = (near.since_s <= within_s) & (run == run[near.before])
     precedes = (near.until_s <= within_s) & (run == run[near.after])
-    return np.asarray(along & (follows | precedes))
+    return along & _only(len(along), rows[follows | precedes])
 
 
 def between(ends: Mask, along: Mask, time_s: Floats, within_s: float) -> Mask:
     """The runs of `along` that have one of `ends` on both sides, at most this far apart."""
-    near, run = around(ends, time_s), np.cumsum(~(along | ends))
-    short = near.since_s + near.until_s <= within_s
-    return np.asarray(along & ~ends & short & (run[near.before] == run[near.after]))
+    marks = np.flatnonzero(ends)
+    holes = np.flatnonzero(np.diff(marks) > 1)
+    before, after, breaks = marks[holes], marks[holes + 1], np.flatnonzero(~(along | ends))
+    unbroken = np.searchsorted(breaks, before) == np.searchsorted(breaks, after)
+    filled = unbroken & (time_s[after] - time_s[before] <= within_s)
+    return covered(len(ends), before[filled] + 1, after[filled])
+
+
+def _runs(rows: Indices) -> Indices:
+    """For each of these rising rows, a number that it shares with those of its unbroken run."""
+    return rows - np.arange(len(rows))
+
+
+def _only(count: int, rows: Indices) -> Mask:
+    marked = np.zeros(count, bool)
+    marked[rows] = True
+    return marked
