@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from windsieve.arrays import Floats, Indices
@@ -15,12 +14,25 @@ QUARTILE_Z = 0.6745
 def group_quantiles(
     group: Indices, values: Floats, shares: Sequence[float], least_rows: int
 ) -> tuple[Floats, Indices]:
-    """One line for each share, one column for each group of `least_rows`; and the groups' sizes."""
-    groups = pd.Series(values).groupby(group)
-    sizes = groups.size().to_numpy()
-    quantiles = groups.quantile(np.array(shares)).to_numpy().reshape(-1, len(shares))
-    enough = sizes >= least_rows
-    return quantiles[enough].T.astype(float), sizes[enough].astype(np.intp)
+    """One line for each share, one column for each group of `least_rows`; and the groups' sizes.
+
+    Groups are numbered from zero, and no value is NaN.
+    """
+    sizes = np.bincount(group)
+    firsts, ordered = np.cumsum(sizes) - sizes, values[order_by_group(group)]
+    enough = sizes >= max(least_rows, 1)
+    firsts, sizes = firsts[enough], sizes[enough]
+    for first, size in zip(firsts.tolist(), sizes.tolist(), strict=True):
+        ordered[first : first + size].sort()
+    beyond, rank = np.modf(np.outer(shares, sizes - 1))
+    lower, upper = (ordered[firsts + at.astype(np.intp)] for at in (rank, rank + (beyond > 0)))
+    return lower + (upper - lower) * beyond, sizes
+
+
+def order_by_group(group: Indices) -> Indices:
+    """The rows of group 0 in their order, then those of group 1, and so on."""
+    # NumPy sorts small integers by radix, which is several times faster.
+    return np.argsort(group.astype(np.min_scalar_type(group.max(initial=0))), kind="stable")
 
 
 def running_median(values: Floats, width: int) -> Floats:

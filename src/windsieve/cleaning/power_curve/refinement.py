@@ -1,7 +1,6 @@
 """Growing the healthy band from its ridge, by the quartiles of the rows inside it."""
 
 import numpy as np
-import pandas as pd
 
 from windsieve.arrays import Floats, Indices
 from windsieve.cleaning.power_curve.band import WINDS_MS, Band
@@ -85,10 +84,11 @@ def _inliers(wind_ms: Floats, power_kw: Floats, band: Band) -> tuple[Floats, Flo
     usual = np.r_[running_median(counts[:plateau].astype(float), 21), counts[plateau:]]
     # A cap is a level with far more rows than those around it, and more than chance would give.
     crowded = counts > 1.3 * usual + 3 * np.sqrt(usual + 1)
-    kept_share = np.where(crowded, usual / np.maximum(counts, 1), 1)
-    # Keep that share of each level's rows, evenly spaced in time.
-    rank = pd.Series(percent).groupby(percent).cumcount().to_numpy()
-    kept = rank * kept_share[percent] % 1 < kept_share[percent]
+    # Keep the usual number of its rows, evenly spaced in time.
+    kept = np.ones(len(percent), bool)
+    for level in np.flatnonzero(crowded):
+        share = usual[level] / counts[level]
+        kept[percent == level] = np.arange(counts[level]) * share % 1 < share
     return wind[kept], power[kept]
 
 
