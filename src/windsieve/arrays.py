@@ -17,6 +17,6 @@ def best_run(gains: Floats) -> tuple[int, int]:
     return end - int(np.argmin(sums[end::-1])), end
 
 
-def run_starts(values: Indices) -> Indices:
+def run_starts(values: Indices | Floats) -> Indices:
     """Where each run of equal values begins."""
     return np.flatnonzero(np.r_[True, values[1:] != values[:-1]])

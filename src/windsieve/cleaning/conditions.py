@@ -43,6 +43,24 @@ def relative_density(rows: pd.DataFrame, usual: UsualAir) -> Floats:
     return factor / usual.density_factor(unknown[:1], unknown[:1])
 
 
+class Weather:
+    """The air density and the season of each row, which move the reference's curve."""
+
+    def __init__(self, rows: pd.DataFrame, reference: Reference) -> None:
+        self._reference, self._density = reference, relative_density(rows, reference.usual_air)
+        self._shift_ms = reference.seasons.at(time_s(rows)) if reference.seasons else None
+
+    def curve_wind_ms(self, wind_ms: Floats) -> Floats:
+        """The wind at which to read the curve, given one for each row."""
+        wind = wind_ms.clip(*self._reference.wind_limits_ms) * self._density
+        return wind - self._shift_ms(wind) if self._shift_ms else wind
+
+    def expected_power_kw(self, wind_ms: Floats) -> Floats:
+        """What a healthy turbine makes in this wind."""
+        by_curve = self._reference.expected_power_kw(self.curve_wind_ms(wind_ms))
+        return np.minimum(by_curve, self._reference.storm_limit_kw(wind_ms))
+
+
 def curve_wind_ms(
     rows: pd.DataFrame, reference: Reference, wind_ms: Floats | None = None
 ) -> Floats:
@@ -51,9 +69,7 @@ def curve_wind_ms(
     It is that of the measured wind, unless `wind_ms` is given.
     """
     wind = column(rows, "wind_speed_ms") if wind_ms is None else wind_ms
-    wind = wind.clip(*reference.wind_limits_ms) * relative_density(rows, reference.usual_air)
-    shift_ms = reference.seasons.shift_ms(time_s(rows), wind) if reference.seasons else 0.0
-    return np.asarray(wind - shift_ms)
+    return Weather(rows, reference).curve_wind_ms(wind)
 
 
 def may_be_waiting(rows: pd.DataFrame, reference: Reference) -> Mask:
@@ -74,5 +90,4 @@ def judged_power_kw(rows: pd.DataFrame, reference: Reference) -> Floats:
 
 def expected_power_kw(rows: pd.DataFrame, reference: Reference, wind_ms: Floats) -> Floats:
     """What a healthy turbine makes in this wind, in each row's air and season."""
-    by_curve = reference.expected_power_kw(curve_wind_ms(rows, reference, wind_ms))
-    return np.minimum(by_curve, reference.storm_limit_kw(wind_ms))
+    return Weather(rows, reference).expected_power_kw(wind_ms)

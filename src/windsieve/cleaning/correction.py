@@ -10,7 +10,7 @@ from pandas.api.extensions import ExtensionArray
 from windsieve.arrays import Floats, Mask
 from windsieve.cleaning import estimates
 from windsieve.cleaning.changes import as_measured
-from windsieve.cleaning.conditions import curve_wind_ms, density_factor, expected_power_kw
+from windsieve.cleaning.conditions import Weather, density_factor
 from windsieve.cleaning.estimates import power_from_wind, time_spline, wind_from_power
 from windsieve.cleaning.flags import (
     as_text,
@@ -73,10 +73,16 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     learnt = inputs.neighbourhood.standstill
     by_own_wind = standing(rows) & ~adjusted & ~np.isnan(wind)
     gain = np.where(by_own_wind, learnt.wind_gain or 1, 1)
-    wind_sources, power_sources = _sources(rows, gain * wind, power, hints, reference)
-    possible = [_giving(power, source, rows, reference) for source in wind_sources]
+    weather = Weather(rows, reference)
+    wind_sources, power_sources = _sources(rows, gain * wind, power, hints, reference, weather)
+    possible = [
+        _giving(power, source, np.isnan(wind) & ~healthy, reference, weather)
+        for source in wind_sources
+    ]
     clean_wind = _filled(wind, possible, used).clip(*reference.wind_limits_ms)
-    estimate = _in_band(_filled(power, power_sources, used), gain * clean_wind, rows, reference)
+    estimate = _in_band(
+        _filled(power, power_sources, used), gain * clean_wind, ~healthy, reference, weather
+    )
     by_neighbours = ~np.isnan(hints.standstill_kw)
     estimate = np.where(by_neighbours, hints.standstill_kw.clip(max=reference.scale_kw), estimate)
     used["neighbours"] = used["neighbours"] | by_neighbours
@@ -89,7 +95,7 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     # A mode's rows may gain as well as lose, so that their sum is unbiased.
     if (in_mode := taken_by_mode(rows) & ~by_neighbours).any():
         controlled = ~np.isnan(hints.potential_kw)
-        by_curve = expected_power_kw(rows, reference, gain * clean_wind)
+        by_curve = weather.expected_power_kw(gain * clean_wind)
         potential = np.where(controlled, hints.potential_kw, by_curve)
         potential = np.minimum(potential, reference.storm_limit_kw(clean_wind))
         clean_power = np.where(in_mode, potential.clip(0, reference.scale_kw), clean_power)
@@ -114,7 +120,7 @@ def correct(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         wind_speed_clean_ms=clean_wind,
         power_clean_kw=clean_power,
         power_actual_kw=np.where(power_sound, measured_power, _made_kw(rows, clean_power)),
-        expected_power_kw=expected_power_kw(rows, reference, clean_wind),
+        expected_power_kw=weather.expected_power_kw(clean_wind),
         correction=_labels(used, healthy),
         lost_energy_kwh=np.where(operation, lost_kwh, 0.0),
         farm_wide=hints.farm_wide,
@@ -149,20 +155,25 @@ def _splined(values: Floats, rows: pd.DataFrame, reference: Reference) -> Floats
 
 
 def _sources(
-    rows: pd.DataFrame, wind_ms: Floats, power_kw: Floats, hints: Hints, reference: Reference
+    rows: pd.DataFrame,
+    wind_ms: Floats,
+    power_kw: Floats,
+    hints: Hints,
+    reference: Reference,
+    weather: Weather,
 ) -> tuple[list[_Source], list[_Source]]:
     """The ways to estimate the wind, and the power, where it is NaN. The best come first."""
     times, splined_wind = time_s(rows), _splined(wind_ms, rows, reference)
     wind_by_curve = power_by_curve = np.full(len(rows), np.nan)
     if curve := reference.curve:
         wind_by_curve = wind_from_power(curve, wind_ms, power_kw, times)
-        usual_wind = curve_wind_ms(rows, reference, wind_ms)
-        power_by_curve = power_from_wind(curve, usual_wind, power_kw, times)
+        power_by_curve = power_from_wind(curve, weather.curve_wind_ms(wind_ms), power_kw, times)
     # During a fault that the neighbours found, the rows nearby cannot show how the day's air
     # shifts the curve, but the neighbours can.
+    wind_in_air = reference.wind_for_power_ms(np.where(np.isnan(wind_ms), power_kw, np.nan))
     return [
         _Source("time_spline", splined_wind),
-        _Source("neighbours", reference.wind_for_power_ms(power_kw) * hints.air_factor),
+        _Source("neighbours", wind_in_air * hints.air_factor),
         _Source("inverse_curve", wind_by_curve),
         _Source("neighbours", hints.farm_wind_ms),
     ], [
@@ -174,18 +185,22 @@ def _sources(
     ]
 
 
-def _giving(power_kw: Floats, wind: _Source, rows: pd.DataFrame, reference: Reference) -> _Source:
+def _giving(
+    power_kw: Floats, wind: _Source, judged: Mask, reference: Reference, weather: Weather
+) -> _Source:
     """The estimates of wind, without those in which no healthy turbine makes the known power."""
-    off_curve = np.abs(_in_band(power_kw, wind.values, rows, reference) - power_kw) > 0
+    off_curve = np.abs(_in_band(power_kw, wind.values, judged, reference, weather) - power_kw) > 0
     return wind._replace(values=np.where(off_curve, np.nan, wind.values))
 
 
-def _in_band(power_kw: Floats, wind_ms: Floats, rows: pd.DataFrame, reference: Reference) -> Floats:
-    """The nearest power that lies within the fences at this wind, where there is a band."""
-    chosen = np.flatnonzero(~unflagged(rows) & ~np.isnan(power_kw + wind_ms))
+def _in_band(
+    power_kw: Floats, wind_ms: Floats, judged: Mask, reference: Reference, weather: Weather
+) -> Floats:
+    """In the `judged` rows, the nearest power within the fences at this wind, if there is a band."""
+    chosen = np.flatnonzero(judged & ~np.isnan(power_kw + wind_ms))
     if reference.band is None or not len(chosen):
         return power_kw
-    fences_kw = reference.envelope_kw(curve_wind_ms(rows, reference, wind_ms)[chosen])
+    fences_kw = reference.envelope_kw(weather.curve_wind_ms(wind_ms)[chosen])
     limited = power_kw.copy()
     limited[chosen] = power_kw[chosen].clip(*fences_kw)
     return limited

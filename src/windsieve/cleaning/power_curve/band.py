@@ -83,7 +83,10 @@ class Band(Model):
     def residuals(self, wind_ms: Floats, power_kw: Floats) -> Residuals:
         """Where each row lies in the band."""
         expected = self.middle.at(wind_ms)
-        scatter = np.where(power_kw < expected, self.below.at(wind_ms), self.above.at(wind_ms))
+        scatter, under = np.empty(len(expected)), power_kw < expected
+        for side, curve in ((under, self.below), (~under, self.above)):
+            rows = np.flatnonzero(side)
+            scatter[rows] = curve.at(wind_ms[rows])
         return Residuals(expected, scatter, (power_kw - expected) / scatter)
 
     def fences_kw(self, wind_ms: Floats, iqr_k: float) -> tuple[Floats, Floats]:

@@ -99,7 +99,8 @@ def _level(power_kw: Floats, peak_kw: float) -> Mask:
 def _near_loss(wind_ms: Floats, power_kw: Floats, band: Band, step_s: int) -> Mask:
     """The rows in the hours around a loss, when a limit may be lowering the power unnoticed."""
     running = at_partial_load(power_kw, band.peak_kw)
-    losing = running & (band.residuals(wind_ms, power_kw).z < -_LOSS_Z)
+    losing = running.copy()
+    losing[running] = band.residuals(wind_ms[running], power_kw[running]).z < -_LOSS_Z
     # A lone low row is no loss. At a short step, nor are a few in a row.
     run = max(2, _LOSS_S // step_s)
     runs = scipy.ndimage.binary_opening(losing, np.ones(run, bool))

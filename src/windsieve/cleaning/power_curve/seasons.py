@@ -1,5 +1,6 @@
 """The slow drift of a healthy curve, as a shift in wind speed that changes over the weeks."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -101,9 +102,18 @@ class Seasons(Model):
 
     def shift_ms(self, time_s: Floats, wind_ms: Floats) -> Floats:
         """How much more wind than usual each row's power would take."""
-        light, strong = self.light.at(time_s), self.strong.at(time_s)
-        along = (wind_ms - self.light.wind_ms) / (self.strong.wind_ms - self.light.wind_ms)
-        return np.asarray(light + (strong - light) * along.clip(0, 1))
+        return self.at(time_s)(wind_ms)
+
+    def at(self, time_s: Floats) -> Callable[[Floats], Floats]:
+        """`shift_ms` at these times, for any winds."""
+        light = self.light.at(time_s)
+        rise = self.strong.at(time_s) - light
+
+        def shift_ms(wind_ms: Floats) -> Floats:
+            along = (wind_ms - self.light.wind_ms) / (self.strong.wind_ms - self.light.wind_ms)
+            return light + rise * along.clip(0, 1)
+
+        return shift_ms
 
 
 class _Periods(NamedTuple):

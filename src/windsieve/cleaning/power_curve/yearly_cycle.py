@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from windsieve.arrays import Floats
+from windsieve.arrays import Floats, run_starts
 from windsieve.days import DAY_S
 
 _YEAR_S = 365.2425 * DAY_S
@@ -31,7 +31,10 @@ class Cycle(NamedTuple):
     @classmethod
     def repeated(cls, time_s: Floats, shift_ms: Floats) -> Self:
         """The swing that two years agree on. A loss only raises the shift, so the lesser counts."""
-        monthly = pd.Series(shift_ms).groupby(_months(time_s)).median()
+        months = _months(time_s)
+        if not len(months) or np.ptp(months) < 12:  # no month was seen twice
+            return cls()
+        monthly = pd.Series(shift_ms).groupby(months).median()
         by_month = monthly.groupby(monthly.index.to_numpy() % 12)
         least = by_month.min()[by_month.size() > 1]
         middles_s = (least.index.to_numpy() + 0.5) * _YEAR_S / 12
@@ -39,11 +42,13 @@ class Cycle(NamedTuple):
 
     def at(self, time_s: Floats) -> Floats:
         """That of each time's day."""
-        if not any(self):
+        if not (any(self) and len(time_s)):
             return np.zeros(len(time_s))
-        day, days = pd.factorize(time_s // DAY_S, use_na_sentinel=False)
-        waves = _waves(days * DAY_S)
-        return np.asarray(sum(size * wave for size, wave in zip(self, waves, strict=True)))[day]
+        day = np.floor(time_s / DAY_S)
+        firsts = run_starts(day)
+        waves = _waves(day[firsts] * DAY_S)
+        daily = sum(size * wave for size, wave in zip(self, waves, strict=True))
+        return np.repeat(daily, np.diff(firsts, append=len(day)))
 
 
 def _months(time_s: Floats) -> Floats:
