@@ -196,7 +196,7 @@ def _giving(
 def _in_band(
     power_kw: Floats, wind_ms: Floats, judged: Mask, reference: Reference, weather: Weather
 ) -> Floats:
-    """In the `judged` rows, the nearest power within the fences at this wind, if there is a band."""
+    """In the `judged` rows, the nearest power within any fences at this wind."""
     chosen = np.flatnonzero(judged & ~np.isnan(power_kw + wind_ms))
     if reference.band is None or not len(chosen):
         return power_kw

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import pandas as pd
 
@@ -22,6 +23,7 @@ from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.modes import stage as modes
 from windsieve.cleaning.neighbours import stage as neighbours
 from windsieve.cleaning.paper import stages as paper
+from windsieve.days import epoch_seconds
 from windsieve.digest import digest
 from windsieve.schema.reasons import REASONS
 
@@ -47,16 +49,16 @@ class Stage:
         """Run it, by the method of the turbine's reference, and on each of its eras apart."""
         if self is CHECKS or not inputs.reference.earlier or rows.empty:
             return self._apply(rows, inputs)
-        parts = [
-            self._apply(
-                rows[inside].reset_index(drop=True),
-                replace(
+        times, parts = epoch_seconds(rows["timestamp"]), []
+        if inputs.screened_rows:  # each era reads the same neighbours
+            inputs = replace(inputs, screened_rows=cache(inputs.screened_rows))
+        for era, (span, reference) in enumerate(inputs.reference.eras()):
+            first, after = times.searchsorted(span)
+            if first < after:
+                own = replace(
                     inputs, reference=reference, neighbourhood=inputs.neighbourhood.of_era(era)
-                ),
-            )
-            for era, (span, reference) in enumerate(inputs.reference.eras())
-            if (inside := span.holds(rows["timestamp"])).any()
-        ]
+                )
+                parts.append(self._apply(rows.iloc[first:after].reset_index(drop=True), own))
         return pd.concat(parts, ignore_index=True)
 
     def _apply(self, rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
