@@ -35,6 +35,15 @@ def order_by_group(group: Indices) -> Indices:
     return np.argsort(group.astype(np.min_scalar_type(group.max(initial=0))), kind="stable")
 
 
+def known_median(values: Floats) -> Floats:
+    """Along the last axis, without NaN. `np.nanmedian` is far slower on many short series."""
+    counts, ordered = (~np.isnan(values)).sum(axis=-1, keepdims=True), np.sort(values)
+    lower, upper = (
+        np.take_along_axis(ordered, at.clip(0), -1) for at in ((counts - 1) // 2, counts // 2)
+    )
+    return np.asarray((lower[..., 0] + upper[..., 0]) / 2)
+
+
 def running_median(values: Floats, width: int) -> Floats:
     """The median of each `width` values, an odd number. It leaves a monotone series as it is."""
     return scipy.ndimage.median_filter(values, width, mode="nearest")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Floats, Indices, Mask
+from windsieve.cleaning.quantiles import known_median
 from windsieve.days import DAY_S, HOUR_S, Span
 from windsieve.findings.finding import Plot
 from windsieve.findings.history import History
@@ -32,11 +33,7 @@ def median(values: Floats, *, angles: bool = False) -> Floats:
     if angles:
         centre = np.degrees(np.angle(np.nansum(np.exp(1j * np.radians(values)), axis=0)))
         values = wrapped(values - centre)
-    counts, ordered = (~np.isnan(values)).sum(axis=0, keepdims=True), np.sort(values, axis=0)
-    lower, upper = (
-        np.take_along_axis(ordered, at.clip(0), 0) for at in ((counts - 1) // 2, counts // 2)
-    )
-    return np.asarray((lower[0] + upper[0]) / 2 + centre)
+    return known_median(values.T) + centre
 
 
 class Step(NamedTuple):

@@ -19,10 +19,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from windsieve.arrays import Floats, Mask
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.neighbours.links import Estimate
+from windsieve.cleaning.quantiles import known_median
 
 #: An hour's diagnosis depends on this many hours on either side.
 REACH_HOURS = 46
@@ -133,12 +134,11 @@ def diagnose(evidence: WindRatios, curtailed: Mask, knows_density: bool) -> Diag
     error = np.where(
         lasting, error, _merge_windows({_BRIEF: _find(free, _BRIEF, season)[0]}, shown)
     )
-    air_factor = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), REACH_HOURS)
-    air_factor = np.where(
-        np.isnan(np.fmax(error, deficit)), np.nan, np.nan_to_num(air_factor, nan=1)
-    )
+    faulty = ~np.isnan(np.fmax(error, deficit))
+    air_factor = _median_about((1 + evidence.excess) / (1 + evidence.mismatch), REACH_HOURS, faulty)
+    air_factor = np.where(faulty, np.nan_to_num(air_factor, nan=1), np.nan)
     mismatch, lead = (
-        _median_about(each, _EDGE_HOURS[1]) for each in (evidence.mismatch, evidence.lead)
+        _median_about(each, _EDGE_HOURS[1], faulty) for each in (evidence.mismatch, evidence.lead)
     )
     on_top = mismatch - np.fmax(error, lead)
     deficit = np.select([np.isnan(error), on_top > _UNEXPLAINED], [deficit, on_top], np.nan)
@@ -147,10 +147,15 @@ def diagnose(evidence: WindRatios, curtailed: Mask, knows_density: bool) -> Diag
 
 def _find(evidence: WindRatios, window: _Window, season: float) -> tuple[Floats, Floats]:
     """The anemometer's error in the windows that show one, and the same for underperformance."""
-    mismatch = _median_about(evidence.mismatch, window.half_hours, window.least_hours)
-    excess, lead, neighbours = (
-        _median_about(hourly, window.half_hours)
-        for hourly in (evidence.net_excess, evidence.lead, evidence.neighbours)
+    known, large = (
+        _count_about(hours, window.half_hours)
+        for hours in (~np.isnan(evidence.mismatch), np.abs(evidence.mismatch) > window.least_error)
+    )
+    # A median is large only if half of its values are, which in most windows they are not.
+    suspect = (known >= window.least_hours) & (2 * large >= known)
+    mismatch, excess, lead, neighbours = (
+        _median_about(hourly, window.half_hours, suspect)
+        for hourly in (evidence.mismatch, evidence.net_excess, evidence.lead, evidence.neighbours)
     )
     size, sign = np.abs(mismatch), np.sign(mismatch)
     # If two neighbours agree, their anemometers are right. A lone neighbour's could be the wrong
@@ -166,14 +171,13 @@ def _find(evidence: WindRatios, window: _Window, season: float) -> tuple[Floats,
 def _merge_windows(findings: Mapping[_Window, Floats], shown: Floats) -> Floats:
     """Merge each window's findings, longest first, and trim them to the hours that show them."""
     placed = np.full(len(shown), np.nan)
-    if np.isnan(list(findings.values())).all():
-        return placed
-    near, around = (_median_about(shown, half) for half in _EDGE_HOURS)
     for window, found in findings.items():
         # A median loses a fault's edge where the evidence is uneven, so a finding also holds
         # for the other hours of its window, if they show it themselves.
         reach = min(window.half_hours, REACH_HOURS - window.half_hours)
-        nearby = _median_about(found, reach)
+        reached = _count_about(~np.isnan(found), reach) > 0
+        nearby = _median_about(found, reach, reached)
+        near, around = (_median_about(shown, half, reached) for half in _EDGE_HOURS)
         size = np.where(np.isnan(found) & (around / nearby > 1 - _EDGE_SHARE), nearby, found)
         denied = np.fmax(near / size, around / size) < _EDGE_SHARE
         placed = np.where(np.isnan(placed) & ~denied, size, placed)
@@ -187,7 +191,17 @@ def _majority(values: Floats) -> Floats:
     return np.asarray(np.clip(0, ordered[(counts - 1) // 2, hours], ordered[counts // 2, hours]))
 
 
-def _median_about(hourly: Floats, half_hours: int, least_hours: int = 1) -> Floats:
-    """The median of the known values within so many hours. NaN if there are too few."""
-    window = pd.Series(hourly).rolling(2 * half_hours + 1, min_periods=least_hours, center=True)
-    return window.median().to_numpy()
+def _median_about(hourly: Floats, half_hours: int, wanted: Mask) -> Floats:
+    """For the `wanted` hours, the median of the known values within so many hours. Else NaN."""
+    windows = sliding_window_view(
+        np.pad(hourly, half_hours, constant_values=np.nan), 2 * half_hours + 1
+    )
+    medians = np.full(len(hourly), np.nan)
+    medians[wanted] = known_median(windows[wanted])
+    return medians
+
+
+def _count_about(marked: Mask, half_hours: int) -> Indices:
+    """How many marked hours lie within so many hours of each."""
+    totals = np.cumsum(np.pad(marked, (half_hours + 1, half_hours)))
+    return totals[2 * half_hours + 1 :] - totals[: len(marked)]
