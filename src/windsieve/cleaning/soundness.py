@@ -7,7 +7,6 @@ from windsieve.arrays import Floats, Mask
 from windsieve.cleaning.flags import column, has_reason, unflagged
 from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.cleaning.reference import Reference
-from windsieve.cleaning.timeline import shift
 from windsieve.schema.reasons import REASONS
 
 
@@ -16,8 +15,12 @@ def sound_wind(rows: pd.DataFrame, reference: Reference) -> Mask:
     wind = column(rows, "wind_speed_ms")
     sound = within(wind, reference.wind_limits_ms) & ~_doubted(rows, "wind_speed_ms")
     # A logger that freezes may repeat the wind too, or only the power.
-    repeated = sum(wind == shift(wind, apart) for apart in (-2, -1, 1, 2)) >= 2
-    return np.asarray(unflagged(rows) | (sound & ~(has_reason(rows, "frozen") & repeated)))
+    frozen, padded = (
+        np.flatnonzero(has_reason(rows, "frozen")),
+        np.pad(wind, 2, constant_values=np.nan),
+    )
+    sound[frozen] &= sum(wind[frozen] == padded[frozen + 2 + apart] for apart in (-2, -1, 1, 2)) < 2
+    return unflagged(rows) | sound
 
 
 def sound_power(rows: pd.DataFrame, reference: Reference) -> Mask:

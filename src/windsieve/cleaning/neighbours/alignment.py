@@ -72,7 +72,7 @@ class Alignment:
 
     def central(self, values: Floats) -> Floats:
         """The value in the middle of each target, for what cannot be averaged."""
-        return np.append(values, np.nan)[self._central]
+        return np.where(self._central < 0, np.nan, values.take(self._central))
 
 
 def aligned(sources: Iterable[Slots], target: Slots) -> Iterator[Alignment]:

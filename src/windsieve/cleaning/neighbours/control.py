@@ -26,7 +26,9 @@ class MeanCurve(Model):
 
     @classmethod
     def fit(cls, wind_ms: Floats, power_kw: Floats) -> Self | None:
-        groups = pd.DataFrame({"wind": wind_ms, "power": power_kw}).groupby(wind_ms // _BIN_MS)
+        groups = pd.DataFrame({"wind": wind_ms, "power": power_kw}).groupby(
+            np.floor(wind_ms / _BIN_MS)
+        )
         means = groups.mean()[groups.size() >= _LEAST_ROWS].round(3)
         if len(means) < 2:
             return None

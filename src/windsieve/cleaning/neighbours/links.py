@@ -68,8 +68,10 @@ class Transfer(Model):
     @classmethod
     def fit(cls, theirs: Floats, ours: Floats) -> Self:
         """From paired values, with no NaN."""
-        knots, first = np.unique(np.quantile(theirs, _QUANTILES), return_index=True)
-        return cls(theirs=knots.tolist(), ours=np.quantile(ours, _QUANTILES)[first].tolist())
+        # Sorting first is faster than the partition that `quantile` makes for so many shares.
+        theirs, ours = (np.quantile(np.sort(values), _QUANTILES) for values in (theirs, ours))
+        knots, first = np.unique(theirs, return_index=True)
+        return cls(theirs=knots.tolist(), ours=ours[first].tolist())
 
     def at(self, values: Floats) -> Floats:
         """Level under the first knot, and proportional over the last."""
@@ -112,7 +114,7 @@ class Link(Model):
         """For a turbine that stands. The neighbour says nothing where it is usually in a wake,
         since that may be this turbine's, and is then gone."""
         estimate = self.estimate(seen, curve)
-        waked = np.array(self.power_wake)[_cells(seen, estimate.wind_ms)[0]] > _WAKE
+        waked = np.array(self.power_wake)[_sector(seen)] > _WAKE
         return estimate._replace(power_kw=np.where(waked, np.nan, estimate.power_kw))
 
 
@@ -177,12 +179,15 @@ def _usual_hours(own: Conditions, other: Conditions, curve: PowerCurve) -> Mask:
     return usual if usual.sum() >= MIN_COMMON_HOURS else np.ones_like(usual)
 
 
-def _cells(seen: Conditions, wind_ms: Floats) -> tuple[Indices, Indices, Indices]:
-    """Each row's cell by direction, by direction and wind, and by direction and time of day."""
+def _sector(seen: Conditions) -> Indices:
     known = np.abs(seen.direction_deg) <= 720
     sector = np.floor(np.where(known, seen.direction_deg, 0) * (_SECTORS / 360)).astype(np.intp)
-    sector = np.where(known, sector % _SECTORS, _SECTORS)
-    classes = len(_WIND_CLASSES_MS) + 1
+    return np.where(known, sector % _SECTORS, _SECTORS)
+
+
+def _cells(seen: Conditions, wind_ms: Floats) -> tuple[Indices, Indices, Indices]:
+    """Each row's cell by direction, by direction and wind, and by direction and time of day."""
+    sector, classes = _sector(seen), len(_WIND_CLASSES_MS) + 1
     first = _SECTORS + 1 + sector // _WIDE * (classes + _PARTS_OF_DAY)
     wind_class = sum(wind_ms > edge for edge in _WIND_CLASSES_MS)
     part_of_day = seen.time_s // (24 // _PARTS_OF_DAY * HOUR_S) % _PARTS_OF_DAY

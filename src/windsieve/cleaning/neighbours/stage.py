@@ -23,22 +23,26 @@ from windsieve.cleaning.neighbours.diagnosis import REACH_HOURS
 from windsieve.cleaning.neighbours.hints import Hints
 from windsieve.cleaning.neighbours.standstill import standing
 from windsieve.cleaning.soundness import sound_wind
-from windsieve.days import HOUR_S
+from windsieve.days import HOUR_S, epoch_seconds
 
 #: A row's result depends on no row, of any turbine, that is further from it than this.
 REACH_S = (REACH_HOURS + 2) * HOUR_S
+#: However long a neighbour's step, its row at the edge of that reach is judged by the next two.
+_SPARE_ROWS = 3
 
 
 def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Flag what only the neighbours show, and add their `Hints` for the correction."""
     reference = inputs.reference
     neighbours = [
-        (link, TurbineSeries.of(theirs, reference))
+        (link, TurbineSeries.of(_near(theirs, rows), reference))
         for link in inputs.neighbourhood.links
-        if inputs.screened_rows and has_times(theirs := inputs.screened_rows(link.turbine_id))
+        if inputs.screened_rows
+        and has_times(rows)
+        and has_times(theirs := inputs.screened_rows(link.turbine_id))
     ]
     hints = Hints.none(len(rows))
-    if not (neighbours and has_times(rows) and reference.has_curve):
+    if not (neighbours and reference.has_curve):
         return with_columns(rows, **hints._asdict())
     comparison, wind_sound = Comparison(reference, neighbours), sound_wind(rows, reference)
     farm_wind, farm_power = _estimates(
@@ -69,6 +73,13 @@ def apply_neighbours(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         farm_wide=_farm_wide(rows, comparison),
     )
     return with_columns(rows, **hints._asdict())
+
+
+def _near(theirs: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """A neighbour's rows within reach of `rows`, which may be one era of many."""
+    ends, times = slots_of(rows.iloc[[0, -1]]).widened(REACH_S), epoch_seconds(theirs["timestamp"])
+    first, after = times.searchsorted([ends.start_s[0], ends.start_s[1] + ends.step_s[1]])
+    return theirs.iloc[max(first - _SPARE_ROWS, 0) : after + _SPARE_ROWS]
 
 
 def _estimates(rows: pd.DataFrame, comparison: Comparison, wanted: Mask) -> tuple[Floats, Floats]:
