@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from windsieve.arrays import Floats, Indices
-from windsieve.cleaning.neighbours.control import MeanCurve
 from windsieve.days import DAY_S, moment
 from windsieve.findings import words
 from windsieve.findings.finding import Finding, Plot
@@ -61,13 +60,14 @@ def find(subject: Subject) -> Iterator[Finding]:
 
 def _weekly(own: History, peer: Neighbour, week: Indices) -> Floats:
     """Each week's shortfall against the peer's power, and against its curve."""
-    other = peer.history
-    curve = MeanCurve.fit(other.wind_ms[other.healthy], other.power_kw[other.healthy])
+    other, curve = peer.history, peer.history.measured_curve
+    if curve is None:
+        return np.full((2, week[-1] + 1), np.nan)
     theirs = peer.of(other.power_kw, other.healthy & other.running)
-    by_curve = np.interp(own.wind_ms, curve.wind_ms, curve.kw) if curve else theirs * np.nan
-    both = own.healthy & own.running & ~np.isnan(theirs + by_curve)
+    both = np.flatnonzero(own.healthy & own.running & ~np.isnan(theirs))
+    weeks, by_curve = week[both], np.interp(own.wind_ms[both], curve.wind_ms, curve.kw)
     made, *others, hours = (
-        np.bincount(week[both], values[both], week[-1] + 1)
-        for values in (own.power_kw, theirs, by_curve, own.hours)
+        np.bincount(weeks, values, week[-1] + 1)
+        for values in (own.power_kw[both], theirs[both], by_curve, own.hours[both])
     )
     return np.asarray(1 - made / np.where(hours >= _LEAST_HOURS, others, np.nan))

@@ -130,6 +130,11 @@ class History:
         return unflagged(self.rows) & ~self.explained & ~np.isnan(self.wind_ms + self.power_kw)
 
     @cached_property
+    def measured_curve(self) -> MeanCurve | None:
+        """Of all its healthy rows, by the wind as it was measured."""
+        return MeanCurve.fit(self.wind_ms[self.healthy], self.power_kw[self.healthy])
+
+    @cached_property
     def usual_wind_ms(self) -> Floats:
         """The wind that would carry the same power in the site's usual air."""
         return self.wind_ms * relative_density(self.rows, self.reference.usual_air)

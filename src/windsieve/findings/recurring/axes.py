@@ -52,7 +52,7 @@ def scales(own: History, rows: Indices, zone: str) -> dict[str, Scale]:
     }
     if "status" in own.rows:
         found["status"] = _status(own.rows["status"].take(rows))
-    return {name: one for name, one in found.items() if len(np.unique(one.axis.bins[::7])) > 1}
+    return {name: one for name, one in found.items() if np.ptp(one.axis.bins[::7])}
 
 
 def _bins(values: Floats, count: int) -> Indices:
@@ -140,12 +140,16 @@ def _time(time_s: Indices) -> Scale:
 
 
 def _status(status: "pd.Series[str]") -> Scale:
-    codes, states = pd.factorize(status_words(status), sort=True)
+    spelling, distinct = pd.factorize(status)
+    spellings = pd.Series(distinct)
+    codes, states = pd.factorize(status_words(spellings), sort=True)
     if len(states) > _MOST_STATES:
         codes = np.full(len(codes), -1)
-    names = tuple(str(name) for name in status[codes >= 0].groupby(codes[codes >= 0]).first())
+    names = tuple(str(name) for name in spellings[codes >= 0].groupby(codes[codes >= 0]).first())
 
     def declare(found: Range) -> tuple[dict[str, Any], str]:
         return {"status": [names[found.first]]}, f'in the status "{names[found.first]}"'
 
-    return Scale(Axis(codes, len(names), longest=1), declare, "Status", names)
+    return Scale(
+        Axis(np.append(codes, -1)[spelling], len(names), longest=1), declare, "Status", names
+    )

@@ -83,14 +83,18 @@ class Search:
 
         The score is the contrast with all other rows, in standard errors but for a constant.
         """
-        return self._best_range(name, np.flatnonzero(self.inside(box, but=name)))
+        return self._best_ranges({key: box[key] for key in box.keys() - {name}}, [name])[name]
 
-    def _best_range(self, name: str, rows: Indices) -> tuple[float, Range]:
-        axis, (total, centred) = self.axes[name], self._centred
-        bins = axis.bins[rows] + 1
-        sums, weights = (
-            np.bincount(bins, one[rows], axis.size + 1)[1:] for one in (centred, self.weights)
-        )
+    def _best_ranges(self, box: Box, names: Sequence[str]) -> dict[str, tuple[float, Range]]:
+        rows = np.flatnonzero(self.inside(box)) if box else slice(None)
+        terms = self._centred[1][rows], self.weights[rows]
+        return {name: self._best_range(self.axes[name], rows, terms) for name in names}
+
+    def _best_range(
+        self, axis: Axis, rows: Indices | slice, terms: Sequence[Floats]
+    ) -> tuple[float, Range]:
+        bins, total = axis.bins[rows] + 1, self._centred[0]
+        sums, weights = (np.bincount(bins, one, axis.size + 1)[1:] for one in terms)
         firsts = np.arange(axis.size)
         ends = firsts + np.arange(1, (axis.longest or axis.size) + 1)[:, None]
         ends = ends if axis.circular else np.minimum(ends, axis.size)
@@ -106,8 +110,7 @@ class Search:
         score, found = self.best_range({}, lead)
         box = {lead: found}
         while left := [name for name in others if name not in box]:
-            rows = np.flatnonzero(self.inside(box))
-            tried = {name: self._best_range(name, rows) for name in left}
+            tried = self._best_ranges(box, left)
             most = max(one[0] for one in tried.values())
             if most <= _WORTH * score:
                 break

@@ -1,6 +1,6 @@
 """The rows that can show a recurring loss, and the share that each lost."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -35,6 +35,8 @@ class Evidence:
     zone: str
     most: float = 1
     """The search counts no share as more than this, either way."""
+    _scales: dict[str, dict[str, Scale]] = field(default_factory=dict)
+    """By zone. Copies have the same rows, and share it."""
 
     @classmethod
     def of_standstill(cls, subject: Subject) -> Self:
@@ -61,9 +63,11 @@ class Evidence:
         share = (own_share - (1 - made / expected)[rows]).clip(-0.5, 1)
         return cls(subject, False, rows, own_share, share, own.load[rows], subject.zones[0])
 
-    @cached_property
+    @property
     def scales(self) -> dict[str, Scale]:
-        return scales(self.subject.own, self.rows, self.zone)
+        if self.zone not in self._scales:
+            self._scales[self.zone] = scales(self.subject.own, self.rows, self.zone)
+        return self._scales[self.zone]
 
     @cached_property
     def search(self) -> Search:
