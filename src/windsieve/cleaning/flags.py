@@ -65,10 +65,12 @@ def flag(
 
 
 def with_columns(rows: pd.DataFrame, **columns: Any) -> pd.DataFrame:
-    """`rows.assign` for new arrays, which it would copy."""
-    return rows.assign(
+    """`rows.assign` for new arrays, which it would copy and insert one at a time."""
+    added = {name: columns.pop(name) for name in list(columns) if name not in rows}
+    rows = rows.assign(
         **{name: pd.Series(values, rows.index, copy=False) for name, values in columns.items()}
     )
+    return pd.concat([rows, pd.DataFrame(added, rows.index, copy=False)], axis=1) if added else rows
 
 
 def as_text(words: Iterable[str], codes: NDArray[np.signedinteger[Any]]) -> ExtensionArray:

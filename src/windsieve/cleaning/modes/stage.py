@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from windsieve.arrays import Mask
-from windsieve.cleaning.flags import column, flag, has_reason, unflagged, with_columns
+from windsieve.cleaning.flags import as_text, column, flag, has_reason, unflagged, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.modes.conditions import holds
 from windsieve.cleaning.power_curve.load import STANDSTILL_SHARE
 from windsieve.schema.reasons import STOP_REASONS
-from windsieve.schema.text import TEXT
 
 
 def apply_modes(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
@@ -40,8 +39,8 @@ def apply_modes(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     rows = flag(rows, "rules", {"stopped": (taker >= 0) & still, "curtailed": taker >= 0})
     return with_columns(
         rows,
-        mode=pd.array([mode.name for mode in modes], TEXT).take(named, allow_fill=True),
-        mode_cause=pd.array([mode.cause for mode in modes], TEXT).take(taker, allow_fill=True),
+        mode=as_text([mode.name for mode in modes], named),
+        mode_cause=as_text([mode.cause for mode in modes], taker),
     )
 
 
@@ -53,6 +52,6 @@ def taken_by_mode(rows: pd.DataFrame) -> Mask:
 def mode_causes(rows: pd.DataFrame) -> "pd.Series[str]":
     """The cause of each row that is `taken_by_mode`."""
     if "mode_cause" not in rows:
-        return pd.Series(None, rows.index, TEXT)
+        return pd.Series(as_text([], np.full(len(rows), -1)), rows.index)
     stands = has_reason(rows, "curtailed", *STOP_REASONS) & rows["override_note"].isna().to_numpy()
     return rows["mode_cause"].where(stands)
