@@ -49,6 +49,7 @@ kinds AS (
             CASE WHEN same_calm THEN 'wind calm' END
         ]) AS kind
     FROM repeats
+    WHERE same_wind OR same_calm OR partial_load OR full_load OR starting
 ),
 
 numbered AS (

@@ -24,17 +24,18 @@ def at_ceiling(evidence: Evidence) -> Mask:
     """The rows whose level others nearby share more closely than their winds would allow."""
     share, (low, high) = evidence.power_kw / evidence.peak_kw, _STEEP_SHARES
     rows = np.flatnonzero((share > low) & (share < high) & (evidence.z < _MOST_Z))
-    score = np.zeros(len(share))
+    shares, times = (np.pad(one, _ROWS, constant_values=np.nan) for one in (share, evidence.time_s))
+    pairs = []
     for way in (-1, 1):
-        open_ = rows
-        for apart in range(1, _ROWS + 1):
-            open_ = open_[(open_ + way * apart >= 0) & (open_ + way * apart < len(share))]
-            others = open_ + way * apart
-            over = share[others] - share[open_]
-            near = np.abs(evidence.time_s[others] - evidence.time_s[open_]) <= _WITHIN_S
-            level = near & (np.abs(over) < _LEVEL_SHARE)
-            score[open_[level]] += _odds(evidence, open_[level], others[level])
+        open_ = rows + _ROWS
+        for apart in range(way, way * (_ROWS + 1), way):
+            over = shares[open_ + apart] - shares[open_]
+            near = np.abs(times[open_ + apart] - times[open_]) <= _WITHIN_S
+            level = open_[near & (np.abs(over) < _LEVEL_SHARE)] - _ROWS
+            pairs.append((level, level + apart))
             open_ = open_[near & ~(over >= _LEVEL_SHARE)]
+    level, others = np.concatenate(pairs, axis=1)
+    score = np.bincount(level, _odds(evidence, level, others), len(share))
     return np.asarray(score * np.minimum(evidence.weight, 1) > _LEAST_SCORE)
 
 

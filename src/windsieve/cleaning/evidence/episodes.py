@@ -69,7 +69,9 @@ class EpisodeFinder:
             carried = np.append(0, carried[self._column[:-1]])[self._longest_first]
             for line in self._lines:
                 total = carried[: line.stop - line.start]
-                total[:] = totals[line] = total.clip(least[line], most[line]) + scores[line]
+                _limit(total, least[line], most[line])
+                total += scores[line]
+                totals[line] = total
         return totals
 
     def _backward_pass(self, scores: Floats, least: Floats, most: Floats) -> Floats:
@@ -79,8 +81,14 @@ class EpisodeFinder:
             carried = np.append(carried[self._column[1:]], 0)[self._longest_first]
             for line in reversed(self._lines):
                 total = totals[line] = carried[: line.stop - line.start]
-                total[:] = (total + scores[line]).clip(least[line], most[line])
+                total += scores[line]
+                _limit(total, least[line], most[line])
         return totals
+
+
+def _limit(totals: Floats, least: Floats, most: Floats) -> None:
+    """In place. `clip` takes twice as long with arrays for limits."""
+    np.minimum(np.maximum(totals, least, out=totals), most, out=totals)
 
 
 def or_zero(scores: Floats) -> Floats:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from windsieve.arrays import Floats, Mask
+from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.evidence import caps, episodes
 from windsieve.cleaning.evidence.duration import lasting_loss
 from windsieve.cleaning.evidence.episodes import likelihood
 from windsieve.cleaning.evidence.off_curve import lost_power
 from windsieve.cleaning.evidence.rows import RESPONSE, Evidence, once
 from windsieve.cleaning.power_curve.load import IDLING_SHARE
-from windsieve.cleaning.timeline import earlier, shift
+from windsieve.cleaning.timeline import earlier
 from windsieve.days import HOUR_S
 
 #: From step to step, a limit that is held moves the power by the first share of peak, and one that
@@ -27,28 +27,29 @@ def proportional_loss(evidence: Evidence) -> Mask:
     """The rows of lost power whose power still rises and falls with the wind."""
     lost = lost_power(evidence)
     inside = lost & earlier(lost)
-    score = np.where(inside, episodes.or_zero(_follows_wind(evidence)), -episodes.PENALTY / 5)
+    score = np.full(len(lost), -episodes.PENALTY / 5)
+    score[inside] = episodes.or_zero(_follows_wind(evidence, np.flatnonzero(inside)))
     cost = np.where(inside, _COST_INSIDE, _COST_BETWEEN)
     found = evidence.episodes.find(score * evidence.weight, cost, cost)
     return found & lasting_loss(evidence) & ~caps.held_by_controller(evidence)
 
 
-def _follows_wind(evidence: Evidence) -> Floats:
+def _follows_wind(evidence: Evidence, rows: Indices) -> Floats:
     """The log odds that each row's change of power came from the wind, and not from a limit.
 
     A derated turbine makes a steady share of the curve's power. An iced one runs as if in a steady
     share of the wind, so that it answers the wind even where the curve is flat.
     """
-    band, peak_kw, change = evidence.band, evidence.peak_kw, evidence.power_change_kw
-    power_before, least_kw = shift(evidence.power_kw, 1), _HELD_CHANGE * peak_kw
+    band, peak_kw, change = evidence.band, evidence.peak_kw, evidence.power_change_kw[rows]
+    power_before, least_kw = evidence.power_kw[rows - 1], _HELD_CHANGE * peak_kw
     jump_z = evidence.usual_jump_z
 
-    share = power_before / np.maximum(shift(evidence.expected_kw, 1), IDLING_SHARE * peak_kw)
-    noise_kw = np.maximum(jump_z * evidence.scatter_kw * share, least_kw)
-    derated = likelihood(change - RESPONSE * share * evidence.expected_change_kw, noise_kw)
+    share = power_before / np.maximum(evidence.expected_kw[rows - 1], IDLING_SHARE * peak_kw)
+    noise_kw = np.maximum(jump_z * evidence.scatter_kw[rows] * share, least_kw)
+    derated = likelihood(change - RESPONSE * share * evidence.expected_change_kw[rows], noise_kw)
 
     used_ms = band.middle.least_wind_for(power_before)
-    gust = evidence.wind_ms / np.maximum(shift(evidence.wind_ms, 1), 1)
+    gust = evidence.wind_ms[rows] / np.maximum(evidence.wind_ms[rows - 1], 1)
     rise_kw = band.middle.at(used_ms * gust) - power_before
     iced = likelihood(change - RESPONSE * rise_kw, jump_z * band.below.at(used_ms))
 

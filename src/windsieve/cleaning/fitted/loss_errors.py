@@ -44,9 +44,10 @@ class LossErrors(Model):
     ) -> Self | None:
         """`error_kw` gives the estimate less the power, for hidden spans of some hours."""
         elapsed_h = np.cumsum(np.where(healthy, hours, 0))
+        hour = np.floor(elapsed_h - hours / 2).astype(np.intp)
         shares: list[float] = []
         for length_h, every in zip(SPANS_H, _EVERY, strict=True):
-            span = ((elapsed_h - hours / 2) // length_h).astype(np.intp)
+            span = hour // length_h
             hidden = healthy & (span % every == 0) & (span < elapsed_h[-1] // length_h)
             errors = error_kw(hidden, length_h)
             hidden &= ~np.isnan(errors)
