@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Indices, Mask
-from windsieve.cleaning.flags import as_text, has_reason, time_s
+from windsieve.cleaning.flags import as_text, has_reason, text_column, time_s
 from windsieve.cleaning.log_causes import cause_in_log
 from windsieve.cleaning.modes.stage import mode_causes
 from windsieve.cleaning.timeline import around
@@ -29,8 +29,8 @@ _OVERRIDE_CODES = {"icing": "icing", "storm_shutdown": "storm", "start_stop": "s
 def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, ExtensionArray]:
     """The columns `_cause` and `_cause_source`. `healthy_load` is the rows that show no ice."""
     overridden = rows["override_note"].where(rows["stage"] == "override")
-    if "cause_note" in rows:
-        overridden = cause_notes(rows).fillna(overridden)
+    if (notes := cause_notes(rows)) is not None:
+        overridden = notes.fillna(overridden)
     logged = _codes(cause_in_log, rows["log_message"], rows["log_category"])
     if "mapped_cause" in rows:
         mapped = _codes(str, rows["mapped_cause"])
@@ -48,9 +48,11 @@ def stated_causes(rows: pd.DataFrame, healthy_load: Mask) -> dict[str, Extension
     }
 
 
-def cause_notes(rows: pd.DataFrame) -> "pd.Series[str]":
-    """The words of overrides that only give a cause, on the rows that can have one."""
-    return rows["cause_note"].astype(TEXT).where(has_reason(rows, *OPERATION_REASONS))
+def cause_notes(rows: pd.DataFrame) -> "pd.Series[str] | None":
+    """The words of overrides that only give a cause, if any, on the rows that can have one."""
+    if "cause_note" not in rows or rows["cause_note"].isna().all():
+        return None
+    return text_column(rows, "cause_note").where(has_reason(rows, *OPERATION_REASONS))
 
 
 def cause_in_note(note: str) -> str | None:

@@ -7,11 +7,10 @@ from pandas.api.extensions import ExtensionArray
 from windsieve import engine
 from windsieve.arrays import run_starts
 from windsieve.cleaning import causes, states
-from windsieve.cleaning.flags import as_text, column, unflagged, with_columns
+from windsieve.cleaning.flags import as_text, column, text_column, unflagged, with_columns
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.power_curve.load import WORKING_SHARE
 from windsieve.days import epoch_seconds
-from windsieve.schema.text import TEXT
 
 REACH_S = max(states.REACH_S, causes.REACH_S)
 
@@ -20,9 +19,8 @@ def add_states_and_causes(rows: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Add each corrected row's state, and what is said of its cause."""
     peak_kw = inputs.reference.scale_kw
     healthy_load = unflagged(rows) & (column(rows, "power_kw") > WORKING_SHARE * peak_kw)
-    note = rows["override_note"].astype(TEXT)
-    if "cause_note" in rows:
-        cause = causes.cause_notes(rows)
+    note = text_column(rows, "override_note")
+    if (cause := causes.cause_notes(rows)) is not None:
         note = (note + "; " + cause).fillna(cause).fillna(note)
     return with_columns(
         rows,

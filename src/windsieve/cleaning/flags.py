@@ -79,5 +79,13 @@ def as_text(words: Iterable[str], codes: NDArray[np.signedinteger[Any]]) -> Exte
     return pd.array(text, TEXT)
 
 
+def text_column(rows: pd.DataFrame, name: str) -> "pd.Series[str]":
+    """A column as plain text. One of categories, as the store gives, is slow with `astype`."""
+    values = rows[name]
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        return values.astype(TEXT)
+    return pd.Series(as_text(list(values.cat.categories), _codes(rows, name)), rows.index)
+
+
 def _codes(rows: pd.DataFrame, name: str) -> NDArray[np.int8]:
     return np.asarray(cast("pd.Categorical[str]", rows[name].array).codes)

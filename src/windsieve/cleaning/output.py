@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pandas.api.extensions import ExtensionArray
 
 from windsieve.cleaning.checks import without_impossible
-from windsieve.cleaning.flags import as_text, with_columns
+from windsieve.cleaning.flags import text_column, with_columns
 from windsieve.cleaning.in_memory import CleanedTurbine
 from windsieve.schema.channels import CHANNELS, NUMERIC_CHANNELS
 from windsieve.schema.columns import CLEANED, PROVENANCE
@@ -72,13 +71,9 @@ def _presented(
 ) -> pd.DataFrame:
     """Codes as plain text, and exactly the channels that the input had."""
     absent = [name for name in NUMERIC_CHANNELS if name not in readings]
-    codes = {name: _as_text(rows[name]) for name in ("stage", "reason", "correction")}
+    codes = {name: text_column(rows, name) for name in ("stage", "reason", "correction")}
     others = [name for name in readings if name not in (*CLEANED, *CHANNELS, *PROVENANCE)]
     rows = with_columns(rows.drop(columns=absent), **codes)
     if not others:
         return rows
     return pd.concat([rows, readings[others].reindex(source).set_axis(rows.index)], axis=1)
-
-
-def _as_text(codes: "pd.Series[str]") -> ExtensionArray:
-    return as_text(list(codes.cat.categories), codes.cat.codes.to_numpy())
