@@ -53,7 +53,7 @@ class Weather:
     def curve_wind_ms(self, wind_ms: Floats) -> Floats:
         """The wind at which to read the curve, given one for each row."""
         wind = wind_ms.clip(*self._reference.wind_limits_ms) * self._density
-        return wind - self._shift_ms(wind) if self._shift_ms else wind
+        return np.asarray(wind - self._shift_ms(wind) if self._shift_ms else wind)
 
     def expected_power_kw(self, wind_ms: Floats) -> Floats:
         """What a healthy turbine makes in this wind."""

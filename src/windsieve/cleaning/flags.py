@@ -75,8 +75,9 @@ def with_columns(rows: pd.DataFrame, **columns: Any) -> pd.DataFrame:
 
 def as_text(words: Iterable[str], codes: NDArray[np.signedinteger[Any]]) -> ExtensionArray:
     """The word at each code, and nothing at -1, without a Python string for each row."""
-    text = pa.array(words, pa.large_string()).take(pa.array(codes, mask=codes < 0))
-    return pd.array(text, TEXT)
+    taken = pa.array(words, pa.large_string()).take(pa.array(codes, mask=codes < 0))
+    text: ExtensionArray = pd.array(taken, TEXT)
+    return text
 
 
 def text_column(rows: pd.DataFrame, name: str) -> "pd.Series[str]":

@@ -19,7 +19,7 @@ def group_quantiles(
     Groups are numbered from zero, and no value is NaN.
     """
     sizes = np.bincount(group)
-    firsts, ordered = np.cumsum(sizes) - sizes, values[order_by_group(group)]
+    firsts, ordered = np.cumsum(sizes) - sizes, values[_order_by_group(group)]
     enough = sizes >= max(least_rows, 1)
     firsts, sizes = firsts[enough], sizes[enough]
     for first, size in zip(firsts.tolist(), sizes.tolist(), strict=True):
@@ -29,7 +29,7 @@ def group_quantiles(
     return lower + (upper - lower) * beyond, sizes
 
 
-def order_by_group(group: Indices) -> Indices:
+def _order_by_group(group: Indices) -> Indices:
     """The rows of group 0 in their order, then those of group 1, and so on."""
     # NumPy sorts small integers by radix, which is several times faster.
     return np.argsort(group.astype(np.min_scalar_type(group.max(initial=0))), kind="stable")

@@ -44,7 +44,7 @@ def earlier(marked: Mask) -> Mask:
 
 def beside(marked: Mask) -> Mask:
     """The rows just before or just after a marked one."""
-    return earlier(marked) | np.append(marked, False)[1:]
+    return np.asarray(earlier(marked) | np.append(marked, False)[1:])
 
 
 def shift(values: Floats, rows: int) -> Floats:

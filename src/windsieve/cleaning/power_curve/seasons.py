@@ -111,7 +111,7 @@ class Seasons(Model):
 
         def shift_ms(wind_ms: Floats) -> Floats:
             along = (wind_ms - self.light.wind_ms) / (self.strong.wind_ms - self.light.wind_ms)
-            return light + rise * along.clip(0, 1)
+            return np.asarray(light + rise * along.clip(0, 1))
 
         return shift_ms
 
