@@ -1,15 +1,18 @@
 """Reading and setting the `reason` and `stage` of rows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from windsieve.arrays import Floats, Mask
 from windsieve.days import epoch_seconds
 from windsieve.schema.reasons import REASON_TYPE, STAGE_TYPE
+from windsieve.schema.text import TEXT
 
 _REASON_CODES = {reason: code for code, reason in enumerate(REASON_TYPE.categories)}
 
@@ -62,10 +65,27 @@ def flag(
 
 
 def with_columns(rows: pd.DataFrame, **columns: Any) -> pd.DataFrame:
-    """`rows.assign` for new arrays, which it would copy."""
-    return rows.assign(
+    """`rows.assign` for new arrays, which it would copy and insert one at a time."""
+    added = {name: columns.pop(name) for name in list(columns) if name not in rows}
+    rows = rows.assign(
         **{name: pd.Series(values, rows.index, copy=False) for name, values in columns.items()}
     )
+    return pd.concat([rows, pd.DataFrame(added, rows.index, copy=False)], axis=1) if added else rows
+
+
+def as_text(words: Iterable[str], codes: NDArray[np.signedinteger[Any]]) -> ExtensionArray:
+    """The word at each code, and nothing at -1, without a Python string for each row."""
+    taken = pa.array(words, pa.large_string()).take(pa.array(codes, mask=codes < 0))
+    text: ExtensionArray = pd.array(taken, TEXT)
+    return text
+
+
+def text_column(rows: pd.DataFrame, name: str) -> "pd.Series[str]":
+    """A column as plain text. One of categories, as the store gives, is slow with `astype`."""
+    values = rows[name]
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        return values.astype(TEXT)
+    return pd.Series(as_text(list(values.cat.categories), _codes(rows, name)), rows.index)
 
 
 def _codes(rows: pd.DataFrame, name: str) -> NDArray[np.int8]:
