@@ -9,14 +9,12 @@ import pandas as pd
 import pyarrow as pa
 
 from windsieve.arrays import run_starts
-from windsieve.days import epoch_seconds
 from windsieve.errors import DamagedFileError, WindsieveError
-from windsieve.schema.columns import TABLES
 from windsieve.store import atomic, ledger_parts, originals, parquet
-from windsieve.store.day_digests import digests_of_hashes, row_hashes
+from windsieve.store.footer_tally import FooterTally
 from windsieve.store.ledger import Entry, amend_entries, unmerged_entries
-from windsieve.store.partitions import Footer, Partitions
-from windsieve.store.readings import CLEANABLE, ranks_in, split_in
+from windsieve.store.partitions import Partitions
+from windsieve.store.readings import ranks_in, split_in
 from windsieve.store.staging import staged_rows
 from windsieve.store.workspace import Workspace
 
@@ -99,7 +97,7 @@ def _merge_year(
     )
     held = _kept_runs(partitions.parts(year), changed, [file_id for file_id, _ in staged], ranks)
     parts = chain.from_iterable(rows for _, rows in heapq.merge(held, staged, key=place))
-    seen, joined = _Seen(kind), parquet.joined(parts)
+    seen, joined = FooterTally(kind), parquet.joined(parts)
     if not (first := list(islice(joined, 1))):
         partitions.remove(year)
         return
@@ -123,41 +121,3 @@ def _kept_runs(
         for start, end in pairwise([*run_starts(sides), len(sides)]):
             if sides[start] >= 0:
                 yield int(file_ids[start]), [part.slice(start, end - start)]
-
-
-class _Seen:
-    """What the footer needs of a year's rows, which pass in order of file."""
-
-    def __init__(self, kind: str) -> None:
-        self._kind = kind
-        self._parts: list[pd.DataFrame] = []
-
-    def add(self, rows: pa.Table) -> pa.Table:
-        times = epoch_seconds(rows[TABLES[self._kind].time_column].to_pandas())
-        part = pd.DataFrame({"file_id": rows["file_id"].to_numpy(), "time": times})
-        if self._kind == "readings":
-            part["hash"] = row_hashes(rows.select(CLEANABLE))
-            part["has_power"] = rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)
-        self._parts.append(part)
-        return rows
-
-    def footer(self, contents: dict[int, str], ranks: dict[int, int], split: set[int]) -> Footer:
-        """Which files the rows come from, and a digest of each day."""
-        rows = pd.concat(self._parts)
-        spans = rows.groupby("file_id", sort=False)["time"].agg(["min", "max"]).itertuples()
-        files = {
-            file_id: {"content": contents[file_id], "first": first, "last": last}
-            for file_id, first, last in spans
-        }
-        for file_id in files.keys() & ranks.keys():
-            files[file_id]["rank"] = ranks[file_id]
-        for file_id in files.keys() & split:
-            files[file_id]["split"] = True
-        if self._kind != "readings":
-            return {"files": files}
-        valued = rows["time"][rows["has_power"]]
-        return {
-            "files": files,
-            "days": digests_of_hashes(rows["hash"].to_numpy(), rows["time"].to_numpy()),
-            "last_power": int(valued.max()) if len(valued) else None,
-        }
