@@ -4,13 +4,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
 
-from windsieve import engine
 from windsieve.cleaning.inputs import Inputs
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import Stage
 from windsieve.days import DAY_S, Span
+from windsieve.runs import spilling
 from windsieve.time_grid import USUAL_STEP_S
 
 #: Bounds the memory of a run: about four years at ten minutes.
@@ -30,7 +29,7 @@ class Chunk:
         self.span = Span.of_days(days[0], days[-1])
         #: The last stage that was applied. A task that is retried does not apply it again.
         self.done: Stage | None = None
-        self._path = folder / f"{days[0]}.arrow" if folder else None
+        self._path = folder / f"{days[0]}.arrows" if folder else None
         self.save(rows)
 
     def save(self, rows: pd.DataFrame, after: Stage | None = None) -> None:
@@ -39,24 +38,19 @@ class Chunk:
             self._rows = rows
         else:
             self._path.parent.mkdir(exist_ok=True)
-            table, draft = engine.to_arrow(rows), self._path.with_suffix(".part")
-            with draft.open("wb") as file, pa.ipc.new_file(file, table.schema) as writer:
-                writer.write_table(table)
-            draft.replace(self._path)
+            spilling.write(self._path, rows)
         self.done = after
 
     def load(self) -> pd.DataFrame:
         """The rows, with those on either side."""
-        if self._path is None:
-            return self._rows
-        with self._path.open("rb") as file:
-            return engine.to_frame(pa.ipc.open_file(file).read_all())
+        return spilling.read(self._path) if self._path else self._rows
 
     def own_rows(self) -> pd.DataFrame:
         """The rows of its days alone."""
-        rows = self.load()
-        inside = self.span.holds(rows["timestamp"])
-        return rows if inside.all() else rows[inside].reset_index(drop=True)
+        if self._path:
+            return spilling.read(self._path, self.span)
+        inside = self.span.holds(self._rows["timestamp"])
+        return self._rows if inside.all() else self._rows[inside].reset_index(drop=True)
 
 
 def split_days(days: Iterable[int], reference: Reference, most_rows: int) -> list[list[int]]:
