@@ -4,7 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.workspaces import assert_same_rows, between, catch_up, new_workspace, save, scada, sql
+from tests.workspaces import (
+    assert_same_rows,
+    between,
+    catch_up,
+    filled,
+    new_workspace,
+    save,
+    scada,
+    sql,
+)
+from windsieve.runs import chunks
 from windsieve.store import parquet, readings
 from windsieve.store.readings import readings_index
 
@@ -38,3 +48,19 @@ def test_small_parts_and_chunks_give_the_same_tables(tmp_path, monkeypatch):
     assert readings_index(parted, "T1").days == readings_index(whole, "T1").days
     with parquet.opened(parted.turbine_folder("T1") / "cleaned" / "2023.parquet") as file:
         assert file.num_row_groups > 3
+
+
+def test_channels_that_only_some_chunks_have_give_the_same_rows(tmp_path, monkeypatch):
+    rows = scada(40, start="2023-12-10")
+    late = rows["timestamp"] >= "2024-01-12"
+    rows = rows.assign(
+        pitch_deg=np.where(late, rows["wind_speed_ms"] / 9, np.nan),
+        status=np.where(late, "run", None),
+        oil_level=np.where(late, 7, np.nan),
+    )
+    whole = filled(tmp_path / "whole", rows)
+    monkeypatch.setattr(chunks, "CHUNK_ROWS", 144 * 6)
+    parted = filled(tmp_path / "parted", rows)
+    assert_same_rows(parted, whole)
+    counts = sql(parted, "SELECT count(pitch_deg), count(status) FROM cleaned").iloc[0]
+    assert list(counts) == [rows["pitch_deg"].count(), late.sum()]

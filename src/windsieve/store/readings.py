@@ -18,8 +18,9 @@ from windsieve.store.workspace import Workspace
 
 EVERY_FILE = 2**62
 _VALUES_AT_ONCE = 6_000_000
+_OPTIONAL = (*CHANNELS, "other_channels")
 #: The columns that cleaning reads.
-CLEANABLE = ("timestamp", *MEASURED, *CHANNELS, "other_channels")
+CLEANABLE = ("timestamp", *MEASURED, *_OPTIONAL)
 #: Those that a fit reads, and the least.
 FITTED_ON, WIND_AND_POWER = CLEANABLE[:-1], ("timestamp", *MEASURED)
 #: The order that settles which duplicate stands.
@@ -69,9 +70,12 @@ def load_readings(
     *,
     columns: Sequence[str] = CLEANABLE,
 ) -> pd.DataFrame:
-    """The readings in `span`, in order of ingest and then of line, with split signals joined."""
+    """The readings in `span`, in order of ingest and then of line, with split signals joined.
+
+    As in a file's own frame, an optional channel that has no values may have no column.
+    """
     partitions = Partitions(workspace, "readings", turbine_id)
-    rows = partitions.read(span, (*columns, *_ORDER))
+    rows = _without_empty_channels(partitions, span, (*columns, *_ORDER))
     ranks: dict[int, int] = {}
     split: set[int] = set()
     for path in partitions.paths(span):
@@ -109,6 +113,20 @@ def ranks_in(footer: Footer) -> dict[int, int]:
 def split_in(footer: Footer) -> set[int]:
     """The files whose rows may hold only some of the signals."""
     return {int(key) for key, one in footer.get("files", {}).items() if "split" in one}
+
+
+def _without_empty_channels(partitions: Partitions, span: Span, columns: Sequence[str]) -> pa.Table:
+    """The rows that may lie in `span`. An empty column would take as much memory as a full one."""
+    fields = pa.schema(field for field in partitions.schema if field.name in columns)
+    optional = [name for name in fields.names if name in _OPTIONAL]
+    parts = [
+        part.drop_columns([name for name in optional if part[name].null_count == len(part)])
+        for path in partitions.paths(span)
+        for part in parquet.read_parts(path, fields, span)
+    ]
+    if not parts:
+        return parquet.as_read(fields).empty_table()
+    return pa.concat_tables(parts, promote_options="default")
 
 
 def _in_ingest_order(rows: pa.Table, ranks: Mapping[int, int], wanted: Mask) -> pa.Table:
