@@ -15,6 +15,7 @@ import duckdb
 from benchmarks import data
 from benchmarks.peers import python_of
 from benchmarks.processes import SCRIPTS, WINDSIEVE, Run, run, typical
+from windsieve.days import DAY_S
 
 ROWS_A_DAY = 144
 
@@ -34,6 +35,9 @@ class Size(NamedTuple):
     nights: int
     ledger_turbines: int
     """A long ledger has a year's files of so many."""
+    fast_days: int
+    """The shorter span of fast data. The longer is six times that."""
+    fast_step_s: int
 
 
 FULL = Size(
@@ -45,6 +49,8 @@ FULL = Size(
     calls=20,
     nights=3,
     ledger_turbines=1000,
+    fast_days=10,
+    fast_step_s=1,
 )
 SMALL = Size(
     year_days=10,
@@ -55,6 +61,8 @@ SMALL = Size(
     calls=1,
     nights=1,
     ledger_turbines=20,
+    fast_days=1,
+    fast_step_s=30,
 )
 
 
@@ -160,6 +168,12 @@ class Bench:
         return backfill_of(
             folder, data.wide_archive(folder / "archive", years * self.size.year_days, 300)
         )
+
+    def fast_backfill(self, days: int) -> Run:
+        """Of one turbine whose readings are seconds apart, in one file."""
+        folder, step_s = self.folder / f"fast_{days}", self.size.fast_step_s
+        data.simulated_turbine(folder / "archive" / "T01.csv", days, step_s / 60)
+        return backfill_of(folder, days * DAY_S // step_s)
 
     def backfill_of_files(self, days: int) -> Run:
         """Of one turbine with a file for each day."""

@@ -22,7 +22,7 @@ _FLEET_START = "2012-01-01"
 _CHANNELS = ["timestamp", "wind_speed_ms", "power_kw"]
 
 
-def simulated_turbine(path: Path, days: int, step_minutes: int = 10) -> Path:
+def simulated_turbine(path: Path, days: int, step_minutes: float = 10) -> Path:
     """One turbine's CSV file."""
     rows = simulate(days, step_minutes=step_minutes, rated_power_kw=RATED_KW)
     write_table([rows[_CHANNELS]], path)

@@ -67,6 +67,16 @@ ROWS = {
         memory_limit=1.2,
         most_mb=1500,
     ),
+    "fast": Row(
+        "backfill at 1-second steps, 60 days / 10",
+        lambda bench: (
+            bench.fast_backfill(6 * bench.size.fast_days),
+            bench.fast_backfill(bench.size.fast_days),
+        ),
+        11,
+        memory_limit=1.2,
+        most_mb=1500,
+    ),
     "files": Row(
         "backfill of 300 daily files / of 30",
         lambda bench: (bench.backfill_of_files(300), bench.backfill_of_files(30)),
