@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -40,8 +39,10 @@ class FooterTally:
             self._spans[file_id] = hull([span, self._spans.get(file_id, span)])
         if self._kind == "readings":
             hashes = row_hashes(rows.select(CLEANABLE))
-            for day, own in pd.Series(hashes).groupby(times // DAY_S).indices.items():
-                self._hashes[int(day)].append(hashes[own])
+            days = times // DAY_S
+            order = np.argsort(days, kind="stable")
+            for of_day in np.split(order, run_starts(days[order])[1:]):
+                self._hashes[int(days[of_day[0]])].append(hashes[of_day])
             valued = times[rows["power_kw"].is_valid().to_numpy(zero_copy_only=False)]
             self._power_times += [int(valued.max())] if len(valued) else []
         return rows
