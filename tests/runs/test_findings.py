@@ -4,6 +4,7 @@ import json
 import os
 import stat
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
@@ -25,10 +26,13 @@ from tests.workspaces import (
 )
 from windsieve import reports
 from windsieve.errors import DamagedFileError, InputError
+from windsieve.evaluation.simulator import simulate
+from windsieve.findings import search as kinds
 from windsieve.maintenance.repair import check, repair
 from windsieve.monitoring.alerts import workspace_alerts
-from windsieve.runs import answers, searched_farm
+from windsieve.runs import answers, chunks, searched_farm
 from windsieve.runs.searches import search, unalerted_findings
+from windsieve.schema.text import TEXT
 from windsieve.store.findings import read_findings
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
@@ -291,3 +295,17 @@ def test_a_declaration_that_does_nothing_is_told_once_and_stays_in_the_status(fa
     assert (status.exit_code, f"- {no_turbine}\n- {no_row}\n" in status.stdout) == (1, True)
     (farm.root / "windsieve.toml").write_text(written)
     assert workspace_alerts(Workspace(farm.root)) == []
+
+
+@pytest.mark.parametrize("step_minutes", [2, 10])
+def test_rows_that_are_read_in_parts_are_searched_as_one(tmp_path, monkeypatch, step_minutes):
+    rows = simulate(14, step_minutes=step_minutes)[["timestamp", "wind_speed_ms", "power_kw"]]
+    status = np.where(rows.index > 0.7 * len(rows), "run", None)
+    workspace, seen = filled(tmp_path, rows.assign(turbine_id="T1", status=status)), []
+    monkeypatch.setattr(kinds, "_search_turbine", lambda one: seen.append(one.own.rows) or [])
+    for chunk_rows in (10**6, 1):
+        monkeypatch.setattr(chunks, "CHUNK_ROWS", chunk_rows)
+        search(workspace, only_if_due=False)
+    whole, parted = (one.astype({"status": TEXT}) for one in seen)
+    assert len(whole) == 14 * 144
+    pd.testing.assert_frame_equal(parted, whole, rtol=1e-12)

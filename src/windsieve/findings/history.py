@@ -1,6 +1,6 @@
 """A turbine's cleaned rows as the search reads them, and its neighbours' at the same times."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -59,11 +59,9 @@ class History:
         farm: str,
         model: tuple[str | None, float | None],
         reference: Reference,
-        cleaned: pd.DataFrame,
+        rows: pd.DataFrame,
     ) -> Self:
-        """From timed rows with `COLUMNS`, of which `status` may be absent."""
-        rows = cleaned.filter(items=COLUMNS)
-        rows = _coarse(rows.assign(wind_speed_ms=true_wind_ms(rows, reference.declared)))
+        """From `searched_rows`."""
         explained = (rows["mode"].notna() & ~unflagged(rows)) | (rows["stage"] == "override")
         return cls(turbine_id, farm, model, reference, rows, explained.to_numpy(bool))
 
@@ -247,6 +245,15 @@ def _shortfall(made_kw: Floats, expected_kw: Floats, rows: Mask, others: Mask) -
         for one in (rows, others)
     )
     return float(there - here)
+
+
+def searched_rows(reference: Reference, parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """From parts of whole days with `COLUMNS`, of which `status` may be absent."""
+    coarse = [
+        _coarse(rows.filter(COLUMNS).assign(wind_speed_ms=true_wind_ms(rows, reference.declared)))
+        for rows in parts
+    ]
+    return pd.concat(coarse, ignore_index=True)
 
 
 def _coarse(rows: pd.DataFrame) -> pd.DataFrame:

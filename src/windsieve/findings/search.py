@@ -1,6 +1,6 @@
 """Every kind of finding, looked for in a fleet's histories."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -22,7 +22,7 @@ from windsieve.findings import (
     recurring_loss,
 )
 from windsieve.findings.finding import Finding, in_order
-from windsieve.findings.history import History, Neighbour, Subject
+from windsieve.findings.history import History, Neighbour, Subject, searched_rows
 from windsieve.findings.succession import declarations_of
 
 #: The kinds that are looked for in one turbine's rows, after clocks, vanes and recurring losses.
@@ -30,8 +30,8 @@ KINDS = (performance_step.find, below_peers.find)
 #: With fewer days nothing can be said to last.
 LEAST_DAYS = 7
 
-#: Gives a turbine's reference and its cleaned rows, or nothing if it has none.
-Load = Callable[[str], tuple[Reference, pd.DataFrame] | None]
+#: Gives a turbine's reference and its cleaned rows in parts, or nothing if it has none.
+Load = Callable[[str], tuple[Reference, Iterable[pd.DataFrame]] | None]
 
 
 def can_be_searched(reference: Reference, rows: pd.DataFrame) -> bool:
@@ -43,8 +43,8 @@ def search_turbines(
 ) -> list[Finding]:
     """The findings of turbines that were cleaned in memory, the dearest first."""
 
-    def load(name: str) -> tuple[Reference, pd.DataFrame]:
-        return turbines[name].reference, turbines[name].grid
+    def load(name: str) -> tuple[Reference, list[pd.DataFrame]]:
+        return turbines[name].reference, [turbines[name].grid]
 
     farms = settings.farms(turbines)
     return in_order(
@@ -61,8 +61,10 @@ def search_farm(
 
     @lru_cache(4 * MOST_CANDIDATES)
     def history(name: str) -> History | None:
-        reference, rows = load(name) or (None, pd.DataFrame())
-        if reference is None or not can_be_searched(reference, rows):
+        reference, parts = load(name) or (None, ())
+        if reference is None or reference.clock is None:
+            return None
+        if not can_be_searched(reference, rows := searched_rows(reference, parts)):
             return None
         turbine = settings.turbine(name)
         model = (turbine.model, reference.settings.rated_power_kw)

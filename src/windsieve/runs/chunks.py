@@ -53,7 +53,9 @@ class Chunk:
         return self._rows if inside.all() else self._rows[inside].reset_index(drop=True)
 
 
-def split_days(days: Iterable[int], reference: Reference, most_rows: int) -> list[list[int]]:
+def split_days(
+    days: Iterable[int], reference: Reference, most_rows: int = CHUNK_ROWS
+) -> list[list[int]]:
     """`days` in unbroken runs, each short enough for a chunk."""
     step_s = reference.clock.step_s if reference.clock else USUAL_STEP_S
     longest = max(min(CHUNK_ROWS, most_rows) * step_s // DAY_S, _FEWEST_DAYS)

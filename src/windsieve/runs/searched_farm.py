@@ -11,13 +11,14 @@ from pydantic import BaseModel
 from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.cleaning.reference import Reference
 from windsieve.cleaning.stages import METHOD_ID, METHOD_VERSION
-from windsieve.days import ALWAYS
+from windsieve.days import ALWAYS, Span
 from windsieve.digest import digest
 from windsieve.errors import WindsieveError
 from windsieve.findings.finding import Finding
 from windsieve.findings.history import COLUMNS
 from windsieve.findings.search import search_farm
 from windsieve.findings.succession import succeed
+from windsieve.runs.chunks import split_days
 from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import settings_id
 from windsieve.store.daily import cleaned_table
@@ -103,12 +104,13 @@ class Farm:
             if set(nearby) & set(self.waiting) and len(self.ready.keys() & nearby) < 2:
                 yield name
 
-    def _load(self, name: str) -> tuple[Reference, pd.DataFrame] | None:
-        return (
-            (self.ready[name], published_rows(self._workspace, name))
-            if name in self.ready
-            else None
-        )
+    def _load(self, name: str) -> tuple[Reference, Iterator[pd.DataFrame]] | None:
+        if name not in self.ready:
+            return None
+        cleaned, reference = cleaned_table(self._workspace, name), self.ready[name]
+        groups = split_days(cleaned.fingerprints(), reference)
+        spans = (Span.of_days(days[0], days[-1]) for days in groups)
+        return reference, (cleaned.load(span, COLUMNS) for span in spans)
 
 
 def _applied_reference(workspace: Workspace, turbine_id: str) -> Reference | None:
