@@ -1,6 +1,7 @@
 """What the nightly and backfill flows share: the two waves, then findings, pages and alerts."""
 
 import uuid
+from contextlib import nullcontext
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from prefect.states import Completed
 
 from windsieve.cleaning.neighbours.candidates import candidates
 from windsieve.errors import InputError, TurbinesFailedError, WindsieveError, describe
+from windsieve.findings.finding import Finding
 from windsieve.flows.executors import Executor, Job
 from windsieve.flows.turbine import screen, turbine, turbine_task
 from windsieve.monitoring.alert import Alert
@@ -84,7 +86,7 @@ def clean_fleet(
     """Screen, publish, and look for findings if that is due.
 
     One turbine's failure stops no other: the run fails at its end. With `shared_since`, the runs
-    that were due then share the writing of the fleet page.
+    that were due then take turns at the findings and the fleet page.
     """
     turbine_ids = asked.turbine_ids
     news = [Alert("kept", None, words) for words in receipt.kept]
@@ -93,7 +95,9 @@ def clean_fleet(
         raise_alerts(workspace, [], news, None)
     failures, published, idle = _run_waves(workspace, asked, executor)
 
-    notices = look_for_findings(workspace, turbine_ids, only_if_due=is_night)
+    with paced(workspace, "findings", shared_since) as searches:
+        whose = None if shared_since else turbine_ids  # a turn is also for the runs that had none
+        notices = look_for_findings(workspace, whose, only_if_due=is_night) if searches else []
     remaining = set(workspace.turbines())
     jobs = [Job(name, {"workspace": workspace}) for name in sorted(published & remaining)]
     failures |= executor.run("Writing pages", write_page, jobs)
@@ -104,7 +108,8 @@ def clean_fleet(
     statuses = turbine_statuses(
         workspace, [one for one in turbine_ids if one in remaining], current
     )
-    with unsent_notices(workspace, turbine_ids) as unsent, unalerted_findings(workspace) as found:
+    unalerted = unalerted_findings(workspace) if searches else nullcontext(list[Finding]())
+    with unsent_notices(workspace, turbine_ids) as unsent, unalerted as found:
         for notice in (notices := notices + unsent):
             listener().warn(f"Warning: {notice}")
         if found:

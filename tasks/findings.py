@@ -14,7 +14,7 @@ from windsieve.tasks.policy import step
 
 @step("Findings")
 def look_for_findings(
-    workspace: Workspace, turbine_ids: Sequence[str], only_if_due: bool
+    workspace: Workspace, turbine_ids: Sequence[str] | None, only_if_due: bool
 ) -> list[Alert]:
     """Returns what is wrong. The rows are published, so a search that fails does not fail a run."""
     try:
