@@ -297,9 +297,10 @@ def test_a_declaration_that_does_nothing_is_told_once_and_stays_in_the_status(fa
     assert workspace_alerts(Workspace(farm.root)) == []
 
 
-@pytest.mark.parametrize("step_minutes", [2, 10])
-def test_rows_that_are_read_in_parts_are_searched_as_one(tmp_path, monkeypatch, step_minutes):
-    rows = simulate(14, step_minutes=step_minutes)[["timestamp", "wind_speed_ms", "power_kw"]]
+@pytest.mark.parametrize("slow_days", [0, 8, 14])
+def test_rows_that_are_read_in_parts_are_searched_as_one(tmp_path, monkeypatch, slow_days):
+    rows = simulate(14, step_minutes=2)[["timestamp", "wind_speed_ms", "power_kw"]]
+    rows = rows[(rows.index >= 720 * slow_days) | (rows.index % 5 == 0)].reset_index(drop=True)
     status = np.where(rows.index > 0.7 * len(rows), "run", None)
     workspace, seen = filled(tmp_path, rows.assign(turbine_id="T1", status=status)), []
     monkeypatch.setattr(kinds, "_search_turbine", lambda one: seen.append(one.own.rows) or [])

@@ -249,17 +249,17 @@ def _shortfall(made_kw: Floats, expected_kw: Floats, rows: Mask, others: Mask) -
 
 def searched_rows(reference: Reference, parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """From parts of whole days with `COLUMNS`, of which `status` may be absent."""
-    coarse = [
-        _coarse(rows.filter(COLUMNS).assign(wind_speed_ms=true_wind_ms(rows, reference.declared)))
-        for rows in parts
-    ]
-    return pd.concat(coarse, ignore_index=True)
+    kept, are_fast = [], []
+    for part in parts:
+        rows = part.filter(COLUMNS).assign(wind_speed_ms=true_wind_ms(part, reference.declared))
+        are_fast.append((rows["step_s"] < PERIOD_S).any())
+        kept.append(_coarse(rows) if are_fast[-1] else rows)
+    rows = pd.concat(kept, ignore_index=True)
+    return _coarse(rows) if len(set(are_fast)) > 1 else rows
 
 
 def _coarse(rows: pd.DataFrame) -> pd.DataFrame:
     """Steps under ten minutes are averaged. What has no mean is the first step's."""
-    if not (rows["step_s"] < PERIOD_S).any():
-        return rows.reset_index(drop=True)
     period = epoch_seconds(rows["timestamp"]) // PERIOD_S
     groups, first = rows.groupby(period), rows[np.r_[True, np.diff(period) > 0]]
     return first.reset_index(drop=True).assign(
