@@ -8,7 +8,7 @@ PYTEST := -m pytest -n 2 --dist loadfile -m "not drill"
 COMPILE := $(BIN)/uv pip compile --quiet --python-version 3.11 --no-header --no-annotate pyproject.toml
 LEANING := test_examples.py farm/test_frames.py \
 	cli/test_files.py config export quality readers test_api.py accounts/test_time.py \
-	$(addprefix cleaning/test_,changes.py snapshot.py) reports/test_scatter.py \
+	$(addprefix cleaning/test_,changes.py snapshot.py) $(addprefix reports/test_,scatter.py kept_figures.py) \
 	$(addprefix store/test_,day_digests.py derived_tables.py) flows/test_network.py
 # $(call install,VENV,CONSTRAINTS,TARGET). uv is many times faster, but only pip knows of a mirror
 # that is set in pip's configuration.

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 from tests.reports.building import fleet_settings, publish, run_turbine
@@ -11,6 +12,7 @@ from windsieve.reports import refresh_reports
 from windsieve.reports.figures import Figures
 from windsieve.reports.kept_figures import current_figures
 from windsieve.reports.row_files import month_stamps
+from windsieve.store import parquet
 from windsieve.store.daily import cleaned_table
 from windsieve.store.tables import scan_table
 from windsieve.store.workspace import Workspace, slug
@@ -51,7 +53,9 @@ def seams(monkeypatch):
 @pytest.mark.parametrize(("seed", "zone"), [(0, "America/Chicago"), (1, "Asia/Kolkata")])
 def test_kept_figures_are_those_of_all_rows_whatever_changes(tmp_path, seed, zone, seams):
     random = np.random.default_rng(seed)
-    workspace = Workspace.create(tmp_path, fleet_settings(zone))
+    Workspace.create(tmp_path, fleet_settings(zone))
+    (tmp_path / "overrides.csv").write_text("T01,2024-02-27,2024-03-02,bad,service\n")
+    workspace = Workspace.open(tmp_path)
     rows = simulate(170, seed=seed, start="2023-10-20", fault_share=0.1).assign(turbine_id="T01")
     day = (rows["timestamp"] - rows["timestamp"].min()).dt.days
     # A stop crosses the start of February, and an overview's step grows after day 166.
@@ -69,14 +73,24 @@ def test_kept_figures_are_those_of_all_rows_whatever_changes(tmp_path, seed, zon
     run_turbine(workspace, "T01")
     assert_as_if_summed_whole(workspace)
     assert len(seams) >= 3
-    assert 2 not in [one["month"].month for one in kept(workspace).seams.to_pylist()]
+    assert not {2, 3} & {one["month"].month for one in kept(workspace).seams.to_pylist()}
+    assert set(kept(workspace).overrides["note"].to_pylist()) == {"service"}
 
 
-def test_damaged_figures_are_summed_again(workspace):
-    path = workspace.reports / "summaries" / f"{slug('007')}.parquet"
+def flip_a_byte(path):
     content = bytearray(path.read_bytes())
     content[len(content) // 3] ^= 0xFF
     path.write_bytes(content)
+
+
+def drop_a_table(path):
+    parquet.write(path, pq.read_table(path).drop_columns("seams"), {"2024-01": "other"})
+
+
+@pytest.mark.parametrize("spoil", [flip_a_byte, drop_a_table])
+def test_figures_that_are_damaged_or_of_another_release_are_summed_again(workspace, spoil):
+    spoil(path := workspace.reports / "summaries" / f"{slug('007')}.parquet")
+    content = path.read_bytes()
     page = workspace.reports / "turbines" / f"{slug('007')}.html"
     before = charts(article(page))
     page.unlink()

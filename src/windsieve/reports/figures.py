@@ -27,7 +27,7 @@ class Seam(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """Small tables, each in order of time."""
+    """Small tables. All but `reasons` are in order of time."""
 
     reasons: pa.Table
     accounts: pa.Table

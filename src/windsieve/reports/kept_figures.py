@@ -1,4 +1,4 @@
-"""A turbine's figures, kept beside its page, so that a night sums only the months that changed."""
+"""A turbine's figures, kept beside its page, so that a night sums only its latest months."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -47,16 +47,20 @@ def _read_if_few(cleaned: engine.Parquet) -> engine.Relation:
 def _read(path: Path) -> tuple[Figures | None, dict[str, str]]:
     with suppress(FileNotFoundError, DamagedFileError), parquet.opened(path) as file:
         cells = file.read(use_threads=False)
-        tables = (pa.Table.from_struct_array(cell[0].values) for cell in cells.columns)
-        return Figures(*tables), parquet.footer_of(file.metadata)
+        if tuple(cells.column_names) == Figures._fields:  # not so if another release wrote them
+            tables = (pa.Table.from_struct_array(cell[0].values) for cell in cells.columns)
+            return Figures(*tables), parquet.footer_of(file.metadata)
     return None, {}
 
 
 def _write(path: Path, figures: Figures, months: Mapping[str, str]) -> None:
     """As one row, with a table in each cell."""
-    cells = {
-        name: pa.ListArray.from_arrays([0, len(table)], table.to_struct_array().combine_chunks())
-        for name, table in figures._asdict().items()
-    }
+    cells = {name: _cell(table) for name, table in figures._asdict().items()}
     with atomic.replacing(path) as draft:
         parquet.write(draft, pa.table(cells), months)
+
+
+def _cell(table: pa.Table) -> pa.ListArray:
+    columns = [column.combine_chunks() for column in table.columns]
+    rows = pa.StructArray.from_arrays(columns, fields=list(table.schema))
+    return pa.ListArray.from_arrays([0, len(table)], rows)

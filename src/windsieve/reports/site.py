@@ -191,7 +191,9 @@ class _Site:
         self, subject: Subject, months: Mapping[str, str], kept_months: Mapping[str, str]
     ) -> _Entry:
         name, figures = subject.turbine_id, None
-        if months and not self._rebuild:
+        if self._rebuild:
+            self._figures_path(slug(name)).unlink(missing_ok=True)
+        elif months:
             figures = current_figures(self._workspace, name, self._figures_path(slug(name)), months)
         page = turbine_page(subject, figures)
         article = pages.turbine_article(page, fleet="../index.html", docs=self._docs(name))

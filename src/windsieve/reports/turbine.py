@@ -126,7 +126,8 @@ def _stages(reasons: pd.DataFrame) -> list[StageCounts]:
         own = counts[name]
         left -= own.total()
         if own or name != "override":
-            stages.append(StageCounts(name, dict(own.most_common()), own.total(), left))
+            commonest = sorted(own.items(), key=lambda one: (-one[1], one[0]))
+            stages.append(StageCounts(name, dict(commonest), own.total(), left))
     return stages
 
 
