@@ -157,8 +157,8 @@ def _run_alerts(workspace: Workspace, run: Run) -> Iterator[Alert]:
         yield Alert(
             "conflict",
             run.turbine_id,
-            f"{run.conflicts:,} time steps from {run.first_day} to {run.last_day} have "
-            "differing readings; the later stand. If that file is wrong, `forget` it.",
+            f"Of the time steps from {run.first_day} to {run.last_day}, {run.conflicts:,} have "
+            "differing readings; the later stand. If the later file is wrong, `forget` it.",
         )
     if run.drift_share and abs(run.drift_share) > workspace.settings.alerts.drift_share:
         yield Alert(

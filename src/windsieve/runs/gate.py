@@ -36,7 +36,9 @@ class Gate:
     def unmet(self) -> list[str]:
         """The expectations that were not met, each once."""
         failures = (words for one in self._validations for words in one.failures)
-        return [f"Not met in the raw data: {words}." for words in dict.fromkeys(failures)]
+        return [
+            f'The raw data fails the expectation "{words}".' for words in dict.fromkeys(failures)
+        ]
 
     def close(self, days: Sequence[int]) -> None:
         """Write the results for these days to `quality` and Data Docs. `QualityError` blocks."""

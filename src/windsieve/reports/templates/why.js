@@ -2,7 +2,8 @@
 
 const SOURCES = { override: "an override", log: "the log", mode: "a mode", data: "the data" };
 
-const stood = (f) => `Stood still for ${f.time} in ${f.wind} of wind, which offered ${f.offered}.`;
+// What it could have made may be by its neighbours, and then need not follow from its own wind.
+const stood = (f) => `Stood still for ${f.time}, and could have made ${f.offered}. Its anemometer read ${f.wind}.`;
 const fellShort = (f) => `Made ${f.power} for ${f.time} while the wind offered ${f.offered}`;
 const EVIDENCE = {
   healthy: (f) => `Made ${f.power} in ${f.wind} of wind, where ${f.expected} is expected.`,
@@ -71,7 +72,7 @@ function explain(box, { steps, notes }, index, event, neighbours, clock) {
     Event: event && `${PALETTE[event.reason].label}, ${clock.stamp(event.start)} to ${clock.stamp(event.end)}`,
     Cause: event?.cause && (event.cause === "unknown" ? "Not known" : `${CAUSES[event.cause]}, by ${SOURCES[event.cause_source]}`),
     Lost: event?.cause && `${mwh(event.lost_energy_kwh)} MWh`,
-    Neighbours: around !== null && `${grouped(around)} kW meanwhile`,
+    Neighbours: around !== null && `${grouped(around)} kW on average meanwhile`,
   };
   for (const [kind, name] of Object.entries(LANES)) facts[name] = overlapping(notes[kind] ?? [], step.start, step.end)[0]?.text;
   const listed = Object.entries(facts).filter(([, text]) => text);
