@@ -78,7 +78,7 @@ def test_the_forecasters_example_runs(tmp_path, monkeypatch):
 @pytest.mark.drill
 def test_the_example_of_a_workspace_from_python_runs(prefect_url, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    new_workspace(tmp_path / "farm")
+    new_workspace(tmp_path / "site")
     save(scada().assign(turbine_id="WT07"), tmp_path / "scada.csv")
     exec(blocks("python.md", "python")[0], names := {})
     assert len(names["rows"]) == 8 * 144
