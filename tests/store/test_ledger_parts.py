@@ -66,6 +66,17 @@ def test_a_night_leaves_the_sealed_parts_alone(tmp_path):
     assert one(workspace, "SELECT count(*) FROM files WHERE status = 'superseded'") == 2
 
 
+def test_a_change_of_the_open_part_reads_no_sealed_one_again(tmp_path, monkeypatch):
+    workspace, read, paths = used(tmp_path, [], 3), ledger_parts._read, []
+    [entry] = ledger.open_ledger(workspace).entries([1])
+    ledger.amend_entries(workspace, [replace(entry, status="withdrawn")])
+    monkeypatch.setattr(
+        ledger_parts, "_read", lambda *given: paths.append(given[0]) or read(*given)
+    )
+    assert ledger.open_ledger(workspace).index["status"][0].as_py() == "withdrawn"
+    assert paths == [catalogue.files_table(workspace.store)]
+
+
 @pytest.mark.parametrize("harm", [lambda path: path.unlink(), lambda path: path.write_text("x")])
 def test_a_sealed_part_that_is_lost_is_noticed_and_rebuilt(tmp_path, harm):
     workspace = used(tmp_path, [(2, 24, False)], 3)

@@ -25,6 +25,8 @@ _INDEXED = (
     *("rows", "turbines", "first_timestamp", "last_timestamp", "_content", "_unmerged", "_shares"),
     "replaced_by",
 )
+#: Files, each with its size and its time of change.
+_Stamps = tuple[tuple[Path, int, int], ...]
 
 
 class Parts:
@@ -34,12 +36,11 @@ class Parts:
         # The open part first, so that no entry can be sealed past this reader.
         self._open_rows = _read(open_part := catalogue.files_table(store))
         self._sealed = sealed = catalogue.sealed_files(store)
-        parts = [*(_read(path, _INDEXED) for path in sealed), self._open_rows.select(_INDEXED)]
-        every = pa.concat_tables(parts)
+        sealed_index, self._starts = _sealed_index(_stamps(sealed))
+        every = pa.concat_tables([sealed_index, self._open_rows.select(_INDEXED)])
         file_ids, from_end = np.unique(every["file_id"].to_numpy()[::-1], return_index=True)
         if len(file_ids) != file_ids.max(initial=0):
             raise DamagedFileError.that(open_part, "lacks files that were ingested")
-        self._starts = np.cumsum([0, *map(len, parts)])
         self._places = len(every) - 1 - from_end
         #: One row for each entry, in order of `file_id`.
         self.index: pa.Table = every.take(self._places)
@@ -63,8 +64,7 @@ def current(store: Path) -> Parts:
         content = atomic.read_bytes(path)
     except FileNotFoundError:
         raise DamagedFileError.that(path, "is missing") from None
-    stamps = (one.stat() for one in catalogue.sealed_files(store))
-    return _parts(store, content, tuple((one.st_size, one.st_mtime_ns) for one in stamps))
+    return _parts(store, content, _stamps(catalogue.sealed_files(store)))
 
 
 def amend(store: Path, rows: pa.Table) -> None:
@@ -93,6 +93,18 @@ def replace_all(store: Path, rows: pa.Table) -> None:
 @lru_cache(maxsize=1)
 def _parts(store: Path, *_state: object) -> Parts:
     return Parts(store)
+
+
+@lru_cache(maxsize=1)  # the open part changes several times in a night, and these seldom do
+def _sealed_index(stamps: _Stamps) -> tuple[pa.Table, Indices]:
+    """The indexed columns of the sealed parts, and the edges of each part in them."""
+    parts = [_read(path, _INDEXED) for path, *_ in stamps]
+    nothing = schema("files").empty_table().select(_INDEXED)
+    return pa.concat_tables([nothing, *parts]), np.cumsum([0, *map(len, parts)])
+
+
+def _stamps(paths: Sequence[Path]) -> _Stamps:
+    return tuple((path, (found := path.stat()).st_size, found.st_mtime_ns) for path in paths)
 
 
 def _read(path: Path, columns: Sequence[str] | None = None) -> pa.Table:
