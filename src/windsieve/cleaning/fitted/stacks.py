@@ -3,7 +3,6 @@
 from typing import Self
 
 import numpy as np
-import skimage
 
 from windsieve.arrays import Floats, Indices, Mask
 from windsieve.cleaning.power_curve.load import at_partial_load
@@ -36,6 +35,8 @@ class Stacks(Model):
     @classmethod
     def of(cls, wind_ms: Floats, power_kw: Floats, z: Floats, peak_kw: float) -> Self:
         """Find the stacks among rows that lie `z` standard deviations from the curve."""
+        from skimage.morphology import dilation  # slow to import
+
         under, over = (
             _image(wind_ms[chosen], power_kw[chosen], peak_kw)
             for chosen in ((z < -OUTLIER_Z) & at_partial_load(power_kw, peak_kw), z > OUTLIER_Z)
@@ -44,7 +45,7 @@ class Stacks(Model):
         totals = under.sum(axis=0).astype(float)
         caps = lines & (totals >= _CONTRAST * running_median(totals, 21) + _LINE_ROWS)
         cores = _close_and_open(under + over > 0, _CLOSING, _OPENING)
-        patches = skimage.morphology.dilation(cores, np.ones(_CLOSING, bool), mode="ignore")
+        patches = dilation(cores, np.ones(_CLOSING, bool), mode="ignore")
         return cls(
             peak_kw=peak_kw,
             cap_levels=tuple(np.flatnonzero(caps).tolist()),
@@ -74,7 +75,10 @@ def _line(power_kw: Floats, peak_kw: float) -> Indices:
     return np.fmin(np.fmax(power_kw / (_PIXEL_SHARE * peak_kw), 0), _SHAPE[1] - 1).astype(np.intp)
 
 
-def _close_and_open(image: Mask, closing: tuple[int, int], opening: tuple[int, int]) -> Mask:
+def _close_and_open(image: Mask, holes: tuple[int, int], specks: tuple[int, int]) -> Mask:
     """Fill the holes under the first rectangle's size, then drop the specks under the second's."""
-    closed = skimage.morphology.closing(image, np.ones(closing, bool), mode="ignore")
-    return np.asarray(skimage.morphology.opening(closed, np.ones(opening, bool), mode="ignore"))
+    # Unlike an attribute of `skimage`, this waits for another thread that is still importing it.
+    from skimage.morphology import closing, opening
+
+    closed = closing(image, np.ones(holes, bool), mode="ignore")
+    return np.asarray(opening(closed, np.ones(specks, bool), mode="ignore"))

@@ -7,7 +7,6 @@ Every function takes the rows that the earlier stages left, and each mask is tru
 from typing import Self
 
 import numpy as np
-import skimage
 from numpy.typing import ArrayLike
 
 from windsieve.arrays import Floats, Indices, Mask
@@ -111,6 +110,8 @@ def fit_regression(
 
 def fit_envelope(wind_ms: Floats, power_kw: Floats, settings: PaperSettings) -> Envelope | None:
     """Open the scatter's image with a disc, and trace what is left, if anything is."""
+    from skimage.morphology import opening  # slow to import
+
     if not len(wind_ms) or not np.ptp(wind_ms) or not np.ptp(power_kw):
         return None
     size = settings.image_size
@@ -118,7 +119,7 @@ def fit_envelope(wind_ms: Floats, power_kw: Floats, settings: PaperSettings) -> 
     image[_pixel(wind_ms, size), _pixel(power_kw, size)] = True
     # The margin makes all that lies outside the image empty.
     margin = settings.disc_diameter
-    opened = skimage.morphology.opening(np.pad(image, margin), disc(margin))
+    opened = opening(np.pad(image, margin), disc(margin))
     opened = opened[margin:-margin, margin:-margin]
     columns = np.flatnonzero(opened.any(axis=1))
     if not len(columns):
