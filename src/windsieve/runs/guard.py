@@ -93,14 +93,13 @@ def _replacements(
     The days of files that a person has withdrawn after that are left out.
     """
     ledger = open_ledger(workspace)
-    for old in ledger.replaced_since(since, turbine_id):
+    if not (replaced := ledger.replaced_since(since, turbine_id)):
+        return
+    withdrawn = ledger.where(pc.field("status") == "withdrawn", turbine_id)
+    for old in replaced:
         if (later := ledger.standing_for(old.file_id)).active:
-            withdrawn = (
-                one.span.days()
-                for one in ledger.where(pc.field("status") == "withdrawn", turbine_id)
-                if one.changed_at > later.ingested_at
-            )
-            yield later, set(old.span.days()).difference(*withdrawn)
+            gone = (one.span.days() for one in withdrawn if one.changed_at > later.ingested_at)
+            yield later, set(old.span.days()).difference(*gone)
 
 
 def _emptied(workspace: Workspace, turbine_id: str, days: set[int]) -> set[int]:
