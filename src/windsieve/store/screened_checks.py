@@ -1,10 +1,10 @@
 """Whether a turbine's screened files can be read.
 
-Reading one to its end takes twenty times as long as its checksum, so a file that is known to be
+Reading one to its end takes far longer than its checksum, so a file that is known to be
 sound has its checksum noted.
 """
 
-import zlib
+import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -12,8 +12,6 @@ from pathlib import Path
 from windsieve.store import atomic
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
-
-_BLOCK_BYTES = 2**20
 
 
 class ScreenedChecks:
@@ -44,14 +42,11 @@ class ScreenedChecks:
         noted, path = self._noted(), self._partitions.path
         return [y for y in self._partitions.years() if noted.get(str(y)) != _checksum(path(y))]
 
-    def _noted(self) -> dict[str, int | None]:
+    def _noted(self) -> dict[str, str | None]:
         return atomic.read_cache(self._path) or {}
 
 
-def _checksum(path: Path) -> int | None:
+def _checksum(path: Path) -> str | None:
     with suppress(FileNotFoundError), path.open("rb") as file:
-        checksum = 0
-        while block := file.read(_BLOCK_BYTES):
-            checksum = zlib.crc32(block, checksum)
-        return checksum
+        return hashlib.file_digest(file, "sha256").hexdigest()
     return None
