@@ -124,6 +124,11 @@ class Partitions:
         """These columns of the files that may hold rows of `span`."""
         return parquet.read(self.paths(span), self._only(columns), span)
 
+    def read_parts(self, span: Span, columns: Collection[str]) -> Iterator[pa.Table]:
+        """`read`, in parts of bounded size."""
+        for path in self.paths(span):
+            yield from parquet.read_parts(path, self._only(columns), span)
+
     def write(self, year: int, rows: pa.Table, footer: Footer) -> None:
         """Replace the year's file."""
         with atomic.replacing(self.path(year)) as draft:

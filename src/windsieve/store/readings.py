@@ -117,15 +117,13 @@ def split_in(footer: Footer) -> set[int]:
 
 def _without_empty_channels(partitions: Partitions, span: Span, columns: Sequence[str]) -> pa.Table:
     """The rows that may lie in `span`. An empty column would take as much memory as a full one."""
-    fields = pa.schema(field for field in partitions.schema if field.name in columns)
-    optional = [name for name in fields.names if name in _OPTIONAL]
+    optional = [name for name in columns if name in _OPTIONAL]
     parts = [
         part.drop_columns([name for name in optional if part[name].null_count == len(part)])
-        for path in partitions.paths(span)
-        for part in parquet.read_parts(path, fields, span)
+        for part in partitions.read_parts(span, columns)
     ]
     if not parts:
-        return parquet.as_read(fields).empty_table()
+        return partitions.read(span, columns)
     return pa.concat_tables(parts, promote_options="default")
 
 
