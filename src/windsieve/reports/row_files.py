@@ -24,21 +24,16 @@ def write_row_files(
     folder: Path, subject: Subject, stamps: Mapping[str, str], kept: Mapping[str, str]
 ) -> dict[str, str]:
     """Write the months whose `stamps` are not as `kept`. Returns those of all that have rows."""
-    has_rows = subject.cleaned is not None and subject.reference
-    wanted = {month: series.month_span(month) for month in stamps} if has_rows else {}
-    stale = [
-        span
-        for month, span in wanted.items()
-        if kept.get(month) != stamps[month] or not (folder / f"{month}.js").exists()
-    ]
-    written = set()
+    held: set[str] = set()
     if subject.cleaned is not None and subject.reference:
+        held = {m for m in stamps if kept.get(m) == stamps[m] and (folder / f"{m}.js").exists()}
+        stale = [series.month_span(month) for month in stamps if month not in held]
         for month, rows in series.monthly_rows(
             subject.cleaned, subject.reference, stale, series.MONTH_POINTS
         ):
             _write(folder, month, rows)
-            written.add(month)
-    stamps = {m: stamps[m] for m, span in wanted.items() if m in written or span not in stale}
+            held.add(month)
+    stamps = {month: stamp for month, stamp in stamps.items() if month in held}
     _write(folder, series.LIST_OF_MONTHS, list(stamps))
     for path in folder.glob("*.js"):
         if path.stem not in (*stamps, series.LIST_OF_MONTHS):
