@@ -95,13 +95,14 @@ def test_local_dask_gives_the_same_rows_and_asks_no_proxy(tmp_path, expected):
     assert_same_rows(workspace, expected)
 
 
-def test_an_existing_dask_cluster_gives_the_same_rows(tmp_path, expected, prefect_url):
+@pytest.mark.parametrize("command", ["nightly", "backfill"])
+def test_an_existing_dask_cluster_gives_the_same_rows(tmp_path, expected, prefect_url, command):
     from distributed import LocalCluster
 
     workspace = prepared(tmp_path)
     with LocalCluster(host="127.0.0.1", dashboard_address=None, n_workers=1) as cluster:
         address = cluster.scheduler_address
-        finish(start("windsieve", "backfill", "-w", tmp_path, "--dask-address", address))
+        finish(start("windsieve", command, "-w", tmp_path, "--dask-address", address))
     assert_same_rows(workspace, expected)
 
 
