@@ -19,6 +19,7 @@ from windsieve.monitoring.status import TurbineStatus
 from windsieve.store.journal import latest_run
 from windsieve.store.workspace import Workspace, slug
 from windsieve.tasks.policy import step
+from windsieve.wording import counted
 
 _Row = dict[str, Any]
 _NOT_RUN = {
@@ -99,6 +100,6 @@ def _totals(table: Sequence[_Row]) -> str:
     done = sum(row["result"] != _NOT_RUN["result"] for row in table)
     troubled = sum(bool(row["attention"]) for row in table)
     return (
-        f"{done:,} of {len(table):,} turbines run, {troubled:,} in need of attention. "
+        f"{done:,} of {counted(len(table), 'turbine')} run, {troubled:,} in need of attention. "
         f"{total('flagged')} of {total('rows')} rows flagged, and {total('lost kWh')} kWh lost."
     )

@@ -23,6 +23,7 @@ from pandas.api.extensions import ExtensionDtype
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.schema.columns import LOGGED_STOPS
 from windsieve.schema.text import TEXT
+from windsieve.wording import counted
 
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
@@ -130,7 +131,7 @@ def _check_query(statements: Sequence[duckdb.Statement], given: Sequence[Any] | 
     wanted = statements[0].named_parameters
     if isinstance(given, str) or not isinstance(given, Sized) or len(given) != len(wanted):
         raise InputError(
-            f"the query has {len(wanted)} parameter{'s' * (len(wanted) != 1)}. Give a list with "
+            f"the query has {counted(len(wanted), 'parameter')}. Give a list with "
             "a value for each ?, or a dict with one for each $name."
         )
 

@@ -45,6 +45,11 @@ def test_the_regular_grid_has_a_row_for_each_step(source, tmp_path):
     assert rows["reason"][100:102].tolist() == ["gap", "gap"]
 
 
+def test_one_of_a_thing_is_said_in_the_singular(tmp_path):
+    said = cli("clean", save(scada()[:1], tmp_path / "in.csv"), "--out", tmp_path / "o.csv").output
+    assert ": 1 row, 0 flagged" in said
+
+
 def test_one_bad_file_does_not_stop_the_others(source, tmp_path):
     (tmp_path / "bad.csv").write_text("a,b\n1,2\n")
     result = cli("clean", tmp_path / "bad.csv", source, "--out", tmp_path / "out.csv")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from windsieve.days import HOUR_S
+from windsieve.wording import counted
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,8 @@ class FlagCounts:
 
     def headline(self, name: str) -> str:
         flagged = sum(self.flagged.values())
-        share = flagged / max(self.rows, 1)
-        return (
-            f"{name}: {self.rows:,} rows, {flagged:,} flagged ({share:.1%}){_lost(self.lost_kwh)}"
-        )
+        rows, share = counted(self.rows, "row"), flagged / max(self.rows, 1)
+        return f"{name}: {rows}, {flagged:,} flagged ({share:.1%}){_lost(self.lost_kwh)}"
 
     def lines(self, name: str) -> list[str]:
         """A headline, then a line for each reason."""

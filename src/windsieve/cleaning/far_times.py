@@ -11,6 +11,7 @@ import pandas as pd
 
 from windsieve.arrays import Mask
 from windsieve.days import DAY_S, Span, epoch_seconds, moment
+from windsieve.wording import counted
 
 #: A local time that is read as UTC can be up to 14 hours ahead.
 _AHEAD = timedelta(days=1)
@@ -85,6 +86,6 @@ def held_aside_words(times: "pd.Series[pd.Timestamp]") -> str:
         for one in stretches
     )
     return (
-        f"Held aside {len(times):,} reading{'s' * (len(times) != 1)} dated {' and '.join(named)}, "
+        f"Held aside {counted(len(times), 'reading')} dated {' and '.join(named)}, "
         "in the future or far from the turbine's others"
     )

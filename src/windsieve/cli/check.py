@@ -9,6 +9,7 @@ import click
 from windsieve.cli import options
 from windsieve.cli.runs import run_flow
 from windsieve.errors import WindsieveError
+from windsieve.wording import counted
 
 if TYPE_CHECKING:
     from windsieve.maintenance.inspection import Inspection
@@ -44,7 +45,7 @@ def check(folder: Path, repairing: bool) -> None:
         sys.exit(1)
     Workspace.open(folder)  # points the views of a moved workspace at its own files
     count = sum(entry.active for entry in left.entries)
-    click.echo(f"The store is sound. It holds {count:,} file{'s' * (count != 1)}.")
+    click.echo(f"The store is sound. It holds {counted(count, 'file')}.")
 
 
 def _publish_again(folder: Path) -> None:

@@ -10,6 +10,7 @@ import click
 
 from windsieve.cli import options
 from windsieve.errors import InputError
+from windsieve.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -204,7 +205,10 @@ def _say_how_read(files: Mapping[str, "Description"]) -> None:
         sum(getattr(one, name) for one in files.values()) for name in ("rows", "bad_lines")
     )
     bad_words = f" ({bad:,} bad)" if bad else ""
-    click.echo(f"{rows:,} rows{bad_words}, {len(turbines):,} turbines, {len(files):,} files")
+    click.echo(
+        f"{counted(rows, 'row')}{bad_words}, {counted(len(turbines), 'turbine')}, "
+        f"{counted(len(files), 'file')}"
+    )
     choices = {path: one.summary().splitlines()[1:] for path, one in files.items()}
     click.echo("\n".join(grouped(choices, "files")))
     _warn(grouped({path: one.warnings for path, one in files.items()}, "files"))

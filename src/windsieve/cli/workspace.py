@@ -13,6 +13,7 @@ from windsieve.cli.files import refuse_overwriting
 from windsieve.errors import InputError, TurbinesFailedError
 from windsieve.export import TABLES
 from windsieve.shell import quoted
+from windsieve.wording import counted
 
 
 @click.command()
@@ -118,5 +119,5 @@ def export(
         click.echo("\n".join(f"{n:03d} is {name}" for n, name in enumerate(selection.turbines)))
     batches = selection.series(shape) if table == "series" else selection.batches(table, layout)
     rows = writers.write_table(batches, out)
-    click.echo(f"Wrote {rows:,} rows to {out}")
+    click.echo(f"Wrote {counted(rows, 'row')} to {out}")
     refuse_missing_files(workspace, selection.turbines)

@@ -12,6 +12,7 @@ from windsieve.monitoring.alert import Alert
 from windsieve.store import atomic
 from windsieve.store.set_aside import set_aside
 from windsieve.store.workspace import Workspace
+from windsieve.wording import counted
 
 #: The settings under `[alerts]` that each name somewhere to send to.
 CHANNELS = ("webhook_url", "notification_block")
@@ -92,7 +93,7 @@ def unsent_alerts(workspace: Workspace) -> list[Alert]:
             continue
         if count := len(outbox.waiting):
             message = (
-                f"{count:,} alert{'s' * (count > 1)} could not be sent to alerts.{channel}: "
+                f"{counted(count, 'alert')} could not be sent to alerts.{channel}: "
                 f"{outbox.why} The next run tries again. The latest: {outbox.waiting[-1].late()}"
             )
             alerts.append(Alert("unsent", None, message))

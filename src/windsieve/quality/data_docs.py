@@ -9,6 +9,7 @@ from great_expectations.render.renderer import ValidationResultsColumnSectionRen
 from great_expectations.render.view.view import DefaultJinjaView
 
 from windsieve.quality.validation import Validation
+from windsieve.wording import counted
 
 
 def render_data_docs(
@@ -40,7 +41,7 @@ def _view() -> DefaultJinjaView:
 
 def _heading(validation: Validation) -> str:
     first = validation.results.iloc[0]
-    heading = f"{first['suite'].capitalize()} data: {first['rows']:,} rows"
+    heading = f"{first['suite'].capitalize()} data: {counted(first['rows'], 'row')}"
     if pd.isna(first["first_timestamp"]):
         return heading
     return f"{heading}, {first['first_timestamp']:%Y-%m-%d} to {first['last_timestamp']:%Y-%m-%d}"

@@ -7,6 +7,7 @@ from typing import Any
 
 from windsieve.days import Span
 from windsieve.ids import plain_id
+from windsieve.wording import counted
 
 #: A longer list of turbines or members is cut short in text.
 _LISTED = 6
@@ -114,7 +115,7 @@ class Description:
         """What was read and what was inferred, in two lines. The warnings are not among them."""
         count = len(set(map(plain_id, self.turbines)))
         found = [
-            f"{self.rows:,} row{'s' * (self.rows != 1)}"
+            counted(self.rows, "row")
             + (f" ({self.bad_lines:,} bad)" if self.bad_lines else "")
             + self._origin_of_rows(),
             f"turbine {self.turbines[0]}" if count == 1 else f"{count} turbines",

@@ -4,6 +4,8 @@ from datetime import date, datetime
 
 import pandas as pd
 
+from windsieve.wording import counted
+
 UNKNOWN = "–"
 
 #: Not `%b`, which follows the machine's locale.
@@ -38,7 +40,7 @@ def percent(share: float | None) -> str:
 
 
 def rows(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"
+    return counted(count, "row")
 
 
 def score(value: float) -> str:

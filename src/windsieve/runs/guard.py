@@ -29,6 +29,7 @@ from windsieve.store.readings import (
 )
 from windsieve.store.workspace import Workspace
 from windsieve.time_grid import USUAL_STEP_S
+from windsieve.wording import counted
 
 #: A refit is held when it moves the lost energy by over a share of it, and one of all energy.
 _SHARE_OF_LOSS, _SHARE_OF_ENERGY = 0.25, 0.01
@@ -72,7 +73,7 @@ def keep_days(
 def _vanishing(days: Collection[int], why: str) -> BlockedError:
     first, last = (moment(day * DAY_S).date() for day in (min(days), max(days)))
     return BlockedError(
-        f"nothing was published, because {len(days):,} published day{'s' * (len(days) > 1)} would "
+        f"nothing was published, because {counted(len(days), 'published day')} would "
         f"vanish, from {first} to {last}: {why}. Or run with --allow-changes."
     )
 
