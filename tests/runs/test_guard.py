@@ -18,15 +18,18 @@ from tests.workspaces import (
     ingest,
     one,
     published,
+    run_turbine,
     save,
     scada,
 )
 from windsieve.errors import BlockedError
+from windsieve.ingest.register import Register
 from windsieve.ingest.withdrawal import withdraw
 from windsieve.monitoring.notices import unsent_notices
 from windsieve.monitoring.status import turbine_statuses
 from windsieve.runs.references import current_reference
 
+REPLACING = '[[sources]]\npath = "*.csv"\nreplace_same_name = true'
 ROWS = scada(100, start="2024-01-01")
 NEXT_NIGHT = between(ROWS, "2024-01-21", "2024-01-22")
 
@@ -150,7 +153,7 @@ def test_published_days_vanish_only_when_a_person_says_so(farm, base):
 
 
 def test_a_replacement_that_lacks_published_days_is_held(farm, base):
-    farm = add_settings(farm, '[[sources]]\npath = "*.csv"\nreplace_same_name = true')
+    farm = add_settings(farm, REPLACING)
     save(between(ROWS, "2024-01-05", "2024-01-21"), farm.inbox / "archive.csv")
     other = save(NEXT_NIGHT.assign(turbine_id="X9"), farm.root / "other.csv")
     for reread in (False, True):
@@ -164,9 +167,30 @@ def test_a_replacement_that_lacks_published_days_is_held(farm, base):
     assert_same_rows(farm, base)
 
 
+def test_a_run_during_the_ingest_does_not_let_a_replacement_through(farm, monkeypatch):
+    farm, commit = add_settings(farm, REPLACING), Register.commit
+    save(between(ROWS, "2024-01-05", "2024-01-21"), farm.inbox / "archive.csv")
+    with monkeypatch.context() as patched:
+        patched.setattr(Register, "commit", lambda own: (run_turbine(farm, "T1"), commit(own)))
+        ingest(farm)
+    with pytest.raises(BlockedError, match="4 published days would vanish"):
+        catch_up(farm)
+
+
+def test_a_replacement_that_has_passed_does_not_hold_a_later_rereading(farm):
+    farm = add_settings(farm, REPLACING)
+    rows = between(ROWS, end="2024-01-21")
+    save(rows.assign(power_kw=rows["power_kw"].round(-1)), farm.inbox / "archive.csv")
+    catch_up(farm)
+    first = published(farm)["timestamp"].min()
+    ingest(farm, farm.inbox / "archive.csv", reread=True, stamped_at="end", period_minutes=1440)
+    catch_up(farm)
+    assert published(farm)["timestamp"].min() == first - pd.Timedelta(days=1)
+
+
 @pytest.mark.parametrize("fault", ["cut", "blank"])
 def test_forgetting_a_bad_replacement_does_not_let_the_next_one_through(farm, base, fault):
-    farm = add_settings(farm, '[[sources]]\npath = "*.csv"\nreplace_same_name = true')
+    farm = add_settings(farm, REPLACING)
     rows = between(ROWS, end="2024-01-21")
     for day in ("2024-01-05", "2024-01-06"):
         kept = rows["timestamp"] >= day

@@ -1,7 +1,6 @@
 """The guard: a run makes no published history worse unless a person has said so."""
 
 from collections.abc import Collection, Iterator
-from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from windsieve.errors import BlockedError
 from windsieve.runs import staleness
 from windsieve.runs.chunks import split_days
 from windsieve.runs.references import StoredReference
+from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table, screened_table
 from windsieve.store.journal import Run
 from windsieve.store.ledger import Entry, entries_of, open_ledger
@@ -35,6 +35,7 @@ from windsieve.wording import counted
 _SHARE_OF_LOSS, _SHARE_OF_ENERGY = 0.25, 0.01
 #: Fewer days are no history yet: their reference saw little weather, and is meant to be outgrown.
 _FEWEST_DAYS = 10
+_REPLACED_READINGS = (pc.field("status") == "replaced") & (pc.field("kind") == "readings")
 
 
 class _Account(NamedTuple):
@@ -60,14 +61,28 @@ def keep_days(
                 "they are now far from its other readings. To keep them, `windsieve forget` the "
                 "file that is wrongly dated, or read theirs again with --admit-far-times",
             )
-    since = previous.started_at if previous and previous.succeeded else None
-    for later, days in _replacements(workspace, turbine_id, since):
+    _keep_replaced_days(workspace, turbine_id, index, published)
+
+
+def _keep_replaced_days(
+    workspace: Workspace, turbine_id: str, index: ReadingsIndex, published: set[int]
+) -> None:
+    """Look at each replacement until it has passed with its rows merged.
+
+    That goes by file ids, since an ingest may commit long after the time that it gives a file.
+    """
+    note = workspace.turbine_folder(turbine_id) / "guarded.json"
+    passed = (atomic.read_cache(note) or {}).get("file_id", 0)
+    replacements = list(_replacements(workspace, turbine_id, passed))
+    for later, days in replacements:
         if emptied := _emptied(workspace, turbine_id, days & published):
             raise _vanishing(
                 emptied,
                 f"{later.path} replaced their file, and has no power for them. To keep them, run "
                 f"`windsieve forget {later.file_id}`",
             )
+    if replacements:
+        atomic.write_json(note, {"file_id": max(index.files, default=0)})
 
 
 def _vanishing(days: Collection[int], why: str) -> BlockedError:
@@ -87,14 +102,15 @@ def _last_changed_by_a_person(workspace: Workspace, turbine_id: str) -> bool:
 
 
 def _replacements(
-    workspace: Workspace, turbine_id: str, since: datetime | None
+    workspace: Workspace, turbine_id: str, after_id: int
 ) -> Iterator[tuple[Entry, set[int]]]:
-    """For each file of the turbine that was replaced `since`: what stands for it, and its days.
+    """For each file that one later than `after_id` replaced: what stands for it, and its days.
 
     The days of files that a person has withdrawn after that are left out.
     """
     ledger = open_ledger(workspace)
-    if not (replaced := ledger.replaced_since(since, turbine_id)):
+    is_replaced = _REPLACED_READINGS & (pc.field("replaced_by") > after_id)
+    if not (replaced := ledger.where(is_replaced, turbine_id)):
         return
     withdrawn = ledger.where(pc.field("status") == "withdrawn", turbine_id)
     for old in replaced:

@@ -22,7 +22,7 @@ _UNCHANGED = ("drift_share", "method", "reference_id", "reference_version", "set
 class Idle(NamedTuple):
     last: Run
     since: datetime
-    """From before anything was looked at. The guard looks at the files that came later."""
+    """From before anything was looked at, so that a run which came between stays the latest."""
 
 
 def idle_turbines(

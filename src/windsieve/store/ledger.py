@@ -170,15 +170,6 @@ class Ledger:
         later: int | None = self.index["replaced_by"][file_id - 1].as_py()
         return later
 
-    def replaced_since(self, since: datetime | None, turbine_id: str) -> list[Entry]:
-        """The turbine's files of readings that a file which came after `since` has replaced."""
-        is_replaced = (pc.field("status") == "replaced") & (pc.field("kind") == "readings")
-        old = self.index_of(turbine_id).filter(is_replaced)
-        if since:
-            came_at = self.index["ingested_at"].take(pc.subtract(old["replaced_by"], 1))
-            old = old.filter(pc.greater(came_at, since))
-        return self.entries(old["file_id"].to_pylist())
-
     def standing_for(self, file_id: int) -> Entry:
         return self.entries([last_in_place(file_id, self.replaced_by)])[0]
 
