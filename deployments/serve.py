@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import copy_context
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import prefect
@@ -136,10 +136,11 @@ def _name_upcoming_runs(name: str) -> None:
 
 
 def _write_owed_reports(workspace: Workspace) -> None:
-    """The night's last run cannot know that it is the last."""
+    """The night's last run cannot know that it is the last, so this takes its turn too."""
     if is_owed(workspace, "reports") and not any(workspace.store.glob("running/*")):
-        with paced(workspace, "reports", None):
-            refresh_reports(workspace)
+        with paced(workspace, "reports", datetime.now(UTC) - timedelta(days=1)) as is_due:
+            if is_due:
+                refresh_reports(workspace)
 
 
 def _watch(

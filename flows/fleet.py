@@ -1,6 +1,7 @@
 """What the nightly and backfill flows share: the two waves, then findings, pages and alerts."""
 
 import uuid
+from collections.abc import Mapping
 from contextlib import nullcontext
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -19,7 +20,7 @@ from windsieve.monitoring.notices import unsent_notices
 from windsieve.monitoring.status import turbine_statuses
 from windsieve.progress import listener
 from windsieve.runs.backlog import first_wave, second_wave
-from windsieve.runs.idle import idle_turbines, record_idle
+from windsieve.runs.idle import Idle, idle_turbines, record_idle
 from windsieve.runs.pacing import paced
 from windsieve.runs.searches import unalerted_findings
 from windsieve.sources import Gathered
@@ -162,12 +163,18 @@ def _run_waves(workspace: Workspace, asked: Request, executor: Executor) -> _Wav
     failures |= executor.run("Publishing turbines", turbine if is_alone else turbine_task, jobs)
     failures = finish_ingest(workspace) | failures
 
-    for name in sorted(idle.keys() - {*second, *failures}):
+    still_idle = {name: idle[name] for name in sorted(idle.keys() - {*second, *failures})}
+    failures |= _record_idle(workspace, still_idle)
+    return _Waves(failures, set(second).difference(failures), still_idle.keys() - failures)
+
+
+def _record_idle(workspace: Workspace, idle: Mapping[str, Idle]) -> dict[str, str]:
+    """Returns why any turbine's run could not be recorded."""
+    failures = {}
+    for name, found in idle.items():
         try:
-            record_idle(
-                workspace, Run(name, str(uuid.uuid4()), str(flow_run.flow_name)), idle[name]
-            )
+            record_idle(workspace, Run(name, str(uuid.uuid4()), str(flow_run.flow_name)), found)
             listener().say(f"{name}: nothing to do")
         except (WindsieveError, OSError) as error:
             failures[name] = describe(error)
-    return _Waves(failures, set(second).difference(failures), idle.keys() - {*second, *failures})
+    return failures

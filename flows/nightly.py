@@ -63,7 +63,8 @@ def nightly(
     # A night's scheduled runs are due at one time, and share a fetch.
     due_at = flow_run.scheduled_start_time if deployment.id else None
     # They share more under `serve`, which writes the fleet page if the last of them does not.
-    shared_since = due_at if turbine and adopt_new_turbines and opened.is_held("serve") else None
+    is_one_of_many = adopt_new_turbines and (turbine, farm) != (None, None)
+    shared_since = due_at if is_one_of_many and opened.is_held("serve") else None
     with showing_life(opened), executor_for(opened, workers, dask_address) as executor:
         receipt = _receive(opened, due_at, shared_since)
         turbine_ids = choose_turbines(opened, turbine, farm)

@@ -13,13 +13,24 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests import stories
-from tests.workspaces import catch_up, dated, new_workspace, one, run_turbine, save, sql
+from tests.workspaces import (
+    catch_up,
+    dated,
+    ingest,
+    new_workspace,
+    one,
+    run_turbine,
+    save,
+    scada,
+    sql,
+)
 from windsieve.config.overrides import Override
 from windsieve.days import Span
 from windsieve.errors import InputError
 from windsieve.review.edits import Edit, make
 from windsieve.review.marks import Mark
 from windsieve.review.override_file import add_override, remove_override
+from windsieve.runs.references import current_reference
 from windsieve.store.user_files import rewrite
 from windsieve.store.workspace import Workspace
 
@@ -155,6 +166,17 @@ def test_a_run_that_waited_for_its_turn_does_not_take_back_an_edit(farm):
     make(farm, lambda now: Edit(turbine_ids=["T01"], words="", override=mark.override(now)))
     run_turbine(waiting, "T01")
     assert one(farm, "SELECT count(*) FROM cleaned WHERE reason = 'manual'") == 18
+
+
+def test_a_run_that_waited_for_its_turn_does_not_take_back_a_new_asset_table(tmp_path):
+    workspace = new_workspace(tmp_path)
+    settings, table = tmp_path / "windsieve.toml", tmp_path / "assets.csv"
+    settings.write_text(f'assets = "assets.csv"\n{settings.read_text()}')
+    table.write_text("Turbine,Rated power (kW)\nT1,1500\n")
+    ingest(waiting := Workspace.open(tmp_path), save(scada(8), workspace.inbox / "a.csv"))
+    table.write_text("Turbine,Rated power (kW)\nT1,2000\n")
+    run_turbine(waiting, "T1")
+    assert current_reference(workspace, "T1").reference.rated_power_kw == 2000
 
 
 def test_a_cause_does_not_hide_the_note_of_a_bad_span(farm):

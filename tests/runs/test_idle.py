@@ -1,5 +1,6 @@
 from datetime import UTC, datetime
 
+import pyarrow.parquet as pq
 import pytest
 
 from tests.workspaces import copy_of, dated, filled, ingest, one, run_turbine, save, scada
@@ -20,11 +21,20 @@ def first(workspace, pattern):
     return next(workspace.turbine_folder("T1").glob(pattern))
 
 
+def spoil_power(path):
+    group = pq.read_metadata(path).row_group(0)
+    [power] = (one for one in group.to_dict()["columns"] if one["path_in_schema"] == "power_kw")
+    content = bytearray(path.read_bytes())
+    content[power["data_page_offset"] + 200] ^= 0xFF
+    path.write_bytes(content)
+
+
 CHANGES = {
     "a file": lambda w: ingest(w, save(dated(scada(1), "2023-11-30"), w.inbox / "new.csv")),
     "an override": lambda w: w.overrides_file.write_text("T1,2023-11-12,2023-11-12,bad,x\n"),
     "lost readings": lambda w: first(w, "readings/*").unlink(),
     "lost published rows": lambda w: first(w, "cleaned/*").unlink(),
+    "damaged published rows": lambda w: spoil_power(first(w, "cleaned/*")),
     "a lost spare": lambda w: first(w, "spare-*").unlink(),
     "damaged screened rows": lambda w: first(w, "screened/*").write_text("x"),
 }
@@ -60,6 +70,22 @@ def test_shared_work_takes_a_tenth_of_a_night_however_many_runs_there_are(tmp_pa
     with pacing.paced(workspace, "reports", None) as is_due:
         assert is_due
     assert not pacing.is_owed(workspace, "reports")
+
+
+def test_work_stays_owed_until_a_turn_that_began_later_has_ended(tmp_path, monkeypatch):
+    workspace, night = Workspace(tmp_path), datetime.now(UTC)
+    monkeypatch.setattr(pacing, "_NEGLIGIBLE_S", -1)
+    monkeypatch.setattr(pacing, "_PAUSE", 1e12)
+
+    def take_turn():
+        with pacing.paced(workspace, "reports", night) as is_due:
+            return is_due
+
+    assert (take_turn(), take_turn()) == (True, False)
+    with pacing.paced(workspace, "reports", None):
+        assert pacing.is_owed(workspace, "reports"), "a kill would leave it so"
+        assert not take_turn()
+    assert pacing.is_owed(workspace, "reports")
 
 
 def test_a_run_that_came_between_stays_the_latest(cleaned, tmp_path):

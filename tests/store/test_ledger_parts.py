@@ -1,5 +1,6 @@
 import sys
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -7,9 +8,21 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.workspaces import between, catch_up, cli, ingest, new_workspace, one, save, scada, sql
-from windsieve.ingest.register import Register
+from tests.workspaces import (
+    between,
+    catch_up,
+    cli,
+    dated,
+    ingest,
+    new_workspace,
+    one,
+    save,
+    scada,
+    sql,
+)
+from windsieve.ingest.register import Register, registering
 from windsieve.ingest.withdrawal import withdraw
+from windsieve.runs.admission import admitted_index
 from windsieve.store import catalogue, ledger, ledger_parts
 from windsieve.store.merge import merge_all
 from windsieve.store.tables import read_table
@@ -110,3 +123,22 @@ def test_temperatures_are_held_to_the_last_file_that_had_any(tmp_path):
     days[-1] = days[-1].assign(ambient_temperature=np.linspace(30, 42, 144))
     receipts = [ingest(workspace, save(one, tmp_path / f"{n}.csv")) for n, one in enumerate(days)]
     assert [bool(one.refused) for one in receipts] == [False] * 5 + [True]
+
+
+def test_a_long_silence_makes_no_night_read_the_sealed_entries(tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger_parts, "SEALED_AT", 1)
+    workspace = new_workspace(tmp_path)
+    rows = pd.concat([dated(scada(20), "2021-01-01"), scada(20)])
+    ingest(workspace, save(rows, tmp_path / "a.csv"))
+    monkeypatch.delattr(ledger_parts.Parts, "rows")
+    assert len(admitted_index(workspace, "T1").days) == 40
+
+
+def test_a_file_is_set_only_against_those_of_its_own_turbines_and_time(tmp_path):
+    workspace = new_workspace(tmp_path)
+    for name, day in product(["T1", "T2"], ["2023-01-01", "2023-06-01"]):
+        rows = dated(scada(1), day).assign(turbine_id=name)
+        ingest(workspace, save(rows, tmp_path / f"{name} {day}.csv"))
+    with registering(workspace) as register:
+        last = register.entry(4)
+        assert list(register.described_near(["T2"], last.span)) == [last.described()]

@@ -1,6 +1,5 @@
 """What is known of the files in the inbox: which are new, and why some were refused."""
 
-import hashlib
 import os
 import re
 from collections.abc import Mapping, Sequence
@@ -12,6 +11,7 @@ import pyarrow.compute as pc
 
 from windsieve import readers
 from windsieve.config.reading import ReadOptions
+from windsieve.digest import sha256_of
 from windsieve.errors import InputError
 from windsieve.store import atomic
 from windsieve.store.ledger import Entry, Ledger, open_ledger
@@ -96,8 +96,7 @@ def size_and_time(path: Path) -> tuple[int, int]:
 
 def sha256(path: Path) -> str:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return sha256_of(path)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 

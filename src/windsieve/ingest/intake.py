@@ -9,11 +9,8 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-import pyarrow.compute as pc
-
 from windsieve import readers
 from windsieve.config.reading import ReadOptions
-from windsieve.days import Span, moment
 from windsieve.errors import DamagedFileError, InputError
 from windsieve.ingest import inbox, succession
 from windsieve.ingest.logs import logs_in, only_owner, stage_logs_beside
@@ -99,7 +96,7 @@ class _Intake:
         self._offered: list[Entry] = []
         self._temperatures, self._temperatures_known = siblings.GuessedTemperatures(), set[str]()
         self._lookahead = Lookahead(
-            offered, self._options, self._ids.rated_power_kw, self._descriptions
+            offered, self._options, self._ids.rated_power_kw, register.described
         )
 
     def run(self, steps: Sequence[_Step]) -> None:
@@ -240,7 +237,7 @@ class _Intake:
         source = self._workspace.settings.source(Path(entry.path))
         if found and not (source and source.database):  # its corrections may lie a day apart
             self._lookahead.refuse_summary(path, found)
-        if found and (added := self._true_period(path, found)):
+        if found and (added := self._true_period(entry, path, found)):
             given = ReadOptions.parse(given.given() | added)
             entry, found = stage(self._workspace, entry, path, given, owner, self._ids)
         if found and "temperature_c" in found.assumed_units:
@@ -248,21 +245,16 @@ class _Intake:
                 self._check_temperatures(entry, found)
         return entry, found
 
-    def _true_period(self, path: Path, found: readers.Description) -> dict[str, object]:
+    def _true_period(
+        self, entry: Entry, path: Path, found: readers.Description
+    ) -> dict[str, object]:
         if (found.step_s or 0) <= USUAL_STEP_S or self._options(path).period_minutes:
             return {}
-        return siblings.true_period(found, self._descriptions(found.span))
+        near = self._register.described_near(entry.turbines, found.span)
+        return siblings.true_period(found, near)
 
     def _options(self, path: Path) -> ReadOptions:
         return self._workspace.settings.read_options(Path(self._shown(path)), self._given)
-
-    def _descriptions(self, span: Span | None = None) -> list[readers.Description]:
-        near = ACTIVE_READINGS
-        if span:
-            near &= pc.field("first_timestamp") < moment(span.end)
-            near &= pc.field("last_timestamp") >= moment(span.start)
-        held = self._register.readings(self._register.before.ids_where(near))
-        return [one.described() for one in held if span is None or one.span.overlaps(span)]
 
     def _check_temperatures(self, entry: Entry, found: readers.Description) -> None:
         """Against each turbine's latest file that had any, which was held to those before it."""

@@ -8,9 +8,11 @@ from typing import Literal, get_args
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from windsieve.days import Span, moment
 from windsieve.errors import DamagedFileError
+from windsieve.readers.description import Description
 from windsieve.store import atomic, catalogue, originals
-from windsieve.store.ledger import Entry, amend_entries, last_in_place, open_ledger
+from windsieve.store.ledger import ACTIVE_READINGS, Entry, amend_entries, last_in_place, open_ledger
 from windsieve.store.workspace import Workspace
 
 _Indexed = Literal["sha256", "path", "first_timestamp"]
@@ -61,10 +63,18 @@ class Register:
         }
         return [one for one in self._entries(sorted(file_ids)) if getattr(one, column) == value]
 
-    def readings(self, file_ids: Iterable[int]) -> list[Entry]:
-        """The files of readings that count, among these and those that are new."""
-        entries = self._entries(sorted({*file_ids, *range(len(self.before) + 1, self.next_id)}))
-        return [one for one in entries if one.active and one.kind == "readings"]
+    def described(self) -> Iterator[Description]:
+        """What was found in each file of readings that counts. It grows with the years."""
+        new = range(len(self.before) + 1, self.next_id)
+        return self._described({*self.before.ids_where(ACTIVE_READINGS), *new})
+
+    def described_near(self, turbine_ids: Iterable[str], span: Span) -> Iterator[Description]:
+        """The same for these turbines' files, without the earlier ones that lie outside `span`."""
+        near = pc.field("first_timestamp") < moment(span.end)
+        near &= pc.field("last_timestamp") >= moment(span.start)
+        for name in turbine_ids:
+            file_ids = {*self.before.ids_where(near, name), *self._put["turbines", name]}
+            yield from self._described(file_ids)
 
     def standing_for(self, file_id: int) -> Entry:
         return self.entry(last_in_place(file_id, self._replaced_by))
@@ -78,6 +88,8 @@ class Register:
         self._read[entry.file_id], self.next_id = entry, max(self.next_id, entry.file_id + 1)
         for column in get_args(_Indexed):
             self._put[column, getattr(entry, column)].add(entry.file_id)
+        for name in entry.turbines:
+            self._put["turbines", name].add(entry.file_id)
         self.uncommitted.add(entry.file_id)
 
     def commit(self) -> None:
@@ -94,6 +106,10 @@ class Register:
         if unread := [one for one in file_ids if one not in self._read]:
             self._read |= {one.file_id: one for one in self.before.entries(unread)}
         return [self._read[one] for one in file_ids]
+
+    def _described(self, file_ids: Iterable[int]) -> Iterator[Description]:
+        entries = self._entries(sorted(file_ids))
+        return (one.described() for one in entries if one.active and one.kind == "readings")
 
     def _replaced_by(self, file_id: int) -> int | None:
         entry = self._read.get(file_id)

@@ -24,6 +24,7 @@ from windsieve.store.ledger import Delivery, open_ledger
 from windsieve.store.readings import load_readings
 from windsieve.store.tables import read_table, scan_table
 from windsieve.store.workspace import SETTINGS_FILE, Workspace
+from windsieve.wording import counted
 
 #: A clock change repeats an hour. More conflicts than this share of a run's rows is a wrong file.
 _CONFLICT_SHARE = 0.05
@@ -142,7 +143,7 @@ def _rating_alerts(turbine_id: str, reference: Reference) -> Iterator[Alert]:
 
 def _stale_alerts(turbine_id: str, waiting: Backlog) -> Iterator[Alert]:
     if count := waiting.stale_days:
-        days = f"{count:,} day{'s are' if count > 1 else ' is'} stale"
+        days = f"{counted(count, 'day')} {'are' if count > 1 else 'is'} stale"
         if waiting.refit_cause:
             days += f", and the reference is to be refitted: {waiting.refit_cause.words}"
         yield Alert("stale", turbine_id, f"{days}. The next run redoes them.")

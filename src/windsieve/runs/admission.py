@@ -4,10 +4,11 @@ import json
 from functools import cache
 
 import pandas as pd
+import pyarrow.compute as pc
 
 from windsieve.cleaning.far_times import believed_span, is_fresh
 from windsieve.days import ALWAYS, Span, epoch_seconds
-from windsieve.store.ledger import Entry, entries_of
+from windsieve.store.ledger import Entry, open_ledger
 from windsieve.store.partitions import Partitions
 from windsieve.store.readings import ReadingsIndex, SourceFile, load_times, readings_index
 from windsieve.store.workspace import Workspace
@@ -21,15 +22,17 @@ def admitted_index(workspace: Workspace, turbine_id: str) -> ReadingsIndex:
     def rows() -> pd.DataFrame:
         return load_times(workspace, turbine_id, sorted(index.years))
 
-    def files_in(span: Span) -> list[Entry]:
-        file_ids = set(rows()["file_id"][span.holds(rows()["timestamp"])])
-        return [one for one in entries_of(workspace, turbine_id) if one.file_id in file_ids]
+    def files_in(span: Span) -> pc.Expression:
+        return pc.field("file_id").isin(rows()["file_id"][span.holds(rows()["timestamp"])].unique())
 
-    believed = believed_span(
-        index.days,
-        fresh=lambda span: any(is_fresh(span, one.ingested_at) for one in files_in(span)),
-        admitted=lambda span: any(map(_admits, files_in(span))),
-    )
+    def fresh(span: Span) -> bool:
+        files = open_ledger(workspace).index_of(turbine_id).filter(files_in(span))
+        return any(is_fresh(span, came_at) for came_at in files["ingested_at"].to_pylist())
+
+    def admitted(span: Span) -> bool:
+        return any(map(_admits, open_ledger(workspace).where(files_in(span), turbine_id)))
+
+    believed = believed_span(index.days, fresh, admitted)
     if believed == ALWAYS:
         return index
     inside = rows()[believed.holds(rows()["timestamp"])]

@@ -14,7 +14,7 @@ from windsieve.runs.neighbourhoods import Candidates
 from windsieve.runs.references import current_reference
 from windsieve.runs.refit_causes import RefitCause, refit_cause
 from windsieve.store.daily import cleaned_table, screened_table
-from windsieve.store.ledger import unmerged_entries
+from windsieve.store.ledger import unmerged_turbines
 from windsieve.store.screened_checks import ScreenedChecks
 from windsieve.store.workspace import Workspace
 
@@ -68,7 +68,7 @@ def first_wave(
     `idle` are known to have nothing to screen.
     """
     read_by_others = {name for others in nearby.values() for name in others}
-    due = _unmerged(workspace).union(chosen if redo else ())
+    due = unmerged_turbines(workspace).union(chosen if redo else ())
     return [
         name
         for name in sorted(_with_candidates(chosen, nearby) & read_by_others.difference(idle))
@@ -83,7 +83,8 @@ def second_wave(
 
     Another turbine that has changes of its own waits for its own run, which then publishes once.
     """
-    screened, left_out = _with_candidates(chosen, nearby), _unmerged(workspace).union(chosen)
+    screened = _with_candidates(chosen, nearby)
+    left_out = unmerged_turbines(workspace).union(chosen)
     others = [
         name
         for name, candidates in nearby.items()
@@ -98,10 +99,6 @@ def second_wave(
 
 def _with_candidates(chosen: Collection[str], nearby: Mapping[str, Sequence[str]]) -> set[str]:
     return set(chosen).union(*(nearby.get(name, ()) for name in chosen))
-
-
-def _unmerged(workspace: Workspace) -> set[str]:
-    return {name for entry in unmerged_entries(workspace) for name in entry.unmerged}
 
 
 def _needs_screening(workspace: Workspace, name: str) -> bool:

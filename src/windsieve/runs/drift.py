@@ -1,11 +1,13 @@
 """Whether a turbine still runs as its reference says."""
 
 import numpy as np
+import pandas as pd
 
 from windsieve.cleaning.changes import true_wind_ms
 from windsieve.cleaning.conditions import relative_density
 from windsieve.cleaning.reference import Reference
 from windsieve.days import DAY_S, Span
+from windsieve.schema.channels import MEASURED
 from windsieve.store.daily import cleaned_table
 from windsieve.store.workspace import Workspace
 
@@ -16,25 +18,23 @@ _MID_CURVE = (0.2, 0.8)
 _ENOUGH_S = 2 * DAY_S
 #: The reasons that drift can be taken for. Rows with any other have a cause of their own.
 _LIKE_DRIFT = ("derated", "scatter", "stopped", "wind_sensor")
+_COLUMNS = (*MEASURED, "mode", "reason", "step_s", "temperature_c", "pressure_hpa")
+
+
+def recent_rows(workspace: Workspace, turbine_id: str) -> pd.DataFrame | None:
+    """The last month of the published ones. Raises `DamagedFileError` if they are not sound."""
+    cleaned = cleaned_table(workspace, turbine_id)
+    if not (days := cleaned.fingerprints()):
+        return None
+    return cleaned.load(Span.of_days(max(days) - DRIFT_DAYS + 1, max(days)), _COLUMNS)
 
 
 def recent_drift(workspace: Workspace, turbine_id: str, reference: Reference) -> float | None:
     """By what share the median power of the last month is over (or under) the reference's."""
-    cleaned = cleaned_table(workspace, turbine_id)
-    days = cleaned.fingerprints()
-    if not (days and reference.has_curve and reference.rated_power_kw):
+    if not (reference.has_curve and reference.rated_power_kw):
         return None
-    span = Span.of_days(max(days) - DRIFT_DAYS + 1, max(days))
-    columns = [
-        "wind_speed_ms",
-        "mode",
-        "power_kw",
-        "reason",
-        "step_s",
-        "temperature_c",
-        "pressure_hpa",
-    ]
-    rows = cleaned.load(span, columns)
+    if (rows := recent_rows(workspace, turbine_id)) is None:
+        return None
     wind_ms = true_wind_ms(rows, reference.declared) * relative_density(rows, reference.usual_air)
     expected = reference.expected_power_kw(wind_ms)
     low, high = (share * reference.rated_power_kw for share in _MID_CURVE)

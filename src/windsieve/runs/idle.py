@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from windsieve.errors import WindsieveError
 from windsieve.runs.backlog import NO_BACKLOG, backlog
+from windsieve.runs.drift import recent_rows
 from windsieve.runs.references import has_both_copies
 from windsieve.store import census
 from windsieve.store.journal import Run, latest_run, record_run
-from windsieve.store.ledger import unmerged_entries
+from windsieve.store.ledger import unmerged_turbines
 from windsieve.store.migration import conform_turbine
 from windsieve.store.screened_checks import ScreenedChecks
 from windsieve.store.workspace import Workspace
@@ -30,7 +31,7 @@ def idle_turbines(
 ) -> dict[str, Idle]:
     """Those that are sound and have no stale day, and whose last run went well."""
     since = datetime.now(UTC)
-    awaited = {name for entry in unmerged_entries(workspace) for name in entry.unmerged}
+    awaited = unmerged_turbines(workspace)
     return {
         name: Idle(last, since)
         for name in chosen
@@ -55,6 +56,7 @@ def _if_idle(workspace: Workspace, name: str, candidates: Sequence[str]) -> Run 
         if not (last and last.succeeded) or backlog(workspace, name, candidates) != NO_BACKLOG:
             return None
         census.verify(workspace, name)
+        recent_rows(workspace, name)  # a run would read them, and so notice damage
         is_sound = (
             has_both_copies(workspace, name) and not ScreenedChecks(workspace, name).is_damaged()
         )

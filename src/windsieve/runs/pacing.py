@@ -1,4 +1,4 @@
-"""Work for the whole workspace, shared among runs that are each for one turbine.
+"""Work for the whole workspace, shared among runs that are each for one turbine or one farm.
 
 If each did it, a night would grow with the square of the turbines. So it is done by the night's
 first run, and then only so often that it takes a fixed share of the time.
@@ -6,15 +6,17 @@ first run, and then only so often that it takes a fixed share of the time.
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
 from windsieve.store import atomic
 from windsieve.store.workspace import Workspace
 
-#: It is done again after this many times as long as it took. Less than the second is always done.
-_PAUSE, _NEGLIGIBLE_S = 10, 0.5
+#: It is done again after this many times as long as it took.
+_PAUSE = 10
+#: Work that took no longer than this is done by every run.
+_NEGLIGIBLE_S = 0.5
 
 
 @contextmanager
@@ -28,14 +30,13 @@ def paced(workspace: Workspace, work: str, night: datetime | None) -> Iterator[b
             path.with_suffix(".owed").touch()
             yield False
             return
-    was_owed, worked_s = is_owed(workspace, work), time.process_time()  # so no wait counts
-    path.with_suffix(".owed").unlink(missing_ok=True)
-    try:
-        yield True
-    except BaseException:
-        if was_owed:
-            path.with_suffix(".owed").touch()
-        raise
+    worked_s, under_way = time.process_time(), path.with_suffix(".under-way")  # so no wait counts
+    with suppress(FileNotFoundError):  # it stays owed if this run dies, or another leaves it out
+        path.with_suffix(".owed").replace(under_way)
+    was_owed = under_way.exists()
+    yield True
+    if was_owed:
+        under_way.unlink(missing_ok=True)
     if night:
         atomic.write_json(path, {"began": began, "took_s": time.process_time() - worked_s})
 
@@ -47,7 +48,7 @@ def forget_pace(workspace: Workspace, work: str) -> None:
 
 def is_owed(workspace: Workspace, work: str) -> bool:
     """Whether a run has left it out since it was last done."""
-    return _path(workspace, work).with_suffix(".owed").exists()
+    return any(_path(workspace, work).with_suffix(one).exists() for one in (".owed", ".under-way"))
 
 
 def _path(workspace: Workspace, work: str) -> Path:

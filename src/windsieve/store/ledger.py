@@ -219,6 +219,11 @@ def unmerged_entries(workspace: "Workspace", turbine_id: str | None = None) -> l
     return [one for one in entries if turbine_id is None or turbine_id in one.unmerged]
 
 
+def unmerged_turbines(workspace: "Workspace") -> set[str]:
+    """Those whose partitions may not show all of their entries yet."""
+    return set(pc.list_flatten(open_ledger(workspace).index["_unmerged"]).to_pylist())
+
+
 def entries_of(workspace: "Workspace", turbine_id: str) -> list[Entry]:
     """The entries that have rows of this turbine, or had until they were last merged."""
     return open_ledger(workspace).where(EVERY, turbine_id)

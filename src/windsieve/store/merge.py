@@ -12,7 +12,7 @@ from windsieve.arrays import run_starts
 from windsieve.errors import DamagedFileError, WindsieveError
 from windsieve.store import atomic, ledger_parts, originals, parquet
 from windsieve.store.footer_tally import FooterTally
-from windsieve.store.ledger import Entry, amend_entries, unmerged_entries
+from windsieve.store.ledger import Entry, amend_entries, unmerged_entries, unmerged_turbines
 from windsieve.store.partitions import Partitions
 from windsieve.store.readings import ranks_in, split_in
 from windsieve.store.staging import staged_rows
@@ -39,7 +39,7 @@ def merge_all(workspace: Workspace) -> dict[str, str]:
     failures = {}
     with workspace.lock("ingest"):
         waiting = unmerged_entries(workspace)
-        for turbine_id in sorted({name for entry in waiting for name in entry.unmerged}):
+        for turbine_id in sorted(unmerged_turbines(workspace)):
             try:
                 with workspace.turbine_lock(turbine_id):
                     merge_turbine(workspace, turbine_id)

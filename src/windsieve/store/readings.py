@@ -21,8 +21,9 @@ _VALUES_AT_ONCE = 6_000_000
 _OPTIONAL = (*CHANNELS, "other_channels")
 #: The columns that cleaning reads.
 CLEANABLE = ("timestamp", *MEASURED, *_OPTIONAL)
-#: Those that a fit reads, and the least.
-FITTED_ON, WIND_AND_POWER = CLEANABLE[:-1], ("timestamp", *MEASURED)
+#: Those that a fit reads.
+FITTED_ON = CLEANABLE[:-1]
+WIND_AND_POWER = ("timestamp", *MEASURED)
 #: The order that settles which duplicate stands.
 _ORDER = ("file_id", "row_in_file")
 

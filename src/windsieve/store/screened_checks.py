@@ -4,11 +4,11 @@ Reading one to its end takes far longer than its checksum, so a file that is kno
 sound has its checksum noted.
 """
 
-import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from windsieve.digest import sha256_of
 from windsieve.store import atomic
 from windsieve.store.partitions import Partitions
 from windsieve.store.workspace import Workspace
@@ -47,6 +47,6 @@ class ScreenedChecks:
 
 
 def _checksum(path: Path) -> str | None:
-    with suppress(FileNotFoundError), path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    with suppress(FileNotFoundError):
+        return sha256_of(path)
     return None

@@ -1,6 +1,5 @@
 """A file's rows, in the table's schema, wait in one Parquet file until they are merged."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -15,6 +14,7 @@ import pyarrow.parquet as pq
 
 from windsieve import engine
 from windsieve.cleaning.far_times import in_future
+from windsieve.digest import sha256_of
 from windsieve.schema.columns import TABLES, schema
 from windsieve.schema.text import TEXT
 from windsieve.store import parquet
@@ -66,8 +66,7 @@ class Staging:
         entry.count([Share(*place, rows) for place, rows in self._shares.items()])
         entry.first_timestamp = min(self._extremes, default=None)
         entry.last_timestamp = max(self._extremes, default=None)
-        with self._path.open("rb") as file:
-            entry.content = hashlib.file_digest(file, "sha256").hexdigest()[:16]
+        entry.content = sha256_of(self._path)[:16]
 
     def add(self, batch: pd.DataFrame) -> None:
         entry, names = self._entry, batch["turbine_id"]

@@ -47,7 +47,7 @@ class Workspace:
         self.store = self.root / "store"
         self.overrides_file = self.root / "overrides.csv"
         self.warehouse = self.root / "windsieve.duckdb"
-        self._as_opened: list[bytes | None] = []
+        self._as_opened: dict[Path, bytes | None] = {}
 
     @classmethod
     def create(cls, root: Path, settings: FleetSettings) -> Self:
@@ -84,7 +84,7 @@ class Workspace:
         """
         workspace = cls.find(root)
         is_current = migration.is_current(workspace)
-        workspace._as_opened = workspace._users_words()
+        workspace._note_users_words()
         _ = workspace.terms, workspace.overrides  # a mistake in either stops a run at its start
         if workspace.is_read_only:
             return workspace
@@ -96,8 +96,9 @@ class Workspace:
         return workspace
 
     def as_it_is_now(self) -> Self:
-        """Itself, unless a person has edited its settings or overrides since it was opened."""
-        return self if self._as_opened == self._users_words() else type(self)(self.root)
+        """Itself, unless a person has edited its settings, assets or overrides since opening."""
+        is_same = self._as_opened and self._as_opened == _contents(self._as_opened)
+        return self if is_same else type(self)(self.root)
 
     @property
     def is_read_only(self) -> bool:
@@ -203,11 +204,10 @@ class Workspace:
                 atomic.write_json(folder / LABEL_FILE, {"turbine_id": turbine_id})
             yield
 
-    def _users_words(self) -> list[bytes | None]:
-        paths = (self.root / SETTINGS_FILE, self.overrides_file)
-        with suppress(OSError):  # reading it for its meaning names the cause
-            return [path.read_bytes() if path.exists() else None for path in paths]
-        return [None]
+    def _note_users_words(self) -> None:
+        self._as_opened = _contents([self.root / SETTINGS_FILE, self.overrides_file])
+        if self.settings.assets:
+            self._as_opened |= _contents([Path(self.settings.assets)])
 
     def _has_rows(self, turbine_id: str) -> bool:
         return any(
@@ -215,3 +215,12 @@ class Workspace:
             for table in ("readings", "cleaned")
             for file in (self.turbine_folder(turbine_id) / table).glob(catalogue.YEAR_FILES)
         )
+
+
+def _contents(paths: Iterable[Path]) -> dict[Path, bytes | None]:
+    """None for a file that cannot be read. Reading it for its meaning names the cause."""
+    contents = dict[Path, bytes | None].fromkeys(paths)
+    for path in contents:
+        with suppress(OSError):
+            contents[path] = path.read_bytes()
+    return contents
