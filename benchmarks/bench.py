@@ -183,11 +183,7 @@ class Bench:
     def stored_mb(self, turbines: int, years: int) -> dict[str, float]:
         """The size of each part of the workspace that a backfill leaves."""
         self.backfill(turbines, years)
-        return {
-            part.name: sum(file.stat().st_size for file in part.rglob("*") if file.is_file()) / 1e6
-            for part in sorted(workspace_in(self._fleet(turbines, years).folder).iterdir())
-            if part.is_dir()
-        }
+        return sizes_mb(workspace_in(self._fleet(turbines, years).folder))
 
     @cached_property
     def _year(self) -> tuple[Path, float]:
@@ -226,6 +222,15 @@ class Bench:
 
 def workspace_in(folder: Path, workers: int | None = None) -> Path:
     return folder / f"workspace_{workers or 1}"
+
+
+def sizes_mb(workspace: Path) -> dict[str, float]:
+    """Of each of its folders."""
+    return {
+        part.name: sum(file.stat().st_size for file in part.rglob("*") if file.is_file()) / 1e6
+        for part in sorted(workspace.iterdir())
+        if part.is_dir()
+    }
 
 
 def backfill_of(folder: Path, rows: int, workers: int | None = None) -> Run:

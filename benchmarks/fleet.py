@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from benchmarks import data
-from benchmarks.bench import ROWS_A_DAY, backfill_of, expect_rows, workspace_in
+from benchmarks.bench import ROWS_A_DAY, backfill_of, expect_rows, sizes_mb, workspace_in
 from benchmarks.processes import WINDSIEVE, run
 
 
@@ -21,7 +21,9 @@ def main(turbines: int, days: int, workers: int) -> None:
         rows, [night] = data.simulated_fleet(folder := Path(scratch), turbines, days, nights=1)
         taken = backfill_of(folder, rows, workers)
         click.echo(f"The backfill: {taken.seconds:.0f} s, {taken.peak_mb:.0f} MB")
-        data.lengthen_ledger(workspace := workspace_in(folder, workers), turbines, 365)
+        sizes = sizes_mb(workspace := workspace_in(folder, workers))
+        click.echo(", ".join(f"{name}/ {mb:,.0f} MB" for name, mb in sizes.items()))
+        data.lengthen_ledger(workspace, turbines, 365)
         shutil.copytree(night, workspace / "inbox", dirs_exist_ok=True)
         for title in ("The night", "A night with nothing new"):
             taken = run(*WINDSIEVE, "nightly", "-w", workspace, "--workers", workers)
