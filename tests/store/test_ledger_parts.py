@@ -142,3 +142,13 @@ def test_a_file_is_set_only_against_those_of_its_own_turbines_and_time(tmp_path)
     with registering(workspace) as register:
         last = register.entry(4)
         assert list(register.described_near(["T2"], last.span)) == [last.described()]
+
+
+def test_a_night_of_hourly_means_reads_no_entry_of_long_ago(tmp_path, monkeypatch):
+    workspace, entries, read = new_workspace(tmp_path), ledger.Ledger.entries, set()
+    ingest(workspace, save(dated(scada(2), "2023-06-01")[::6], tmp_path / "old.csv"))
+    monkeypatch.setattr(
+        ledger.Ledger, "entries", lambda own, ids: read.update(ids) or entries(own, ids)
+    )
+    assert ingest(workspace, save(scada(2)[::6], tmp_path / "new.csv")).taken
+    assert read == {2}

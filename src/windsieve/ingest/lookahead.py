@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from windsieve.config.reading import ReadOptions
+from windsieve.days import Span
 from windsieve.errors import InputError
 from windsieve.readers import Rating, siblings, stream_file
 from windsieve.readers.description import Description
@@ -21,7 +22,7 @@ class Lookahead:
         offered: Sequence[Path],
         options: Callable[[Path], ReadOptions],
         rating: Rating,
-        held: Callable[[], Iterable[Description]],
+        held: Callable[[Span], Iterable[Description]],
     ) -> None:
         self._offered, self._options, self._rating, self._held = offered, options, rating, held
 
@@ -39,7 +40,7 @@ class Lookahead:
 
     @cached_property
     def _verdicts(self) -> siblings.Verdicts[Path]:
-        whole, coarse = list(self._held()), {}
+        whole, coarse = [], {}
         lacking: dict[Path, Description] = {}
         for path in self._offered:
             with suppress(InputError):  # it is refused when its turn comes
@@ -52,4 +53,5 @@ class Lookahead:
                     coarse[path] = found
                 else:
                     whole.append(found)
-        return siblings.judge(coarse, lacking, whole)
+        held = self._held(siblings.judged_by(coarse.values(), lacking.values()))
+        return siblings.judge(coarse, lacking, [*held, *whole])

@@ -63,18 +63,16 @@ class Register:
         }
         return [one for one in self._entries(sorted(file_ids)) if getattr(one, column) == value]
 
-    def described(self) -> Iterator[Description]:
-        """What was found in each file of readings that counts. It grows with the years."""
+    def described(self, span: Span) -> Iterator[Description]:
+        """What was found in the files of readings that count, and are new or reach into `span`."""
         new = range(len(self.before) + 1, self.next_id)
-        return self._described({*self.before.ids_where(ACTIVE_READINGS), *new})
+        return self._described({*self.before.ids_where(_active_in(span)), *new})
 
     def described_near(self, turbine_ids: Iterable[str], span: Span) -> Iterator[Description]:
-        """The same for these turbines' files, without the earlier ones that lie outside `span`."""
-        near = pc.field("first_timestamp") < moment(span.end)
-        near &= pc.field("last_timestamp") >= moment(span.start)
+        """The same for these turbines alone."""
         for name in turbine_ids:
-            file_ids = {*self.before.ids_where(near, name), *self._put["turbines", name]}
-            yield from self._described(file_ids)
+            held = self.before.ids_where(_active_in(span), name)
+            yield from self._described({*held, *self._put["turbines", name]})
 
     def standing_for(self, file_id: int) -> Entry:
         return self.entry(last_in_place(file_id, self._replaced_by))
@@ -123,3 +121,8 @@ class Register:
             path.unlink(missing_ok=True)
             with suppress(OSError):  # it also holds these bytes under another name
                 path.parent.rmdir()
+
+
+def _active_in(span: Span) -> pc.Expression:
+    first, last = pc.field("first_timestamp"), pc.field("last_timestamp")
+    return ACTIVE_READINGS & (first < moment(span.end)) & (last >= moment(span.start))

@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from windsieve.days import DAY_S, HOUR_S
+from windsieve.days import ALWAYS, DAY_S, HOUR_S, Span, hull
 from windsieve.errors import InputError
 from windsieve.readers.columns.given import SETTINGS, option_of
 from windsieve.readers.columns.names import parse, penalty
@@ -71,6 +71,13 @@ def judge(
     except InputError as error:
         return Verdicts(alone, summaries, dict.fromkeys(parts, error))
     return Verdicts(alone | dict.fromkeys(parts, split), summaries, {})
+
+
+def judged_by(coarse: Collection[Description], lacking: Collection[Description]) -> Span:
+    """The time outside which no table can sway `judge`."""
+    if lacking or any((one.spacing_s or DAY_S) >= DAY_S for one in coarse):
+        return ALWAYS
+    return hull(one.span.widened(DAY_S) for one in coarse)
 
 
 def true_period(one: Description, others: Iterable[Description]) -> dict[str, object]:
