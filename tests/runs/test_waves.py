@@ -241,3 +241,11 @@ def test_a_damaged_neighbourhood_is_fitted_again(farm, backfilled, text):
     (farm.turbine_folder("T1") / "neighbourhood.json").write_text(text)
     assert_nothing_is_left(farm)
     assert_same_rows(farm, backfilled)
+
+
+def test_an_archive_that_ends_with_fit_end_and_its_nights_equal_one_backfill(rows, tmp_path):
+    rows = between(rows, end="2023-11-06")
+    workspace = filled(tmp_path / "nights", between(rows, end="2023-11-01"), fit_end="2023-10-31")
+    save(between(rows, "2023-11-01"), workspace.inbox / "later.csv")
+    catch_up(workspace)
+    assert_same_rows(workspace, filled(tmp_path / "whole", rows, fit_end="2023-10-31"))

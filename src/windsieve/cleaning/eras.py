@@ -48,6 +48,8 @@ def plan_fits(
     every = declared.pieces("turbine")
     pieces = [one for one in every if _count(days, one[0].within(available))] or every[-1:]
     asked, planned = Span.of_dates(settings.fit_start, settings.fit_end, zone), []
+    if 0 < asked.end - available.end < DAY_S:  # the window is the same once later days have come
+        available = available._replace(end=asked.end)
     for era, changes in pieces:
         own: dict[str, float | None] = {}
         if len(every) > 1 and not era.overlaps(asked):
