@@ -37,7 +37,9 @@ def test_signals_in_several_files_give_the_rows_of_one_file(workspace, tmp_path)
     early, late = between(rows, end="2023-11-14"), between(rows, "2023-11-14")
     tables = {"wind": ["wind_speed_ms", "oil"], "power": ["power_kw", "voltage"]}
     save(early[KEYS + tables["wind"]], workspace.inbox / "wind 1.csv")
-    assert "--power-col" in ingest(workspace).refused["inbox/wind 1.csv"]
+    why = ingest(workspace).refused["inbox/wind 1.csv"]
+    assert "--power-col" in why
+    assert "split_signals" in why
     save(early[KEYS + tables["power"]], workspace.inbox / "power 1.csv")
     assert not ingest(workspace).refused
     for name, signals in tables.items():  # now each may come alone

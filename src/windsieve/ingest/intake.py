@@ -229,9 +229,10 @@ class _Intake:
         """Stage a new file, as the others of its turbines show that it is to be read."""
         try:
             entry, found = stage(self._workspace, entry, path, given, owner, self._ids)
-        except NotReadingsError:
-            if entry.kind != "readings" or not (added := self._lookahead.settings_to_join(path)):
+        except NotReadingsError as refusal:
+            if entry.kind != "readings":
                 raise
+            added = self._lookahead.settings_to_join(path, refusal)
             given = ReadOptions.parse(given.given() | added)
             entry, found = stage(self._workspace, entry, path, given, owner, self._ids)
         source = self._workspace.settings.source(Path(entry.path))

@@ -30,13 +30,18 @@ class Lookahead:
         if siblings.is_coarse(path.name, found.spacing_s) and path in self._verdicts.summaries:
             raise InputError(f"{path} only sums up finer readings of its turbines. Leave it out.")
 
-    def settings_to_join(self, path: Path) -> dict[str, object] | None:
+    def settings_to_join(self, path: Path, refusal: NotReadingsError) -> dict[str, object]:
         """The reading settings to add for a file that was refused alone, if others complete it."""
         if not as_split(path, self._options(path), self._rating):
-            return None
+            raise refusal
         if path in self._verdicts.refusals:
             raise InputError(f"{path}: {self._verdicts.refusals[path]}")
-        return self._verdicts.settings.get(path)
+        if not (added := self._verdicts.settings.get(path)):
+            raise InputError(
+                f"{refusal} If its other signals are in a file of their own, it goes in when that "
+                "comes, or at once with split_signals = true."
+            )
+        return added
 
     @cached_property
     def _verdicts(self) -> siblings.Verdicts[Path]:

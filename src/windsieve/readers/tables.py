@@ -38,7 +38,7 @@ def with_signals(table: RawTable, options: ReadOptions, title: str = "") -> RawT
             raise
         raise NeedsOptionError(
             "it has rows of tag, time and value. Say how a tag names its turbine and signal, as "
-            "in --tag-pattern '(?P<turbine>[^.]+)[.](?P<signal>.+)'."
+            "in --tag-pattern '(?P<turbine>WT[0-9]+)[.](?P<signal>.+)'."
         ) from None
     return table
 
