@@ -59,6 +59,7 @@ SPARE = [
 CACHES = [
     "store/format.json",
     "store/catalogue.json",
+    T1 + "guarded.json",
     T1 + "neighbourhood.json",
     T1 + "spare-reference.json",
     T1 + "screened.json",

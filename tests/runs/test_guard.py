@@ -16,6 +16,7 @@ from tests.workspaces import (
     edit_settings,
     filled,
     ingest,
+    new_workspace,
     one,
     published,
     run_turbine,
@@ -177,15 +178,27 @@ def test_a_run_during_the_ingest_does_not_let_a_replacement_through(farm, monkey
         catch_up(farm)
 
 
-def test_a_replacement_that_has_passed_does_not_hold_a_later_rereading(farm):
+@pytest.mark.parametrize("how", ["passed", "allowed", "passed before there were notes"])
+def test_a_replacement_that_has_passed_does_not_hold_a_later_rereading(farm, how):
     farm = add_settings(farm, REPLACING)
-    rows = between(ROWS, end="2024-01-21")
+    rows = between(ROWS, "2024-01-03" if how == "allowed" else "2024", "2024-01-21")
     save(rows.assign(power_kw=rows["power_kw"].round(-1)), farm.inbox / "archive.csv")
-    catch_up(farm)
-    first = published(farm)["timestamp"].min()
+    catch_up(farm, allow=how == "allowed")
+    if "notes" in how:
+        (farm.turbine_folder("T1") / "guarded.json").unlink()
     ingest(farm, farm.inbox / "archive.csv", reread=True, stamped_at="end", period_minutes=1440)
     catch_up(farm)
-    assert published(farm)["timestamp"].min() == first - pd.Timedelta(days=1)
+    assert published(farm)["timestamp"].min() == rows["timestamp"].min() - pd.Timedelta(days=1)
+
+
+def test_a_whole_replacement_passes_under_a_declared_clock_shift(tmp_path):
+    rows = pd.concat([between(ROWS, end="2024-01-06"), between(ROWS, "2024-01-08", "2024-01-14")])
+    shift = '[[changes]]\nturbine = "T1"\nkind = "clock"\nstart = 2024-01-02T00:00:00Z\nsize = 60'
+    farm = add_settings(new_workspace(tmp_path), f"{REPLACING}\n{shift}")
+    for own in (rows, rows.assign(power_kw=rows["power_kw"].round(-1))):
+        save(own, farm.inbox / "archive.csv")
+        catch_up(farm)
+    assert (published(farm)["power_kw"].dropna() % 10 == 0).all()
 
 
 @pytest.mark.parametrize("fault", ["cut", "blank"])

@@ -1,6 +1,7 @@
 """The guard: a run makes no published history worse unless a person has said so."""
 
 from collections.abc import Collection, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from windsieve.days import ALWAYS, DAY_S, HOUR_S, Span, epoch_seconds, moment
 from windsieve.errors import BlockedError
 from windsieve.runs import staleness
 from windsieve.runs.chunks import split_days
+from windsieve.runs.declared_readings import load_true_readings
 from windsieve.runs.references import StoredReference
 from windsieve.store import atomic
 from windsieve.store.daily import cleaned_table, screened_table
@@ -23,7 +25,6 @@ from windsieve.store.ledger import Entry, entries_of, open_ledger
 from windsieve.store.readings import (
     WIND_AND_POWER,
     ReadingsIndex,
-    load_readings,
     readings_index,
     rows_at_once,
 )
@@ -61,28 +62,34 @@ def keep_days(
                 "they are now far from its other readings. To keep them, `windsieve forget` the "
                 "file that is wrongly dated, or read theirs again with --admit-far-times",
             )
-    _keep_replaced_days(workspace, turbine_id, index, published)
-
-
-def _keep_replaced_days(
-    workspace: Workspace, turbine_id: str, index: ReadingsIndex, published: set[int]
-) -> None:
-    """Look at each replacement until it has passed with its rows merged.
-
-    That goes by file ids, since an ingest may commit long after the time that it gives a file.
-    """
-    note = workspace.turbine_folder(turbine_id) / "guarded.json"
-    passed = (atomic.read_cache(note) or {}).get("file_id", 0)
-    replacements = list(_replacements(workspace, turbine_id, passed))
-    for later, days in replacements:
+    for later, days in _replacements(workspace, turbine_id, previous):
         if emptied := _emptied(workspace, turbine_id, days & published):
             raise _vanishing(
                 emptied,
                 f"{later.path} replaced their file, and has no power for them. To keep them, run "
                 f"`windsieve forget {later.file_id}`",
             )
-    if replacements:
-        atomic.write_json(note, {"file_id": max(index.files, default=0)})
+
+
+def let_replacements_pass(workspace: Workspace, turbine_id: str, index: ReadingsIndex) -> None:
+    """Note that `keep_days` need not look at the files so far, unless one is still to be merged."""
+    ledger = open_ledger(workspace)
+    if index.files.keys().isdisjoint(ledger.ids_where(_REPLACED_READINGS, turbine_id)):
+        atomic.write_json(_note(workspace, turbine_id), {"file_id": len(ledger)})
+
+
+def _last_passed(workspace: Workspace, turbine_id: str, previous: Run | None) -> int:
+    """A file's id. Times serve only without a note, since a file is stamped before its commit."""
+    if noted := atomic.read_cache(_note(workspace, turbine_id)):
+        return int(noted["file_id"])
+    if not (previous and previous.succeeded):
+        return 0
+    earlier = open_ledger(workspace).ids_where(pc.field("ingested_at") <= previous.started_at)
+    return max(earlier, default=0)
+
+
+def _note(workspace: Workspace, turbine_id: str) -> Path:
+    return workspace.turbine_folder(turbine_id) / "guarded.json"
 
 
 def _vanishing(days: Collection[int], why: str) -> BlockedError:
@@ -102,14 +109,14 @@ def _last_changed_by_a_person(workspace: Workspace, turbine_id: str) -> bool:
 
 
 def _replacements(
-    workspace: Workspace, turbine_id: str, after_id: int
+    workspace: Workspace, turbine_id: str, previous: Run | None
 ) -> Iterator[tuple[Entry, set[int]]]:
-    """For each file that one later than `after_id` replaced: what stands for it, and its days.
+    """For each file whose replacement has not passed yet: what stands for it, and its days.
 
     The days of files that a person has withdrawn after that are left out.
     """
-    ledger = open_ledger(workspace)
-    is_replaced = _REPLACED_READINGS & (pc.field("replaced_by") > after_id)
+    ledger, passed = open_ledger(workspace), _last_passed(workspace, turbine_id, previous)
+    is_replaced = _REPLACED_READINGS & (pc.field("replaced_by") > passed)
     if not (replaced := ledger.where(is_replaced, turbine_id)):
         return
     withdrawn = ledger.where(pc.field("status") == "withdrawn", turbine_id)
@@ -125,7 +132,7 @@ def _emptied(workspace: Workspace, turbine_id: str, days: set[int]) -> set[int]:
         return set()
     span = Span.of_days(min(days), max(days))
     before = cleaned_table(workspace, turbine_id).load(span, ["power_kw"]).dropna()
-    now = load_readings(workspace, turbine_id, span.widened(DAY_S), columns=WIND_AND_POWER)
+    now = load_true_readings(workspace, turbine_id, span.widened(DAY_S), columns=WIND_AND_POWER)
     times = epoch_seconds(now["timestamp"][now["power_kw"].notna()])
     # A reading just before midnight can belong to the next day's first step.
     return days.intersection(map(int, days_of(before))).difference(

@@ -87,6 +87,7 @@ class TurbineRun:
         index = admitted_index(workspace, turbine_id)
         if not allow_changes:
             guard.keep_days(workspace, turbine_id, index, self._previous)
+        guard.let_replacements_pass(workspace, turbine_id, index)
         self._has_readings = bool(index.files)
         if not self._has_readings:
             self._screened.remove(self._screened.fingerprints())
