@@ -7,9 +7,11 @@ from prefect import flow
 
 from tests.findings.made import night_loss
 from tests.workspaces import add_settings, filled, scada
+from windsieve.errors import DamagedFileError
 from windsieve.flows.executors import executor_for
 from windsieve.flows.fleet import Request, clean_fleet
 from windsieve.runs import pacing, searched_farm
+from windsieve.runs.searches import search
 from windsieve.sources import Gathered
 from windsieve.store.findings import read_findings
 
@@ -42,3 +44,21 @@ def test_a_search_that_is_left_out_is_made_at_the_next_turn_of_any_farm(tmp_path
     run_of("T2")
     assert searched == ["A", "B"]
     assert [one.alerted for one in read_findings(workspace)] == [True]
+
+
+def test_a_farm_that_cannot_be_searched_keeps_no_other_from_it(tmp_path, monkeypatch):
+    farms = '[turbines.T1]\nfarm = "A"\n[turbines.T2]\nfarm = "B"'
+    workspace, searched = add_settings(filled(tmp_path, scada(8, turbines=2)), farms), []
+
+    def search_farm(farm, *_, **__):
+        searched.append(farm)
+        if farm == "A":
+            raise DamagedFileError.that(tmp_path, "is damaged")
+        return [night_loss().model_copy(update={"farm": farm, "turbine_id": "T2"})]
+
+    monkeypatch.setattr(searched_farm, "search_farm", search_farm)
+    for _ in range(2):
+        with pytest.raises(DamagedFileError):
+            search(workspace, only_if_due=True)
+    assert searched == ["A", "B", "A"]
+    assert [one.farm for one in read_findings(workspace)] == ["B"]

@@ -43,7 +43,10 @@ class Outcome(NamedTuple):
 def search(
     workspace: Workspace, only_if_due: bool, turbine_ids: Sequence[str] | None = None
 ) -> Outcome:
-    """Search the farms of these turbines, or all, and store what is found."""
+    """Search the farms of these turbines, or all, and store what is found.
+
+    One farm's damage is raised at the end, and stops no other.
+    """
     settings, everyone = workspace.settings, workspace.turbines()
     farms = {name: Farm(workspace, name, own) for name, own in settings.farms(everyone).items()}
     asked = settings.farms(everyone if turbine_ids is None else turbine_ids)
@@ -56,10 +59,17 @@ def search(
             and (not only_if_due or farm.is_due(searches.farms.get(name, Searched())))
         ]
         now = list(_in_todays_farms(held, everyone, settings))
+        errors = []
         for farm in due:
-            now = farm.searched(now, is_only_farm=len(farms) == 1)
-            searches.farms[farm.name] = farm.seen()
+            try:
+                now = farm.searched(now, is_only_farm=len(farms) == 1)
+                searches.farms[farm.name] = farm.seen()
+            except WindsieveError as error:
+                errors.append(error)
         replace_findings(workspace, held, now)
+        if errors:
+            atomic.write_json(_path(workspace), searches.model_dump())
+            raise errors[0]
         if not due:
             return Outcome([], [], [])
         unmatched = _judge_declarations(workspace, farms.values(), searches)
