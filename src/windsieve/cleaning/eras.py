@@ -48,8 +48,9 @@ def plan_fits(
     every = declared.pieces("turbine")
     pieces = [one for one in every if _count(days, one[0].within(available))] or every[-1:]
     asked, planned = Span.of_dates(settings.fit_start, settings.fit_end, zone), []
-    if 0 < asked.end - available.end < DAY_S:  # the window is the same once later days have come
-        available = available._replace(end=asked.end)
+    last_day = Span.of_dates(settings.fit_end, settings.fit_end, zone)
+    if settings.fit_end and last_day.start < available.end < last_day.end:
+        available = available._replace(end=last_day.end)  # as it will be when later days come
     for era, changes in pieces:
         own: dict[str, float | None] = {}
         if len(every) > 1 and not era.overlaps(asked):
