@@ -86,11 +86,12 @@ def test_a_full_disk(small_disk, expected, prefect_url, free_kb):
     assert_same_rows(workspace, expected)
 
 
-def test_local_dask_gives_the_same_rows_and_asks_no_proxy(tmp_path, expected):
+@pytest.mark.parametrize("command", ["nightly", "backfill"])
+def test_local_dask_gives_the_same_rows_and_asks_no_proxy(tmp_path, expected, command):
     workspace = prepared(tmp_path)
     with endpoint(502) as proxy:
         env = NO_SERVER | {"HTTP_PROXY": proxy.url, "all_proxy": proxy.url, "no_proxy": "a.test"}
-        finish(start("windsieve", "backfill", "-w", tmp_path, "--workers", 2, env=env))
+        finish(start("windsieve", command, "-w", tmp_path, "--workers", 2, env=env))
     assert proxy.paths == []
     assert_same_rows(workspace, expected)
 
