@@ -115,9 +115,11 @@ def _replacements(
 
     The days of files that a person has withdrawn after that are left out.
     """
-    ledger, passed = open_ledger(workspace), _last_passed(workspace, turbine_id, previous)
-    is_replaced = _REPLACED_READINGS & (pc.field("replaced_by") > passed)
-    if not (replaced := ledger.where(is_replaced, turbine_id)):
+    ledger = open_ledger(workspace)
+    if not ledger.ids_where(_REPLACED_READINGS, turbine_id):
+        return
+    is_later = pc.field("replaced_by") > _last_passed(workspace, turbine_id, previous)
+    if not (replaced := ledger.where(_REPLACED_READINGS & is_later, turbine_id)):
         return
     withdrawn = ledger.where(pc.field("status") == "withdrawn", turbine_id)
     for old in replaced:
