@@ -17,10 +17,11 @@ from windsieve.store.findings import read_findings
 
 pytestmark = pytest.mark.usefixtures("prefect_url")
 
+FARMS = '[turbines.T1]\nfarm = "A"\n[turbines.T2]\nfarm = "B"'
+
 
 def test_a_search_that_is_left_out_is_made_at_the_next_turn_of_any_farm(tmp_path, monkeypatch):
-    farms = '[turbines.T1]\nfarm = "A"\n[turbines.T2]\nfarm = "B"'
-    workspace = add_settings(filled(tmp_path, scada(8, turbines=2)), farms)
+    workspace = add_settings(filled(tmp_path, scada(8, turbines=2)), FARMS)
     night, searched = datetime.now(UTC), []
 
     def search_farm(farm, *_, **__):
@@ -47,8 +48,7 @@ def test_a_search_that_is_left_out_is_made_at_the_next_turn_of_any_farm(tmp_path
 
 
 def test_a_farm_that_cannot_be_searched_keeps_no_other_from_it(tmp_path, monkeypatch):
-    farms = '[turbines.T1]\nfarm = "A"\n[turbines.T2]\nfarm = "B"'
-    workspace, searched = add_settings(filled(tmp_path, scada(8, turbines=2)), farms), []
+    workspace, searched = add_settings(filled(tmp_path, scada(8, turbines=2)), FARMS), []
 
     def search_farm(farm, *_, **__):
         searched.append(farm)

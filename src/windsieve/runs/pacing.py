@@ -23,16 +23,17 @@ _NEGLIGIBLE_S = 0.5
 def paced(workspace: Workspace, work: str, night: datetime | None) -> Iterator[bool]:
     """Yields whether to do it now. Without the time at which a `night` was due, that is so."""
     path, began = _path(workspace, work), time.time()
+    owed, under_way = _marks(workspace, work)
     if night and (last := atomic.read_cache(path)):
         is_tonights = night.timestamp() <= last.get("began", 0) <= began
         took_s = last.get("took_s", 0)
         if is_tonights and took_s > _NEGLIGIBLE_S and began < last["began"] + _PAUSE * took_s:
-            path.with_suffix(".owed").touch()
+            owed.touch()
             yield False
             return
-    worked_s, under_way = time.process_time(), path.with_suffix(".under-way")  # so no wait counts
+    worked_s = time.process_time()  # so no wait counts
     with suppress(FileNotFoundError):  # it stays owed if this run dies, or another leaves it out
-        path.with_suffix(".owed").replace(under_way)
+        owed.replace(under_way)
     was_owed = under_way.exists()
     yield True
     if was_owed:
@@ -48,7 +49,13 @@ def forget_pace(workspace: Workspace, work: str) -> None:
 
 def is_owed(workspace: Workspace, work: str) -> bool:
     """Whether a run has left it out since it was last done."""
-    return any(_path(workspace, work).with_suffix(one).exists() for one in (".owed", ".under-way"))
+    return any(mark.exists() for mark in _marks(workspace, work))
+
+
+def _marks(workspace: Workspace, work: str) -> tuple[Path, Path]:
+    """That of work which was left out, and its name while a run makes up for it."""
+    path = _path(workspace, work)
+    return path.with_suffix(".owed"), path.with_suffix(".under-way")
 
 
 def _path(workspace: Workspace, work: str) -> Path:
